@@ -1,0 +1,126 @@
+package cells
+
+import "slices"
+
+// Match is the cells of one Table that an Area names.
+type Match struct {
+	// Cells holds table indexes, ascending, each once.
+	Cells []int
+
+	table  *Table
+	form   Form
+	groups []span
+}
+
+// span is the entries of an index that one TAI or emergency area hit.
+type span struct {
+	key      uint32
+	from, to int
+}
+
+// Match finds the cells in an area, skipping foreign and repeated items. The
+// cost follows the length of the list plus the cells hit.
+func (t *Table) Match(area Area) Match {
+	m := Match{table: t, form: area.Form}
+	switch area.Form {
+	case Everywhere:
+		m.form, m.Cells = ByCell, make([]int, len(t.cells))
+		for i := range m.Cells {
+			m.Cells[i] = i
+		}
+	case ByCell:
+		m.Cells = make([]int, 0, min(len(area.Cells), len(t.cells)))
+		for _, cgi := range area.Cells {
+			if id, own := t.node.Cell(cgi); own {
+				if i, found := t.Index(id); found {
+					m.Cells = append(m.Cells, i)
+				}
+			}
+		}
+	case ByTAI:
+		seen := map[uint32]bool{}
+		for _, tai := range area.TAIs {
+			if tai.PLMN == t.node.PLMN {
+				m.addGroup(uint32(tai.TAC), seen)
+			}
+		}
+	case ByEmergencyArea:
+		seen := map[uint32]bool{}
+		for _, id := range area.EmergencyAreas {
+			m.addGroup(uint32(id), seen)
+		}
+	case Unknown:
+	}
+	if !slices.IsSorted(m.Cells) {
+		slices.Sort(m.Cells)
+	}
+	m.Cells = slices.Compact(m.Cells)
+	return m
+}
+
+func (m *Match) index() index {
+	if m.form == ByTAI {
+		return m.table.byTAC
+	}
+	return m.table.byEmergencyArea
+}
+
+func (m *Match) addGroup(key uint32, seen map[uint32]bool) {
+	x := m.index()
+	from, to := x.find(key)
+	if from == to || seen[key] {
+		return
+	}
+	seen[key] = true
+	m.groups = append(m.groups, span{key, from, to})
+	for i := from; i < to; i++ {
+		m.Cells = append(m.Cells, x.cell(i))
+	}
+}
+
+// Outcome is what a response says about one matched cell.
+type Outcome struct {
+	Listed     bool
+	Broadcasts uint16
+}
+
+// Report builds the area list of a response; outcomes[i] is about m.Cells[i].
+// The list mirrors the request's form and keeps its order of TAIs or emergency
+// areas. A cell in two emergency areas is listed under both.
+func (m *Match) Report(outcomes []Outcome) Report {
+	r := Report{Form: m.form}
+	if m.form == ByCell {
+		g := Group{Cells: make([]Reported, 0, len(m.Cells))}
+		for i, cell := range m.Cells {
+			if o := outcomes[i]; o.Listed {
+				g.Cells = append(g.Cells, Reported{m.table.CGI(cell), o.Broadcasts})
+			}
+		}
+		r.add(g)
+	}
+	for _, s := range m.groups {
+		g := Group{EmergencyArea: EmergencyAreaID(s.key)}
+		if m.form == ByTAI {
+			g = Group{TAI: TAI{m.table.node.PLMN, TAC(s.key)}}
+		}
+		for entry := s.from; entry < s.to; entry++ {
+			cell := m.index().cell(entry)
+			i, _ := slices.BinarySearch(m.Cells, cell)
+			if o := outcomes[i]; o.Listed {
+				g.Cells = append(g.Cells, Reported{m.table.CGI(cell), o.Broadcasts})
+			}
+		}
+		r.add(g)
+	}
+	if r.Groups == nil {
+		return Report{}
+	}
+	return r
+}
+
+// add leaves out a group without cells, as NGAP has no empty lists.
+func (r *Report) add(g Group) {
+	if len(g.Cells) > 0 {
+		r.Groups = append(r.Groups, g)
+	}
+}

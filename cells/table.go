@@ -1,0 +1,132 @@
+package cells
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// What NGAP can report about one node (TS 38.413 9.4.7).
+const (
+	maxCellsInNgENB   = 256
+	maxTACs           = 256
+	maxEmergencyAreas = 256 // of one cell, so that a PWS Restart Indication holds them
+)
+
+// Position is a place in degrees, north and east positive.
+type Position struct {
+	Lat, Lon float64
+}
+
+// Cell is one cell's configuration.
+type Cell struct {
+	ID             ID
+	TAC            TAC
+	EmergencyAreas []EmergencyAreaID
+	// Position is optional, and only for display: it plays no part in matching.
+	Position *Position
+}
+
+// Table is a node's cells in ascending order. Other packages refer to a cell by
+// its index in that order. A Table never changes.
+type Table struct {
+	node  NodeID
+	cells []Cell
+	// Sorted slices, not maps: most nodes have three cells, and a fleet has
+	// 100,000 tables.
+	byTAC, byEmergencyArea index
+}
+
+// NewTable checks a node's cells and indexes them.
+func NewTable(node NodeID, cells []Cell) (*Table, error) {
+	if err := node.Validate(); err != nil {
+		return nil, err
+	}
+	if len(cells) == 0 {
+		return nil, errors.New("a node needs at least one cell")
+	}
+	if node.RAT == EUTRA && len(cells) > maxCellsInNgENB {
+		return nil, fmt.Errorf("an ng-eNB has at most %d cells, not %d", maxCellsInNgENB, len(cells))
+	}
+	t := &Table{node: node, cells: slices.Clone(cells), byTAC: make(index, 0, len(cells))}
+	slices.SortFunc(t.cells, func(a, b Cell) int { return cmp.Compare(a.ID, b.ID) })
+	for i, c := range t.cells {
+		if err := c.validate(node); err != nil {
+			return nil, fmt.Errorf("cell %d: %w", c.ID, err)
+		}
+		if i > 0 && c.ID == t.cells[i-1].ID {
+			return nil, fmt.Errorf("cell %d is listed twice", c.ID)
+		}
+		t.byTAC = t.byTAC.add(uint32(c.TAC), i)
+		for _, area := range c.EmergencyAreas {
+			t.byEmergencyArea = t.byEmergencyArea.add(uint32(area), i)
+		}
+	}
+	t.byTAC, t.byEmergencyArea = t.byTAC.sorted(), t.byEmergencyArea.sorted()
+	if n := t.byTAC.keys(); n > maxTACs {
+		return nil, fmt.Errorf("a node serves at most %d TACs, not %d", maxTACs, n)
+	}
+	return t, nil
+}
+
+func (c Cell) validate(node NodeID) error {
+	switch {
+	case c.ID > node.MaxCell():
+		return fmt.Errorf("a %d-bit %s id leaves room for cell ids up to %d", node.Bits, node.RAT.NodeType(), node.MaxCell())
+	case c.TAC > MaxTAC:
+		return fmt.Errorf("TAC %d is above the largest, %d", c.TAC, MaxTAC)
+	case len(c.EmergencyAreas) > maxEmergencyAreas:
+		return fmt.Errorf("a cell lies in at most %d emergency areas, not %d", maxEmergencyAreas, len(c.EmergencyAreas))
+	case len(c.EmergencyAreas) > 0 && slices.Max(c.EmergencyAreas) > MaxEmergencyAreaID:
+		return fmt.Errorf("emergency area %d is above the largest, %d", slices.Max(c.EmergencyAreas), MaxEmergencyAreaID)
+	}
+	return nil
+}
+
+// Node returns the id of the node that owns the cells.
+func (t *Table) Node() NodeID { return t.node }
+
+// Cells returns the cells by index. The caller must not change them.
+func (t *Table) Cells() []Cell { return t.cells }
+
+// CGI returns the global identity of the cell at index i.
+func (t *Table) CGI(i int) CGI { return t.node.CGI(t.cells[i].ID) }
+
+// Index finds a cell by its id.
+func (t *Table) Index(id ID) (int, bool) {
+	// Cell ids are usually consecutive, which makes the search a subtraction.
+	if i := int(id) - int(t.cells[0].ID); i >= 0 && i < len(t.cells) && t.cells[i].ID == id {
+		return i, true
+	}
+	return slices.BinarySearchFunc(t.cells, id, func(c Cell, id ID) int { return cmp.Compare(c.ID, id) })
+}
+
+// index maps a TAC or an emergency area to cells: each entry is the key above
+// the cell's index, so one sort orders both.
+type index []uint64
+
+func (x index) add(key uint32, cell int) index { return append(x, uint64(key)<<32|uint64(cell)) }
+
+func (x index) sorted() index {
+	slices.Sort(x)
+	return slices.Compact(x)
+}
+
+func (x index) keys() (n int) {
+	for i := range x {
+		if i == 0 || x[i]>>32 != x[i-1]>>32 {
+			n++
+		}
+	}
+	return n
+}
+
+// find returns the bounds of a key's entries.
+func (x index) find(key uint32) (from, to int) {
+	from, _ = slices.BinarySearch(x, uint64(key)<<32)
+	n, _ := slices.BinarySearch(x[from:], (uint64(key)+1)<<32)
+	return from, from + n
+}
+
+func (x index) cell(i int) int { return int(uint32(x[i])) }
