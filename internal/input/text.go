@@ -1,0 +1,157 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"log/slog"
+	"os"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	utf16 "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// MaxFileSize is the size of the largest text file, in octets.
+const MaxFileSize = 16 << 20
+
+const saveAsUTF8 = "save the file as UTF-8"
+
+// Text is a file's content as UTF-8, with every line ended by LF alone.
+type Text struct {
+	// File names the file in messages.
+	File    string
+	Content string
+	// guessed is set when nothing in the file said how it was encoded.
+	guessed bool
+}
+
+// ReadText reads a file, or standard input for "-", and decodes it.
+func ReadText(path string) (Text, error) {
+	source := os.Stdin
+	if path == "-" {
+		path = "stdin"
+	} else {
+		file, err := os.Open(path)
+		if err != nil {
+			return Text{}, unreadable(path, err)
+		}
+		defer file.Close() //nolint:errcheck // Only read.
+		source = file
+	}
+	data, err := io.ReadAll(io.LimitReader(source, MaxFileSize+1))
+	if err != nil {
+		return Text{}, unreadable(path, err)
+	}
+	text, err := DecodeText(path, data)
+	if text.guessed {
+		slog.Warn("the file is not UTF-8 and was read as Windows-1252; if letters look wrong, save it as UTF-8", "file", path)
+	}
+	return text, err
+}
+
+func unreadable(path string, err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	}
+	return &Error{File: path, Cause: "cannot read the file: " + err.Error(), Remedy: "check the path and its permissions"}
+}
+
+// DecodeText takes UTF-8, UTF-16 or Windows-1252, with or without a byte-order
+// mark, and with any kind of line end.
+func DecodeText(file string, data []byte) (Text, error) {
+	switch {
+	case len(data) > MaxFileSize:
+		return Text{}, &Error{File: file, Cause: fmt.Sprintf("the file is larger than the limit of %d MiB", MaxFileSize>>20), Remedy: "split it, or check that it is the right file"}
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")), bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+		return Text{}, &Error{File: file, Cause: "this is a workbook or an archive, not text", Remedy: "save a sheet as CSV, or unpack the archive"}
+	}
+	text := Text{File: file}
+	content, damage := string(data), -1
+	if wide := wideEncoding(data); wide != nil {
+		// These decoders put U+FFFD for what is damaged, and never fail.
+		content, _ = wide.NewDecoder().String(content)
+		damage = strings.IndexRune(content, utf8.RuneError)
+	} else if !utf8.Valid(data) {
+		if damage = notWindows1252(data); damage < 0 {
+			content, _ = charmap.Windows1252.NewDecoder().String(content)
+			text.guessed = true
+		}
+	}
+	if damage >= 0 {
+		return Text{}, &Error{File: file, Line: lineAt(content, damage), Cause: "the text is damaged, or is none of UTF-8, UTF-16 and Windows-1252", Remedy: saveAsUTF8}
+	}
+	// Files that were joined keep a mark at the start of a line, and DOS tools end one with Ctrl-Z.
+	content = strings.TrimRight(strings.TrimLeft(content, "\ufeff"), "\x1a")
+	content = strings.ReplaceAll(lineEnds.Replace(content), "\n\ufeff", "\n")
+	if i := strings.IndexFunc(content, isControl); i >= 0 {
+		r, _ := utf8.DecodeRuneInString(content[i:])
+		return Text{}, &Error{File: file, Line: lineAt(content, i), Cause: fmt.Sprintf("the file holds the control character %U, so it is not plain text", r), Remedy: "remove it, or " + saveAsUTF8}
+	}
+	text.Content = content
+	return text, nil
+}
+
+// CR CR LF comes from writing CRLF through a Windows text stream.
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+func isControl(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }
+
+func lineAt(s string, offset int) int { return strings.Count(lineEnds.Replace(s[:offset]), "\n") + 1 }
+
+// wideEncoding recognises UTF-16 and UTF-32. Without a mark, UTF-16 shows by the
+// zero half of each ASCII character, since no 8-bit text has zeros.
+func wideEncoding(data []byte) encoding.Encoding {
+	var zeros [2]int
+	for i, b := range data {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	switch {
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), starts("\xfe\xff"), zeros[0] > len(data)/16 && zeros[0] > 2*zeros[1]:
+		return utf16.UTF16(utf16.BigEndian, utf16.UseBOM)
+	case zeros[1] > len(data)/16 && zeros[1] > 2*zeros[0]:
+		return utf16.UTF16(utf16.LittleEndian, utf16.IgnoreBOM)
+	}
+	return nil
+}
+
+// notWindows1252 returns the offset of a sign that data, which is not valid
+// UTF-8, is not Western text either, or -1. Any octets would decode, so it looks
+// for UTF-8 mixed in, for octets that are unassigned or all but unused yet
+// letters in DOS, Mac and Asian code pages, and for words wholly outside ASCII.
+func notWindows1252(data []byte) int {
+	const unlikely, noBreakSpace = "\x81\x83\x86\x87\x88\x89\x8b\x8d\x8f\x90\x98\x9b\x9d\x9f", 0xa0
+	firstInvalid, mixed, run := -1, false, 0
+	for i := 0; i < len(data); {
+		r, size := utf8.DecodeRune(data[i:])
+		if r == utf8.RuneError && size == 1 {
+			if firstInvalid < 0 {
+				firstInvalid = i
+			}
+			if data[i] != noBreakSpace {
+				run++
+			}
+			if run > 2 || strings.IndexByte(unlikely, data[i]) >= 0 {
+				return i
+			}
+		} else {
+			mixed, run = mixed || size > 1, 0
+		}
+		i += size
+	}
+	if mixed {
+		return firstInvalid
+	}
+	return -1
+}
