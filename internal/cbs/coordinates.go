@@ -9,7 +9,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 )
 
-// Coordinates are a run of elements (ATIS-0700041 5.2.3). Each opens with a
+// Coordinates are a run of elements (ATIS-0700041 5.2). Each opens with a
 // 4-bit tag, a 10-bit length in octets that counts this header, and 2 spare bits.
 const (
 	tagMaxWait = 1

@@ -1,0 +1,62 @@
+// Package capture writes N2 messages and SIBs to a pcapng file that Wireshark
+// decodes with no settings, and reads NGAP messages back from that or from a
+// capture of a real network.
+package capture
+
+import (
+	"net/netip"
+	"time"
+)
+
+// NGAP's SCTP port and payload protocol identifier (TS 38.412 7).
+const (
+	ngapPort = 38412
+	ngapPPID = 60
+)
+
+// Kind says what a Message holds.
+type Kind uint8
+
+// The kinds of message.
+const (
+	NGAP Kind = iota
+	// SIB is a BCCH-DL-SCH message, as a Writer stores it.
+	SIB
+)
+
+// Message is one PDU of a capture.
+type Message struct {
+	// Time and Frame are those of the frame that completed the message. Frames
+	// count from 1, as in Wireshark.
+	Time  time.Time
+	Frame int
+	Kind  Kind
+	// Src and Dst are the IP addresses and SCTP ports of an NGAP message. On a
+	// multi-homed association they stay those of the path that was seen first.
+	Src, Dst netip.AddrPort
+	// LTE tells the SIB of an ng-eNB from that of a gNB.
+	LTE bool
+	// PDU belongs to the caller.
+	PDU []byte
+}
+
+// Stats counts what a Reader met and could not, or need not, hand on.
+type Stats struct {
+	Frames int
+	// Retransmissions are DATA chunks that had been seen before.
+	Retransmissions int
+	// Cut are SCTP packets of which the capture holds only the start, usually
+	// because of its snap length. Their whole chunks are still read.
+	Cut int
+	// Malformed are SCTP packets with impossible lengths, or IP fragments that
+	// do not fit together.
+	Malformed int
+	// Incomplete are SCTP messages and fragmented IP packets with parts missing.
+	// The count is final once Next has returned an error or io.EOF.
+	Incomplete int
+	// Unsupported are frames of an unknown link type, and I-DATA chunks.
+	Unsupported int
+	// Forgotten is how often a full table lost what it knew of an association,
+	// after which a retransmission may pass for a new message.
+	Forgotten int
+}

@@ -1,0 +1,174 @@
+package capture
+
+import (
+	"encoding/binary"
+	"net/netip"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+)
+
+// Link types, as registered at tcpdump.org.
+const (
+	linkNull       = 0
+	linkEthernet   = 1
+	linkRawLinux   = 12
+	linkRawOpenBSD = 14
+	linkRaw        = 101
+	linkLoop       = 108
+	linkCooked     = 113
+	linkIPv4       = 228
+	linkIPv6       = 229
+	linkExported   = 252
+	linkCooked2    = 276
+)
+
+const (
+	udpHeader = 8
+	// sctpOverUDPPort is the registered port for SCTP in UDP (RFC 6951).
+	sctpOverUDPPort = 9899
+)
+
+// datagram is the payload of an IP packet.
+type datagram struct {
+	src, dst netip.Addr
+	protocol layers.IPProtocol
+	payload  []byte
+	// cut is set if the capture lacks the end of the payload.
+	cut bool
+}
+
+func (r *Reader) readLink() {
+	data := r.frame.data
+	switch r.frame.link {
+	case linkEthernet:
+		r.readEtherType(data, 12, 14)
+	case linkCooked:
+		r.readEtherType(data, 14, 16)
+	case linkCooked2:
+		r.readEtherType(data, 0, 20)
+	case linkNull, linkLoop:
+		// The address family's value and byte order vary by system, and the IP
+		// version says as much.
+		r.readIP(data[min(4, len(data)):])
+	case linkRaw, linkRawLinux, linkRawOpenBSD, linkIPv4, linkIPv6:
+		r.readIP(data)
+	case linkExported:
+		r.readExported()
+	default:
+		r.stats.Unsupported++
+	}
+}
+
+// readEtherType steps over a link header and any VLAN tags.
+func (r *Reader) readEtherType(data []byte, typeAt, payloadAt int) {
+	const oldQinQ = 0x9100
+	for ; payloadAt <= len(data); typeAt, payloadAt = payloadAt+2, payloadAt+4 {
+		switch layers.EthernetType(binary.BigEndian.Uint16(data[typeAt:])) {
+		case layers.EthernetTypeDot1Q, layers.EthernetTypeQinQ, oldQinQ:
+			continue
+		case layers.EthernetTypeIPv4, layers.EthernetTypeIPv6:
+			r.readIP(data[payloadAt:])
+		}
+		return
+	}
+}
+
+func (r *Reader) readIP(packet []byte) {
+	switch {
+	case len(packet) >= 20 && packet[0]>>4 == 4:
+		r.readIPv4(packet)
+	case len(packet) >= 40 && packet[0]>>4 == 6:
+		r.readIPv6(packet)
+	}
+}
+
+func (r *Reader) readIPv4(packet []byte) {
+	var ip layers.IPv4
+	if err := ip.DecodeFromBytes(packet, gopacket.NilDecodeFeedback); err != nil {
+		if ip.Protocol == layers.IPProtocolSCTP {
+			r.countDamaged(r.frame.cut)
+		}
+		return
+	}
+	d := datagram{
+		src: netip.AddrFrom4([4]byte(ip.SrcIP)), dst: netip.AddrFrom4([4]byte(ip.DstIP)),
+		protocol: ip.Protocol, payload: ip.Payload, cut: int(ip.Length) > len(packet),
+	}
+	if more := ip.Flags&layers.IPv4MoreFragments != 0; more || ip.FragOffset > 0 {
+		r.readFragment(d, uint32(ip.Id), 8*int(ip.FragOffset), more)
+	} else {
+		r.readTransport(d)
+	}
+}
+
+func (r *Reader) readIPv6(packet []byte) {
+	end := 40 + int(binary.BigEndian.Uint16(packet[4:]))
+	d := datagram{
+		src: netip.AddrFrom16([16]byte(packet[8:])), dst: netip.AddrFrom16([16]byte(packet[24:])),
+		protocol: layers.IPProtocol(packet[6]), payload: packet[40:min(end, len(packet))], cut: end > len(packet),
+	}
+	for len(d.payload) >= 8 {
+		header := d.payload
+		var size int
+		switch d.protocol {
+		case layers.IPProtocolIPv6HopByHop, layers.IPProtocolIPv6Routing, layers.IPProtocolIPv6Destination:
+			size = 8 + 8*int(header[1])
+		case layers.IPProtocolIPv6Fragment:
+			d.protocol, d.payload = layers.IPProtocol(header[0]), header[8:]
+			place := binary.BigEndian.Uint16(header[2:])
+			r.readFragment(d, binary.BigEndian.Uint32(header[4:]), int(place&^7), place&1 != 0)
+			return
+		}
+		if size == 0 {
+			break
+		}
+		d.protocol, d.payload = layers.IPProtocol(header[0]), header[min(size, len(header)):]
+	}
+	r.readTransport(d)
+}
+
+func (r *Reader) readFragment(d datagram, id uint32, offset int, more bool) {
+	if d.protocol != layers.IPProtocolSCTP && d.protocol != layers.IPProtocolUDP {
+		return
+	}
+	if d.cut {
+		if d.announcesSCTP(offset) {
+			r.stats.Cut++
+		}
+		return
+	}
+	if whole, done := r.fragments.add(r.frame.time, d, id, offset, more); done {
+		r.readTransport(whole)
+	}
+}
+
+// announcesSCTP reports whether the headers say that a payload, which starts at
+// offset within its packet, is SCTP.
+func (d datagram) announcesSCTP(offset int) bool {
+	if d.protocol == layers.IPProtocolUDP && offset == 0 && len(d.payload) >= udpHeader {
+		return binary.BigEndian.Uint16(d.payload) == sctpOverUDPPort || binary.BigEndian.Uint16(d.payload[2:]) == sctpOverUDPPort
+	}
+	return d.protocol == layers.IPProtocolSCTP
+}
+
+// readTransport checks the checksum only to recognise SCTP on other UDP ports. In
+// a capture taken at the sender, it is often left for the network card to fill in.
+func (r *Reader) readTransport(d datagram) {
+	isSCTP := d.announcesSCTP(0)
+	if d.protocol == layers.IPProtocolUDP && len(d.payload) >= udpHeader {
+		d.payload = d.payload[udpHeader:]
+		isSCTP = isSCTP || !d.cut && hasChecksum(d.payload)
+	}
+	if isSCTP {
+		r.readSCTP(d)
+	}
+}
+
+func (r *Reader) countDamaged(cut bool) {
+	if cut {
+		r.stats.Cut++
+	} else {
+		r.stats.Malformed++
+	}
+}

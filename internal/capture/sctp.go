@@ -1,0 +1,101 @@
+package capture
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"math/bits"
+	"net/netip"
+
+	"github.com/google/gopacket/layers"
+)
+
+// Sizes and flags of RFC 9260 3.
+const (
+	sctpHeader  = 12
+	chunkHeader = 4
+	dataHeader  = 16
+
+	flagEnd       = 1
+	flagBegin     = 2
+	flagUnordered = 4
+
+	// chunkIData is the DATA chunk of message interleaving (RFC 8260).
+	chunkIData = 64
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func hasChecksum(packet []byte) bool {
+	if len(packet) < sctpHeader+chunkHeader {
+		return false
+	}
+	sum := crc32.Checksum(packet[:8], castagnoli)
+	sum = crc32.Update(sum, castagnoli, make([]byte, 4))
+	return crc32.Update(sum, castagnoli, packet[sctpHeader:]) == binary.LittleEndian.Uint32(packet[8:])
+}
+
+// readSCTP walks the chunks itself: the layers package takes all that follows a
+// DATA header for that chunk's payload, and so loses bundled chunks.
+func (r *Reader) readSCTP(d datagram) {
+	if len(d.payload) < sctpHeader {
+		r.countDamaged(d.cut)
+		return
+	}
+	p := path{
+		src: netip.AddrPortFrom(d.src, binary.BigEndian.Uint16(d.payload)),
+		dst: netip.AddrPortFrom(d.dst, binary.BigEndian.Uint16(d.payload[2:])),
+		tag: binary.BigEndian.Uint32(d.payload[4:]),
+	}
+	rest := d.payload[sctpHeader:]
+	for len(rest) >= chunkHeader {
+		size := int(binary.BigEndian.Uint16(rest[2:]))
+		if size < chunkHeader || size > len(rest) || !r.readChunk(p, rest[:size]) {
+			break
+		}
+		rest = rest[min(padded(size), len(rest)):]
+	}
+	if d.cut || len(rest) > 0 {
+		r.countDamaged(d.cut)
+	}
+}
+
+// readChunk reports false for a chunk that is too short for its type.
+func (r *Reader) readChunk(p path, chunk []byte) bool {
+	switch layers.SCTPChunkType(chunk[0]) {
+	case layers.SCTPChunkTypeData:
+		if len(chunk) <= dataHeader {
+			return false
+		}
+		r.readData(p, chunk)
+	case layers.SCTPChunkTypeInit, layers.SCTPChunkTypeInitAck:
+		if len(chunk) < chunkHeader+4 {
+			return false
+		}
+		// The sender announces the tag that it wants to receive.
+		r.flows.open(path{src: p.dst, dst: p.src, tag: binary.BigEndian.Uint32(chunk[chunkHeader:])})
+	case chunkIData:
+		r.stats.Unsupported++
+	}
+	return true
+}
+
+func (r *Reader) readData(p path, chunk []byte) {
+	// Some stacks send the identifier in the host's byte order, or none at all.
+	ppid := binary.BigEndian.Uint32(chunk[12:])
+	isNGAP := ppid == ngapPPID || bits.ReverseBytes32(ppid) == ngapPPID ||
+		ppid == 0 && (p.src.Port() == ngapPort || p.dst.Port() == ngapPort)
+	if !isNGAP {
+		return
+	}
+	flags := chunk[1]
+	f := fragment{
+		message: messageID{stream: binary.BigEndian.Uint16(chunk[8:]), unordered: flags&flagUnordered != 0},
+		begin:   flags&flagBegin != 0, end: flags&flagEnd != 0, data: chunk[dataHeader:],
+	}
+	if !f.message.unordered {
+		f.message.ssn = binary.BigEndian.Uint16(chunk[10:])
+	}
+	if first, pdu := r.flows.add(p, binary.BigEndian.Uint32(chunk[4:]), f); pdu != nil {
+		r.emit(Message{Kind: NGAP, Src: first.src, Dst: first.dst, PDU: pdu})
+	}
+}
