@@ -1,0 +1,80 @@
+package transport
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+)
+
+// Dialer opens associations. One serves a whole fleet: user-space associations
+// to the same peer share its sockets.
+type Dialer struct {
+	options Options
+	open    context.Context
+	close   context.CancelFunc
+
+	mu     sync.Mutex
+	blocks map[destination][]*portBlock
+}
+
+// NewDialer returns a Dialer. It holds nothing until the first Dial.
+func NewDialer(o Options) *Dialer {
+	d := &Dialer{options: o.withDefaults(), blocks: map[destination][]*portBlock{}}
+	d.open, d.close = context.WithCancel(context.Background())
+	return d
+}
+
+// Dial opens an association. The context governs the handshake only.
+func (d *Dialer) Dial(ctx context.Context, a Address) (Conn, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	defer context.AfterFunc(d.open, func() { cancel(net.ErrClosed) })()
+	patience := time.AfterFunc(max(4*d.options.Heartbeat, 2*time.Second), func() { cancel(errNoAnswer) })
+	defer patience.Stop()
+
+	c, err := d.dial(ctx, a)
+	if err == nil {
+		return c, nil
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = &worded{errNoAnswer.Error(), err}
+	}
+	return nil, fmt.Errorf("dial %s: %w", a, plain(err))
+}
+
+func (d *Dialer) dial(ctx context.Context, a Address) (Conn, error) {
+	if d.open.Err() != nil {
+		return nil, net.ErrClosed
+	}
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	scheme, err := choose(a.Scheme, d.options.Notice)
+	if err != nil {
+		return nil, err
+	}
+	if scheme == SchemeMem {
+		return dialMem(ctx, a, d.options)
+	}
+	if a.Port == 0 {
+		return nil, errors.New("port 0 is for listening only: give the peer's port")
+	}
+	remote, err := a.resolve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if scheme == SchemeSCTP {
+		return dialKernel(ctx, dialable(remote), d.options)
+	}
+	return d.dialUser(ctx, destination{scheme, dialable(remote)})
+}
+
+// Close ends the dials in progress and refuses new ones. Open associations live
+// on until they are closed; a shared socket goes with the last that uses it.
+func (d *Dialer) Close() error {
+	d.close()
+	return nil
+}

@@ -1,0 +1,72 @@
+package transport
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"syscall"
+)
+
+// Every transport reports the same trouble in the same words.
+var (
+	errClosed      error = &worded{"the association was closed", net.ErrClosed}
+	errPeerClosed  error = &worded{"the peer closed the association", io.EOF}
+	errRefused     error = &worded{"connection refused: nothing listens there; check the address and that the peer is running", syscall.ECONNREFUSED}
+	errNoAnswer          = errors.New("no answer: check the address, that the peer is running, and that firewalls and NATs on the way pass this transport")
+	errNoProtocol        = errors.New("that host does not speak SCTP: check the address, and that the peer is running")
+	errAborted           = errors.New("the peer aborted the association")
+	errPortClosed        = errors.New("the peer is gone: its port is closed")
+	errRestarted         = errors.New("the peer restarted the association")
+	errDeadPeer          = errors.New("the peer stopped answering")
+	errSendTimeout       = errors.New("the peer stopped reading, so the association was aborted")
+	errUnflushed         = errors.New("the peer did not confirm the shutdown in time, so the association was aborted")
+	errViolation         = errors.New("the peer broke the rules of SCTP, so the association was aborted")
+	errTooLarge          = fmt.Errorf("the peer sent a message of more than %d octets, so the association was aborted", MaxMessage)
+	errInUse       error = &worded{"the address is in use: stop what listens there, or choose another", syscall.EADDRINUSE}
+)
+
+// worded gives a well-known error a text for users.
+type worded struct {
+	text  string
+	cause error
+}
+
+func (e *worded) Error() string { return e.text }
+func (e *worded) Unwrap() error { return e.cause }
+
+// plain strips a system error of the addresses that package net puts in it, and
+// adds the remedy where there is one.
+func plain(err error) error {
+	var errno syscall.Errno
+	if _, done := errors.AsType[*worded](err); done || !errors.As(err, &errno) {
+		return err
+	}
+	switch errno {
+	case syscall.ECONNREFUSED:
+		return errRefused
+	case syscall.ECONNRESET:
+		return errAborted
+	case syscall.ETIMEDOUT:
+		return errDeadPeer
+	case syscall.EPIPE, syscall.ESHUTDOWN:
+		return errPeerClosed
+	case syscall.ENOPROTOOPT:
+		return errNoProtocol
+	case syscall.EADDRINUSE:
+		return errInUse
+	case syscall.EADDRNOTAVAIL:
+		return &worded{"this machine has no such address: use one of its own, or 0.0.0.0 for all", errno}
+	case syscall.EMFILE:
+		return &worded{"too many open files: raise the limit with `ulimit -n`", errno}
+	}
+	return errno
+}
+
+// checkSize refuses what SCTP or the peer would not take. The association lives on.
+func checkSize(message []byte) error {
+	if len(message) == 0 || len(message) > MaxMessage {
+		return fmt.Errorf("cannot send %d octets: a message has 1 to %d", len(message), MaxMessage)
+	}
+	return nil
+}

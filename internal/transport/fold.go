@@ -1,0 +1,102 @@
+package transport
+
+import "bytes"
+
+const (
+	// receiveWindow is how many octets may wait for Receive. Messages may be larger.
+	receiveWindow = 256 << 10
+	// pionMTU is the size of pion's read buffer, which no option changes.
+	pionMTU = 8192
+	// maxPiece is the most user data that fits in it.
+	maxPiece = pionMTU - headerSize - dataHeaderSize
+	// maxUnread keeps the TSNs in play within half the range of 16-bit sequence numbers.
+	maxUnread = 1 << 14
+	// maxHeld bounds the tails of a peer that ignores the window.
+	maxHeld = 4 * receiveWindow
+)
+
+// folder rewrites each DATA chunk into a whole message on stream 0, numbered by
+// its TSN, with the fragment flags in place of the PPID. Pion then hands over
+// these pieces in TSN order, where the fragments of a message are neighbours
+// (RFC 9260 section 6.9). So one reader serves all streams, a message may exceed
+// the window, and a chunk may exceed pion's buffer, as those of Linux do on
+// loopback and with jumbo frames: its tail waits here.
+type folder struct {
+	first, next uint32            // the peer's initial TSN, and that of the piece to be read
+	tails       map[uint32][]byte // by TSN
+	held        int               // octets in tails
+	advertised  int               // the window in the latest SACK
+	freed       int               // octets read since
+}
+
+func newFolder(initialTSN uint32) folder {
+	return folder{first: initialTSN, next: initialTSN, advertised: receiveWindow}
+}
+
+// fold rewrites a chunk in place. It returns false for one that must be dropped;
+// if that is for lack of room, the peer sends it again.
+func (f *folder) fold(c chunk) (chunk, bool) {
+	if len(c) <= dataHeaderSize {
+		return nil, false
+	}
+	tsn := be.Uint32(c[4:])
+	ahead := int32(tsn - f.next)
+	if ahead >= maxUnread {
+		return nil, false
+	}
+	if limit := dataHeaderSize + maxPiece; len(c) > limit {
+		if ahead >= 0 && !f.hold(tsn, c[limit:]) {
+			return nil, false
+		}
+		c = c[:limit]
+	}
+	be.PutUint16(c[8:], 0)
+	be.PutUint16(c[10:], uint16(tsn-f.first))
+	be.PutUint32(c[12:], uint32(c.flags()))
+	c[1] = c.flags()&flagImmediate | flagBeginning | flagEnd
+	return c, true
+}
+
+func (f *folder) hold(tsn uint32, tail []byte) bool {
+	if f.tails[tsn] != nil {
+		return true
+	}
+	if f.held >= maxHeld && tsn != f.next {
+		return false
+	}
+	if f.tails == nil {
+		f.tails = map[uint32][]byte{}
+	}
+	f.tails[tsn] = bytes.Clone(tail)
+	f.held += len(tail)
+	return true
+}
+
+// advance notes that the next piece was read, and returns its tail, if any.
+func (f *folder) advance(size int) []byte {
+	tail := f.tails[f.next]
+	delete(f.tails, f.next)
+	f.next++
+	f.held -= len(tail)
+	f.freed += size + len(tail)
+	return tail
+}
+
+// advertise takes the tails off the window in an outgoing SACK.
+func (f *folder) advertise(sack chunk) {
+	f.advertised, f.freed = max(0, int(be.Uint32(sack[8:]))-f.held), 0
+	be.PutUint32(sack[8:], uint32(f.advertised))
+}
+
+// windowUpdate returns a chunk for pion once reading has reopened a narrow
+// window, and nil otherwise. Pion does not tell the peer by itself, but it does
+// acknowledge a duplicate.
+func (f *folder) windowUpdate() chunk {
+	if f.advertised >= receiveWindow/2 || f.freed < receiveWindow/4 {
+		return nil
+	}
+	f.freed = 0
+	duplicate := make([]byte, dataHeaderSize-tlvHeaderSize+1)
+	be.PutUint32(duplicate, f.next-1)
+	return newPacket(chunkData, flagImmediate|flagBeginning|flagEnd, duplicate).first()
+}

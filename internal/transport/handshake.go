@@ -1,0 +1,134 @@
+package transport
+
+import (
+	"context"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"time"
+)
+
+// The handshake (RFC 9260 section 5.1) is done here, and pion starts from its
+// result. Pion's own ignores the INIT that Linux sends, offers extensions that
+// NGAP has no use for, and spends three goroutines on every unanswered INIT.
+
+// offer is the fixed part of INIT and INIT ACK.
+type offer [16]byte
+
+func newOffer() offer {
+	var o offer
+	for o.tag() == 0 {
+		rand.Read(o[:]) // the tag and the initial TSN
+	}
+	be.PutUint32(o[4:], receiveWindow)
+	be.PutUint16(o[8:], streams)
+	be.PutUint16(o[10:], streams)
+	return o
+}
+
+// parseOffer reads an INIT or INIT ACK. Of its parameters only the State Cookie
+// matters: associations here have one path and no extensions.
+func parseOffer(c chunk) (o offer, stateCookie []byte, ok bool) {
+	if copy(o[:], c.value()) < len(o) {
+		return o, nil, false
+	}
+	for parameter := range tlvs(c.value()[len(o):]) {
+		if be.Uint16(parameter) == parameterStateCookie {
+			stateCookie = parameter.value()
+		}
+	}
+	window, outbound, inbound := be.Uint32(o[4:]), be.Uint16(o[8:]), be.Uint16(o[10:])
+	return o, stateCookie, o.tag() != 0 && window >= 1500 && outbound != 0 && inbound != 0
+}
+
+func (o offer) tag() uint32        { return be.Uint32(o[:]) }
+func (o offer) initialTSN() uint32 { return be.Uint32(o[12:]) }
+func (o offer) asInit() chunk      { return newPacket(chunkInit, 0, o[:]).first() }
+
+// cookieLife is Valid.Cookie.Life (RFC 9260 section 16).
+const cookieLife = time.Minute
+
+// cookie is all that a listener needs to know of a handshake. The peer keeps it,
+// so a half-open association costs the listener nothing.
+type cookie struct {
+	ours, theirs offer
+	issued       time.Duration // since the listener began
+}
+
+const cookieSize = 2*len(offer{}) + 8
+
+// cookieKey signs cookies, each for one peer.
+type cookieKey [32]byte
+
+func (k *cookieKey) sign(body []byte, peer peerKey) []byte {
+	mac := hmac.New(sha256.New, k[:])
+	mac.Write(body)
+	mac.Write(be.AppendUint16(peer.addr.AppendTo(nil), peer.port))
+	return mac.Sum(nil)
+}
+
+func (k *cookieKey) seal(c cookie, peer peerKey) []byte {
+	body := be.AppendUint64(append(c.ours[:], c.theirs[:]...), uint64(c.issued))
+	return append(body, k.sign(body, peer)...)
+}
+
+func (k *cookieKey) open(sealed []byte, peer peerKey) (cookie, bool) {
+	if len(sealed) < cookieSize || !hmac.Equal(sealed[cookieSize:], k.sign(sealed[:cookieSize], peer)) {
+		return cookie{}, false
+	}
+	return cookie{offer(sealed), offer(sealed[len(offer{}):]), time.Duration(be.Uint64(sealed[cookieSize-8:]))}, true
+}
+
+// connect does the dialling side of the handshake.
+func (s *shim) connect(ctx context.Context) (Conn, error) {
+	var (
+		theirs      offer
+		stateCookie []byte
+	)
+	err := s.exchange(ctx, newPacket(chunkInit, 0, s.ours[:]), func(c chunk) (ok bool) {
+		theirs, stateCookie, ok = parseOffer(c)
+		return ok && c.kind() == chunkInitAck && len(stateCookie) > 0
+	})
+	if err != nil {
+		return nil, err
+	}
+	// DATA may follow hard on the COOKIE ACK, so pion has to be ready first.
+	conn, err := newUserConn(s, theirs)
+	if err != nil {
+		return nil, err
+	}
+	err = s.exchange(ctx, newPacket(chunkCookieEcho, 0, stateCookie), func(c chunk) bool {
+		return c.kind() == chunkCookieAck
+	})
+	if err != nil {
+		return nil, err
+	}
+	s.establish()
+	return conn, nil
+}
+
+// exchange repeats a request until it is answered.
+func (s *shim) exchange(ctx context.Context, request packet, answers func(chunk) bool) error {
+	repeat := time.NewTicker(min(time.Second, s.options.Heartbeat))
+	defer repeat.Stop()
+	for s.send(request); ; {
+		select {
+		case c := <-s.replies:
+			if answers(c) {
+				return nil
+			}
+		case <-repeat.C:
+			s.send(request)
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-s.done:
+			// The peer may have answered and ended the association straight away.
+			for len(s.replies) > 0 {
+				if answers(<-s.replies) {
+					return nil
+				}
+			}
+			return s.reason()
+		}
+	}
+}

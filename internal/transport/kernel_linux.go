@@ -1,0 +1,244 @@
+package transport
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"os"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/ishidawataru/sctp"
+	"golang.org/x/sys/unix"
+)
+
+// The library's own Dial, Accept and Read block a thread each and know no
+// deadlines. So sockets here are non-blocking files on Go's netpoller, and the
+// library serves for addresses, options and connecting.
+
+// kernelSocket is a one-to-one SCTP socket on the netpoller.
+type kernelSocket struct {
+	file *os.File
+	raw  syscall.RawConn
+}
+
+// longAgo is a deadline that wakes whoever waits.
+var longAgo = time.Unix(1, 0)
+
+func adopt(fd int) kernelSocket {
+	file := os.NewFile(uintptr(fd), "sctp")
+	raw, _ := file.SyscallConn() // fails for a nil file only
+	return kernelSocket{file, raw}
+}
+
+// openKernel returns a tuned socket, once prepare has bound or connected it.
+func openKernel(ip netip.Addr, o Options, prepare func(fd int) error) (kernelSocket, error) {
+	family := unix.AF_INET6
+	if ip.Is4() {
+		family = unix.AF_INET
+	}
+	fd, err := unix.Socket(family, unix.SOCK_STREAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.IPPROTO_SCTP)
+	if err != nil {
+		return kernelSocket{}, err
+	}
+	if err = tuneKernel(fd, o.Heartbeat); err == nil {
+		err = prepare(fd)
+	}
+	if err != nil {
+		_ = unix.Close(fd)
+		return kernelSocket{}, err
+	}
+	return adopt(fd), nil
+}
+
+// tuneKernel sets the options of RFC 6458 section 8.1. Accepted sockets inherit them.
+func tuneKernel(fd int, heartbeat time.Duration) error {
+	// Linux probes every interval plus RTO, doubles the RTO at each miss, and by
+	// default takes minutes to give up. The RTO must outlast a delayed SACK.
+	const maxRetransmissions, enableHeartbeats = 3, 1
+	rtoMin := min(max(heartbeat*2/5, 300*time.Millisecond), time.Second)
+	rtoMax := max(heartbeat*4/5, rtoMin)
+	interval := max(heartbeat-rtoMin, time.Millisecond)
+
+	native := binary.NativeEndian
+	var rto [16]byte // struct sctp_rtoinfo
+	native.PutUint32(rto[4:], uint32(rtoMin.Milliseconds()))
+	native.PutUint32(rto[8:], uint32(rtoMax.Milliseconds()))
+	native.PutUint32(rto[12:], uint32(rtoMin.Milliseconds()))
+	var association [20]byte // struct sctp_assocparams
+	native.PutUint16(association[4:], maxRetransmissions)
+	var path [152]byte // struct sctp_paddrparams, which is packed
+	native.PutUint32(path[132:], uint32(interval.Milliseconds()))
+	native.PutUint16(path[136:], maxRetransmissions)
+	native.PutUint32(path[146:], enableHeartbeats)
+
+	library := sctp.NewSCTPConn(fd, nil)
+	return errors.Join(
+		library.SetInitMsg(streams, streams, 0, int(min(rtoMax.Milliseconds(), 60000))),
+		// With a default PPID, sending needs no control message. The library passes
+		// this one on as it is, and the kernel wants network order.
+		library.SetDefaultSentParam(&sctp.SndRcvInfo{PPID: native.Uint32(be.AppendUint32(nil, ppidNGAP))}),
+		unix.SetsockoptInt(fd, sctp.SOL_SCTP, sctp.SCTP_NODELAY, 1),
+		unix.SetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_RTOINFO, string(rto[:])),
+		unix.SetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_ASSOCINFO, string(association[:])),
+		unix.SetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_PEER_ADDR_PARAMS, string(path[:])),
+	)
+}
+
+func sctpAddr(ip netip.Addr, port uint16) *sctp.SCTPAddr {
+	return &sctp.SCTPAddr{IPAddrs: []net.IPAddr{*ipAddr(ip)}, Port: int(port)}
+}
+
+func addrPortOf(a unix.Sockaddr) netip.AddrPort {
+	switch a := a.(type) {
+	case *unix.SockaddrInet4:
+		return netip.AddrPortFrom(netip.AddrFrom4(a.Addr), uint16(a.Port))
+	case *unix.SockaddrInet6:
+		return netip.AddrPortFrom(netip.AddrFrom16(a.Addr).Unmap(), uint16(a.Port))
+	}
+	return netip.AddrPort{}
+}
+
+// sourceFor asks the routing table for the local address towards a peer. It sends
+// nothing. An unbound socket would offer the peer every address of this host.
+func sourceFor(remote netip.AddrPort) (netip.Addr, error) {
+	probe, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(remote))
+	if err != nil {
+		return netip.Addr{}, err
+	}
+	return probe.LocalAddr().(*net.UDPAddr).AddrPort().Addr(), probe.Close()
+}
+
+// opening lets two dials at a time make their system calls. The runtime starts
+// a thread for each call that is slow, and a fleet dials all at once.
+var opening = make(chan struct{}, 2)
+
+func startConnecting(remote netip.AddrPort, o Options) (kernelSocket, error) {
+	opening <- struct{}{}
+	defer func() { <-opening }()
+	source, err := sourceFor(remote)
+	if err != nil {
+		return kernelSocket{}, err
+	}
+	return openKernel(remote.Addr(), o, func(fd int) error {
+		err := sctp.SCTPBind(fd, sctpAddr(source, 0), sctp.SCTP_BINDX_ADD_ADDR)
+		if errors.Is(err, unix.EADDRINUSE) {
+			return errors.New("no local port is free: widen net.ipv4.ip_local_port_range with sysctl")
+		}
+		if err != nil {
+			return err
+		}
+		if _, err = sctp.SCTPConnect(fd, sctpAddr(remote.Addr(), remote.Port())); errors.Is(err, unix.EINPROGRESS) {
+			return nil
+		}
+		return err
+	})
+}
+
+func dialKernel(ctx context.Context, remote netip.AddrPort, o Options) (Conn, error) {
+	s, err := startConnecting(remote, o)
+	if err != nil {
+		return nil, err
+	}
+	stop := context.AfterFunc(ctx, func() { _ = s.file.SetWriteDeadline(longAgo) })
+	waitErr := s.raw.Write(func(fd uintptr) (done bool) {
+		done, err = connected(int(fd))
+		return done
+	})
+	if !stop() {
+		err = context.Cause(ctx)
+	}
+	if errors.Is(err, unix.ETIMEDOUT) {
+		err = errNoAnswer
+	}
+	if err = cmp.Or(err, waitErr); err != nil {
+		_ = s.file.Close()
+		return nil, err
+	}
+	return newKernelConn(s, remote, o), nil
+}
+
+// connected says whether a handshake is over, and how it ended.
+func connected(fd int) (done bool, err error) {
+	if _, err := unix.Getpeername(fd); err == nil {
+		return true, nil
+	}
+	code, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_ERROR)
+	if err == nil && code != 0 {
+		err = syscall.Errno(code)
+	}
+	// With no error and no association, the peer has shut down already; Receive tells.
+	return err != nil || !hasAssociation(fd), err
+}
+
+func hasAssociation(fd int) bool {
+	_, err := sctp.NewSCTPConn(fd, nil).GetStatus()
+	return err == nil
+}
+
+type kernelListener struct {
+	kernelSocket
+	addr    Address
+	options Options
+	closed  atomic.Bool
+}
+
+func listenKernel(a Address, local netip.AddrPort, o Options) (Listener, error) {
+	s, err := openKernel(local.Addr(), o, func(fd int) error {
+		// Associations that are still shutting down must not block a restart.
+		if err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1); err != nil {
+			return err
+		}
+		if err := sctp.SCTPBind(fd, sctpAddr(local.Addr(), local.Port()), sctp.SCTP_BINDX_ADD_ADDR); err != nil {
+			return err
+		}
+		bound, err := unix.Getsockname(fd)
+		if err != nil {
+			return err
+		}
+		a = a.boundTo(netip.AddrPortFrom(local.Addr(), addrPortOf(bound).Port()))
+		return unix.Listen(fd, 65535) // trimmed to net.core.somaxconn
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &kernelListener{kernelSocket: s, addr: a, options: o}, nil
+}
+
+func (l *kernelListener) Addr() Address { return l.addr }
+
+// Accept outlasts a shortage of descriptors or memory, and says that there is one.
+func (l *kernelListener) Accept() (Conn, error) {
+	for {
+		var (
+			accepted int
+			from     unix.Sockaddr
+			err      error
+		)
+		if l.raw.Read(func(fd uintptr) bool {
+			accepted, from, err = unix.Accept4(int(fd), unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
+			return !errors.Is(err, unix.EAGAIN)
+		}) != nil {
+			return nil, net.ErrClosed
+		}
+		if err == nil {
+			return newKernelConn(adopt(accepted), addrPortOf(from), l.options), nil
+		}
+		if !errors.Is(err, unix.ECONNABORTED) && !errors.Is(err, unix.EINTR) {
+			l.options.Notice(fmt.Sprintf("%s cannot accept: %v", l.addr, plain(err)))
+			time.Sleep(50 * time.Millisecond)
+		}
+	}
+}
+
+func (l *kernelListener) Close() error {
+	if l.closed.Swap(true) {
+		return nil
+	}
+	return l.file.Close()
+}

@@ -1,0 +1,137 @@
+package transport
+
+import (
+	"bytes"
+	"context"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+var (
+	memListeners sync.Map      // by name
+	memSerial    atomic.Uint64 // numbers unnamed listeners and dialling ends
+)
+
+type memListener struct {
+	*backlog
+	sendTimeout time.Duration
+}
+
+func listenMem(a Address, o Options) (Listener, error) {
+	for {
+		named := a
+		if a.Host == "" {
+			named.Host = "listener-" + strconv.FormatUint(memSerial.Add(1), 10)
+		}
+		l := &memListener{newBacklog(named), o.SendTimeout}
+		if _, taken := memListeners.LoadOrStore(named.Host, l); !taken {
+			return l, nil
+		}
+		if a.Host != "" {
+			return nil, errInUse
+		}
+	}
+}
+
+func (l *memListener) Close() error {
+	l.shut(func() { memListeners.Delete(l.addr.Host) })
+	return nil
+}
+
+func dialMem(ctx context.Context, a Address, o Options) (Conn, error) {
+	found, _ := memListeners.Load(a.Host)
+	l, ok := found.(*memListener)
+	if !ok {
+		return nil, errRefused
+	}
+	pair := new(struct {
+		mu             sync.Mutex
+		client, server memConn
+	})
+	client, server := &pair.client, &pair.server
+	client.init(&pair.mu, server, a.Host, o.SendTimeout)
+	server.init(&pair.mu, client, "dialer-"+strconv.FormatUint(memSerial.Add(1), 10), l.sendTimeout)
+	select {
+	case l.waiting <- server:
+		l.sweep()
+		return client, nil
+	case <-l.closed:
+		return nil, errRefused
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
+	}
+}
+
+// memConn is one end of a link in memory. Both ends share one lock, and neither
+// has a goroutine or, unless a Send is blocked, a timer.
+type memConn struct {
+	changed     sync.Cond // the inbox, or either end's err
+	peer        *memConn
+	remote      string
+	sendTimeout time.Duration
+	inbox       queue
+	err         error
+}
+
+func (c *memConn) init(mu *sync.Mutex, peer *memConn, remote string, sendTimeout time.Duration) {
+	c.changed.L, c.peer, c.remote, c.sendTimeout = mu, peer, remote, sendTimeout
+}
+
+func (c *memConn) RemoteAddr() string { return "mem://" + c.remote }
+
+func (c *memConn) Receive() ([]byte, error) {
+	c.changed.L.Lock()
+	defer c.changed.L.Unlock()
+	for c.inbox.empty() {
+		if c.err != nil {
+			return nil, c.err
+		}
+		c.changed.Wait()
+	}
+	c.changed.Broadcast()
+	return c.inbox.pop(), nil
+}
+
+func (c *memConn) Send(message []byte) error {
+	if err := checkSize(message); err != nil {
+		return err
+	}
+	message = bytes.Clone(message)
+	c.changed.L.Lock()
+	defer c.changed.L.Unlock()
+	if c.blocked() {
+		defer time.AfterFunc(c.sendTimeout, func() { c.end(errSendTimeout, errAborted) }).Stop()
+		for c.blocked() {
+			c.peer.changed.Wait()
+		}
+	}
+	if c.err != nil {
+		return c.err
+	}
+	c.peer.inbox.push(message)
+	c.peer.changed.Broadcast()
+	return nil
+}
+
+func (c *memConn) blocked() bool { return c.err == nil && c.peer.inbox.size >= sendBuffer }
+
+func (c *memConn) Close() error {
+	c.end(errClosed, errPeerClosed)
+	return nil
+}
+
+func (c *memConn) Abort() { c.end(errClosed, errAborted) }
+
+// end gives each end its reason. The peer may still read what it was sent.
+func (c *memConn) end(ours, theirs error) {
+	c.changed.L.Lock()
+	defer c.changed.L.Unlock()
+	c.inbox = queue{}
+	if c.err == nil {
+		c.err, c.peer.err = ours, theirs
+	}
+	c.changed.Broadcast()
+	c.peer.changed.Broadcast()
+}

@@ -1,0 +1,243 @@
+package transport
+
+import (
+	"bytes"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+const (
+	// maxProbes is how many heartbeats in a row may go unanswered.
+	maxProbes = 4
+	// maxInbox bounds the packets that wait for pion. More are dropped, as by a
+	// full socket buffer, and the peer sends them again.
+	maxInbox = 2 * receiveWindow
+)
+
+// shim stands between the network and one pion association, and does what pion,
+// made for WebRTC, leaves out: ports, verification tags, heartbeats, the
+// handshake and ABORT. Pion does the transfer of data and the shutdown.
+type shim struct {
+	endpoint *endpoint
+	route    route
+	key      peerKey
+	ports    struct{ local, remote uint16 }
+	options  *Options
+	ours     offer
+	issued   time.Duration // when a listener made this association's cookie
+	replies  chan chunk    // INIT ACK and COOKIE ACK, for a dial
+	peerTag  atomic.Uint32 // zero until the peer's offer is known
+	heard    atomic.Bool   // since the last tick
+	arrived  chan struct{} // the inbox is no longer empty
+	done     chan struct{}
+	once     sync.Once
+
+	mu          sync.Mutex
+	inbox       queue
+	folder      folder
+	ticker      *time.Timer
+	probes      int
+	established bool
+	shutDown    bool // the peer sent SHUTDOWN or SHUTDOWN ACK, so all it sent is here
+	err         error
+}
+
+func newShim(e *endpoint, r route, local, remote uint16, ours offer, o *Options) *shim {
+	s := &shim{endpoint: e, route: r, options: o, ours: ours, arrived: make(chan struct{}, 1), done: make(chan struct{})}
+	s.ports.local, s.ports.remote = local, remote
+	s.key = peerKey{r.remote, remote, local}
+	return s
+}
+
+// meet takes the peer's offer, after which chunks are passed on to pion.
+func (s *shim) meet(theirs offer) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.folder = newFolder(theirs.initialTSN())
+	s.peerTag.Store(theirs.tag())
+}
+
+// establish marks the end of the handshake and starts the heartbeats.
+func (s *shim) establish() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.established = true
+	if s.err == nil {
+		s.ticker = time.AfterFunc(s.options.Heartbeat, s.tick)
+	}
+}
+
+// receive handles a packet from the peer. It does not block or keep the packet.
+func (s *shim) receive(p packet) {
+	var forPion packet
+	defer func() { s.deliver(forPion) }()
+	for c := range p.chunks() {
+		if !s.verify(p.tag(), c) {
+			return
+		}
+		s.heard.Store(true)
+		switch c.kind() {
+		case chunkData, chunkSack, chunkShutdown, chunkShutdownAck, chunkShutdownComplete:
+			forPion = s.pass(forPion, c, len(p))
+		case chunkHeartbeat:
+			if s.peerTag.Load() != 0 {
+				s.send(newPacket(chunkHeartbeatAck, 0, c.value()))
+			}
+		case chunkInitAck, chunkCookieAck:
+			s.reply(c)
+		case chunkAbort:
+			s.lose(errRefused, errAborted)
+			return
+		case chunkHeartbeatAck, chunkError, chunkCookieEcho:
+		default:
+			if c.kind()&chunkSkippable == 0 {
+				return
+			}
+		}
+	}
+}
+
+// verify applies the rules for verification tags (RFC 9260 section 8.5).
+func (s *shim) verify(tag uint32, c chunk) bool {
+	if (c.kind() == chunkAbort || c.kind() == chunkShutdownComplete) && c.flags()&flagReflected != 0 {
+		return tag != 0 && tag == s.peerTag.Load()
+	}
+	return tag == s.ours.tag()
+}
+
+// reply hands a chunk to the dial in progress.
+func (s *shim) reply(c chunk) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.established {
+		return
+	}
+	select {
+	case s.replies <- bytes.Clone(c):
+	default:
+	}
+}
+
+// pass adds a chunk to the packet being built for pion, or to a new one.
+func (s *shim) pass(p packet, c chunk, sizeHint int) packet {
+	s.mu.Lock()
+	ok := s.peerTag.Load() != 0
+	if ok && c.kind() == chunkData {
+		c, ok = s.folder.fold(c)
+	}
+	if ok && (c.kind() == chunkShutdown || c.kind() == chunkShutdownAck) {
+		s.shutDown = true
+	}
+	s.mu.Unlock()
+	if !ok || headerSize+len(c) > pionMTU {
+		return p
+	}
+	if len(p)+len(c) > pionMTU {
+		s.deliver(p)
+		p = nil
+	}
+	if p == nil {
+		p = make(packet, headerSize, min(sizeHint, pionMTU))
+		p.address(pionPort, pionPort, 0)
+	}
+	return appendTLV(p, be.Uint16(c), c.value())
+}
+
+func (s *shim) deliver(p packet) {
+	if p == nil {
+		return
+	}
+	s.mu.Lock()
+	if s.inbox.size < maxInbox {
+		s.inbox.push(p)
+	}
+	s.mu.Unlock()
+	signal(s.arrived)
+}
+
+// advance notes that Receive took a piece, and returns the piece's tail.
+func (s *shim) advance(size int) []byte {
+	s.mu.Lock()
+	tail, update := s.folder.advance(size), s.folder.windowUpdate()
+	s.mu.Unlock()
+	if update != nil {
+		s.deliver(s.pass(nil, update, headerSize+padded(len(update))))
+	}
+	return tail
+}
+
+func (s *shim) send(p packet) {
+	p.address(s.ports.local, s.ports.remote, s.peerTag.Load())
+	s.endpoint.send(p, s.route)
+}
+
+// tick probes a peer that has been silent, and gives it up in the end.
+func (s *shim) tick() {
+	s.mu.Lock()
+	if s.probes++; s.heard.Swap(false) {
+		s.probes = 0
+	}
+	probes := s.probes
+	if s.err == nil {
+		s.ticker.Reset(s.options.Heartbeat)
+	}
+	s.mu.Unlock()
+	if probes > maxProbes {
+		s.abort(errDeadPeer)
+	} else if probes > 0 {
+		s.send(newPacket(chunkHeartbeat, 0, appendTLV(nil, parameterHeartbeatInfo, s.ours[:4])))
+	}
+}
+
+// abort ends the association and tells the peer.
+func (s *shim) abort(reason error) {
+	s.setReason(reason)
+	if !isClosed(s.done) && s.peerTag.Load() != 0 {
+		s.send(newPacket(chunkAbort, 0, nil))
+	}
+	s.end(reason)
+}
+
+// lose ends an association that the peer no longer has, with the reason that
+// fits its state. A nil reason leaves it alone.
+func (s *shim) lose(whileDialling, whenEstablished error) {
+	s.mu.Lock()
+	reason := whileDialling
+	if s.shutDown && whenEstablished != nil {
+		reason = errPeerClosed
+	} else if s.established || len(s.replies) > 0 {
+		reason = whenEstablished
+	}
+	s.mu.Unlock()
+	if reason != nil {
+		s.end(reason)
+	}
+}
+
+// end frees the association's place. Pion stops once it has emptied the inbox.
+func (s *shim) end(reason error) {
+	s.setReason(reason)
+	s.once.Do(func() {
+		s.endpoint.remove(s)
+		close(s.done)
+	})
+}
+
+// setReason keeps the first reason given, and stops the heartbeats.
+func (s *shim) setReason(reason error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.err == nil {
+		s.err = reason
+	}
+	if s.ticker != nil {
+		s.ticker.Stop()
+	}
+}
+
+func (s *shim) reason() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.err
+}

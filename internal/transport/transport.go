@@ -1,0 +1,114 @@
+// Package transport carries whole NGAP messages over SCTP (TS 38.412): through
+// the kernel, through pion/sctp over raw IP or UDP, or through memory.
+package transport
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+)
+
+// MaxMessage is the size of the largest message, in octets. A larger incoming
+// message ends its association.
+const MaxMessage = 4 << 20
+
+const (
+	ppidNGAP = 60 // TS 38.412 clause 7
+	// streams is offered each way. Linux allocates for every stream negotiated.
+	streams = 4
+	// sendBuffer is how many octets may wait for the peer before Send blocks.
+	sendBuffer = 256 << 10
+	// closeTimeout bounds the wait for a graceful shutdown.
+	closeTimeout = 3 * time.Second
+)
+
+// Conn is one association. Its owner calls Close or Abort, also after an error.
+// Errors name no local port, so the same trouble reads the same on every node.
+type Conn interface {
+	// Receive returns the next message of any stream, which the caller then owns.
+	// One goroutine calls it. The error matches io.EOF after the peer's graceful
+	// close, and net.ErrClosed after our own.
+	Receive() ([]byte, error)
+	// Send queues a copy of a message for stream 0, with PPID 60. It is safe for
+	// concurrent use. It blocks while the buffer is full, and after
+	// Options.SendTimeout aborts the association, so that no loss goes unseen.
+	Send([]byte) error
+	// Close delivers what was sent and shuts down; if that takes three seconds it
+	// aborts and says so. It unblocks Receive and Send, and may be called again.
+	Close() error
+	// Abort ends the association at once, telling the peer with ABORT.
+	Abort()
+	// RemoteAddr names the peer.
+	RemoteAddr() string
+}
+
+// Listener accepts associations.
+type Listener interface {
+	// Accept waits for an association. After Close it returns net.ErrClosed.
+	Accept() (Conn, error)
+	// Addr returns an address to dial, with the real port.
+	Addr() Address
+	// Close stops accepting. Accepted associations live on until they are closed.
+	Close() error
+}
+
+// Options tunes associations. The zero value gives good defaults.
+type Options struct {
+	// Heartbeat is the time between probes of an idle peer; the default is 2.5 s.
+	// A silent peer is given up after five to six times that, a dial after four.
+	Heartbeat time.Duration
+	// SendTimeout bounds the wait of one Send; the default is 10 s.
+	SendTimeout time.Duration
+	// Notice is told what a user should know, each text once.
+	Notice func(string)
+}
+
+func (o Options) withDefaults() Options {
+	if o.Heartbeat <= 0 {
+		o.Heartbeat = 2500 * time.Millisecond
+	}
+	if o.SendTimeout <= 0 {
+		o.SendTimeout = 10 * time.Second
+	}
+	var said sync.Map
+	notice := o.Notice
+	o.Notice = func(text string) {
+		if _, again := said.LoadOrStore(text, true); !again && notice != nil {
+			notice(text)
+		}
+	}
+	return o
+}
+
+// Listen accepts associations at an address. Port 0, or mem:// with no name,
+// picks a free one.
+func Listen(a Address, o Options) (Listener, error) {
+	l, err := listen(a, o.withDefaults())
+	if err != nil {
+		return nil, fmt.Errorf("listen on %s: %w", a, plain(err))
+	}
+	return l, nil
+}
+
+func listen(a Address, o Options) (Listener, error) {
+	scheme, err := choose(a.Scheme, o.Notice)
+	if err != nil {
+		return nil, err
+	}
+	if scheme == SchemeMem {
+		return listenMem(a, o)
+	}
+	local, err := a.resolve(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	switch scheme {
+	case SchemeSCTP:
+		return listenKernel(a, local, o)
+	case SchemeRaw:
+		return listenRaw(a, local, o)
+	default:
+		return listenUDP(a, local, o)
+	}
+}

@@ -1,0 +1,73 @@
+package transport
+
+import (
+	"net"
+	"net/netip"
+)
+
+// receiveBuffer is asked for on every shared socket. It is a limit, and costs
+// nothing until packets wait.
+const receiveBuffer = 16 << 20
+
+// dialledUDP is connected, so that the system reports a closed port.
+type dialledUDP struct {
+	*net.UDPConn
+	remote netip.AddrPort
+}
+
+func dialUDP(remote netip.AddrPort) (socket, error) {
+	conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(remote))
+	if err != nil {
+		return nil, err
+	}
+	growReceiveBuffer(conn)
+	return &dialledUDP{conn, remote}, nil
+}
+
+func (s *dialledUDP) read(buffer []byte) ([]byte, route, error) {
+	n, err := s.Read(buffer)
+	return buffer[:n], route{socket: s, remote: s.remote}, err
+}
+
+func (s *dialledUDP) write(p packet, _ route) error {
+	_, err := s.Write(p)
+	return err
+}
+
+// listeningUDP answers from the address at which it was reached.
+type listeningUDP struct {
+	*net.UDPConn
+	control [controlSize]byte
+}
+
+func listenUDP(a Address, local netip.AddrPort, o Options) (Listener, error) {
+	network := "udp"
+	if local.Addr().Is4() {
+		network = "udp4" // or 0.0.0.0 would take IPv6 too
+	}
+	first, err := net.ListenUDP(network, net.UDPAddrFromAddrPort(local))
+	if err != nil {
+		return nil, err
+	}
+	local = netip.AddrPortFrom(local.Addr(), first.LocalAddr().(*net.UDPAddr).AddrPort().Port())
+	e := new(endpoint)
+	for _, conn := range spread(first, network, local) {
+		growReceiveBuffer(conn)
+		askForDestination(conn, local.Addr())
+		e.sockets = append(e.sockets, &listeningUDP{UDPConn: conn})
+	}
+	return newUserListener(a.boundTo(local), portNGAP, e, o), nil
+}
+
+func (s *listeningUDP) read(buffer []byte) ([]byte, route, error) {
+	n, controlN, _, from, err := s.ReadMsgUDPAddrPort(buffer, s.control[:])
+	if err != nil {
+		return nil, route{}, err
+	}
+	return buffer[:n], route{s, netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), destinationOf(s.control[:controlN])}, nil
+}
+
+func (s *listeningUDP) write(p packet, to route) error {
+	_, _, err := s.WriteMsgUDPAddrPort(p, sourceControl(to.local), to.remote)
+	return err
+}

@@ -1,0 +1,126 @@
+package transport
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+)
+
+const (
+	// blockSize is how many associations share a dialling socket: so few that one
+	// packet for each fits in the receive buffer of an untuned Linux.
+	blockSize = 256
+	// firstRawDialPort parts the ports of raw IP: listeners below, dialers from here.
+	firstRawDialPort = 40960
+)
+
+// destination is a peer's transport and address.
+type destination struct {
+	scheme Scheme
+	addr   netip.AddrPort
+}
+
+// portBlock is a socket to one destination, with a run of local SCTP ports. The
+// run is claimed for the whole host even over UDP, because Linux tells peers
+// apart by address and SCTP port alone.
+type portBlock struct {
+	endpoint
+	route      route
+	remotePort uint16
+	first      uint16
+	last       uint16 // the offset last given out; ports rest before they are reused
+}
+
+// dialPorts returns how many local SCTP ports there are for each destination.
+func dialPorts(s Scheme) int {
+	if s == SchemeRaw {
+		return 1<<16 - firstRawDialPort
+	}
+	return 1<<16 - 1024
+}
+
+func tooManyLinks(s Scheme) error {
+	return fmt.Errorf("one host has %d SCTP ports for each peer over %s: use fewer nodes, or spread them over hosts", dialPorts(s), s)
+}
+
+func (d *Dialer) dialUser(ctx context.Context, to destination) (Conn, error) {
+	s, err := d.place(to)
+	if err != nil {
+		return nil, err
+	}
+	c, err := s.connect(ctx)
+	if err != nil {
+		s.abort(err)
+	}
+	return c, err
+}
+
+// place gives a new association a socket and a port.
+func (d *Dialer) place(to destination) (*shim, error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	i := slices.IndexFunc(d.blocks[to], func(b *portBlock) bool { return b.count() < blockSize })
+	if i < 0 {
+		b, err := openBlock(to)
+		if err != nil {
+			return nil, err
+		}
+		b.removed = func() { d.dropIfEmpty(to, b) }
+		b.start()
+		i, d.blocks[to] = len(d.blocks[to]), append(d.blocks[to], b)
+	}
+	b := d.blocks[to][i]
+	for { // ends, as only place adds to a block
+		b.last = (b.last + 1) % blockSize
+		if port := b.first + b.last; b.find(peerKey{b.route.remote, b.remotePort, port}) == nil {
+			s := newShim(&b.endpoint, b.route, port, b.remotePort, newOffer(), &d.options)
+			s.replies = make(chan chunk, 2)
+			b.add(s)
+			return s, nil
+		}
+	}
+}
+
+func (d *Dialer) dropIfEmpty(to destination, b *portBlock) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	i := slices.Index(d.blocks[to], b)
+	if i < 0 || b.count() > 0 {
+		return
+	}
+	b.retire()
+	if d.blocks[to] = slices.Delete(d.blocks[to], i, i+1); len(d.blocks[to]) == 0 {
+		delete(d.blocks, to)
+	}
+}
+
+func openBlock(to destination) (*portBlock, error) {
+	for _, n := range rand.Perm(dialPorts(to.scheme) / blockSize) {
+		b := &portBlock{first: uint16(1<<16 - (n+1)*blockSize), last: rand.N[uint16](blockSize)}
+		var err error
+		b.claim, err = claim(fmt.Sprintf("%s/%d", to.addr, b.first))
+		if errors.Is(err, errInUse) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		if to.scheme == SchemeRaw {
+			b.route.remote, b.remotePort = netip.AddrPortFrom(to.addr.Addr(), 0), to.addr.Port()
+			b.route.socket, err = dialRaw(to.addr, b.first)
+		} else {
+			b.route.remote, b.remotePort = to.addr, portNGAP
+			b.route.socket, err = dialUDP(to.addr)
+		}
+		if err != nil {
+			b.retire()
+			return nil, err
+		}
+		b.sockets = []socket{b.route.socket}
+		return b, nil
+	}
+	return nil, tooManyLinks(to.scheme)
+}
