@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/goccy/go-yaml/scanner"
 	"github.com/goccy/go-yaml/token"
@@ -32,9 +33,12 @@ func tokenize(content string) (token.Tokens, error) {
 		return nil, err
 	}
 	var s scanner.Scanner
-	s.Init(content + "\n")
+	s.Init(strings.TrimSuffix(content, "\n") + "\n")
 	// One call scans to the end or to the first invalid token.
 	tokens, _ := s.Scan()
+	if err := checkDoubleQuotes(content, tokens); err != nil {
+		return nil, err
+	}
 	if bad := tokens.InvalidToken(); bad != nil {
 		return nil, syntaxError(bad, bad.Error)
 	}
@@ -79,6 +83,38 @@ func checkText(content string) error {
 	return nil
 }
 
+// badEscape matches from the start of double-quoted text to a \x, \u or \U that
+// lacks its hex digits.
+var badEscape = regexp.MustCompile(`^"(?:[^"\\]|\\[\s\S])*?\\(?:x[[:xdigit:]]?|u[[:xdigit:]]{0,3}|U[[:xdigit:]]{0,7})[^[:xdigit:]]`)
+
+// checkDoubleQuotes finds what the scanner would misread. Of "C:\users" it makes
+// some other character, and for each tab it skips one after the closing quote.
+// Tokens do not keep their escapes, so those are looked for in content.
+func checkDoubleQuotes(content string, tokens token.Tokens) error {
+	if !strings.ContainsAny(content, "\\\t") {
+		return nil
+	}
+	rest, line, column := content, 1, 1
+	for _, t := range tokens {
+		if t.Type != token.DoubleQuoteType {
+			continue
+		}
+		if strings.Contains(t.Value, "\t") && strings.Contains(strings.TrimSpace(t.Origin), "\t") {
+			return mistakeAt(t, "there is a tab inside double quotes", `write it as \t, or use single quotes`)
+		}
+		for ; rest != "" && (line < t.Position.Line || column < t.Position.Column || rest[0] != '"'); column++ {
+			r, size := utf8.DecodeRuneInString(rest)
+			if rest = rest[size:]; r == '\n' {
+				line, column = line+1, 0
+			}
+		}
+		if badEscape.MatchString(rest) {
+			return mistakeAt(t, `a backslash in double quotes starts \x, \u or \U without its hex digits`, "double the backslash, or use single quotes")
+		}
+	}
+	return nil
+}
+
 // oneDocument drops comments, directives and document markers.
 func oneDocument(tokens token.Tokens) (token.Tokens, error) {
 	kept, ended, directiveLine := tokens[:0], false, 0
@@ -100,142 +136,3 @@ func oneDocument(tokens token.Tokens) (token.Tokens, error) {
 	}
 	return kept, nil
 }
-
-// level is a mapping or a list that is open.
-type level struct {
-	// opener is the token type that began it: a bracket, a hyphen or a colon.
-	opener token.Type
-	column int
-	// path is the length of the keys down to here; keys counts a block mapping's.
-	path, keys int
-}
-
-func (l level) flow() bool {
-	return l.opener == token.MappingStartType || l.opener == token.SequenceStartType
-}
-
-// walker follows the nesting of tokens without recursion.
-type walker struct {
-	out    token.Tokens
-	open   []level
-	rework int
-}
-
-func (w *walker) top() level {
-	if len(w.open) == 0 {
-		return level{}
-	}
-	return w.open[len(w.open)-1]
-}
-
-// back returns the nth token before the current one.
-func (w *walker) back(n int) *token.Token {
-	if n >= len(w.out) {
-		return &token.Token{Position: &token.Position{}}
-	}
-	return w.out[len(w.out)-1-n]
-}
-
-func (w *walker) step(t, next *token.Token) error {
-	w.out = append(w.out, t)
-	switch t.Type {
-	case token.TagType, token.MappingKeyType, token.DirectiveType:
-		return mistakeAt(t, Quote(t.Value)+" is a YAML tag, directive or complex key, which pwsim does not read", "remove it, or put the text in quotes")
-	case token.MappingStartType, token.SequenceStartType:
-		w.open = append(w.open, level{opener: t.Type, path: w.top().path + w.keyLength(2)})
-	case token.MappingEndType, token.SequenceEndType:
-		if w.top().flow() {
-			w.open = w.open[:len(w.open)-1]
-		}
-	case token.SequenceEntryType, token.MappingValueType:
-		if err := w.entry(t, next); err != nil {
-			return err
-		}
-	case token.CollectEntryType:
-	default:
-		if err := w.scalar(t, next); err != nil {
-			return err
-		}
-	}
-	switch {
-	case len(w.open) > maxDepth:
-		return mistakeAt(t, fmt.Sprintf("the nesting passes the limit of %d levels", maxDepth), "check the indentation and the brackets")
-	case w.top().path > maxPath:
-		return mistakeAt(t, fmt.Sprintf("the keys that lead here pass the limit of %d characters", maxPath), "use shorter keys")
-	case w.rework > maxRework:
-		return mistakeAt(t, "a mapping has too many keys on lines of their own", "write it in braces, as {a: 1, b: 2}")
-	}
-	return nil
-}
-
-// keyLength is the length of the key of the value that is being opened.
-func (w *walker) keyLength(back int) int {
-	if w.back(back).Type == token.AnchorType {
-		back += 2
-	}
-	return len(w.back(back).Value)
-}
-
-// entry handles the colon after a key and the hyphen before a list item.
-func (w *walker) entry(t, next *token.Token) error {
-	if w.top().flow() {
-		if t.Type == token.SequenceEntryType || w.back(2).Type == token.MappingValueType {
-			return syntaxError(t, "a hyphen or a second colon inside brackets")
-		}
-		if next != nil && (next.Type == token.CollectEntryType || next.Type == token.MappingEndType) {
-			w.addEmpty(t)
-		}
-		return nil
-	}
-	this := level{opener: t.Type, column: t.Position.Column}
-	if t.Type == token.MappingValueType {
-		this.column, this.path = w.back(1).Position.Column, len(w.back(1).Value)
-	}
-	for len(w.open) > 0 && !this.inside(w.top()) {
-		if top := w.top(); top.column == this.column && top.opener == token.MappingValueType {
-			// The parser copies a block mapping's entries once for each key.
-			this.keys = top.keys + 1
-		}
-		w.open = w.open[:len(w.open)-1]
-	}
-	this.path += w.top().path
-	w.rework += this.keys
-	w.open = append(w.open, this)
-	if next != nil && next.Position.Line > t.Position.Line && !(level{opener: next.Type, column: next.Position.Column}).inside(this) {
-		w.addEmpty(t)
-	}
-	return nil
-}
-
-// inside reports whether a block level belongs under outer. A list may stand in
-// the column of its key.
-func (l level) inside(outer level) bool {
-	return l.column > outer.column ||
-		l.column == outer.column && l.opener == token.SequenceEntryType && outer.opener == token.MappingValueType
-}
-
-// addEmpty spells out a missing value. The parser would move every later token
-// to make room for it.
-func (w *walker) addEmpty(after *token.Token) {
-	at := *after.Position
-	at.Column++
-	w.out = append(w.out, &token.Token{Type: token.ImplicitNullType, Position: &at})
-}
-
-func (w *walker) scalar(t, next *token.Token) error {
-	before := w.back(1).Type
-	switch {
-	case before == token.LiteralType, before == token.FoldedType, t.Type == token.LiteralType, t.Type == token.FoldedType:
-	case before == token.AnchorType && w.back(3).Type == token.AnchorType:
-		return syntaxError(t, "two anchors in a row")
-	case w.top().opener == token.MappingStartType && (before == token.MappingStartType || before == token.CollectEntryType) &&
-		next != nil && (next.Type == token.CollectEntryType || next.Type == token.MappingEndType):
-		return mistakeAt(t, Quote(t.Value)+" stands in braces without a key", "write key: value, quote text that holds a comma, and use a decimal point")
-	case t.Indicator != token.QuotedScalarIndicator && strings.Contains(t.Origin, "\t") && innerTab.MatchString(t.Origin):
-		// The scanner would drop it and join the two halves.
-		return mistakeAt(t, "there is a tab inside "+Quote(strings.TrimSpace(t.Origin)), "use a space, or put the text in quotes")
-	}
-	return nil
-}
-
-var innerTab = regexp.MustCompile(`\S *\t[ \t]*\S`)
