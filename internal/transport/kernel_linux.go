@@ -18,8 +18,9 @@ import (
 )
 
 // The library's own Dial, Accept and Read block a thread each and know no
-// deadlines. So sockets here are non-blocking files on Go's netpoller, and the
-// library serves for addresses, options and connecting.
+// deadlines, so sockets here are non-blocking files on Go's netpoller. The library
+// supplies addresses, options and their structures. Its system calls are not used:
+// they hold stack addresses as integers, which go stale if the stack moves.
 
 // kernelSocket is a one-to-one SCTP socket on the netpoller.
 type kernelSocket struct {
@@ -77,21 +78,29 @@ func tuneKernel(fd int, heartbeat time.Duration) error {
 	native.PutUint16(path[136:], maxRetransmissions)
 	native.PutUint32(path[146:], enableHeartbeats)
 
-	library := sctp.NewSCTPConn(fd, nil)
-	return errors.Join(
-		library.SetInitMsg(streams, streams, 0, int(min(rtoMax.Milliseconds(), 60000))),
-		// With a default PPID, sending needs no control message. The library passes
-		// this one on as it is, and the kernel wants network order.
-		library.SetDefaultSentParam(&sctp.SndRcvInfo{PPID: native.Uint32(be.AppendUint32(nil, ppidNGAP))}),
-		unix.SetsockoptInt(fd, sctp.SOL_SCTP, sctp.SCTP_NODELAY, 1),
-		unix.SetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_RTOINFO, string(rto[:])),
-		unix.SetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_ASSOCINFO, string(association[:])),
-		unix.SetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_PEER_ADDR_PARAMS, string(path[:])),
+	return cmp.Or(
+		setOption(fd, sctp.SCTP_INITMSG, sctp.InitMsg{NumOstreams: streams, MaxInstreams: streams}),
+		// With a default PPID, which goes out as it is stored, Send needs no control message.
+		setOption(fd, sctp.SCTP_DEFAULT_SENT_PARAM, sctp.SndRcvInfo{PPID: native.Uint32(be.AppendUint32(nil, ppidNGAP))}),
+		setOption(fd, sctp.SCTP_NODELAY, int32(1)),
+		setOption(fd, sctp.SCTP_RTOINFO, rto[:]),
+		setOption(fd, sctp.SCTP_ASSOCINFO, association[:]),
+		setOption(fd, sctp.SCTP_PEER_ADDR_PARAMS, path[:]),
 	)
 }
 
-func sctpAddr(ip netip.Addr, port uint16) *sctp.SCTPAddr {
-	return &sctp.SCTPAddr{IPAddrs: []net.IPAddr{*ipAddr(ip)}, Port: int(port)}
+func setOption[T sctp.InitMsg | sctp.SndRcvInfo | int32 | []byte](fd, name int, value T) error {
+	octets, err := binary.Append(nil, binary.NativeEndian, value)
+	if err != nil {
+		return err
+	}
+	return unix.SetsockoptString(fd, sctp.SOL_SCTP, name, string(octets))
+}
+
+// setAddress binds or connects, as sctp_bindx and sctp_connectx do.
+func setAddress(fd, name int, ip netip.Addr, port uint16) error {
+	a := sctp.SCTPAddr{IPAddrs: []net.IPAddr{*ipAddr(ip)}, Port: int(port)}
+	return setOption(fd, name, a.ToRawSockAddrBuf())
 }
 
 func addrPortOf(a unix.Sockaddr) netip.AddrPort {
@@ -126,14 +135,14 @@ func startConnecting(remote netip.AddrPort, o Options) (kernelSocket, error) {
 		return kernelSocket{}, err
 	}
 	return openKernel(remote.Addr(), o, func(fd int) error {
-		err := sctp.SCTPBind(fd, sctpAddr(source, 0), sctp.SCTP_BINDX_ADD_ADDR)
+		err := setAddress(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, source, 0)
 		if errors.Is(err, unix.EADDRINUSE) {
 			return errors.New("no local port is free: widen net.ipv4.ip_local_port_range with sysctl")
 		}
 		if err != nil {
 			return err
 		}
-		if _, err = sctp.SCTPConnect(fd, sctpAddr(remote.Addr(), remote.Port())); errors.Is(err, unix.EINPROGRESS) {
+		if err = setAddress(fd, sctp.SCTP_SOCKOPT_CONNECTX, remote.Addr(), remote.Port()); errors.Is(err, unix.EINPROGRESS) {
 			return nil
 		}
 		return err
@@ -172,12 +181,11 @@ func connected(fd int) (done bool, err error) {
 	if err == nil && code != 0 {
 		err = syscall.Errno(code)
 	}
-	// With no error and no association, the peer has shut down already; Receive tells.
-	return err != nil || !hasAssociation(fd), err
+	return err != nil, err
 }
 
 func hasAssociation(fd int) bool {
-	_, err := sctp.NewSCTPConn(fd, nil).GetStatus()
+	_, err := unix.GetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_STATUS)
 	return err == nil
 }
 
@@ -194,7 +202,7 @@ func listenKernel(a Address, local netip.AddrPort, o Options) (Listener, error) 
 		if err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1); err != nil {
 			return err
 		}
-		if err := sctp.SCTPBind(fd, sctpAddr(local.Addr(), local.Port()), sctp.SCTP_BINDX_ADD_ADDR); err != nil {
+		if err := setAddress(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, local.Addr(), local.Port()); err != nil {
 			return err
 		}
 		bound, err := unix.Getsockname(fd)
