@@ -1,0 +1,6 @@
+// Package ran simulates gNBs and ng-eNBs that broadcast public warnings.
+//
+// [Start] runs a [Fleet] of nodes against AMFs over SCTP, and is all that a test
+// of an AMF needs. A [Node] is the core underneath: it does no I/O and reads no
+// clock, so a caller with its own [Host] can run it in virtual time.
+package ran

@@ -1,0 +1,238 @@
+package ran
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/timeq"
+	"github.com/pwsim/pwsim/internal/transport"
+)
+
+// Options is how a Fleet runs. The zero value starts all nodes at once and
+// reports nothing.
+type Options struct {
+	// OnEvent gets the events whose kind is in Events. Nodes call it from many
+	// goroutines and wait for it, so it must be quick and must not call the Fleet.
+	Events  Kinds
+	OnEvent func(Event)
+	// Ramp spreads the nodes' first dials evenly over this time.
+	Ramp time.Duration
+	// Notice, if set, hears once of each fall-back that a transport makes.
+	Notice func(string)
+}
+
+// ErrUnknownNode is in the error for a name that no node of a Fleet has.
+var ErrUnknownNode = errors.New("no such node")
+
+// Fleet runs nodes in real time, each with an association to each of its AMFs.
+// It is safe for concurrent use.
+type Fleet struct {
+	epoch    time.Time
+	counters Counters
+	dialer   *transport.Dialer
+	members  []member
+	byName   map[string]*member
+
+	// ctx ends at Close, and running counts the goroutines to wait for then.
+	ctx     context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
+
+	// One goroutine wakes all nodes. mu guards the queue, and may be taken with
+	// a member's lock held, never the other way round.
+	mu     sync.Mutex
+	queue  *timeq.Queue
+	sooner chan struct{}
+}
+
+// Start checks the network and starts its nodes, which keep trying to reach
+// their AMFs until Close.
+func Start(network Network, opts Options) (*Fleet, error) {
+	addresses, err := resolve(network.AMFs)
+	if err != nil {
+		return nil, err
+	}
+	if len(network.Nodes) == 0 {
+		return nil, errors.New("the network has no nodes")
+	}
+	f := &Fleet{
+		members: make([]member, len(network.Nodes)),
+		byName:  make(map[string]*member, len(network.Nodes)),
+		queue:   timeq.New(len(network.Nodes)),
+		sooner:  make(chan struct{}, 1),
+	}
+	for i := range network.Nodes {
+		if err := f.enrol(&network, i, addresses, opts); err != nil {
+			return nil, err
+		}
+	}
+	// Only now, so that building a large fleet is not counted as lateness.
+	f.epoch = time.Now()
+	for i := range f.members {
+		f.members[i].node.opts.Epoch = f.epoch
+	}
+	f.ctx, f.stop = context.WithCancel(context.Background())
+	f.dialer = transport.NewDialer(transport.Options{Notice: opts.Notice})
+	f.running.Go(f.wakeNodes)
+	return f, nil
+}
+
+func resolve(amfs []AMF) (map[string]*transport.Address, error) {
+	addresses := map[string]*transport.Address{}
+	for _, amf := range amfs {
+		if addresses[amf.Name] != nil {
+			return nil, fmt.Errorf("two AMFs are named %q", amf.Name)
+		}
+		address, err := transport.ParseAddress(amf.Address)
+		if err == nil {
+			err = transport.Check(address)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("AMF %s: %w", amf.Name, err)
+		}
+		addresses[amf.Name] = &address
+	}
+	return addresses, nil
+}
+
+func (f *Fleet) enrol(network *Network, i int, addresses map[string]*transport.Address, opts Options) error {
+	config, m := &network.Nodes[i], &f.members[i]
+	if f.byName[config.Name] != nil {
+		return fmt.Errorf("two nodes are named %q", config.Name)
+	}
+	amfs, err := network.AMFsOf(config)
+	if err != nil {
+		return err
+	}
+	start := time.Duration(float64(opts.Ramp) * float64(i) / float64(len(network.Nodes)))
+	m.node, err = NewNode(*config, amfs, start, m, NodeOptions{Events: opts.Events, OnEvent: opts.OnEvent, Counters: &f.counters})
+	if err != nil {
+		return err
+	}
+	m.fleet, m.index, m.queued, m.links = f, i, m.node.NextWake(), make([]memberLink, len(amfs))
+	for j, name := range amfs {
+		m.links[j].address = addresses[name]
+	}
+	f.byName[config.Name] = m
+	f.queue.Set(i, m.queued)
+	return nil
+}
+
+// Epoch is when the fleet started: time 0 of its nodes.
+func (f *Fleet) Epoch() time.Time { return f.epoch }
+
+func (f *Fleet) now() time.Duration { return time.Since(f.epoch) }
+
+// Counters returns the fleet's totals.
+func (f *Fleet) Counters() *Counters { return &f.counters }
+
+// Each calls read with every node in turn, to read its status. The node waits
+// meanwhile, so read must be quick, and must not keep or drive it.
+func (f *Fleet) Each(read func(*Node)) {
+	for i := range f.members {
+		f.members[i].inspect(read)
+	}
+}
+
+// Inspect is Each for the one node with this name.
+func (f *Fleet) Inspect(name string, read func(*Node)) error {
+	m, err := f.member(name)
+	if err == nil {
+		m.inspect(read)
+	}
+	return err
+}
+
+// Apply disturbs the node with this name.
+func (f *Fleet) Apply(name string, fault Fault) error {
+	m, err := f.member(name)
+	if err == nil && !m.drive(func(now time.Duration) { err = m.node.Apply(now, fault) }) {
+		err = errors.New("the fleet is closed")
+	}
+	return err
+}
+
+func (f *Fleet) member(name string) (*member, error) {
+	if m := f.byName[name]; m != nil {
+		return m, nil
+	}
+	return nil, fmt.Errorf("%w: %q", ErrUnknownNode, name)
+}
+
+// WaitUp returns once every link of every node is up. If ctx ends first, the
+// error says what ails one that is not.
+func (f *Fleet) WaitUp(ctx context.Context) error {
+	tick := time.NewTicker(5 * time.Millisecond)
+	defer tick.Stop()
+	for i := 0; i < len(f.members); {
+		var waiting string
+		f.members[i].inspect(func(n *Node) {
+			for l := range n.Links() {
+				if l.State != LinkUp {
+					waiting = fmt.Sprintf("the link from %s to AMF %s is in state %s", n.name, l.AMF, l.State)
+					if l.Trouble != "" {
+						waiting += " (" + l.Trouble + ")"
+					}
+				}
+			}
+		})
+		if waiting == "" {
+			i++
+			continue
+		}
+		select {
+		case <-ctx.Done():
+			return fmt.Errorf("%s: %w", waiting, ctx.Err())
+		case <-tick.C:
+		}
+	}
+	return nil
+}
+
+// Close makes the broadcasts that are due, stops the nodes and closes their
+// associations. No event follows it, and the status stays readable.
+func (f *Fleet) Close() error {
+	for i := range f.members {
+		f.members[i].close()
+	}
+	f.stop()
+	f.running.Wait()
+	return f.dialer.Close()
+}
+
+func (f *Fleet) wakeNodes() {
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for f.ctx.Err() == nil {
+		f.mu.Lock()
+		i, at := f.queue.First()
+		f.mu.Unlock()
+		if wait := at - f.now(); wait > 0 {
+			timer.Reset(wait)
+			select {
+			case <-timer.C:
+			case <-f.sooner:
+			case <-f.ctx.Done():
+			}
+			continue
+		}
+		m := &f.members[i]
+		m.drive(m.node.Advance)
+	}
+}
+
+func (f *Fleet) requeue(index int, at time.Duration) {
+	f.mu.Lock()
+	_, before := f.queue.First()
+	f.queue.Set(index, at)
+	f.mu.Unlock()
+	if at < before {
+		select {
+		case f.sooner <- struct{}{}:
+		default:
+		}
+	}
+}

@@ -1,0 +1,103 @@
+package ran
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/n2"
+)
+
+const maxRestartAreas = 256 // maxnoofEAIforRestart
+
+// indicationLinks picks the AMFs to tell. TS 23.007 15A.1 asks for two, so that
+// one AMF's failure does not lose the news.
+func (n *Node) indicationLinks() (to []*link) {
+	for i := range n.links {
+		if l := &n.links[i]; l.state == LinkUp && len(to) < n.settings.IndicationAMFs {
+			to = append(to, l)
+		}
+	}
+	return to
+}
+
+// greet sends a new link the indications that waited for one. The links of a
+// starting node come up one by one, so each gets its own Restart Indication,
+// for as long as it is true that no cell holds a warning.
+func (n *Node) greet(now time.Duration, l *link) {
+	if n.greetings > 0 && !l.greeted {
+		n.greetings--
+		l.greeted = true
+		for i := range n.cells {
+			n.cells[i].oweRestart = n.cells[i].oweRestart || !n.cells[i].refuses
+		}
+	}
+	n.indicate(now, []*link{l})
+}
+
+// indicate sends the indications that are owed (TS 38.413 8.9.3, 8.9.4). They
+// wait as two flags per cell, so no queue grows while the links are down.
+func (n *Node) indicate(now time.Duration, to []*link) {
+	if len(to) == 0 {
+		return
+	}
+	failed := n.where(func(c *cell) bool { return c.oweFailure })
+	restarted := n.where(func(c *cell) bool { return c.oweRestart })
+	for i := range n.cells {
+		n.cells[i].oweFailure, n.cells[i].oweRestart = false, false
+	}
+	if len(failed) > 0 {
+		n.sendIndication(now, to, failed, &n2.FailureIndication{Node: n.ID(), Cells: n.cgis(failed)})
+	}
+	for len(restarted) > 0 {
+		m := n.restartIndication(restarted)
+		n.sendIndication(now, to, restarted[:len(m.Cells)], m)
+		restarted = restarted[len(m.Cells):]
+	}
+}
+
+// restartIndication names as many of the cells as the limit on emergency areas allows.
+func (n *Node) restartIndication(indexes []int) *n2.RestartIndication {
+	tacs := map[cells.TAC]bool{}
+	var areas []cells.EmergencyAreaID
+	for taken, i := range indexes {
+		c := n.table.Cells()[i]
+		if len(c.EmergencyAreas) > 0 {
+			more := slices.Concat(areas, c.EmergencyAreas)
+			slices.Sort(more)
+			if more = slices.Compact(more); len(more) > maxRestartAreas {
+				indexes = indexes[:taken]
+				break
+			}
+			areas = more
+		}
+		tacs[c.TAC] = true
+	}
+	m := &n2.RestartIndication{Node: n.ID(), Cells: n.cgis(indexes), EmergencyAreas: areas}
+	for _, tac := range slices.Sorted(maps.Keys(tacs)) {
+		m.TAIs = append(m.TAIs, cells.TAI{PLMN: n.ID().PLMN, TAC: tac})
+	}
+	return m
+}
+
+func (n *Node) cgis(indexes []int) []cells.CGI {
+	cgis := make([]cells.CGI, len(indexes))
+	for i, cell := range indexes {
+		cgis[i] = n.table.CGI(cell)
+	}
+	return cgis
+}
+
+func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m n2.Message) {
+	var ids []cells.ID
+	if n.wants(EventIndication) {
+		for _, cell := range indexes {
+			ids = append(ids, n.table.Cells()[cell].ID)
+		}
+	}
+	for _, l := range to {
+		n.emit(now, Event{Kind: EventIndication, AMF: l.amf, Message: m.Type().String(), Cells: ids})
+		n.send(now, l, m)
+	}
+}

@@ -1,0 +1,135 @@
+package ran
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/n2"
+)
+
+// LinkState is the state of a node's association with one AMF.
+type LinkState uint8
+
+// The states of a link, in the order in which it comes up.
+const (
+	LinkDown       LinkState = iota // waiting to try
+	LinkConnecting                  // in the SCTP handshake
+	LinkSetup                       // waiting for the answer to NG Setup
+	LinkUp
+)
+
+func (s LinkState) String() string { return [...]string{"down", "connecting", "setup", "up"}[s] }
+
+type link struct {
+	index    int
+	amf      string
+	counters *amfCounters
+	state    LinkState
+	// wake is the next attempt while down, else the deadline of the handshake or
+	// of a procedure, or the end of a Time To Wait.
+	wake time.Duration
+	// notBefore is the end of NG Setup's Time To Wait, which outlasts a reboot.
+	notBefore time.Duration
+	backoff   time.Duration
+	// trouble is why the link last went down.
+	trouble string
+	// peer is the name that the AMF gave itself.
+	peer string
+	// greeted is set once this AMF had the Restart Indication of a node's start.
+	greeted bool
+	// stale is set while the AMF knows old tracking areas, updating while a RAN
+	// Configuration Update is unanswered.
+	stale, updating bool
+}
+
+// Connected tells the node that a Dial succeeded. It starts NG Setup.
+func (n *Node) Connected(now time.Duration, amf int) {
+	n.play(now)
+	l := &n.links[amf]
+	if l.state != LinkConnecting {
+		return
+	}
+	l.wake, l.stale, l.updating = now+n.settings.SetupTimeout, false, false
+	n.setLink(now, l, LinkSetup, "", "")
+	n.send(now, l, &n2.SetupRequest{Node: n.ID(), Name: n2.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
+}
+
+// Disconnected tells the node that a Dial failed or an association ended.
+// Broadcasts carry on, and the node will dial again.
+func (n *Node) Disconnected(now time.Duration, amf int, reason string) {
+	n.play(now)
+	if l := &n.links[amf]; l.state != LinkDown {
+		n.retryLater(now, l, reason, "")
+	}
+}
+
+func (n *Node) wakeLink(now time.Duration, l *link) {
+	timeout := n.settings.SetupTimeout
+	switch l.state {
+	case LinkDown:
+		l.wake = now + timeout
+		n.setLink(now, l, LinkConnecting, "", "")
+		n.host.Dial(l.index)
+	case LinkConnecting:
+		n.drop(now, l, fmt.Sprintf("no answer to SCTP within %s", timeout), unreachableHint)
+	case LinkSetup:
+		n.drop(now, l, fmt.Sprintf("no answer to NG Setup within %s", timeout), n.explainSetup(silenceHint))
+	case LinkUp:
+		if l.updating {
+			n.trouble(now, l, fmt.Sprintf("no answer to RAN Configuration Update within %s", timeout), "")
+		}
+		l.wake, l.updating = Never, false
+		n.updateTAs(now, l)
+	}
+}
+
+func (n *Node) drop(now time.Duration, l *link, reason, detail string) {
+	n.host.Hangup(l.index)
+	n.retryLater(now, l, reason, detail)
+}
+
+// retryLater waits between half of the back-off and all of it, so that a fleet
+// which lost an AMF at one instant does not return at one instant.
+func (n *Node) retryLater(now time.Duration, l *link, reason, detail string) {
+	l.backoff = min(max(2*l.backoff, n.settings.RetryMin), n.settings.RetryMax)
+	wait := l.backoff - time.Duration(n.jitter.Uint64()%uint64(l.backoff/2+1))
+	l.wake = max(now, l.notBefore) + wait
+	n.setLink(now, l, LinkDown, reason, detail)
+}
+
+// closeLinks ends every association on purpose, to be dialled again at time again.
+func (n *Node) closeLinks(now, again time.Duration, reason string) {
+	for i := range n.links {
+		l := &n.links[i]
+		l.wake, l.backoff = max(again, l.notBefore), 0
+		if l.state != LinkDown {
+			n.host.Hangup(i)
+			n.setLink(now, l, LinkDown, reason, "")
+		}
+	}
+}
+
+func (n *Node) setLink(now time.Duration, l *link, state LinkState, reason, detail string) {
+	l.state = state
+	if state == LinkDown || state == LinkUp {
+		l.trouble = reason
+	}
+	n.emit(now, Event{Kind: EventLink, AMF: l.amf, Link: state, Reason: reason, Detail: detail})
+}
+
+func (n *Node) send(now time.Duration, l *link, m n2.Message) {
+	pdu, err := n2.Encode(m)
+	if err != nil {
+		n.trouble(now, l, "cannot encode "+m.Type().String(), err.Error())
+		return
+	}
+	l.counters.sent[m.Type()].Add(1)
+	if n.wants(EventN2) {
+		n.emit(now, Event{Kind: EventN2, AMF: l.amf, Sent: true, Message: m.Type().String(), PDU: pdu})
+	}
+	n.host.Send(l.index, pdu)
+}
+
+func (n *Node) trouble(now time.Duration, l *link, reason, detail string) {
+	n.emit(now, Event{Kind: EventError, AMF: l.amf, Reason: reason, Detail: detail})
+}

@@ -1,0 +1,141 @@
+package ran
+
+import (
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"math/rand/v2"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/scheduler"
+)
+
+// Never is the wake time of a node with nothing to do.
+const Never = scheduler.Never
+
+// Host does a Node's I/O. Its methods must neither block nor call the Node. An
+// AMF is known by its position in the list given to NewNode.
+type Host interface {
+	// Dial opens an association. Later the host calls Connected or Disconnected.
+	Dial(amf int)
+	// Send queues one NGAP message.
+	Send(amf int, pdu []byte)
+	// Hangup closes the association after what was sent, or gives up the dial.
+	// The host tells the node nothing more about it.
+	Hangup(amf int)
+}
+
+// NodeOptions is what the nodes of one run share.
+type NodeOptions struct {
+	// Epoch is the time that offset 0 stands for in events.
+	Epoch time.Time
+	// OnEvent gets the events whose kind is in Events. It must not call the Node.
+	Events  Kinds
+	OnEvent func(Event)
+	// Counters may be nil.
+	Counters *Counters
+}
+
+// Node is one gNB or ng-eNB. Its methods take the time as an offset from the
+// start of the run, which must never decrease. It is not safe for concurrent use.
+type Node struct {
+	name     string
+	slices   []cells.Slice
+	settings *Settings
+	opts     NodeOptions
+	host     Host
+
+	table    *cells.Table
+	cells    []cell // by table index
+	air      *scheduler.Scheduler
+	warnings []*warning // by Plan.ID; nil is a free place
+	links    []link
+	jitter   rand.PCG
+
+	// greetings is how many more AMFs get a Restart Indication after NG Setup.
+	greetings int
+	// off is set between a kill or shutdown and the next restart.
+	off bool
+	// reportsDue is the warnings that may owe a status report.
+	reportsDue []*warning
+	// aired is the broadcasts of the instant being played.
+	aired uint64
+}
+
+// cell is what a node knows of a cell besides its configuration and schedule.
+type cell struct {
+	memory  dedupe.Memory
+	history history
+	state   CellState
+	// refuses is set while the cell takes no warnings.
+	refuses bool
+	// announced is set while the AMFs take the cell to have failed.
+	announced bool
+	// The indications that wait for a link.
+	oweFailure, oweRestart bool
+}
+
+// NewNode returns a node that dials the named AMFs at time start. It does not
+// look at config.AMFs; see Network.AMFsOf.
+func NewNode(config NodeConfig, amfs []string, start time.Duration, host Host, opts NodeOptions) (*Node, error) {
+	table, err := config.table()
+	if err == nil && len(amfs) > AllAMFs {
+		err = fmt.Errorf("a node connects to at most %d AMFs, not %d", AllAMFs, len(amfs))
+	}
+	if err == nil && opts.Events != 0 && opts.OnEvent == nil {
+		err = errors.New("events are selected, but OnEvent is nil")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("node %q: %w", config.Name, err)
+	}
+	if opts.Counters == nil {
+		opts.Counters = &Counters{}
+	}
+	s := config.settings()
+	n := &Node{
+		name: config.Name, slices: config.Slices, settings: s, opts: opts, host: host, table: table,
+		cells: make([]cell, len(config.Cells)),
+		air:   scheduler.New(len(config.Cells), s.SIPeriodicity, s.MaxWarnings),
+		links: make([]link, len(amfs)),
+	}
+	for i, name := range amfs {
+		n.links[i] = link{index: i, amf: name, counters: opts.Counters.of(name), wake: start}
+	}
+	// Seeding by name spreads a fleet's retries, and repeats in a virtual run.
+	seed := fnv.New64a()
+	_, _ = seed.Write([]byte(n.name)) // a hash never fails
+	n.jitter.Seed(seed.Sum64(), uint64(config.ID.ID))
+	if s.RestartAtStart {
+		n.greetings = s.IndicationAMFs
+	}
+	return n, nil
+}
+
+// Name returns the node's name.
+func (n *Node) Name() string { return n.name }
+
+// ID returns the node's Global RAN Node ID.
+func (n *Node) ID() cells.NodeID { return n.table.Node() }
+
+// NextWake is when Advance next needs calling, or Never. Any other method may
+// change it.
+func (n *Node) NextWake() time.Duration {
+	wake := n.air.Next()
+	for i := range n.links {
+		wake = min(wake, n.links[i].wake)
+	}
+	return wake
+}
+
+// Advance does all that is due up to and including now. The other methods that
+// take a time do this first, so a broadcast due at the instant of a cancel is made.
+func (n *Node) Advance(now time.Duration) {
+	n.play(now)
+	for i := range n.links {
+		if l := &n.links[i]; l.wake <= now {
+			n.wakeLink(now, l)
+		}
+	}
+}

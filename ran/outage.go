@@ -1,0 +1,118 @@
+package ran
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+)
+
+// stopCells makes cells unavailable.
+func (n *Node) stopCells(now time.Duration, targets []int, state CellState, silent bool) {
+	// Once a Failure is announced the core will reload the cell, so only a silent
+	// bar or sleep may keep its warnings.
+	keeps := silent && (state == CellBarred || state == CellAsleep)
+	for _, i := range targets {
+		c := &n.cells[i]
+		c.state = state
+		n.emitCell(now, i, Event{Kind: EventFailure, Reason: state.String(), Silent: silent})
+		n.air.Mute(i, true)
+		if !keeps {
+			n.forget(now, i)
+			c.refuses, c.oweRestart = true, false
+		}
+		if !silent {
+			c.announced, c.oweFailure = true, true
+		}
+	}
+}
+
+// forget discards a cell's warnings, counts and memory of late copies.
+func (n *Node) forget(now time.Duration, cell int) {
+	n.stopAll(cell, &ending{at: now, state: WarningLost})
+	n.cells[cell].memory.Clear()
+	n.cells[cell].history = history{}
+}
+
+func (n *Node) makeReady(cell int) {
+	c := &n.cells[cell]
+	c.state, c.refuses, c.announced = CellReady, false, false
+	n.air.Mute(cell, false)
+}
+
+func (n *Node) restart(now time.Duration, targets []int, silent bool) {
+	for _, i := range targets {
+		n.forget(now, i)
+		n.makeReady(i)
+		n.cells[i].oweRestart = n.cells[i].oweRestart || !silent
+		n.emitCell(now, i, Event{Kind: EventRestart, Silent: silent})
+	}
+	if n.off {
+		n.off = false
+		n.closeLinks(now, now, "")
+		if !silent {
+			n.greetings = n.settings.IndicationAMFs
+		}
+	}
+}
+
+func (n *Node) resume(now time.Duration, targets []int, silent bool) {
+	for _, i := range targets {
+		switch c := &n.cells[i]; {
+		case c.announced:
+			n.restart(now, []int{i}, silent)
+		case c.state != CellReady:
+			n.makeReady(i)
+			n.emitCell(now, i, Event{Kind: EventResumed, Silent: true})
+		}
+	}
+}
+
+func (n *Node) remove(now time.Duration, targets []int, silent bool) error {
+	if len(targets) == len(n.where(func(c *cell) bool { return c.state != CellRemoved })) {
+		return errLastCell
+	}
+	before := n.tacs()
+	n.stopCells(now, targets, CellRemoved, silent)
+	n.indicate(now, n.indicationLinks())
+	if !slices.Equal(before, n.tacs()) {
+		for i := range n.links {
+			n.links[i].stale = true
+			n.updateTAs(now, &n.links[i])
+		}
+	}
+	return nil
+}
+
+func (n *Node) move(now time.Duration, targets []int, f Fault) error {
+	moved := slices.Clone(n.table.Cells())
+	for _, i := range targets {
+		moved[i].EmergencyAreas = slices.Clone(f.EmergencyAreas)
+	}
+	table, err := cells.NewTable(n.ID(), moved)
+	if err != nil {
+		return err
+	}
+	n.table = table
+	for _, i := range targets {
+		n.emitCell(now, i, Event{Kind: EventMoved, Silent: f.Silent})
+		if !f.Silent && n.cells[i].state == CellReady {
+			n.restart(now, []int{i}, false)
+		}
+	}
+	return nil
+}
+
+func (n *Node) powerOff(now time.Duration, targets []int, state CellState, silent bool) {
+	n.stopCells(now, targets, state, silent)
+	n.indicate(now, n.indicationLinks())
+	for i := range n.cells {
+		n.cells[i].oweFailure = false // nobody is left to send it
+	}
+	for i := range n.links {
+		n.links[i].greeted = false
+	}
+	n.off, n.greetings = true, 0
+	n.closeLinks(now, Never, "the node is off")
+	n.sendReports(now)
+}

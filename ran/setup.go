@@ -1,0 +1,116 @@
+package ran
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/n2"
+)
+
+// NG Setup must name a default paging cycle, in frames. No warning depends on it.
+const pagingDRX = 128
+
+// What real AMFs mean by their answers, which is not always what they say.
+const (
+	unreachableHint = "Check the AMF's address and transport, and that no firewall drops SCTP."
+	silenceHint     = "a TAC that the AMF does not serve; free5GC never answers then"
+	plmnHint        = "the PLMN (MNC 01 is not 001) or a TAC, which Open5GS and free5GC also report as an unknown PLMN"
+	sliceHint       = "the slices; no SD and SD 000000 differ"
+	overloadHint    = "too many nodes for the AMF; Open5GS admits 64 unless global.max.peer is raised"
+	otherHint       = "a PLMN, TAC or slice that the AMF does not serve; its log should say which"
+)
+
+func (n *Node) setupAccepted(now time.Duration, l *link, m *n2.SetupResponse) {
+	l.wake, l.backoff, l.peer = Never, 0, m.Name
+	n.setLink(now, l, LinkUp, "", m.Name)
+	n.updateTAs(now, l)
+	n.greet(now, l)
+}
+
+func (n *Node) setupRefused(now time.Duration, l *link, m *n2.SetupFailure) {
+	hint := otherHint
+	switch m.Cause {
+	case n2.CauseUnknownPLMN:
+		hint = plmnHint
+	case n2.CauseSliceNotSupported:
+		hint = sliceHint
+	case n2.CauseControlOverload:
+		hint = overloadHint
+	}
+	reason := "NG Setup refused: " + m.Cause.String()
+	if m.TimeToWait > 0 {
+		l.notBefore = now + m.TimeToWait
+		reason += fmt.Sprintf(" (told to wait %s)", m.TimeToWait)
+	}
+	n.drop(now, l, reason, n.explainSetup(hint))
+}
+
+// explainSetup puts what NG Setup carried beside the likely mistake.
+func (n *Node) explainSetup(hint string) string {
+	var tacs, names []string
+	for _, tac := range n.tacs() {
+		tacs = append(tacs, fmt.Sprintf("%d (0x%06x)", tac, uint32(tac)))
+	}
+	for _, s := range n.slices {
+		names = append(names, s.String())
+	}
+	return fmt.Sprintf("Sent PLMN %s; TAC %s; slice %s. Likely mistake: %s.", n.ID().PLMN, brief(tacs), brief(names), hint)
+}
+
+func brief(items []string) string {
+	const shown = 8
+	if len(items) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:shown], ", "), len(items)-shown)
+	}
+	return strings.Join(items, ", ")
+}
+
+// tacs lists the tracking areas of the cells that still exist.
+func (n *Node) tacs() []cells.TAC {
+	var tacs []cells.TAC
+	for i, c := range n.table.Cells() {
+		if n.cells[i].state != CellRemoved {
+			tacs = append(tacs, c.TAC)
+		}
+	}
+	slices.Sort(tacs)
+	return slices.Compact(tacs)
+}
+
+func (n *Node) supportedTAs() []n2.SupportedTA {
+	plmns := []n2.PLMNSlices{{PLMN: n.ID().PLMN, Slices: n.slices}}
+	var tas []n2.SupportedTA
+	for _, tac := range n.tacs() {
+		tas = append(tas, n2.SupportedTA{TAC: tac, PLMNs: plmns})
+	}
+	return tas
+}
+
+// updateTAs starts a RAN Configuration Update (TS 38.413 8.7.2) if the AMF needs
+// one and none is under way or being waited out.
+func (n *Node) updateTAs(now time.Duration, l *link) {
+	if l.state == LinkUp && l.stale && l.wake == Never {
+		l.stale, l.updating, l.wake = false, true, now+n.settings.SetupTimeout
+		n.send(now, l, &n2.RANConfigUpdate{TAs: n.supportedTAs()})
+	}
+}
+
+// updateAnswered ends a RAN Configuration Update. Only a refusal with a Time To
+// Wait invites another try.
+func (n *Node) updateAnswered(now time.Duration, l *link, refusal *n2.Refusal) {
+	if !l.updating {
+		n.trouble(now, l, "an answer came to a RAN Configuration Update that is not under way", "")
+		return
+	}
+	l.updating, l.wake = false, Never
+	if refusal != nil {
+		n.trouble(now, l, "RAN Configuration Update refused: "+refusal.Cause.String(), "")
+		if refusal.TimeToWait > 0 {
+			l.stale, l.wake = true, now+refusal.TimeToWait
+		}
+	}
+	n.updateTAs(now, l)
+}
