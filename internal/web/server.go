@@ -1,0 +1,82 @@
+// Package web is a running fleet's HTTP side: metrics, the status and fault API,
+// and a client for that API.
+package web
+
+import (
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/httpguard"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// maxQueries bounds the snapshots of the fleet that slow clients can hold.
+const maxQueries = 8
+
+// Options is what a Server shows.
+type Options struct {
+	Fleet   *ran.Fleet
+	Metrics http.Handler
+}
+
+// Server listens first and serves later, so that a port in use is found before
+// any node has connected.
+type Server struct {
+	listener net.Listener
+	policy   httpguard.Policy
+	opts     Options
+	http     *http.Server
+}
+
+// Listen takes the address HOST:PORT.
+func Listen(address string, policy httpguard.Policy) (*Server, error) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	if host, _, err := net.SplitHostPort(address); err == nil && host != "" {
+		policy.Hosts = append([]string{host}, policy.Hosts...)
+	}
+	return &Server{listener: listener, policy: policy}, nil
+}
+
+// URL is where the server listens.
+func (s *Server) URL() string { return "http://" + s.listener.Addr().String() }
+
+// Serve starts answering, in the background.
+func (s *Server) Serve(opts Options) {
+	s.opts = opts
+	queries := make(chan struct{}, maxQueries)
+	mux := http.NewServeMux()
+	mux.Handle("GET /metrics", opts.Metrics)
+	mux.Handle("GET /api/v1/nodes", limit(queries, s.getNodes))
+	mux.Handle("GET /api/v1/nodes/{node}", limit(queries, s.getNode))
+	mux.HandleFunc("POST /api/v1/nodes/{node}/faults", s.postFault)
+	s.http = &http.Server{
+		Handler:     httpguard.Wrap(mux, s.listener.Addr(), s.policy),
+		ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+	}
+	go func() { _ = s.http.Serve(s.listener) }() // it ends with Close
+}
+
+// Close stops the server and drops its clients.
+func (s *Server) Close() error {
+	if s.http == nil {
+		return s.listener.Close()
+	}
+	return s.http.Close()
+}
+
+func limit(turns chan struct{}, next http.HandlerFunc) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		select {
+		case turns <- struct{}{}:
+			defer func() { <-turns }()
+			next(w, r)
+		default:
+			refuse(w, http.StatusServiceUnavailable, fmt.Errorf("%d queries are already under way; try again", cap(turns)))
+		}
+	}
+}
