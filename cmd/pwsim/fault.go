@@ -1,0 +1,76 @@
+package main
+
+import (
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/input"
+	"github.com/pwsim/pwsim/internal/web"
+	"github.com/pwsim/pwsim/ran"
+)
+
+func faultCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "fault KIND NODE [CELL...]",
+		Short: "Disturb a node of a running pwsim",
+		Long: `Disturb some cells of a node, or all of them.
+
+  fail       cells discard their warnings and refuse new ones
+  restart    cells are ready and empty; also starts a node that is off
+  bar, sleep like fail, or with --silent: cells miss the broadcasts that fall due
+  disable    an operator switches warnings off
+  resume     ends any of these, as loudly as it began
+  remove     cells are gone for good
+  move       cells get other --emergency-area values
+  shutdown   the node announces a failure, then goes off
+  kill       the node goes off without a word
+  reboot     kill and restart at once
+  reconnect  the links close and come up again; broadcasts carry on`,
+		Example: `  pwsim fault fail harbour 2 3
+  pwsim fault bar harbour 1 --silent
+  pwsim fault restart harbour`,
+		Args: cobra.MinimumNArgs(2),
+		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) (kinds []string, _ cobra.ShellCompDirective) {
+			for _, kind := range ran.FaultKinds() {
+				if len(args) == 0 {
+					kinds = append(kinds, string(kind))
+				}
+			}
+			return kinds, cobra.ShellCompDirectiveNoFileComp
+		},
+	}
+	client := clientFlags(cmd)
+	silent := cmd.Flags().Bool("silent", false, "send no Failure or Restart Indication")
+	areas := cmd.Flags().StringSlice("emergency-area", nil, "for move: the new emergency area `ids`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		fault := ran.Fault{Kind: ran.FaultKind(args[0]), Silent: *silent}
+		if fault.Cells, err = parseIDs[cells.ID]("cell", args[2:], math.MaxUint16); err != nil {
+			return err
+		}
+		if fault.EmergencyAreas, err = parseIDs("--emergency-area", *areas, cells.MaxEmergencyAreaID); err != nil {
+			return err
+		}
+		if err := fault.Validate(); err != nil {
+			return usagef("%v", err)
+		}
+		status, err := client().Fault(cmd.Context(), args[1], web.FaultRequest(fault))
+		if err != nil {
+			return err
+		}
+		return web.Status{Nodes: []web.NodeStatus{status}}.Print(cmd.OutOrStdout())
+	}
+	return cmd
+}
+
+func parseIDs[T ~uint16 | ~uint32](what string, words []string, largest T) (ids []T, err error) {
+	for _, word := range words {
+		id, err := input.ParseUint(word, 0, uint64(largest))
+		if err != nil {
+			return nil, input.About(what, err)
+		}
+		ids = append(ids, T(id))
+	}
+	return ids, nil
+}

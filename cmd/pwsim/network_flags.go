@@ -1,0 +1,81 @@
+package main
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pwsim/pwsim/internal/config"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// networkFlags describes a fleet, by a file or by flags alone.
+type networkFlags struct {
+	config.Flags
+	file  string
+	shard string
+}
+
+var describingFlags = []string{"type", "plmn", "tac", "sst", "sd", "nodes", "cells", "first-id"}
+
+func (n *networkFlags) register(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.StringVarP(&n.file, "config", "c", "", "network `file`")
+	f.StringArrayVar(&n.AMFs, "amf", nil, "an AMF's N2 `address`, or name=address (repeatable)")
+	n.registerIdentity(cmd)
+	f.StringVar(&n.Type, "type", "gnb", "gnb or ng-enb")
+	f.IntVar(&n.Nodes, "nodes", 1, "number of nodes")
+	f.IntVar(&n.Cells, "cells", 1, "cells in each node")
+	f.Uint32Var(&n.FirstID, "first-id", 1, "id of the first node")
+	f.StringVar(&n.shard, "shard", "", "run part `I/N` of the nodes, from 0; N alone takes I from JOB_COMPLETION_INDEX")
+}
+
+// registerIdentity adds the flags that must agree with an AMF's configuration.
+func (n *networkFlags) registerIdentity(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.StringVar(&n.PLMN, "plmn", "001-01", "`MCC-MNC`")
+	f.StringVar(&n.TAC, "tac", "1", "tracking area `code`, or a range such as 1-10 to spread the nodes over")
+	f.StringVar(&n.SST, "sst", "1", "slice/service `type`")
+	f.StringVar(&n.SD, "sd", "", "slice `differentiator`, such as 0x010203")
+}
+
+// whole returns the network before it is cut into shards.
+func (n *networkFlags) whole(cmd *cobra.Command) (ran.Network, error) {
+	if n.file == "" {
+		if n.Nodes < 1 || n.Cells < 1 {
+			return ran.Network{}, usagef("--nodes and --cells must be at least 1")
+		}
+		return n.Network()
+	}
+	for _, name := range append(describingFlags, "amf") {
+		if cmd.Flags().Changed(name) {
+			return ran.Network{}, usagef("--%s cannot be used with a network file; set it in %s", name, n.file)
+		}
+	}
+	return config.Load(n.file)
+}
+
+// load returns this process's part of the network.
+func (n *networkFlags) load(cmd *cobra.Command) (ran.Network, error) {
+	shard, err := config.ParseShard(n.shard)
+	if err != nil {
+		return ran.Network{}, err
+	}
+	network, err := n.whole(cmd)
+	if err != nil {
+		return ran.Network{}, err
+	}
+	return shard.Apply(network)
+}
+
+// tokenFlag adds --token. Its default comes from the environment, which other
+// users of the machine cannot read, and is kept out of the help text.
+func tokenFlag(cmd *cobra.Command, usage string) (token func() string) {
+	value := cmd.Flags().String("token", "", usage+" (default $PWSIM_TOKEN)")
+	return func() string {
+		if *value == "" {
+			return os.Getenv("PWSIM_TOKEN")
+		}
+		return *value
+	}
+}

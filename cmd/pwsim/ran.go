@@ -1,0 +1,83 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pwsim/pwsim/internal/timeline"
+	"github.com/pwsim/pwsim/ran"
+)
+
+type ranFlags struct {
+	network        networkFlags
+	outputs        outputFlags
+	ramp, duration time.Duration
+	quiet          bool
+}
+
+func ranCommand() *cobra.Command {
+	var flags ranFlags
+	cmd := &cobra.Command{
+		Use:   "ran",
+		Short: "Run gNBs and ng-eNBs against AMFs",
+		Long: `Run gNBs and ng-eNBs against AMFs until Ctrl-C, and print what they do.
+
+An address is host[:38412] or sctp://host for SCTP, sctp+raw://host to force
+user-space SCTP over raw IP, or sctp+udp://host[:9899] for SCTP in UDP.`,
+		Example: `  pwsim ran --amf 127.0.0.1:38412 --plmn 208-93 --tac 1 --sst 1 --sd 0x010203
+  pwsim ran --amf sctp+udp://127.0.0.1 --nodes 1000 --cells 3
+  pwsim ran -c network.yaml --events events.jsonl --pcap run.pcapng`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
+	}
+	flags.network.register(cmd)
+	flags.outputs.register(cmd, defaultHTTP)
+	cmd.Flags().DurationVar(&flags.ramp, "ramp", 0, "spread the nodes' first connections over this time")
+	cmd.Flags().DurationVar(&flags.duration, "duration", 0, "stop after this time")
+	cmd.Flags().BoolVarP(&flags.quiet, "quiet", "q", false, "print only links and errors")
+	return cmd
+}
+
+func (f *ranFlags) run(cmd *cobra.Command) (err error) {
+	if f.network.file == "" && len(f.network.AMFs) == 0 {
+		return usagef("name an AMF with --amf ADDRESS, or a network file with -c FILE")
+	}
+	if f.ramp < 0 || f.duration < 0 {
+		return usagef("--ramp and --duration cannot be negative")
+	}
+	network, err := f.network.load(cmd)
+	if err != nil {
+		return err
+	}
+	out, err := f.outputs.open(cmd)
+	if err != nil {
+		return err
+	}
+	defer out.close(&err)
+
+	story, kinds := timeline.New(out.text, timeline.Options{Nodes: len(network.Nodes)}), timeline.Kinds
+	if f.quiet {
+		kinds = ran.EventLink | ran.EventError
+	}
+	opts := out.fleetOptions(kinds, story.Event)
+	opts.Ramp = f.ramp
+	fleet, err := ran.Start(network, opts)
+	if err != nil {
+		return usagef("%v", err)
+	}
+	fmt.Fprintf(out.log, "Running %s against %s\n", timeline.Count(len(network.Nodes), "node"), timeline.Count(len(network.AMFs), "AMF"))
+	out.serve(fleet)
+	defer story.Follow()()
+
+	ctx := out.ctx
+	if f.duration > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, f.duration)
+		defer cancel()
+	}
+	<-ctx.Done()
+	return fleet.Close()
+}
