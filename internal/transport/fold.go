@@ -3,8 +3,6 @@ package transport
 import "bytes"
 
 const (
-	// receiveWindow is how many octets may wait for Receive. Messages may be larger.
-	receiveWindow = 256 << 10
 	// pionMTU is the size of pion's read buffer, which no option changes.
 	pionMTU = 8192
 	// maxPiece is the most user data that fits in it.

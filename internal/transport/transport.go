@@ -19,6 +19,8 @@ const (
 	streams = 4
 	// sendBuffer is how many octets may wait for the peer before Send blocks.
 	sendBuffer = 256 << 10
+	// receiveWindow is how many octets may wait for Receive. Messages may be larger.
+	receiveWindow = 256 << 10
 	// closeTimeout bounds the wait for a graceful shutdown.
 	closeTimeout = 3 * time.Second
 )

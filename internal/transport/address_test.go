@@ -1,0 +1,85 @@
+package transport
+
+import (
+	"strings"
+	"testing"
+)
+
+var goodAddresses = map[string]Address{
+	"amf.example":             {SchemeSCTP, "amf.example", 38412},
+	"10.0.0.1:5000":           {SchemeSCTP, "10.0.0.1", 5000},
+	"::1":                     {SchemeSCTP, "::1", 38412},
+	"SCTP://[::1]":            {SchemeSCTP, "::1", 38412},
+	"sctp://[fe80::1%eth0]:1": {SchemeSCTP, "fe80::1%eth0", 1},
+	"sctp+raw://open5gs_amf":  {SchemeRaw, "open5gs_amf", 38412},
+	"sctp+udp://localhost":    {SchemeUDP, "localhost", 9899},
+	"sctp+udp://0.0.0.0:0":    {SchemeUDP, "0.0.0.0", 0},
+	"mem://a":                 {SchemeMem, "a", 0},
+	"mem://":                  {SchemeMem, "", 0},
+}
+
+var badAddresses = map[string]string{
+	"":                "host is missing",
+	":38412":          "0.0.0.0",
+	"tcp://amf":       "use sctp://",
+	"amf:":            "from 0 to 65535",
+	"amf:65536":       "from 0 to 65535",
+	"sctp://amf/n2":   "has a path",
+	"10.0.0.256":      "four numbers",
+	"38412":           "four numbers",
+	"amf:1:2":         "[::1]:38412",
+	"[::1":            "[::1]:38412",
+	"user@amf":        "not a host name",
+	"mem://two words": "only letters",
+}
+
+func TestParseAddress(t *testing.T) {
+	for text, want := range goodAddresses {
+		if got, err := ParseAddress(text); got != want || err != nil {
+			t.Errorf("%q: got %+v, %v; want %+v", text, got, err, want)
+		}
+	}
+	for text, want := range badAddresses {
+		if _, err := ParseAddress(text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got error %v, want one with %q", text, err, want)
+		}
+	}
+}
+
+func FuzzParseAddress(f *testing.F) {
+	for text := range goodAddresses {
+		f.Add(text)
+	}
+	for text := range badAddresses {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		a, err := ParseAddress(text)
+		if err != nil {
+			return
+		}
+		if again, err := ParseAddress(a.String()); again != a || err != nil {
+			t.Errorf("%+v prints as %q, which reads as %+v, %v", a, a, again, err)
+		}
+	})
+}
+
+func TestHostName(t *testing.T) {
+	client, server := connectPair(t, "sctp+udp://localhost:0", Options{})
+	carry(t, client, server, 100)
+}
+
+func TestCapacity(t *testing.T) {
+	udp, mem := must(ParseAddress("sctp+udp://127.0.0.1")), must(ParseAddress("mem://a"))
+	succeed(t, CheckCapacity(udp, 100))
+	succeed(t, CheckCapacity(mem, 1_000_000))
+	if err := CheckCapacity(udp, 65_000); err == nil || !strings.Contains(err.Error(), "64512 SCTP ports") {
+		t.Errorf("65,000 links over UDP: got %v", err)
+	}
+	if got := [...]int{Descriptors(udp, 10_000), Descriptors(mem, 10_000)}; got != [...]int{80, 0} {
+		t.Errorf("descriptors for 10,000 links over UDP and in memory: got %v", got)
+	}
+	if Check(Address{}) == nil {
+		t.Error("the zero Address passes Check")
+	}
+}

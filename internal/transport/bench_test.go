@@ -1,0 +1,50 @@
+package transport
+
+import (
+	"cmp"
+	"os"
+	"runtime"
+	"runtime/pprof"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// benchAddress is where the benchmarks listen: PWSIM_BENCH_ADDRESS, or UDP.
+func benchAddress() string { return cmp.Or(os.Getenv("PWSIM_BENCH_ADDRESS"), anyUDP) }
+
+func BenchmarkRoundTrip(b *testing.B) {
+	l := listenAt(b, benchAddress(), Options{})
+	go serveEcho(l)
+	c, message := dialTo(b, NewDialer(Options{}), l.Addr()), noise(200)
+	b.ReportAllocs()
+	for b.Loop() {
+		succeed(b, roundTrip(c, message))
+	}
+}
+
+// BenchmarkFleet times one round trip on each of 10,000 links at once, with both
+// ends in this process.
+func BenchmarkFleet(b *testing.B) {
+	const links = 10_000
+	l := listenAt(b, benchAddress(), Options{})
+	go serveEcho(l)
+	conns, message := dialFleet(b, NewDialer(Options{}), l.Addr(), links), noise(200)
+	for b.Loop() {
+		var group errgroup.Group
+		for _, c := range conns {
+			group.Go(func() error { return roundTrip(c, message) })
+		}
+		succeed(b, group.Wait())
+	}
+	var memory runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&memory)
+	b.ReportMetric(float64(memory.HeapAlloc)/links, "heap-B/link")
+	b.ReportMetric(float64(memory.StackInuse)/links, "stack-B/link")
+	b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
+	b.ReportMetric(float64(pprof.Lookup("threadcreate").Count()), "threads")
+	for _, c := range conns {
+		c.Abort()
+	}
+}
