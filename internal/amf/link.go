@@ -1,0 +1,143 @@
+package amf
+
+import (
+	"container/list"
+	"fmt"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/n2"
+)
+
+// link is an association and, after NG Setup, the node behind it.
+type link struct {
+	id Link
+	// stranger is the link's place in Core.strangers, and nil once it is set up.
+	stranger *list.Element
+	deadline time.Duration
+
+	node   cells.NodeID
+	places []place
+	// mark is the last routing that picked this link.
+	mark uint64
+	// pending is the requests that the node has yet to answer, oldest first.
+	pending []*request
+}
+
+func (l *link) String() string {
+	if l.node == (cells.NodeID{}) {
+		return fmt.Sprintf("association %d", l.id)
+	}
+	return l.node.String()
+}
+
+// Connected tells the Core of a new association.
+func (c *Core) Connected(now time.Duration, id Link) {
+	c.Disconnected(now, id, "a new association took its place")
+	if c.strangers.Len() >= maxStrangers {
+		c.hangup(now, c.strangers.Front().Value.(*link), "too many associations wait for NG Setup")
+	}
+	l := &link{id: id}
+	c.links[id] = l
+	c.estrange(now, l)
+}
+
+// Disconnected tells the Core that an association has ended.
+func (c *Core) Disconnected(now time.Duration, id Link, reason string) {
+	c.Advance(now)
+	if l := c.links[id]; l != nil {
+		c.forget(now, l, reason)
+	}
+}
+
+func (c *Core) hangup(now time.Duration, l *link, reason string) {
+	c.host.Hangup(l.id)
+	c.forget(now, l, reason)
+}
+
+func (c *Core) forget(now time.Duration, l *link, reason string) {
+	c.notice(l, "down: %s", reason)
+	c.estrange(now, l)
+	c.strangers.Remove(l.stranger)
+	delete(c.links, l.id)
+}
+
+// estrange puts a link in the state before NG Setup, unless it is in it.
+func (c *Core) estrange(now time.Duration, l *link) {
+	if l.stranger != nil {
+		return
+	}
+	c.registry.remove(l)
+	for len(l.pending) > 0 {
+		c.giveUp(now, l, 0)
+	}
+	l.deadline, l.stranger = now+strangerTime, c.strangers.PushBack(l)
+}
+
+// Receive handles one NGAP message from a node. The Core may keep pdu.
+func (c *Core) Receive(now time.Duration, id Link, pdu []byte) {
+	c.receive(now, id, pdu, n2.Receive(pdu))
+}
+
+// receive lets a Server decode before it takes its lock.
+func (c *Core) receive(now time.Duration, id Link, pdu []byte, in n2.Received) {
+	c.Advance(now)
+	l := c.links[id]
+	if l == nil {
+		return
+	}
+	c.stats.Received[in.Type]++
+	if in.Err != nil {
+		c.stats.Faulty++
+		c.notice(l, "bad message: %v", in.Err)
+	}
+	if in.Reply != nil {
+		c.send(l, in.Reply)
+	}
+	switch m := in.Message.(type) {
+	case nil:
+	case *n2.ErrorIndication:
+		c.errorIndicated(now, l, m)
+	case *n2.SetupRequest:
+		c.setup(now, l, m, in.Diagnostics)
+	default:
+		if l.stranger != nil || !c.dispatch(now, l, pdu, in) {
+			// A logical error (TS 38.413 10.4).
+			c.stats.Faulty++
+			c.notice(l, "%s does not fit the state of the link", in.Type)
+			c.send(l, n2.Refuse(in.Type, n2.CauseWrongState))
+		}
+	}
+}
+
+// dispatch reports false for a message that a node has no reason to send.
+func (c *Core) dispatch(now time.Duration, l *link, pdu []byte, in n2.Received) bool {
+	switch m := in.Message.(type) {
+	case *n2.WriteReplaceResponse:
+		c.responded(now, l, subject{n2.TypeWriteReplaceRequest, m.Key}, m.Completed, pdu)
+	case *n2.CancelResponse:
+		c.responded(now, l, subject{n2.TypeCancelRequest, m.Key}, m.Cancelled, pdu)
+	case *n2.RestartIndication, *n2.FailureIndication:
+		c.notifyIndication(l.node, pdu)
+	case *n2.RANConfigUpdate:
+		c.update(now, l, m, in.Diagnostics)
+	case *n2.Reset:
+		// A reset clears UE contexts only (TS 38.413 8.7.4), and there are none.
+		c.send(l, &n2.ResetAck{Connections: m.Connections, Diagnostics: in.Diagnostics})
+	case *n2.ResetAck, *n2.AMFConfigAck, *n2.AMFConfigFailure:
+		// These answer PDUs that a CBCF had the AMF relay.
+	default:
+		return false
+	}
+	return true
+}
+
+func (c *Core) send(l *link, m n2.Message) {
+	pdu, err := n2.Encode(m)
+	if err != nil {
+		c.notice(l, "cannot encode %s: %v", m.Type(), err)
+		return
+	}
+	c.stats.Sent[m.Type()]++
+	c.host.Send(l.id, pdu)
+}

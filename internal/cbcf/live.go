@@ -1,0 +1,107 @@
+package cbcf
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/namf"
+)
+
+// warning is a request that cells are taken to be broadcasting.
+type warning struct {
+	*scope
+	message *n2.WriteReplaceRequest
+	omcID   string
+	// start is when the first broadcast is due, and end the last.
+	start, end time.Duration
+	// stops is the later requests that ended the warning in part of its scope.
+	stops []*scope
+	// repeated is set once a second request has asked for the same.
+	repeated bool
+	// ended is the reason of its Ended event.
+	ended string
+}
+
+// Live is a warning that a restarted cell would get.
+type Live struct {
+	Message *n2.WriteReplaceRequest
+	Since   time.Duration
+}
+
+// Live lists the warnings that have neither been stopped nor run out, oldest first.
+func (c *Core) Live() []Live {
+	var live []Live
+	for _, w := range c.live {
+		live = append(live, Live{w.message, w.start})
+	}
+	return live
+}
+
+// begin notes a warning, and returns nil if it makes no broadcast.
+func (c *Core) begin(now time.Duration, m *n2.WriteReplaceRequest, t namf.Transfer) *warning {
+	if !Airs(m) {
+		return nil
+	}
+	w := &warning{scope: newScope(n2.TypeWriteReplaceResponse, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
+	for _, known := range c.live {
+		// Cells drop a key that they are broadcasting (TS 38.413 8.9.1.2).
+		if known.key == w.key && len(known.stops) == 0 && known.contains(w.scope) {
+			known.repeated = true
+			return known
+		}
+	}
+	if !m.Concurrent {
+		c.stop(now, EndReplaced, w.scope, func(other *warning) bool { return other.key != w.key })
+	}
+	switch {
+	case !airsContent(m):
+	case m.Broadcasts == 0:
+		w.end = Never
+	default:
+		// 65535 of the longest period are 272 years, which a Duration still holds.
+		w.end += time.Duration(m.Broadcasts-1) * w.period()
+	}
+	if len(c.live) >= maxLive {
+		oldest := c.live[0]
+		c.end(now, EndForgotten, func(w *warning) bool { return w == oldest })
+	}
+	c.live = append(c.live, w)
+	return w
+}
+
+func (w *warning) period() time.Duration { return time.Duration(w.message.Period) * time.Second }
+
+// remaining is the Number of Broadcasts Requested for a reload before the end.
+func (w *warning) remaining(now time.Duration) uint16 {
+	if w.message.Broadcasts == 0 {
+		return 0
+	}
+	return w.message.Broadcasts - 1 - uint16((now-w.start)/w.period())
+}
+
+func (c *Core) cancel(now time.Duration, m *n2.CancelRequest, t namf.Transfer) {
+	c.stop(now, EndCancelled, newScope(n2.TypeCancelResponse, m.Area, t), func(w *warning) bool { return m.All || w.key == m.Key })
+}
+
+// stop ends the chosen warnings within a scope.
+func (c *Core) stop(now time.Duration, reason string, within *scope, chosen func(*warning) bool) {
+	c.end(now, reason, func(w *warning) bool { return chosen(w) && within.contains(w.scope) })
+	for _, w := range c.live {
+		if chosen(w) && !within.apartFrom(w.scope) {
+			w.stops = append(w.stops, within)
+		}
+	}
+	c.end(now, EndForgotten, func(w *warning) bool { return len(w.stops) > maxStops })
+}
+
+func (c *Core) end(now time.Duration, reason string, chosen func(*warning) bool) {
+	c.live = slices.DeleteFunc(c.live, func(w *warning) bool {
+		if !chosen(w) {
+			return false
+		}
+		w.ended = reason
+		c.emit(now, Event{Kind: Ended, Key: w.key, Reason: reason})
+		return true
+	})
+}
