@@ -85,9 +85,8 @@ func (f cellFamily) writeText(out *bufio.Writer, rows []row) {
 	}
 	for i := range rows {
 		r := &rows[i]
-		line = append(append(line[:0], f.name...), `{node="`...)
-		line = append(append(line, labelEscaper.Replace(r.node)...), `",cell="`...)
-		line = r.appendCell(line)
+		line = r.appendCell(append(append(line[:0], f.name...), `{cell="`...))
+		line = append(append(line, `",node="`...), labelEscaper.Replace(r.node)...)
 		labelsEnd = len(line)
 		f.samples(r, sample)
 		if i%256 == 255 {
