@@ -48,6 +48,7 @@ type outputs struct {
 	text, log io.Writer
 	server    *web.Server // nil without --http
 	foldCells bool
+	page      web.Options // for the next call of serve
 }
 
 func (o *outputFlags) open(cmd *cobra.Command) (*outputs, error) {
@@ -90,11 +91,23 @@ func (o *outputs) fleetOptions(kinds ran.Kinds, view func(ran.Event)) ran.Option
 	}
 }
 
-// serve starts the HTTP side, if there is one.
+// sendThrough lets the page and the API send and cancel warnings through a CBCF
+// whose AMFs, named in its order, are embedded. Call it before each serve.
+func (o *outputs) sendThrough(centre web.Sender, amfs []string) {
+	o.page.Sender, o.page.AMFs = centre, amfs
+}
+
+// plotLatency gives the page a latency plot. Call it before each serve.
+func (o *outputs) plotLatency(points func() []web.LatencyPoint) { o.page.Latency = points }
+
+// serve starts the HTTP side, if there is one, or turns it to a new fleet: the
+// one that was started with the latest fleetOptions.
 func (o *outputs) serve(fleet *ran.Fleet, others ...prometheus.Collector) {
 	if o.server != nil {
 		collector := metrics.NewCollector(fleet, metrics.Options{FoldCells: o.foldCells})
-		o.server.Serve(web.Options{Fleet: fleet, Metrics: collector.Handler(others...)})
+		o.page.Fleet, o.page.Metrics = fleet, collector.Handler(others...)
+		o.server.Serve(o.page)
+		o.page = web.Options{}
 		fmt.Fprintf(o.log, "Serving %s (metrics at /metrics)\n", o.server.URL())
 	}
 }

@@ -30,7 +30,7 @@ type problem struct {
 	Error string `json:"error"`
 }
 
-func (s *Server) getNodes(w http.ResponseWriter, r *http.Request) {
+func (s *site) getNodes(w http.ResponseWriter, r *http.Request) {
 	key, err := queryKey(r.URL.Query())
 	if err != nil {
 		refuse(w, http.StatusBadRequest, err)
@@ -41,7 +41,7 @@ func (s *Server) getNodes(w http.ResponseWriter, r *http.Request) {
 	reply(w, http.StatusOK, status)
 }
 
-func (s *Server) getNode(w http.ResponseWriter, r *http.Request) {
+func (s *site) getNode(w http.ResponseWriter, r *http.Request) {
 	key, err := queryKey(r.URL.Query())
 	if err != nil {
 		refuse(w, http.StatusBadRequest, err)
@@ -50,7 +50,7 @@ func (s *Server) getNode(w http.ResponseWriter, r *http.Request) {
 	s.replyNode(w, r.PathValue("node"), key)
 }
 
-func (s *Server) replyNode(w http.ResponseWriter, name string, key *dedupe.Key) {
+func (s *site) replyNode(w http.ResponseWriter, name string, key *dedupe.Key) {
 	var status NodeStatus
 	if err := s.opts.Fleet.Inspect(name, func(n *ran.Node) { status = NodeStatusOf(n, key) }); err != nil {
 		refuse(w, http.StatusNotFound, err)
@@ -59,7 +59,7 @@ func (s *Server) replyNode(w http.ResponseWriter, name string, key *dedupe.Key) 
 	reply(w, http.StatusOK, status)
 }
 
-func (s *Server) postFault(w http.ResponseWriter, r *http.Request) {
+func (s *site) postFault(w http.ResponseWriter, r *http.Request) {
 	var request FaultRequest
 	err := readJSON(w, r, &request)
 	if err == nil {

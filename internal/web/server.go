@@ -3,11 +3,14 @@
 package web
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/cbcf"
 	"github.com/pwsim/pwsim/internal/httpguard"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -19,6 +22,25 @@ const maxQueries = 8
 type Options struct {
 	Fleet   *ran.Fleet
 	Metrics http.Handler
+	// Sender, if set, lets users send and cancel warnings. AMFs names its AMFs, in
+	// the order that cbcf.Via counts them.
+	Sender Sender
+	AMFs   []string
+	// Latency, if set, gives the points to plot, oldest first: one a second for
+	// each series, for the last few minutes. Any goroutine may call it.
+	Latency func() []LatencyPoint
+}
+
+// Sender is a CBCF with embedded AMFs. A *cbcf.Centre is one.
+type Sender interface {
+	Do(context.Context, cbcf.Request, cbcf.Via) error
+}
+
+// LatencyPoint is one second of one named series.
+type LatencyPoint struct {
+	Time     time.Time
+	Series   string
+	P50, P99 time.Duration
 }
 
 // Server listens first and serves later, so that a port in use is found before
@@ -26,8 +48,14 @@ type Options struct {
 type Server struct {
 	listener net.Listener
 	policy   httpguard.Policy
-	opts     Options
 	http     *http.Server
+	site     atomic.Pointer[site]
+}
+
+// site is the routes to one fleet.
+type site struct {
+	opts Options
+	mux  *http.ServeMux
 }
 
 // Listen takes the address HOST:PORT.
@@ -45,17 +73,25 @@ func Listen(address string, policy httpguard.Policy) (*Server, error) {
 // URL is where the server listens.
 func (s *Server) URL() string { return "http://" + s.listener.Addr().String() }
 
-// Serve starts answering, in the background.
-func (s *Server) Serve(opts Options) {
-	s.opts = opts
+func newSite(opts Options) *site {
 	queries := make(chan struct{}, maxQueries)
 	mux := http.NewServeMux()
+	s := &site{opts: opts, mux: mux}
 	mux.Handle("GET /metrics", opts.Metrics)
 	mux.Handle("GET /api/v1/nodes", limit(queries, s.getNodes))
 	mux.Handle("GET /api/v1/nodes/{node}", limit(queries, s.getNode))
 	mux.HandleFunc("POST /api/v1/nodes/{node}/faults", s.postFault)
+	return s
+}
+
+// Serve starts answering, in the background. A later call swaps the fleet.
+func (s *Server) Serve(opts Options) {
+	if s.site.Swap(newSite(opts)) != nil {
+		return
+	}
+	current := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { s.site.Load().mux.ServeHTTP(w, r) })
 	s.http = &http.Server{
-		Handler:     httpguard.Wrap(mux, s.listener.Addr(), s.policy),
+		Handler:     httpguard.Wrap(current, s.listener.Addr(), s.policy),
 		ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 	}
 	go func() { _ = s.http.Serve(s.listener) }() // it ends with Close
