@@ -75,7 +75,7 @@ func (f *defragmenter) add(now time.Time, d datagram, id uint32, offset int, mor
 		return d, false
 	}
 	f.waiting = slices.Delete(f.waiting, at, at+1)
-	d.payload = make([]byte, 0, p.filled)
+	d.payload, d.joined = make([]byte, 0, p.filled), true
 	for _, held := range p.pieces {
 		d.payload = append(d.payload, held.data...)
 	}

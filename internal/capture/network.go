@@ -36,6 +36,8 @@ type datagram struct {
 	payload  []byte
 	// cut is set if the capture lacks the end of the payload.
 	cut bool
+	// joined is set if it was put together from fragments.
+	joined bool
 }
 
 func (r *Reader) readLink() {
@@ -152,15 +154,19 @@ func (d datagram) announcesSCTP(offset int) bool {
 	return d.protocol == layers.IPProtocolSCTP
 }
 
-// readTransport checks the checksum only to recognise SCTP on other UDP ports. In
-// a capture taken at the sender, it is often left for the network card to fill in.
+// readTransport uses the checksum only to recognise SCTP on other UDP ports, and
+// to catch fragments of two packets with one identification. In a capture taken at
+// the sender, a whole packet often leaves it for the network card to fill in.
 func (r *Reader) readTransport(d datagram) {
 	isSCTP := d.announcesSCTP(0)
 	if d.protocol == layers.IPProtocolUDP && len(d.payload) >= udpHeader {
 		d.payload = d.payload[udpHeader:]
 		isSCTP = isSCTP || !d.cut && hasChecksum(d.payload)
 	}
-	if isSCTP {
+	switch {
+	case isSCTP && d.joined && !hasChecksum(d.payload):
+		r.stats.Malformed++
+	case isSCTP:
 		r.readSCTP(d)
 	}
 }

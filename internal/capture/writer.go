@@ -140,7 +140,8 @@ func (w *Writer) SIB(at time.Time, lte bool, pdu []byte) error {
 	return w.export(at, dissectorNR, pdu)
 }
 
-// Paging adds an LTE PCCH message. NR's Short Message is part of the downlink
+// Paging adds an LTE PCCH message. Wireshark marks its ETWS or CMAS indication with
+// an expert warning, which is no fault. NR's Short Message is part of the downlink
 // control information, which Wireshark has no dissector for.
 func (w *Writer) Paging(at time.Time, pdu []byte) error {
 	return w.export(at, dissectorPaging, pdu)

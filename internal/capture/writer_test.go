@@ -1,0 +1,110 @@
+package capture
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+// written returns the file that a sequence of calls makes.
+func written(t testing.TB, calls func(*Writer) error) []byte {
+	t.Helper()
+	var file bytes.Buffer
+	w := NewWriter(&file)
+	if err := errors.Join(calls(w), w.Flush()); err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes()
+}
+
+func sample(t testing.TB) []byte {
+	return written(t, func(w *Writer) error {
+		return errors.Join(
+			w.N2(start, "harbour", "a", false, request),
+			w.N2(start.Add(1), "harbour", "b", false, request),
+			w.N2(start.Add(2), "hill", "a", true, cancel),
+			w.N2(start.Add(3), "harbour", "a", false, bytes.Repeat([]byte{0xff}, 2*maxFragment+1)),
+			w.Paging(start.Add(4), []byte{0x10}),
+			w.SIB(start.Add(5), true, unhex("0020110030010180")),
+			w.SIB(start.Add(6), false, unhex("0010110030010180")),
+		)
+	})
+}
+
+func TestWrittenFileReadsBack(t *testing.T) {
+	messages, stats := mustRead(t, sample(t))
+	var got []string
+	for _, m := range messages {
+		where := fmt.Sprint(m.Src, " > ", m.Dst)
+		if m.Kind == SIB {
+			where = fmt.Sprint("LTE ", m.LTE)
+		}
+		got = append(got, fmt.Sprintf("%d %s %s %.2x (%d)", m.Frame, m.Time.Sub(start), where, m.PDU, len(m.PDU)))
+	}
+	want := []string{
+		"1 0s 172.16.0.1:38412 > 10.0.0.1:49152 0033 (37)",
+		"2 1ns 172.16.0.2:38412 > 10.0.0.1:49152 0033 (37)",
+		"3 2ns 10.0.0.2:49152 > 172.16.0.1:38412 0020 (19)",
+		"6 3ns 172.16.0.1:38412 > 10.0.0.1:49152 ffff (2905)",
+		"8 5ns LTE true 0020 (8)",
+		"9 6ns LTE false 0010 (8)",
+	}
+	if diff := cmp.Diff(want, got); diff != "" || stats != (Stats{Frames: 9}) {
+		t.Errorf("%+v\n%s", stats, diff)
+	}
+}
+
+func TestFileDependsOnTheCallsAlone(t *testing.T) {
+	file := sample(t)
+	if !bytes.Equal(file, sample(t)) || bytes.Contains(file, []byte(runtime.GOOS)) || bytes.Contains(file, []byte(runtime.GOARCH)) {
+		t.Error("the file varies between runs, or names the host's system")
+	}
+}
+
+func TestPacketsKeepNothingOfEarlierOnes(t *testing.T) {
+	file := written(t, func(w *Writer) error {
+		return errors.Join(w.N2(start, "n", "a", false, bytes.Repeat([]byte{0xff}, 100)), w.N2(start, "n", "a", false, request))
+	})
+	if want := sctpBetween(38412, 49152, 2, data(whole, 1, 1, request)); !bytes.Contains(file, want) {
+		t.Errorf("%x lacks the packet %x", file, want)
+	}
+}
+
+func TestWriteErrorsStay(t *testing.T) {
+	in, out := io.Pipe()
+	full := errors.New("disk full")
+	in.CloseWithError(full)
+	w := NewWriter(out)
+	for i, err := range []error{w.N2(start, "n", "a", true, make([]byte, 1<<16)), w.SIB(start, false, cancel), w.Paging(start, cancel), w.Flush()} {
+		if !errors.Is(err, full) {
+			t.Errorf("call %d: %v", i, err)
+		}
+	}
+}
+
+func TestWriterRefuses(t *testing.T) {
+	w := NewWriter(io.Discard)
+	w.nodes.size = 1
+	if w.N2(start, "one", "a", true, nil) == nil {
+		t.Error("an empty message was taken")
+	}
+	if first, second := w.N2(start, "one", "a", true, cancel), w.N2(start, "two", "a", true, cancel); first != nil || second == nil {
+		t.Errorf("with one address: %v, then %v", first, second)
+	}
+}
+
+func BenchmarkWriteN2(b *testing.B) {
+	w := NewWriter(io.Discard)
+	b.ReportAllocs()
+	for b.Loop() {
+		if err := w.N2(start.Add(time.Second), "harbour", "a", false, request); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
