@@ -33,6 +33,9 @@ func rootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		ranCommand(),
+		amfCommand(),
+		sendCommand(),
+		cancelCommand(),
 		checkCommand(),
 		statusCommand(),
 		faultCommand(),

@@ -44,14 +44,15 @@ func (t *Trace) add(node cells.NodeID, area cells.Report) {
 	}
 }
 
-// JSON gives the record as one line, for a run that began at epoch.
-func (t Trace) JSON(epoch time.Time) ([]byte, error) {
+// JSON gives the record on one line, without its end, for a run that began at epoch.
+func (t Trace) JSON(epoch time.Time) []byte {
 	counts := map[string]uint16{}
 	for _, cell := range t.Counts {
 		counts[cell.CGI.String()] = cell.Broadcasts
 	}
-	line, err := json.Marshal(struct {
-		Time         time.Time         `json:"time"`
+	// Only strings and finite numbers go in, so this cannot fail.
+	line, _ := json.Marshal(struct {
+		Time         string            `json:"time"`
 		Message      string            `json:"message"`
 		MessageID    dedupe.MessageID  `json:"message_id"`
 		Serial       dedupe.Serial     `json:"serial"`
@@ -66,10 +67,10 @@ func (t Trace) JSON(epoch time.Time) ([]byte, error) {
 		UnknownTAIs  []string          `json:"unknown_tais,omitempty"`
 		UnknownNodes []string          `json:"unknown_nodes,omitempty"`
 	}{
-		epoch.Add(t.Start).UTC(), t.Message.String(), t.Key.MessageID, t.Key.Serial, t.OMCID, (t.End - t.Start).Seconds(),
+		epoch.Add(t.Start).UTC().Format(time.RFC3339Nano), t.Message.String(), t.Key.MessageID, t.Key.Serial, t.OMCID, (t.End - t.Start).Seconds(),
 		t.Nodes, t.Cells, counts, names(t.Empty), names(t.Rejected), names(t.Silent), names(t.UnknownTAIs), names(t.UnknownNodes),
 	})
-	return append(line, '\n'), err
+	return line
 }
 
 func names[T fmt.Stringer](items []T) (list []string) {

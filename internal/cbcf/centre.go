@@ -71,7 +71,7 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 		if err != nil {
 			return nil, err
 		}
-		c.peers, amfs = append(c.peers, p), append(amfs, AMF{Name: p.Name, Own: p.Embedded != nil})
+		c.peers, amfs = append(c.peers, p), append(amfs, AMF{Name: p.Name, Own: p.Embedded != nil, unasked: p.Embedded == nil})
 	}
 	config := opts.Config
 	config.OnEvent = func(e Event) {

@@ -30,6 +30,8 @@ type AMF struct {
 	Name string
 	// Own marks an AMF that is known to be pwsim's; see CheckSafe.
 	Own bool
+	// unasked is set by a Centre while the AMF has not answered whose it is.
+	unasked bool
 }
 
 // Config is how a CBCF behaves. The zero value gives the defaults.

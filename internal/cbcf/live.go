@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/n2"
 	"github.com/pwsim/pwsim/internal/namf"
 )
@@ -17,6 +18,9 @@ type warning struct {
 	start, end time.Duration
 	// stops is the later requests that ended the warning in part of its scope.
 	stops []*scope
+	// cancelled is the cells that a response said it was stopped in, whoever
+	// asked for that.
+	cancelled set[cells.CGI]
 	// repeated is set once a second request has asked for the same.
 	repeated bool
 	// ended is the reason of its Ended event.
@@ -46,7 +50,7 @@ func (c *Core) begin(now time.Duration, m *n2.WriteReplaceRequest, t namf.Transf
 	w := &warning{scope: newScope(n2.TypeWriteReplaceResponse, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
 	for _, known := range c.live {
 		// Cells drop a key that they are broadcasting (TS 38.413 8.9.1.2).
-		if known.key == w.key && len(known.stops) == 0 && known.contains(w.scope) {
+		if known.key == w.key && known.whole() && known.contains(w.scope) {
 			known.repeated = true
 			return known
 		}
@@ -68,6 +72,24 @@ func (c *Core) begin(now time.Duration, m *n2.WriteReplaceRequest, t namf.Transf
 	}
 	c.live = append(c.live, w)
 	return w
+}
+
+// whole reports whether the warning has not been stopped anywhere.
+func (w *warning) whole() bool { return len(w.stops)+len(w.cancelled) == 0 }
+
+// follow notes a response with the warning's key. It may be to another CBCF's
+// request, such as a "pwsim cancel" beside a "pwsim send --follow".
+func (w *warning) follow(e Event) {
+	if w.cancelled == nil {
+		w.cancelled = set[cells.CGI]{}
+	}
+	for _, cell := range e.Cells {
+		if e.Kind == Scheduled {
+			delete(w.cancelled, cell.CGI)
+		} else if len(w.cancelled) < maxCells {
+			w.cancelled[cell.CGI] = true
+		}
+	}
 }
 
 func (w *warning) period() time.Duration { return time.Duration(w.message.Period) * time.Second }

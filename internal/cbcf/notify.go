@@ -45,6 +45,11 @@ func (c *Core) responded(now time.Duration, n namf.Notification, e Event) {
 	e.Node, e.Cells = n.Node, namf.Listed(e.Report)
 	if len(e.Cells) > 0 {
 		c.emit(now, e)
+		for _, w := range c.live {
+			if w.key == e.Key {
+				w.follow(e)
+			}
+		}
 		for _, s := range c.scopesOf(e.Response, e.Key) {
 			if !s.learn(e.Cells) {
 				c.emit(now, Event{Kind: Trouble, AMF: e.AMF, Err: errTooManyCells})

@@ -113,7 +113,7 @@ func (p *peer) greet(ctx context.Context) {
 	p.hopeless = p.hopeless || kind == namf.NotSupported || kind == namf.NonStandard
 	if err != nil && err.Error() != p.complaint {
 		p.complaint = err.Error()
-		p.report(fmt.Errorf("no subscription, so the nodes' answers will not be heard: %w", err))
+		p.report(fmt.Errorf("no subscription: %w", err))
 	}
 }
 
@@ -126,7 +126,7 @@ func (p *peer) subscribe(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	c.drive(func(time.Duration) { c.core.amfs[p.index].Own = own })
+	c.drive(func(time.Duration) { c.core.amfs[p.index] = AMF{Name: p.Name, Own: own} })
 	if err := c.receiver.ReachableFrom(p.client.Root()); err != nil {
 		p.hopeless = true
 		return "", err

@@ -47,14 +47,14 @@ func (c *Core) reloadArea(w *warning, m *n2.RestartIndication, restarted []cells
 			stopped = outside
 		}
 		switch covered := covers(cell); {
-		case covered == outside || stopped == inside:
+		case covered == outside || stopped == inside || w.cancelled[cell]:
 		case covered == inside && stopped == outside:
 			area.Cells = append(area.Cells, cell)
 		default:
 			lost++
 		}
 	}
-	if lost == 0 || len(w.stops) > 0 {
+	if lost == 0 || !w.whole() {
 		return area, lost
 	}
 	// Only the node knows which of its cells are meant. Those that kept the

@@ -47,17 +47,9 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 	if err != nil {
 		return 0, err
 	}
-	amfs := via.AMFs
-	if len(amfs) == 0 {
-		amfs = c.allAMFs()
-	}
-	for _, amf := range amfs {
-		if amf < 0 || amf >= len(c.amfs) {
-			return 0, fmt.Errorf("there is no AMF number %d", amf)
-		}
-		if err := c.permit(amf, t); err != nil {
-			return 0, fmt.Errorf("AMF %s: %w", c.amfs[amf].Name, err)
-		}
+	amfs, err := c.choose(now, via.AMFs, t)
+	if err != nil {
+		return 0, err
 	}
 	message, _ := n2.Decode(t.PDU) // a faulty PDU is sent all the same
 	r, err := c.start(now, Event{Kind: Sent, Transfer: &t, Message: message}, Via{amfs, via.Failover})
@@ -71,6 +63,39 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 		c.cancel(now, m, t)
 	}
 	return r.sent.Request, nil
+}
+
+// ErrAMFUnknown is the error of a request that only pwsim's own AMFs may get,
+// when none of its AMFs has answered whether it is one.
+var ErrAMFUnknown = errors.New("no AMF has answered, so nothing was sent")
+
+// choose refuses a request that one of its AMFs may not get. An AMF that is down
+// and so could not say whose it is, is only left out: it must not stop the others.
+func (c *Core) choose(now time.Duration, wanted []int, t namf.Transfer) (amfs []int, err error) {
+	if len(wanted) == 0 {
+		wanted = c.allAMFs()
+	}
+	var unknown []int
+	for _, amf := range wanted {
+		if amf < 0 || amf >= len(c.amfs) {
+			return nil, fmt.Errorf("there is no AMF number %d", amf)
+		}
+		switch err := c.permit(amf, t); {
+		case err == nil:
+			amfs = append(amfs, amf)
+		case c.amfs[amf].unasked:
+			unknown = append(unknown, amf)
+		default:
+			return nil, fmt.Errorf("AMF %s: %w", c.amfs[amf].Name, err)
+		}
+	}
+	if len(amfs) == 0 {
+		return nil, ErrAMFUnknown
+	}
+	for _, amf := range unknown {
+		c.trouble(now, amf, errors.New("left out, since it is not known to be pwsim's own"))
+	}
+	return amfs, nil
 }
 
 func (c *Core) allAMFs() []int {

@@ -1,0 +1,39 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pwsim/pwsim/internal/cbcf"
+)
+
+func cancelCommand() *cobra.Command {
+	var (
+		flags cbcfFlags
+		all   bool
+	)
+	cmd := &cobra.Command{
+		Use:   "cancel",
+		Short: "Stop a warning through AMFs, as a CBCF",
+		Long: `Stop a warning through one or more AMFs, and print how often each cell had
+broadcast it. Without an area it stops everywhere.
+
+An AMF that is not pwsim's own gets only test identifiers, for named tracking
+areas or nodes, and no --all, unless --allow-real-alerts is given.`,
+		Example: `  pwsim cancel --id monthly-test --serial 0x3000 --tac 1
+  pwsim cancel --all --node gnb:1`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			key, keyErr := flags.key()
+			area, target, areaErr := flags.area.parse()
+			if err := cmp.Or(keyErr, areaErr); err != nil {
+				return err
+			}
+			return flags.run(cmd, cbcf.Cancel{Key: key, All: all, Area: area, Target: target})
+		},
+	}
+	cmd.Flags().BoolVar(&all, "all", false, "stop every warning in the area (Cancel-All)")
+	flags.register(cmd)
+	return cmd
+}
