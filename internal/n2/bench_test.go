@@ -53,6 +53,20 @@ func BenchmarkReceive(b *testing.B) {
 	})
 }
 
+// BenchmarkAnswer1000Cells is the codec's whole share of a node's work on a request.
+func BenchmarkAnswer1000Cells(b *testing.B) {
+	pdu := n2test.PDU(b, "nr1000")
+	response := &n2.WriteReplaceResponse{Completed: byCell(series(1000, func(i uint64) cells.Reported { return cells.Reported{CGI: nr(i)} })...)}
+	b.ReportAllocs()
+	for b.Loop() {
+		got := n2.Receive(pdu)
+		got.Release()
+		if _, err := n2.Encode(response); err != nil || got.Err != nil {
+			b.Fatal(err, got.Err)
+		}
+	}
+}
+
 func BenchmarkEncode(b *testing.B) {
 	benchMessages(b, func(b *testing.B, m n2.Message, _ []byte) {
 		for b.Loop() {

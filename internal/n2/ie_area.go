@@ -119,20 +119,3 @@ func (w *writer) nodeCells(list []cells.CGI) {
 		w.cgis(list, rat, MaxNRCells)
 	}
 }
-
-func (r *reader) cgis(rat cells.RAT, most int) []cells.CGI {
-	list := make([]cells.CGI, r.count(most, cgiBits(rat)))
-	for i := range list {
-		if !r.plainCGI(&list[i], rat, preambleBits) {
-			list[i] = r.cgi(rat)
-		}
-	}
-	return list
-}
-
-func (w *writer) cgis(list []cells.CGI, rat cells.RAT, most int) {
-	w.number("the number of cells", len(list), 1, most)
-	for i := range list {
-		w.cgi(&list[i], rat, preambleBits)
-	}
-}

@@ -1,8 +1,6 @@
 package n2
 
 import (
-	"encoding/binary"
-	"fmt"
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
@@ -14,8 +12,6 @@ const (
 	codeBits = 24
 	maxCode  = 1<<codeBits - 1
 	taiBits  = plmnBits + codeBits
-	// preambleBits opens a SEQUENCE whose only optional field is iE-Extensions.
-	preambleBits = 2
 )
 
 func (r *reader) plmn() (p cells.PLMN) {
@@ -49,57 +45,6 @@ func (r *reader) emergencyArea() cells.EmergencyAreaID {
 
 func (w *writer) emergencyArea(id cells.EmergencyAreaID) {
 	w.code("an Emergency Area ID", uint32(id))
-}
-
-func cgiBits(rat cells.RAT) uint { return plmnBits + uint(rat.IdentityBits()) }
-
-// plainCGI is the fast way to read the CGI of a list item that has no
-// extensions: its lead bits of preamble are zero, and the next eight octets
-// hold the whole CGI. It reads nothing and reports false in any other case.
-func (r *reader) plainCGI(c *cells.CGI, rat cells.RAT, lead uint) bool {
-	at, used := r.pos/8, r.pos%8
-	if at+9 > uint(len(r.buf)) || used+lead > 8 {
-		return false
-	}
-	item := r.buf[at : at+9]
-	if item[0]<<used>>(8-lead) != 0 {
-		return false
-	}
-	width := cgiBits(rat)
-	c.PLMN, c.RAT = cells.PLMN(item[1:4]), rat
-	c.Identity = binary.BigEndian.Uint64(item[1:]) << plmnBits >> ((64 + plmnBits - width) % 64)
-	r.pos = (at+1)*8 + width
-	return true
-}
-
-func (r *reader) cgi(rat cells.RAT) cells.CGI {
-	p := r.sequence(0)
-	c := cells.CGI{PLMN: r.plmn(), RAT: rat, Identity: r.bits(uint(rat.IdentityBits()))}
-	r.endSequence(p)
-	return c
-}
-
-// cgi writes lead zero bits of preamble, then a CGI of a list of that RAT.
-func (w *writer) cgi(c *cells.CGI, rat cells.RAT, lead uint) {
-	width := cgiBits(rat)
-	if c.RAT != rat || c.Identity>>((width-plmnBits)%64) != 0 {
-		w.fail(badCGI(*c, rat))
-	}
-	buf := w.buf
-	if w.free < lead {
-		buf = append(buf, 0)
-	}
-	plmn := uint64(c.PLMN[0])<<56 | uint64(c.PLMN[1])<<48 | uint64(c.PLMN[2])<<40
-	end := uint(len(buf)) + (width+7)/8
-	w.buf = binary.BigEndian.AppendUint64(buf, plmn|c.Identity<<((64-width)%64))[:end]
-	w.free = -width % 8
-}
-
-func badCGI(c cells.CGI, rat cells.RAT) error {
-	if c.RAT != rat {
-		return fmt.Errorf("cell %s is %s in a list of %s cells", c, c.RAT, rat)
-	}
-	return fmt.Errorf("the identity of cell %s does not fit %d bits", c, rat.IdentityBits())
 }
 
 // The alternatives of a Global RAN Node ID (TS 38.413 9.3.1.5). The last two

@@ -12,11 +12,7 @@ import (
 // then choice-Extensions.
 var reportForms = [...]cells.Form{cells.ByCell, cells.ByTAI, cells.ByEmergencyArea}
 
-const (
-	reportExtension = 2 * len(reportForms)
-	// reportedLead is the preamble of a cell's item and that of its CGI.
-	reportedLead = 2 * preambleBits
-)
+const reportExtension = 2 * len(reportForms)
 
 var (
 	completedSyntax = reportSyntax(false)
@@ -62,28 +58,6 @@ func (r *reader) report(counted bool) cells.Report {
 	return cells.Report{Form: form, Groups: groups}
 }
 
-// reported reads a list of cells, into the capacity of spare if it fits.
-func (r *reader) reported(spare []cells.Reported, rat cells.RAT, counted bool) []cells.Reported {
-	n := r.count(cells.MaxAreaItems, cgiBits(rat))
-	list := slices.Grow(spare, n)[:n]
-	for i := range list {
-		cell := &list[i]
-		if r.plainCGI(&cell.CGI, rat, reportedLead) {
-			if counted {
-				cell.Broadcasts = uint16(r.alignedBits(16))
-			}
-			continue
-		}
-		p := r.sequence(0)
-		cell.CGI = r.cgi(rat)
-		if counted {
-			cell.Broadcasts = uint16(r.alignedBits(16))
-		}
-		r.endSequence(p)
-	}
-	return list
-}
-
 func (w *writer) report(report cells.Report, counted bool) {
 	if report.Form == cells.Unknown {
 		w.number("the form", reportExtension, 0, reportExtension)
@@ -114,16 +88,5 @@ func (w *writer) report(report cells.Report, counted bool) {
 			w.emergencyArea(g.EmergencyArea)
 		}
 		w.reported(g.Cells, rat, counted)
-	}
-}
-
-func (w *writer) reported(list []cells.Reported, rat cells.RAT, counted bool) {
-	w.number("the number of cells", len(list), 1, cells.MaxAreaItems)
-	for i := range list {
-		cell := &list[i]
-		w.cgi(&cell.CGI, rat, reportedLead)
-		if counted {
-			w.buf, w.free = append(w.buf, byte(cell.Broadcasts>>8), byte(cell.Broadcasts)), 0
-		}
 	}
 }

@@ -32,7 +32,7 @@ type SetupRequest struct {
 	// Name is left out when empty, and must be a PrintableString; see PrintableName.
 	Name string
 	TAs  []SupportedTA
-	// PagingDRX is 32, 64, 128 or 256 frames.
+	// PagingDRX is 32, 64, 128 or 256 frames, or 0 if a peer left it out.
 	PagingDRX int
 }
 

@@ -183,6 +183,8 @@ func extensionVerdicts() []verdict {
 		// The second of three cells has the extension bit, and one addition of two octets.
 		{name: "addition to a CGI", digits: cancelIn("20 0002 00 00f110 0000000018 00f110 0000000020 10 02abcd 00 00f110 0000000030"),
 			message: in(cells.Area{Form: cells.ByCell, Cells: []cells.CGI{nr(1), nr(2), nr(3)}})},
+		// A bitmap of four unset additions puts the second cell's preamble on bits 7 and 8.
+		{name: "no addition after all", digits: cancelIn("20 0001 80 00f110 0000000010 60 00 00f110 0000000020"), message: twoCells},
 		{name: "both in a TAI", digits: cancelIn("40 0001 c0 00f110 000001 0000" + unknownIgnore + "0280 01ff 00 00f110 000002"),
 			message: in(cells.Area{Form: cells.ByTAI, TAIs: []cells.TAI{tai(1), tai(2)}})},
 		{name: "in a cancelled cell", digits: build(cancelResponse, messageID, serial,
