@@ -2,9 +2,11 @@ package transport
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"runtime"
 	"runtime/pprof"
+	"strings"
 	"testing"
 
 	"golang.org/x/sync/errgroup"
@@ -42,7 +44,12 @@ func BenchmarkFleet(b *testing.B) {
 	runtime.ReadMemStats(&memory)
 	b.ReportMetric(float64(memory.HeapAlloc)/links, "heap-B/link")
 	b.ReportMetric(float64(memory.StackInuse)/links, "stack-B/link")
-	b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
+	if status, err := os.ReadFile("/proc/self/status"); err == nil {
+		var peak float64
+		_, line, _ := strings.Cut(string(status), "VmHWM:")
+		must(fmt.Sscan(line, &peak))
+		b.ReportMetric(peak/1024, "peak-resident-MiB")
+	}
 	b.ReportMetric(float64(pprof.Lookup("threadcreate").Count()), "threads")
 	for _, c := range conns {
 		c.Abort()

@@ -51,6 +51,11 @@ func (f *folder) fold(c chunk) (chunk, bool) {
 	be.PutUint16(c[8:], 0)
 	be.PutUint16(c[10:], uint16(tsn-f.first))
 	be.PutUint32(c[12:], uint32(c.flags()))
+	if c.flags()&flagEnd != 0 {
+		// Pion never bundles a SACK with the answer, so delaying it would only start
+		// a timer, and a goroutine, for each node of a burst.
+		c[1] |= flagImmediate
+	}
 	c[1] = c.flags()&flagImmediate | flagBeginning | flagEnd
 	return c, true
 }

@@ -174,7 +174,7 @@ func (c *kernelConn) Close() (err error) {
 		_ = c.file.SetDeadline(longAgo)
 		c.out.Lock()
 		defer c.out.Unlock()
-		_ = controlRaw(c.raw, func(fd int) error { return unix.Shutdown(fd, unix.SHUT_RDWR) })
+		_ = control(c.raw, func(fd int) error { return unix.Shutdown(fd, unix.SHUT_RDWR) })
 		_ = c.file.SetWriteDeadline(time.Now().Add(closeTimeout))
 		if errors.Is(c.raw.Write(func(fd uintptr) bool { return !hasAssociation(int(fd)) }), os.ErrDeadlineExceeded) {
 			err = errUnflushed
@@ -189,7 +189,7 @@ func (c *kernelConn) Abort() { _ = c.fail(errClosed) }
 // fail closes the socket, with ABORT if its association still stands.
 func (c *kernelConn) fail(reason error) error {
 	reason = c.end(reason)
-	_ = controlRaw(c.raw, func(fd int) error {
+	_ = control(c.raw, func(fd int) error {
 		return unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1})
 	})
 	_ = c.file.Close()

@@ -32,8 +32,7 @@ var longAgo = time.Unix(1, 0)
 
 func adopt(fd int) kernelSocket {
 	file := os.NewFile(uintptr(fd), "sctp")
-	raw, _ := file.SyscallConn() // fails for a nil file only
-	return kernelSocket{file, raw}
+	return kernelSocket{file, rawOf(file)}
 }
 
 // openKernel returns a tuned socket, once prepare has bound or connected it.

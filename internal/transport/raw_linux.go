@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/netip"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -15,6 +16,7 @@ import (
 // answers for an association of another process.
 type rawSocket struct {
 	*net.IPConn
+	raw        syscall.RawConn
 	ipv4       bool
 	low, high  uint16 // the local ports
 	remotePort uint16 // of a dialer, whose socket is connected; 0 for a listener
@@ -35,7 +37,7 @@ func dialRaw(remote netip.AddrPort, firstPort uint16) (socket, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &rawSocket{IPConn: conn, ipv4: remote.Addr().Is4(), low: firstPort, high: firstPort + (blockSize - 1), remotePort: remote.Port()}
+	s := &rawSocket{IPConn: conn, raw: rawOf(conn), ipv4: remote.Addr().Is4(), low: firstPort, high: firstPort + (blockSize - 1), remotePort: remote.Port()}
 	s.tune()
 	return s, nil
 }
@@ -53,7 +55,7 @@ func listenRaw(a Address, local netip.AddrPort, o Options) (Listener, error) {
 		e.retire()
 		return nil, err
 	}
-	s := &rawSocket{IPConn: conn, ipv4: local.Addr().Is4(), low: port, high: port}
+	s := &rawSocket{IPConn: conn, raw: rawOf(conn), ipv4: local.Addr().Is4(), low: port, high: port}
 	s.tune()
 	askForDestination(conn, local.Addr())
 	e.sockets = []socket{s}
@@ -118,7 +120,7 @@ func (s *rawSocket) tune() {
 		{Code: unix.BPF_RET | unix.BPF_K, K: 1 << 17},
 		{Code: unix.BPF_RET | unix.BPF_K, K: 0},
 	}
-	_ = control(s, func(fd int) error {
+	_ = control(s.raw, func(fd int) error {
 		return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(program)), Filter: &program[0]})
 	})
 }
@@ -142,11 +144,15 @@ func (s *rawSocket) read(buffer []byte) ([]byte, route, error) {
 	}
 }
 
-func (s *rawSocket) write(p packet, to route) (err error) {
-	if s.remotePort != 0 {
+func (s *rawSocket) write(p packet, to route) error {
+	source := sourceControl(to.local)
+	done, err := sendNow(s.raw, p, to.remote, source)
+	switch {
+	case done:
+	case s.remotePort != 0:
 		_, err = s.Write(p)
-	} else {
-		_, _, err = s.WriteMsgIP(p, sourceControl(to.local), ipAddr(to.remote.Addr()))
+	default:
+		_, _, err = s.WriteMsgIP(p, source, ipAddr(to.remote.Addr()))
 	}
 	return err
 }

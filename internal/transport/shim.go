@@ -37,6 +37,7 @@ type shim struct {
 	inbox       queue
 	folder      folder
 	ticker      *time.Timer
+	due         time.Time // of the next tick
 	probes      int
 	established bool
 	shutDown    bool // the peer sent SHUTDOWN or SHUTDOWN ACK, so all it sent is here
@@ -64,6 +65,7 @@ func (s *shim) establish() {
 	defer s.mu.Unlock()
 	s.established = true
 	if s.err == nil {
+		s.due = time.Now().Add(s.options.Heartbeat)
 		s.ticker = time.AfterFunc(s.options.Heartbeat, s.tick)
 	}
 }
@@ -172,20 +174,28 @@ func (s *shim) send(p packet) {
 	s.endpoint.send(p, s.route)
 }
 
-// tick probes a peer that has been silent, and gives it up in the end.
+// tick probes a peer that has been silent, and gives it up in the end. A tick that
+// is late does neither: this process is overloaded, and may not have read the answer.
 func (s *shim) tick() {
 	s.mu.Lock()
-	if s.probes++; s.heard.Swap(false) {
+	now, interval := time.Now(), s.options.Heartbeat
+	late := now.Sub(s.due) > interval/5
+	if s.heard.Swap(false) {
 		s.probes = 0
+	} else if !late {
+		s.probes++
 	}
 	probes := s.probes
 	if s.err == nil {
-		s.ticker.Reset(s.options.Heartbeat)
+		s.due = now.Add(interval)
+		s.ticker.Reset(interval)
 	}
 	s.mu.Unlock()
-	if probes > maxProbes {
+	switch {
+	case late || probes == 0:
+	case probes > maxProbes:
 		s.abort(errDeadPeer)
-	} else if probes > 0 {
+	default:
 		s.send(newPacket(chunkHeartbeat, 0, appendTLV(nil, parameterHeartbeatInfo, s.ours[:4])))
 	}
 }

@@ -17,15 +17,7 @@ const (
 )
 
 // control runs f on a socket's descriptor.
-func control(conn syscall.Conn, f func(fd int) error) error {
-	raw, err := conn.SyscallConn()
-	if err != nil {
-		return err
-	}
-	return controlRaw(raw, f)
-}
-
-func controlRaw(raw syscall.RawConn, f func(fd int) error) (err error) {
+func control(raw syscall.RawConn, f func(fd int) error) (err error) {
 	if closed := raw.Control(func(fd uintptr) { err = f(int(fd)) }); closed != nil {
 		return closed
 	}
@@ -44,7 +36,7 @@ func growBuffer(fd, forced, ordinary, size int) int {
 
 // growReceiveBuffer does what it can; CheckCapacity says if that is too little.
 func growReceiveBuffer(conn syscall.Conn) {
-	_ = control(conn, func(fd int) error {
+	_ = control(rawOf(conn), func(fd int) error {
 		growBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, receiveBuffer)
 		return nil
 	})
@@ -54,9 +46,9 @@ func growReceiveBuffer(conn syscall.Conn) {
 // bound without SO_REUSEPORT, so a second listener there fails as it should.
 func spread(first *net.UDPConn, network string, local netip.AddrPort) []*net.UDPConn {
 	share := func(fd int) error { return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1) }
-	config := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error { return controlRaw(raw, share) }}
+	config := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error { return control(raw, share) }}
 	conns := []*net.UDPConn{first}
-	for err := control(first, share); err == nil && len(conns) < listenSockets; {
+	for err := control(rawOf(first), share); err == nil && len(conns) < listenSockets; {
 		var conn net.PacketConn
 		if conn, err = config.ListenPacket(context.Background(), network, local.String()); err == nil {
 			conns = append(conns, conn.(*net.UDPConn))
@@ -73,7 +65,7 @@ func askForDestination(conn syscall.Conn, bound netip.Addr) {
 		level, option = unix.IPPROTO_IPV6, unix.IPV6_RECVPKTINFO
 	}
 	if bound.IsUnspecified() {
-		_ = control(conn, func(fd int) error { return unix.SetsockoptInt(fd, level, option, 1) })
+		_ = control(rawOf(conn), func(fd int) error { return unix.SetsockoptInt(fd, level, option, 1) })
 	}
 }
 

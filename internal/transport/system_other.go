@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/netip"
 	"sync"
+	"syscall"
 )
 
 // Other systems have UDP and memory only, and a listener has one socket.
@@ -43,6 +44,8 @@ func checkReceiveBuffer(int) error               { return nil }
 func askForDestination(*net.UDPConn, netip.Addr) {}
 func destinationOf([]byte) netip.Addr            { return netip.Addr{} }
 func sourceControl(netip.Addr) []byte            { return nil }
+
+func sendNow(syscall.RawConn, packet, netip.AddrPort, []byte) (bool, error) { return false, nil }
 
 // claims holds the names taken. Here they count within this process only.
 var claims sync.Map

@@ -3,15 +3,23 @@ package transport
 import (
 	"net"
 	"net/netip"
+	"syscall"
 )
 
 // receiveBuffer is asked for on every shared socket. It is a limit, and costs
 // nothing until packets wait.
 const receiveBuffer = 16 << 20
 
+// rawOf returns the raw side of an open socket, which always has one.
+func rawOf(conn syscall.Conn) syscall.RawConn {
+	raw, _ := conn.SyscallConn()
+	return raw
+}
+
 // dialledUDP is connected, so that the system reports a closed port.
 type dialledUDP struct {
 	*net.UDPConn
+	raw    syscall.RawConn
 	remote netip.AddrPort
 }
 
@@ -21,7 +29,7 @@ func dialUDP(remote netip.AddrPort) (socket, error) {
 		return nil, err
 	}
 	growReceiveBuffer(conn)
-	return &dialledUDP{conn, remote}, nil
+	return &dialledUDP{conn, rawOf(conn), remote}, nil
 }
 
 func (s *dialledUDP) read(buffer []byte) ([]byte, route, error) {
@@ -30,13 +38,17 @@ func (s *dialledUDP) read(buffer []byte) ([]byte, route, error) {
 }
 
 func (s *dialledUDP) write(p packet, _ route) error {
-	_, err := s.Write(p)
+	done, err := sendNow(s.raw, p, netip.AddrPort{}, nil)
+	if !done {
+		_, err = s.Write(p)
+	}
 	return err
 }
 
 // listeningUDP answers from the address at which it was reached.
 type listeningUDP struct {
 	*net.UDPConn
+	raw     syscall.RawConn
 	control [controlSize]byte
 }
 
@@ -54,7 +66,7 @@ func listenUDP(a Address, local netip.AddrPort, o Options) (Listener, error) {
 	for _, conn := range spread(first, network, local) {
 		growReceiveBuffer(conn)
 		askForDestination(conn, local.Addr())
-		e.sockets = append(e.sockets, &listeningUDP{UDPConn: conn})
+		e.sockets = append(e.sockets, &listeningUDP{UDPConn: conn, raw: rawOf(conn)})
 	}
 	return newUserListener(a.boundTo(local), portNGAP, e, o), nil
 }
@@ -68,6 +80,10 @@ func (s *listeningUDP) read(buffer []byte) ([]byte, route, error) {
 }
 
 func (s *listeningUDP) write(p packet, to route) error {
-	_, _, err := s.WriteMsgUDPAddrPort(p, sourceControl(to.local), to.remote)
+	source := sourceControl(to.local)
+	done, err := sendNow(s.raw, p, to.remote, source)
+	if !done {
+		_, _, err = s.WriteMsgUDPAddrPort(p, source, to.remote)
+	}
 	return err
 }
