@@ -33,6 +33,7 @@ type Message struct {
 	Kind  Kind
 	// Src and Dst are the IP addresses and SCTP ports of an NGAP message. On a
 	// multi-homed association they stay those of the path that was seen first.
+	// A SIB has at most the address of its node, in Src.
 	Src, Dst netip.AddrPort
 	// LTE tells the SIB of an ng-eNB from that of a gNB.
 	LTE bool

@@ -3,13 +3,15 @@ package capture
 import (
 	"bytes"
 	"encoding/binary"
+	"net/netip"
 )
 
 // A frame of Wireshark's "exported PDU" link type opens with options, each a tag,
 // a length and a padded value. One names the dissector for the rest.
 const (
-	tagEnd       = 0
-	tagDissector = 12
+	tagEnd        = 0
+	tagDissector  = 12
+	tagSourceIPv4 = 20
 
 	dissectorNR     = "nr-rrc.bcch.dl.sch"
 	dissectorLTE    = "lte-rrc.bcch.dl.sch"
@@ -25,7 +27,7 @@ func appendOption(out []byte, tag uint16, value []byte) []byte {
 }
 
 // splitExported returns no dissector for a frame whose options do not end.
-func splitExported(frame []byte) (dissector string, pdu []byte) {
+func splitExported(frame []byte) (dissector string, src netip.Addr, pdu []byte) {
 	for len(frame) >= 4 {
 		tag, end := binary.BigEndian.Uint16(frame), 4+int(binary.BigEndian.Uint16(frame[2:]))
 		if end > len(frame) {
@@ -33,11 +35,13 @@ func splitExported(frame []byte) (dissector string, pdu []byte) {
 		}
 		switch tag {
 		case tagEnd:
-			return dissector, frame[end:]
+			return dissector, src, frame[end:]
 		case tagDissector:
 			dissector = string(bytes.TrimRight(frame[4:end], "\x00"))
+		case tagSourceIPv4:
+			src, _ = netip.AddrFromSlice(frame[4:end])
 		}
 		frame = frame[end:]
 	}
-	return "", nil
+	return "", src, nil
 }

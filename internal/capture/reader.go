@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
 )
 
 // Reader yields the messages of a capture in the order in which they became
@@ -76,13 +77,13 @@ func (r *Reader) emit(m Message) {
 }
 
 func (r *Reader) readExported() {
-	dissector, pdu := splitExported(r.frame.data)
+	dissector, src, pdu := splitExported(r.frame.data)
 	switch {
 	case dissector == dissectorPaging:
 	case r.frame.cut:
 		r.stats.Cut++
 	case dissector == dissectorNR, dissector == dissectorLTE:
-		r.emit(Message{Kind: SIB, LTE: dissector == dissectorLTE, PDU: bytes.Clone(pdu)})
+		r.emit(Message{Kind: SIB, Src: netip.AddrPortFrom(src, 0), LTE: dissector == dissectorLTE, PDU: bytes.Clone(pdu)})
 	default:
 		r.stats.Unsupported++
 	}

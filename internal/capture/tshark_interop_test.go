@@ -4,10 +4,8 @@ package capture
 
 import (
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,6 +18,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/cbs"
+	"github.com/pwsim/pwsim/internal/n2/n2test"
 	"github.com/pwsim/pwsim/internal/sib"
 	"github.com/pwsim/pwsim/internal/testenv"
 )
@@ -68,23 +67,8 @@ func wantClean(t *testing.T, file []byte) {
 	}
 }
 
-func vector(t *testing.T, name string) []byte {
-	t.Helper()
-	unzipped, err := gzip.NewReader(bytes.NewReader(testenv.Read(t, "testdata/vectors/ngap.txt.gz")))
-	if err != nil {
-		t.Fatal(err)
-	}
-	lines, err := io.ReadAll(unzipped)
-	words := strings.Fields(string(lines))
-	at := slices.Index(words, name)
-	if err != nil || at < 0 {
-		t.Fatalf("no vector %s: %v", name, err)
-	}
-	return unhex(words[at+1])
-}
-
 func TestInteropN2(t *testing.T) {
-	response := vector(t, "cellIDBroadcastNR")
+	response := n2test.PDU(t, "cellIDBroadcastNR")
 	var want []string
 	file := written(t, func(w *Writer) (err error) {
 		for node := range 300 {
@@ -95,7 +79,7 @@ func TestInteropN2(t *testing.T) {
 			}
 		}
 		want = append(want, "51")
-		return errors.Join(err, w.N2(start, "0", "a", false, vector(t, "nr2048")))
+		return errors.Join(err, w.N2(start, "0", "a", false, n2test.PDU(t, "nr2048")))
 	})
 	wantClean(t, file)
 	if diff := cmp.Diff(want, tshark(t, file, "ngap", "ngap.procedureCode")); diff != "" {
@@ -110,7 +94,7 @@ func TestInteropN2(t *testing.T) {
 
 // One pass over this request takes Wireshark's NGAP dissector about ten seconds.
 func TestInteropLargestRequest(t *testing.T) {
-	file := written(t, func(w *Writer) error { return w.N2(start, "n", "a", false, vector(t, "nr65535")) })
+	file := written(t, func(w *Writer) error { return w.N2(start, "n", "a", false, n2test.PDU(t, "nr65535")) })
 	got := runTshark(t, file, []string{"-Y", "ngap || " + faulty}, "ngap.nR_CGIListForWarning", "sctp.checksum.status", "_ws.expert.message")
 	if want := []string{"65535 1 "}; !slices.Equal(got, want) {
 		t.Errorf("tshark shows %q, want %q", got, want)
@@ -166,11 +150,40 @@ func broadcast(w *Writer, kind sib.Type, serial uint16, text string, coordinates
 	for slot := range passes*len(segments) + 2 {
 		for _, delay := range []int{0, 0, 0, 2} {
 			if n := slot - delay; n >= 0 && n < passes*len(segments) {
-				err = errors.Join(err, w.SIB(start, kind.LTE(), segments[n%len(segments)]))
+				err = errors.Join(err, w.SIBFrom(start, "n", kind.LTE(), segments[n%len(segments)]))
 			}
 		}
 	}
 	return err
+}
+
+func TestInteropNodesThatCutAWarningDifferently(t *testing.T) {
+	dcs, content, err := cbs.Encode(strings.Repeat("abc_", 100), cbs.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	file := written(t, func(w *Writer) error {
+		for slot := range 10 {
+			for _, kind := range []sib.Type{sib.SIB8, sib.SIB12} {
+				for _, maxPiece := range []int{0, 100} {
+					segments, err := sib.Segments(kind, sib.Content{MessageID: 4370, DCS: dcs, Data: content}, maxPiece)
+					if err != nil {
+						return err
+					}
+					if err := w.SIBFrom(start, fmt.Sprint(kind, maxPiece), kind.LTE(), segments[slot%len(segments)]); err != nil {
+						return err
+					}
+				}
+			}
+		}
+		return nil
+	})
+	wantClean(t, file)
+	sources := tshark(t, file, `nr-rrc.warningMessageSegment.decoded_page contains "abc_" || lte-rrc.warningMessageSegment.decoded_page contains "abc_"`, "exported_pdu.ipv4_src")
+	slices.Sort(sources)
+	if diff := cmp.Diff([]string{"10.0.0.1", "10.0.0.2", "10.0.0.3", "10.0.0.4"}, slices.Compact(sources)); diff != "" {
+		t.Error(diff)
+	}
 }
 
 func TestInteropPrimaryAndPaging(t *testing.T) {

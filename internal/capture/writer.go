@@ -132,23 +132,40 @@ func toIP(address uint32) net.IP {
 	return net.IP{byte(address >> 24), byte(address >> 16), byte(address >> 8), byte(address)}
 }
 
-// SIB adds a BCCH-DL-SCH message of NR or LTE.
+// SIB adds a BCCH-DL-SCH message of NR or LTE that has no sender.
 func (w *Writer) SIB(at time.Time, lte bool, pdu []byte) error {
-	if lte {
-		return w.export(at, dissectorLTE, pdu)
+	return w.export(at, sibDissector(lte), nil, pdu)
+}
+
+// SIBFrom is SIB with a node's N2 address as the source. Wireshark joins segments
+// per source, so without one it mixes up nodes that cut a warning differently.
+func (w *Writer) SIBFrom(at time.Time, node string, lte bool, pdu []byte) error {
+	address, err := w.nodes.lookUp(node)
+	if err != nil {
+		return err
 	}
-	return w.export(at, dissectorNR, pdu)
+	return w.export(at, sibDissector(lte), toIP(address), pdu)
+}
+
+func sibDissector(lte bool) string {
+	if lte {
+		return dissectorLTE
+	}
+	return dissectorNR
 }
 
 // Paging adds an LTE PCCH message. Wireshark marks its ETWS or CMAS indication with
 // an expert warning, which is no fault. NR's Short Message is part of the downlink
 // control information, which Wireshark has no dissector for.
 func (w *Writer) Paging(at time.Time, pdu []byte) error {
-	return w.export(at, dissectorPaging, pdu)
+	return w.export(at, dissectorPaging, nil, pdu)
 }
 
-func (w *Writer) export(at time.Time, dissector string, pdu []byte) error {
+func (w *Writer) export(at time.Time, dissector string, src net.IP, pdu []byte) error {
 	w.frame = appendOption(w.frame[:0], tagDissector, []byte(dissector))
+	if src != nil {
+		w.frame = appendOption(w.frame, tagSourceIPv4, src)
+	}
 	w.frame = append(appendOption(w.frame, tagEnd, nil), pdu...)
 	w.write(at, interfaceRadio, w.frame)
 	return w.err

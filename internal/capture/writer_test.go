@@ -32,7 +32,7 @@ func sample(t testing.TB) []byte {
 			w.N2(start.Add(3), "harbour", "a", false, bytes.Repeat([]byte{0xff}, 2*maxFragment+1)),
 			w.Paging(start.Add(4), []byte{0x10}),
 			w.SIB(start.Add(5), true, unhex("0020110030010180")),
-			w.SIB(start.Add(6), false, unhex("0010110030010180")),
+			w.SIBFrom(start.Add(6), "hill", false, unhex("0010110030010180")),
 		)
 	})
 }
@@ -43,7 +43,7 @@ func TestWrittenFileReadsBack(t *testing.T) {
 	for _, m := range messages {
 		where := fmt.Sprint(m.Src, " > ", m.Dst)
 		if m.Kind == SIB {
-			where = fmt.Sprint("LTE ", m.LTE)
+			where = fmt.Sprint(m.Src.Addr(), " LTE ", m.LTE)
 		}
 		got = append(got, fmt.Sprintf("%d %s %s %.2x (%d)", m.Frame, m.Time.Sub(start), where, m.PDU, len(m.PDU)))
 	}
@@ -52,8 +52,8 @@ func TestWrittenFileReadsBack(t *testing.T) {
 		"2 1ns 172.16.0.2:38412 > 10.0.0.1:49152 0033 (37)",
 		"3 2ns 10.0.0.2:49152 > 172.16.0.1:38412 0020 (19)",
 		"6 3ns 172.16.0.1:38412 > 10.0.0.1:49152 ffff (2905)",
-		"8 5ns LTE true 0020 (8)",
-		"9 6ns LTE false 0010 (8)",
+		"8 5ns invalid IP LTE true 0020 (8)",
+		"9 6ns 10.0.0.2 LTE false 0010 (8)",
 	}
 	if diff := cmp.Diff(want, got); diff != "" || stats != (Stats{Frames: 9}) {
 		t.Errorf("%+v\n%s", stats, diff)
