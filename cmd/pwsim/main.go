@@ -37,6 +37,7 @@ func rootCommand() *cobra.Command {
 		sendCommand(),
 		cancelCommand(),
 		checkCommand(),
+		importCommand(),
 		statusCommand(),
 		faultCommand(),
 		versionCommand(),

@@ -26,12 +26,17 @@ func ParseName(s string) (string, error) {
 		return "", input.Mistake("the name is empty", "give one")
 	case utf8.RuneCountInString(s) > maxName:
 		return "", input.Mistake(fmt.Sprintf("the name %s is longer than %d characters", input.Quote(s), maxName), "shorten it")
-	case strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsPrint(r) || r == utf8.RuneError }):
+	case strings.ContainsFunc(s, unreadable):
 		return "", input.Mistake("the name "+input.Quote(s)+" holds an invisible or damaged character", "type it again")
 	case curlyQuoted.MatchString(s):
 		return "", input.Mistake("the name "+s+" is in typographic quotes", "use straight quotes, or none")
 	}
 	return s, nil
+}
+
+// unreadable spares the joiners, which some scripts need within a word.
+func unreadable(r rune) bool {
+	return r == utf8.RuneError || !unicode.IsPrint(r) && !unicode.Is(unicode.Join_Control, r)
 }
 
 var (
@@ -47,7 +52,7 @@ func ParsePLMN(s string) (cells.PLMN, error) {
 	// Spreadsheets count days from 1900; these are the years 2000 to 2049.
 	const firstDay, lastDay = 36526, 54788
 	const asText = "write MCC-MNC, such as 001-01; in a spreadsheet, format the column as text first"
-	s = input.Trim(s)
+	s = input.Fold(s)
 	parts := plmnParts.FindStringSubmatch(s)
 	switch day, _ := strconv.Atoi(s); {
 	case len(s) == 5 && day >= firstDay && day <= lastDay:
@@ -64,7 +69,7 @@ func ParsePLMN(s string) (cells.PLMN, error) {
 
 // ParseNodeType reads gnb or ng-enb, in any letter case, or a usual synonym.
 func ParseNodeType(s string) (cells.RAT, error) {
-	switch strings.ToLower(strings.Join(strings.FieldsFunc(s, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")) {
+	switch strings.ToLower(strings.Join(strings.FieldsFunc(input.Fold(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")) {
 	case "gnb", "gnodeb", "nr":
 		return cells.NR, nil
 	case "ngenb", "enb", "enodeb", "eutra", "lte":
@@ -88,7 +93,7 @@ var sixDigits = regexp.MustCompile(`^[1-9]\d{5}$`)
 // parseSD refuses six bare digits: most cores write an SD that way and mean hex.
 func parseSD(s string) (uint32, error) {
 	sd, err := input.ParseUint(s, 0, 1<<24-1)
-	if s = input.Trim(s); sixDigits.MatchString(s) {
+	if s = input.Fold(s); sixDigits.MatchString(s) {
 		return 0, input.Mistake(s+" is ambiguous: most cores read an SD of six digits as hex",
 			fmt.Sprintf("write 0x%s for that, or 0x%06x for decimal %s", s, sd, s))
 	}

@@ -96,6 +96,9 @@ func newHeader(fields []string) (header, error) {
 }
 
 func (h header) check() error {
+	if len(h.index) < 2 {
+		return input.Mistake(notRecognised, whatIsRead)
+	}
 	// Short headings are near each other by chance: pci and nci, alt and lat.
 	const shortestTypo = 6
 	spellings := slices.Sorted(maps.Keys(headings))

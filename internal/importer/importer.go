@@ -44,6 +44,9 @@ var yamlKey = regexp.MustCompile(`(?m)(^|[{,])[ \t]*["']?(amfConfigs|idLength|gn
 
 // Import recognises a file by its content and converts it.
 func Import(text input.Text, opts Options) (Result, error) {
+	if input.Trim(text.Content) == "" {
+		return Result{}, &input.Error{File: text.File, Cause: "the file is empty", Remedy: "check that it was saved"}
+	}
 	var r Result
 	read := r.readPlan
 	if yamlKey.MatchString(text.Content) {

@@ -85,6 +85,7 @@ Ridge: ng-eNB 001-01/2 (20 bits) [SST 1]
 		replace("001-01", `="001-01"`, "Ridge", `"Ridge" `),
 		replace("001-01", "'00101", ",24,", ",24.0,", ",,", ",N/A,"),
 		replace("plmn", "mcc,mnc", "001-01", "001,01", "100 200", `"100, 200"`),
+		"```csv\n" + replace("gnb", "ｇＮＢ", "53.5", "５３．５") + "```\n",
 		replace("ü", "u\u0308", "n S", "n\u00a0S"),
 	} {
 		check(t, source, want)
@@ -100,8 +101,8 @@ func TestWholeIdentities(t *testing.T) {
 }
 
 func TestAssumptionsAreNoted(t *testing.T) {
-	result, err := importBytes("f", []byte("node_id,cell,tac,pci\n1,1,1\n"))
-	for _, want := range []string{"no plmn column", "no id_bits column", "no type column", `not read: "pci"`, "first on line 2, have fewer fields"} {
+	result, err := importBytes("f", []byte("Title\nnode_id,cell,tac,pci\n1,1,1\n"))
+	for _, want := range []string{"no plmn column", "no id_bits column", "no type column", `not read: "pci"`, "header is on line 2", "first on line 3, have fewer fields"} {
 		if err != nil || !strings.Contains(strings.Join(result.Notes, "\n"), want) {
 			t.Errorf("%q is not in %q, %v", want, result.Notes, err)
 		}

@@ -130,6 +130,9 @@ func (r *Result) notePlan(t *table, opts Options) {
 		}
 		r.notef("columns that were not read: %s", strings.Join(quoted, ", "))
 	}
+	if t.above > 0 {
+		r.notef("the header is on line %d; nothing above it was read", t.above+1)
+	}
 	if t.shortLine != 0 {
 		r.notef("some rows, first on line %d, have fewer fields than the header; their last columns were taken as empty", t.shortLine)
 	}

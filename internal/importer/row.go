@@ -40,7 +40,7 @@ func (r *row) text(c column) string {
 		return ""
 	}
 	// A spreadsheet's mark for text.
-	return strings.TrimPrefix(r.values[i], "'")
+	return strings.TrimPrefix(input.Fold(r.values[i]), "'")
 }
 
 // field parses a field that must be filled: in a plan, a blank is more often a
@@ -163,8 +163,10 @@ func (r *row) emergencyAreas() []cells.EmergencyAreaID {
 }
 
 func (r *row) position() *cells.Position {
-	if r.text(colLat) == "" && r.text(colLon) == "" {
+	if noLat, noLon := r.text(colLat) == "", r.text(colLon) == ""; noLat && noLon {
 		return nil
+	} else if noLat || noLon {
+		r.fail("", "the row has only one of lat and lon", "give both, or neither")
 	}
 	degrees := func(c column, most float64) float64 {
 		return field(r, c, func(s string) (float64, error) { return input.ParseFloat(strings.TrimSuffix(s, "°"), -most, most) })

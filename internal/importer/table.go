@@ -38,25 +38,13 @@ var (
 	afterQuote  = regexp.MustCompile(`(?m)" +($|[,;\t|])`)
 )
 
-// openTable finds the header: the line, and the separator, that give the most
-// known columns. That passes over titles, comments and a "sep=" line.
 func openTable(text input.Text) (*table, error) {
 	content := afterQuote.ReplaceAllString(textFormula.ReplaceAllString(text.Content, "$1$2"), `"$1`)
-	t, most, offset, number := &table{file: text.File}, 1, 0, 0
-	for line := range strings.Lines(content) {
-		if strings.Count(line, ",")+strings.Count(line, ";")+strings.Count(line, "\t")+strings.Count(line, "|") > maxFields {
-			return nil, &input.Error{File: t.file, Line: number + 1, Cause: fmt.Sprintf("the row has more than %d fields", maxFields), Remedy: "give each cell a row of its own"}
-		}
-		if rest := content[offset:]; number < maxTitleLines && input.Trim(line) != "" {
-			for _, separator := range separators {
-				if known := knownColumns(rest[:min(len(rest), maxHeaderSize)], separator); known > most {
-					most, t.above, t.reader = known, number, newReader(rest, separator)
-				}
-			}
-		}
-		offset, number = offset+len(line), number+1
+	t := &table{file: text.File}
+	if line := tooWide(content); line != 0 {
+		return nil, &input.Error{File: t.file, Line: line, Cause: fmt.Sprintf("the row has more than %d fields", maxFields), Remedy: "give each cell a row of its own"}
 	}
-	if t.reader == nil {
+	if t.findHeader(content); t.reader == nil {
 		return nil, &input.Error{File: t.file, Line: 1, Cause: notRecognised, Remedy: whatIsRead}
 	}
 	fields, line, err := t.read()
@@ -66,24 +54,48 @@ func openTable(text input.Text) (*table, error) {
 	return t, input.At(t.file, line, err)
 }
 
+// tooWide returns the number of a line with too many separators, or 0.
+func tooWide(content string) (number int) {
+	for line := range strings.Lines(content) {
+		number++
+		for _, separator := range separators {
+			if strings.Count(line, string(separator)) >= maxFields {
+				return number
+			}
+		}
+	}
+	return 0
+}
+
+// findHeader puts the reader at the first line that some separator makes a whole
+// header of, or else at the nearest thing to one. That passes over titles,
+// comments and a "sep=" line.
+func (t *table) findHeader(content string) {
+	most := 1
+	for above := 0; above < maxTitleLines && content != ""; above++ {
+		line, rest, _ := strings.Cut(content, "\n")
+		for _, separator := range separators {
+			fields, err := newReader(content[:min(len(content), maxHeaderSize)], separator).Read()
+			if err != nil || line == "" {
+				continue
+			}
+			h, err := newHeader(fields)
+			if len(h.index) > most || err == nil {
+				most, t.above, t.reader = len(h.index), above, newReader(content, separator)
+			}
+			if err == nil {
+				return
+			}
+		}
+		content = rest
+	}
+}
+
 func newReader(content string, separator rune) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(content))
 	// With tabs, trimming would swallow empty fields.
 	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
 	return r
-}
-
-func knownColumns(content string, separator rune) (n int) {
-	fields, err := newReader(content, separator).Read()
-	if err != nil {
-		return 0
-	}
-	for _, field := range fields {
-		if _, _, known := recognise(field); known {
-			n++
-		}
-	}
-	return n
 }
 
 func (t *table) read() (fields []string, line int, err error) {

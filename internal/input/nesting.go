@@ -13,8 +13,10 @@ type level struct {
 	// opener is the token type that began it: a bracket, a hyphen or a colon.
 	opener token.Type
 	column int
-	// path is the length of the keys down to here; keys counts a block mapping's.
-	path, keys int
+	// path is the length of the keys down to here.
+	path int
+	// keys counts those of a block mapping or, within brackets, since the last comma.
+	keys int
 }
 
 func (l level) flow() bool {
@@ -59,6 +61,9 @@ func (w *walker) step(t, next *token.Token) error {
 			return err
 		}
 	case token.CollectEntryType:
+		if w.top().flow() {
+			w.open[len(w.open)-1].keys = 0
+		}
 	default:
 		if err := w.scalar(t, next); err != nil {
 			return err
@@ -86,8 +91,9 @@ func (w *walker) keyLength(back int) int {
 // entry handles the colon after a key and the hyphen before a list item.
 func (w *walker) entry(t, next *token.Token) error {
 	if w.top().flow() {
-		if t.Type == token.SequenceEntryType || w.back(2).Type == token.MappingValueType {
-			return syntaxError(t, "a hyphen or a second colon inside brackets")
+		w.open[len(w.open)-1].keys++
+		if t.Type == token.SequenceEntryType || w.top().keys > 1 {
+			return mistakeAt(t, "a hyphen or a second key stands in one item within brackets", "put commas between items, close the bracket, or quote text that holds a colon")
 		}
 		if next != nil && (next.Type == token.CollectEntryType || next.Type == token.MappingEndType) {
 			w.addEmpty(t)

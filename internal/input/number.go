@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 const (
@@ -22,6 +24,10 @@ func only(s, digits string) bool { return s != "" && strings.Trim(s, digits) == 
 func Trim(s string) string {
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' })
 }
+
+// Fold trims a number or a keyword, and narrows the full-width characters that
+// East Asian keyboards give.
+func Fold(s string) string { return width.Fold.String(Trim(s)) }
 
 func cutHexPrefix(s string) (string, bool) {
 	if len(s) >= 2 && s[0] == '0' && (s[1] == 'x' || s[1] == 'X') {
@@ -39,7 +45,7 @@ var (
 // ParseUint reads a decimal or 0x number from low to high. Tools differ on what
 // a leading zero means, so one is refused unless every reading agrees.
 func ParseUint(s string, low, high uint64) (uint64, error) {
-	s = Trim(s)
+	s = Fold(s)
 	digits, isHex := cutHexPrefix(s)
 	switch short := strings.TrimLeft(s, "0"); {
 	case isHex:
@@ -61,7 +67,7 @@ func ParseUint(s string, low, high uint64) (uint64, error) {
 
 // ParseHexUint reads a number from low to high that is hex with or without 0x.
 func ParseHexUint(s string, low, high uint64) (uint64, error) {
-	digits, _ := cutHexPrefix(Trim(s))
+	digits, _ := cutHexPrefix(Fold(s))
 	if !only(digits, hexDigits) {
 		return 0, Mistake(Quote(s)+" is not a hex number", "use the digits 0 to 9 and a to f")
 	}
@@ -79,7 +85,7 @@ func bounded(s, digits string, base int, low, high uint64) (uint64, error) {
 // ParseFloat reads a number from low to high with a decimal point or comma. It
 // suits values below 1000, where a comma cannot separate thousands.
 func ParseFloat(s string, low, high float64) (float64, error) {
-	s = strings.Replace(Trim(s), "−", "-", 1)
+	s = strings.Replace(Fold(s), "−", "-", 1)
 	if !fraction.MatchString(s) {
 		return 0, Mistake(Quote(s)+" is not a number", "write digits with at most one decimal point, such as 53.54")
 	}
@@ -95,7 +101,7 @@ func ParseFloat(s string, low, high float64) (float64, error) {
 
 // ParseDuration reads a span such as 500ms or 1m30s. Only 0 needs no unit.
 func ParseDuration(s string) (time.Duration, error) {
-	s = Trim(s)
+	s = Fold(s)
 	// The space in "10 s" is dropped, but "1 0s" must not become ten seconds.
 	d, err := time.ParseDuration(spaceAtUnit.ReplaceAllString(s, "$1$2"))
 	switch {

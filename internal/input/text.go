@@ -94,8 +94,18 @@ func DecodeText(file string, data []byte) (Text, error) {
 		r, _ := utf8.DecodeRuneInString(content[i:])
 		return Text{}, &Error{File: file, Line: lineAt(content, i), Cause: fmt.Sprintf("the file holds the control character %U, so it is not plain text", r), Remedy: "remove it, or " + saveAsUTF8}
 	}
-	text.Content = content
+	text.Content = unfence(content)
 	return text, nil
+}
+
+// unfence empties the first and last line of text that was pasted together with
+// its Markdown code fence.
+func unfence(content string) string {
+	body, closed := strings.CutSuffix(strings.TrimRight(content, " \n"), "\n```")
+	if first, rest, _ := strings.Cut(body, "\n"); closed && strings.HasPrefix(first, "```") {
+		return "\n" + rest + "\n"
+	}
+	return content
 }
 
 // CR CR LF comes from writing CRLF through a Windows text stream.

@@ -122,7 +122,7 @@ func (v Value) Text() string {
 // OneOf returns the choice that the value names, in any letter case.
 func (v Value) OneOf(choices ...string) string {
 	return Scalar(v, func(s string) (string, error) {
-		i := slices.IndexFunc(choices, func(choice string) bool { return strings.EqualFold(choice, Trim(s)) })
+		i := slices.IndexFunc(choices, func(choice string) bool { return strings.EqualFold(choice, Fold(s)) })
 		if i < 0 {
 			return "", Mistake(Quote(s)+" is not known", Suggest(s, choices))
 		}
@@ -133,7 +133,7 @@ func (v Value) OneOf(choices ...string) string {
 // Bool reads true or false. It also takes yes, no, on and off.
 func (v Value) Bool() bool {
 	return Scalar(v, func(s string) (bool, error) {
-		switch strings.ToLower(Trim(s)) {
+		switch strings.ToLower(Fold(s)) {
 		case "true", "yes", "on":
 			return true, nil
 		case "false", "no", "off":

@@ -33,7 +33,7 @@ func ParseYAML(file string, data []byte) (Value, error) {
 func (t Text) YAML() (Value, error) {
 	body, err := parse(t.Content)
 	if err != nil {
-		return Value{}, t.locate(err)
+		return Value{}, t.locate(t.explain(asError(err)))
 	}
 	b := builder{anchors: map[string]*node{}}
 	root, err := b.build(body)
@@ -41,6 +41,15 @@ func (t Text) YAML() (Value, error) {
 		return Value{}, t.locate(err)
 	}
 	return Value{doc: &document{file: t.File}, node: root}, nil
+}
+
+// explain names a cause of syntax errors that cannot be seen in an editor.
+func (t Text) explain(e *Error) error {
+	before, _, found := strings.Cut(t.Content, ":\u00a0")
+	if found && e.Remedy == checkSyntax && lineAt(before, len(before)) <= e.Line {
+		return &Error{Line: lineAt(before, len(before)), Cause: "a no-break space follows the colon", Remedy: "use a plain space"}
+	}
+	return e
 }
 
 func (t Text) locate(err error) error {

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"strings"
@@ -66,6 +67,8 @@ var malformed = map[string]string{
 	"a: Flood: move":             "f:1: this is not valid YAML",
 	"a: {text: Flood, move now}": `f:1: "move now" stands in braces without a key`,
 	"a: \"x\ty\"\nb: 1":          "f:1: there is a tab inside double quotes",
+	"a:\u00a01\nb: 2":            "f:1: a no-break space follows the colon",
+	"[\na: 1\nb: 2\n]":           "f:3: a hyphen or a second key",
 	"a: *b":                      `f:1: the alias "*b" has no anchor`,
 	"a: &a [*a]":                 `f:1: the alias "*a" has no anchor`,
 	"a: !!binary AA==":           "f:1: \"!!binary\" is a YAML tag",
@@ -123,10 +126,10 @@ func mustParse(t *testing.T, source string) Value {
 
 func TestAccessors(t *testing.T) {
 	m := mustParse(t, "n: 0x10\nd: 2s\nb: Yes\nf: 1.5\nh: 0a 0b\nk: GNB\nl:\n").Map("n", "d", "b", "f", "h", "k", "l", "x")
-	got := fmt.Sprintln(m.Need("n").Uint(1, 16), m.Get("d").Duration() == 2*time.Second, m.Get("b").Bool(), m.Get("f").Float(0, 2), m.Get("h").Hex(),
+	got := fmt.Sprintln(m.Need("n").Uint(1, 16), m.Get("d").Duration() == 2*time.Second, m.Get("b").Bool(), m.Get("f").Float(0, 2), hex.EncodeToString(m.Get("h").Hex()),
 		m.Get("k").OneOf("enb", "gnb"), m.Get("l").Present(), len(m.Get("l").List()), m.Get("k").Line(),
 		m.Get("x").Present(), m.Get("x").Uint(1, 9), m.Get("x").Or("5").Uint(1, 9), m.Get("x").Map("y").Need("y").Present(), m.Err())
-	if want := "16 true true 1.5 [10 11] gnb true 0 6 false 0 5 false <nil>\n"; got != want {
+	if want := "16 true true 1.5 0a0b gnb true 0 6 false 0 5 false <nil>\n"; got != want {
 		t.Errorf("got  %swant %s", got, want)
 	}
 }
