@@ -77,12 +77,20 @@ func (o *outputFlags) open(cmd *cobra.Command) (*outputs, error) {
 	return out, nil
 }
 
-// fleetOptions sends a fleet's events to the files, and those of some kinds to a viewer.
+// fleetOptions sends a fleet's events to the files and the page, and those of
+// some kinds to a viewer. Call it once for each fleet.
 func (o *outputs) fleetOptions(kinds ran.Kinds, view func(ran.Event)) ran.Options {
+	feed, feedKinds := &web.Feed{}, ran.Kinds(0)
+	if o.server != nil {
+		o.page.Feed, feedKinds = feed, web.FeedKinds
+	}
 	return ran.Options{
-		Events: o.Kinds() | kinds,
+		Events: o.Kinds() | feedKinds | kinds,
 		OnEvent: func(e ran.Event) {
 			o.Event(e)
+			if e.Kind&feedKinds != 0 {
+				feed.Event(&e)
+			}
 			if e.Kind&kinds != 0 {
 				view(e)
 			}

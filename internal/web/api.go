@@ -26,6 +26,8 @@ type FaultRequest struct {
 	EmergencyAreas []cells.EmergencyAreaID `json:"emergency_areas,omitempty"`
 }
 
+var errHalfKey = errors.New("a warning is named by both message_id and serial")
+
 type problem struct {
 	Error string `json:"error"`
 }
@@ -89,7 +91,7 @@ func queryKey(query url.Values) (*dedupe.Key, error) {
 		return nil, nil
 	}
 	if len(query) == 1 {
-		return nil, errors.New("a warning is named by both message_id and serial")
+		return nil, errHalfKey
 	}
 	id, err := cbs.ParseMessageID(query.Get("message_id"))
 	if err != nil {

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"io"
 	"net/http"
 	"strings"
 	"testing"
@@ -19,12 +18,8 @@ func TestStatusAndFaultRoutes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	server, err := Listen("127.0.0.1:0", httpguard.Policy{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	server.Serve(Options{Fleet: fleet, Metrics: http.NotFoundHandler()})
-	t.Cleanup(func() { _, _ = server.Close(), fleet.Close() })
+	t.Cleanup(func() { _ = fleet.Close() })
+	server := serve(t, Options{Fleet: fleet, Metrics: http.NotFoundHandler()}, httpguard.Policy{})
 
 	const node, faults = "/Hafen%20S%C3%BCd", "/Hafen%20S%C3%BCd/faults"
 	for _, c := range []struct {
@@ -44,22 +39,8 @@ func TestStatusAndFaultRoutes(t *testing.T) {
 		{faults, `{"kind":"fail","cells":[3]}`, 409, "has no cell 3"},
 		{faults, `{"kind":"` + strings.Repeat("x", maxBody), 400, "too large"},
 	} {
-		method := http.MethodGet
-		if c.body != "" {
-			method = http.MethodPost
-		}
-		request, err := http.NewRequestWithContext(t.Context(), method, server.URL()+"/api/v1/nodes"+c.path, strings.NewReader(c.body))
-		if err != nil {
-			t.Fatal(err)
-		}
-		response, err := http.DefaultClient.Do(request)
-		if err != nil {
-			t.Fatal(err)
-		}
-		body, _ := io.ReadAll(response.Body)
-		_ = response.Body.Close()
-		if response.StatusCode != c.code || !strings.Contains(string(body), c.want) {
-			t.Errorf("%s %s: %d %s; want %d %s", method, c.path, response.StatusCode, body, c.code, c.want)
+		if code, body, _ := ask(t, server, "/api/v1/nodes"+c.path, c.body); code != c.code || !strings.Contains(body, c.want) {
+			t.Errorf("%s: %d %s; want %d %s", c.path, code, body, c.code, c.want)
 		}
 	}
 }

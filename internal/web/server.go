@@ -1,16 +1,14 @@
-// Package web is a running fleet's HTTP side: metrics, the status and fault API,
-// and a client for that API.
+// Package web is a running fleet's HTTP side: metrics, the live page, the API for
+// status, faults and warnings, and a client for that API.
 package web
 
 import (
-	"context"
 	"fmt"
 	"net"
 	"net/http"
 	"sync/atomic"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/cbcf"
 	"github.com/pwsim/pwsim/internal/httpguard"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -18,10 +16,15 @@ import (
 // maxQueries bounds the snapshots of the fleet that slow clients can hold.
 const maxQueries = 8
 
+// maxSends bounds the warnings and cancels that wait for the AMFs' answers.
+const maxSends = 64
+
 // Options is what a Server shows.
 type Options struct {
 	Fleet   *ran.Fleet
 	Metrics http.Handler
+	// Feed has had the fleet's events from the start. Without one the page shows no warnings.
+	Feed *Feed
 	// Sender, if set, lets users send and cancel warnings. AMFs names its AMFs, in
 	// the order that cbcf.Via counts them.
 	Sender Sender
@@ -29,18 +32,6 @@ type Options struct {
 	// Latency, if set, gives the points to plot, oldest first: one a second for
 	// each series, for the last few minutes. Any goroutine may call it.
 	Latency func() []LatencyPoint
-}
-
-// Sender is a CBCF with embedded AMFs. A *cbcf.Centre is one.
-type Sender interface {
-	Do(context.Context, cbcf.Request, cbcf.Via) error
-}
-
-// LatencyPoint is one second of one named series.
-type LatencyPoint struct {
-	Time     time.Time
-	Series   string
-	P50, P99 time.Duration
 }
 
 // Server listens first and serves later, so that a port in use is found before
@@ -54,8 +45,11 @@ type Server struct {
 
 // site is the routes to one fleet.
 type site struct {
-	opts Options
-	mux  *http.ServeMux
+	opts      Options
+	mux       *http.ServeMux
+	topology  *topology
+	access    access
+	refreshes allowance
 }
 
 // Listen takes the address HOST:PORT.
@@ -73,20 +67,33 @@ func Listen(address string, policy httpguard.Policy) (*Server, error) {
 // URL is where the server listens.
 func (s *Server) URL() string { return "http://" + s.listener.Addr().String() }
 
-func newSite(opts Options) *site {
-	queries := make(chan struct{}, maxQueries)
+func newSite(opts Options, who access) *site {
+	if opts.Feed == nil {
+		opts.Feed = &Feed{}
+	}
+	queries, sends := make(chan struct{}, maxQueries), make(chan struct{}, maxSends)
 	mux := http.NewServeMux()
-	s := &site{opts: opts, mux: mux}
+	s := &site{opts: opts, mux: mux, topology: topologyOf(opts.Fleet), access: who}
+	opts.Feed.attach(s.topology)
 	mux.Handle("GET /metrics", opts.Metrics)
 	mux.Handle("GET /api/v1/nodes", limit(queries, s.getNodes))
 	mux.Handle("GET /api/v1/nodes/{node}", limit(queries, s.getNode))
 	mux.HandleFunc("POST /api/v1/nodes/{node}/faults", s.postFault)
+	mux.Handle("POST /api/v1/warnings", limit(sends, s.postWarning))
+	mux.Handle("POST /api/v1/cancels", limit(sends, s.postCancel))
+	s.routePage()
 	return s
 }
 
 // Serve starts answering, in the background. A later call swaps the fleet.
 func (s *Server) Serve(opts Options) {
-	if s.site.Swap(newSite(opts)) != nil {
+	who := accessNone
+	if s.policy.Token != "" {
+		who = accessToken
+	} else if s.policy.Open || httpguard.IsLoopback(s.listener.Addr()) {
+		who = accessOpen
+	}
+	if s.site.Swap(newSite(opts, who)) != nil {
 		return
 	}
 	current := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { s.site.Load().mux.ServeHTTP(w, r) })
@@ -112,7 +119,7 @@ func limit(turns chan struct{}, next http.HandlerFunc) http.HandlerFunc {
 			defer func() { <-turns }()
 			next(w, r)
 		default:
-			refuse(w, http.StatusServiceUnavailable, fmt.Errorf("%d queries are already under way; try again", cap(turns)))
+			refuse(w, http.StatusServiceUnavailable, fmt.Errorf("%d such requests are already under way; try again", cap(turns)))
 		}
 	}
 }
