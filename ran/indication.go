@@ -9,8 +9,6 @@ import (
 	"github.com/pwsim/pwsim/internal/n2"
 )
 
-const maxRestartAreas = 256 // maxnoofEAIforRestart
-
 // indicationLinks picks the AMFs to tell. TS 23.007 15A.1 asks for two, so that
 // one AMF's failure does not lose the news.
 func (n *Node) indicationLinks() (to []*link) {
@@ -66,7 +64,7 @@ func (n *Node) restartIndication(indexes []int) *n2.RestartIndication {
 		if len(c.EmergencyAreas) > 0 {
 			more := slices.Concat(areas, c.EmergencyAreas)
 			slices.Sort(more)
-			if more = slices.Compact(more); len(more) > maxRestartAreas {
+			if more = slices.Compact(more); len(more) > n2.MaxRestartEmergencyAreas {
 				indexes = indexes[:taken]
 				break
 			}

@@ -14,12 +14,13 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 		return
 	}
 	in := n2.Receive(pdu)
+	defer in.Release()
 	l.counters.received[in.Type].Add(1)
 	if n.wants(EventN2) {
 		n.emit(now, Event{Kind: EventN2, AMF: l.amf, Message: in.Type.String(), PDU: pdu})
 	}
 	if in.Err != nil {
-		n.trouble(now, l, "bad message from the AMF: "+in.Err.Error(), "")
+		n.trouble(now, l, "cannot use a message in full: "+in.Err.Error(), "")
 	}
 	if in.Reply != nil {
 		n.send(now, l, in.Reply)

@@ -78,17 +78,19 @@ func (r *Recorder) Kinds() (kinds ran.Kinds) {
 
 // Event records a node's event in the files that want it.
 func (r *Recorder) Event(e ran.Event) {
-	if r.opts.Events != "" && e.Kind&r.opts.Kinds != 0 {
-		r.Line(e)
+	if r.logs(e.Kind) {
+		r.LineWith(e.Kind, e)
 	}
 	if r.opts.Pcap != "" && e.Kind&captured != 0 {
 		r.write(r.pcap, func() error { return errors.Join(r.packet(&e), r.capture.Flush()) })
 	}
 }
 
-// Line adds any event to the log, if there is one.
-func (r *Recorder) Line(event json.Marshaler) {
-	if r.opts.Events == "" {
+func (r *Recorder) logs(kind ran.Kinds) bool { return r.opts.Events != "" && kind&r.opts.Kinds != 0 }
+
+// LineWith adds any event to the log, if that takes events of this kind.
+func (r *Recorder) LineWith(kind ran.Kinds, event json.Marshaler) {
+	if !r.logs(kind) {
 		return
 	}
 	line, err := event.MarshalJSON()
@@ -106,7 +108,7 @@ func (r *Recorder) packet(e *ran.Event) error {
 	case e.Kind == ran.EventN2:
 		return r.capture.N2(e.Time, e.Node, e.AMF, e.Sent, e.PDU)
 	case e.Kind == ran.EventSIB:
-		return r.capture.SIB(e.Time, lte, e.PDU)
+		return r.capture.SIBFrom(e.Time, e.Node, lte, e.PDU)
 	case lte:
 		return r.capture.Paging(e.Time, e.PDU)
 	}

@@ -35,6 +35,13 @@ func (p *place) add(e *ran.Event) {
 	p.nodes[e.Node] = append(p.nodes[e.Node], ids...)
 }
 
+// has reports whether a line that names its cells has passed this one already: a
+// node tells of its cells in ascending order.
+func (p *place) has(e *ran.Event) bool {
+	ids, known := p.nodes[e.Node]
+	return known && len(p.nodes) <= maxNamed && (len(ids) == 0 || e.Cell <= ids[len(ids)-1])
+}
+
 func (p *place) String() string {
 	switch {
 	case len(p.nodes) <= maxNamed:

@@ -31,8 +31,8 @@ const (
 type Options struct {
 	// Epoch, if set, makes times offsets from it, instead of the time of day.
 	Epoch time.Time
-	// Nodes is the size of the fleet, if known: a line that all have joined need
-	// not wait for more.
+	// Nodes is the size of the fleet: a line that all have joined need not wait
+	// for more, and a few nodes may as well have a line each.
 	Nodes int
 }
 
@@ -94,7 +94,7 @@ func (t *Timeline) Event(e ran.Event) {
 		return
 	}
 	l := t.open[about]
-	if l == nil || t.complete(l, e.Time) {
+	if l == nil || t.complete(l, e.Time) || e.HasKey && l.place.has(&e) {
 		if l = (&line{topic: about, first: e}); !t.add(l) {
 			return
 		}
@@ -154,7 +154,7 @@ func (t *Timeline) complete(l *line, now time.Time) bool {
 	}
 	silence, age := now.Sub(l.last), now.Sub(l.first.Time)
 	slow := l.topic.kind&(ran.EventLink|ran.EventError|ran.EventIndication|ran.EventNotice) != 0
-	if slow && len(l.place.nodes) != t.opts.Nodes {
+	if slow && t.opts.Nodes > maxNamed && len(l.place.nodes) < t.opts.Nodes {
 		return silence >= linkQuiet || age >= linkOldest
 	}
 	return silence >= quiet || age >= oldest

@@ -21,7 +21,7 @@ func (t *Timeline) format(out *strings.Builder, l *line) {
 	}
 	clock := l.first.Time.Format("15:04:05.000")
 	if !t.opts.Epoch.IsZero() {
-		clock = fmt.Sprintf("%7.2fs", l.first.Time.Sub(t.opts.Epoch).Seconds())
+		clock = fmt.Sprintf("%7.2fs", max(l.first.Time.Sub(t.opts.Epoch), 0).Seconds())
 	}
 	// Names, causes and texts may come from the network.
 	for _, part := range parts {
@@ -73,6 +73,9 @@ func (t *Timeline) tell(e *ran.Event) []string {
 		}
 		return []string{fmt.Sprintf("AMF %s: %s", e.AMF, e.Reason), indent(e.Detail)}
 	case ran.EventSkipped:
+		if e.Reason == ran.SkipOutsideArea {
+			return []string{"no cell in the area of " + e.Key.String()}
+		}
 		return []string{fmt.Sprintf("left out %s: %s", e.Key, e.Reason), indent(e.Detail)}
 	}
 	if e.HasKey {
