@@ -1,0 +1,34 @@
+package audit_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/pwsim/pwsim/scenarios"
+)
+
+// The built-in outage scenarios cover the disturbances. These are the cases in
+// which nothing goes wrong, and so every method must be right.
+func TestWithoutAnOutageAllMethodsAgree(t *testing.T) {
+	const send = "send: {id: 4381, serial: 1, text: x, period: 10s, "
+	for want, steps := range map[int][]string{
+		1: {"{send: {id: 4381, serial: 1, etws: test}}"},
+		2: {"{" + send + "broadcasts: 9}}", "{at: 15s, send: {id: 4381, serial: 2, text: y}}"},
+		3: {"{" + send + "broadcasts: 9}}", "{at: 25s, cancel: {id: 4381, serial: 1}}"},
+		4: {"{" + send + "broadcasts: 2}}", "{at: 40s, " + send + "broadcasts: 2}}"},
+		5: {"{amf: {name: b, delay: 45s}}", "{" + send + "broadcasts: 5}}"},
+		6: {"{" + send + "broadcasts: 6}}", "{at: 15s, " + send + "broadcasts: 1}}"},
+	} {
+		source := fmt.Sprintf(`
+network: {amfs: [a, b], nodes: [{name: n, id: 1, cells: 1}]}
+settings: {status_reports: 1}
+steps:
+  - %s
+  - {at: 200s, expect: {audit: {id: 4381, serial: 1, cell: n/1, actual: %[2]d, by_responses: %[2]d, by_status: %[2]d, by_indications: %[2]d}}}
+`, strings.Join(steps, "\n  - "), want)
+		if result, err := scenarios.Run(t.Context(), "audit.yaml", []byte(source), scenarios.Options{}); err != nil || result.Failures != nil {
+			t.Errorf("%v: %v %s", steps, err, result.Failures)
+		}
+	}
+}

@@ -1,0 +1,129 @@
+package scenario
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/pwsim/pwsim/dedupe"
+)
+
+// Expectations is checked at one instant.
+type Expectations []Expectation
+
+// Expectation is some facts about one subject.
+type Expectation struct {
+	Kind Kind
+	Line int
+	// These narrow the subject down, where they are set.
+	Key              *dedupe.Key
+	AMF, Node, Phone string
+	// Primary asks about a phone's primary notification instead of the content.
+	Primary bool
+	Facts   []Fact
+}
+
+// Kind is what an Expectation is about: its key in the file.
+type Kind string
+
+// The kinds of Expectation.
+const (
+	Broadcasts     Kind = "broadcasts"
+	Starts         Kind = "starts"
+	Duplicates     Kind = "duplicates"
+	OnAir          Kind = "on_air"
+	Status         Kind = "status"
+	Response       Kind = "response"
+	CancelResponse Kind = "cancel_response"
+	Failures       Kind = "failures"
+	Restarts       Kind = "restarts"
+	Errors         Kind = "errors"
+	Links          Kind = "links"
+	Reports        Kind = "reports"
+	PhoneKind      Kind = "phone"
+	Audit          Kind = "audit"
+)
+
+// Kinds lists every kind of expectation.
+var Kinds = []Kind{
+	Broadcasts, Starts, Duplicates, OnAir, Status, Response, CancelResponse, Failures, Restarts, Errors, Links, Reports, PhoneKind, Audit,
+}
+
+// Fact is one thing that is wanted, as the text that a run must come up with.
+// That text is also what a failure shows.
+type Fact struct {
+	// Field is the key in the file, or Counts.
+	Field string
+	// Cell is set in a fact about one cell.
+	Cell Cell
+	Want string
+	Line int
+}
+
+// Counts is the Field of a cancel response's cells, given with their counts.
+const Counts = "counts"
+
+// Subject names what a fact is about.
+func (f Fact) Subject() string {
+	switch {
+	case f.Cell == Cell{}:
+		return f.Field
+	case f.Field == "cells":
+		return f.Cell.String()
+	}
+	return f.Cell.String() + " " + f.Field
+}
+
+func (e *Expectation) String() string {
+	text := string(e.Kind)
+	if e.Phone != "" {
+		text += " " + e.Phone
+	}
+	if e.Key != nil {
+		text += " for " + e.Key.String()
+	}
+	if e.Primary {
+		text += " (primary)"
+	}
+	if e.Node != "" {
+		text += " from " + e.Node
+	}
+	if e.AMF != "" {
+		text += " at AMF " + e.AMF
+	}
+	return text
+}
+
+// Compare orders cells by node, then id.
+func (c Cell) Compare(o Cell) int {
+	return cmp.Or(cmp.Compare(c.Node, o.Node), cmp.Compare(c.ID, o.ID))
+}
+
+// FormatCells gives a set of cells as a Fact wants it.
+func FormatCells(list []Cell) string {
+	var names []string
+	for _, c := range slices.Compact(slices.SortedFunc(slices.Values(list), Cell.Compare)) {
+		names = append(names, c.String())
+	}
+	return "[" + strings.Join(names, ", ") + "]"
+}
+
+// FormatCounts gives cells with their counts as a Fact wants them.
+func FormatCounts(counts map[Cell]int) string {
+	var entries []string
+	for _, c := range slices.SortedFunc(maps.Keys(counts), Cell.Compare) {
+		entries = append(entries, fmt.Sprintf("%s: %d", c, counts[c]))
+	}
+	return "{" + strings.Join(entries, ", ") + "}"
+}
+
+// FormatGroups gives cells by TAC or emergency area as a Fact wants them.
+func FormatGroups(groups map[uint32][]Cell) string {
+	var entries []string
+	for _, id := range slices.Sorted(maps.Keys(groups)) {
+		entries = append(entries, fmt.Sprintf("%d: %s", id, FormatCells(groups[id])))
+	}
+	return "{" + strings.Join(entries, ", ") + "}"
+}

@@ -1,0 +1,139 @@
+package play
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/scenario"
+)
+
+// lane is one direction of the link between a node and an AMF.
+type lane struct {
+	node   string
+	amf    int
+	toNode bool
+}
+
+type laneState struct {
+	delay        time.Duration
+	lose, repeat int
+	// last is when the latest message arrives. SCTP keeps a link in order, so no
+	// later one may come sooner.
+	last time.Duration
+}
+
+// links is what the scenario has done to N2.
+type links struct {
+	lanes map[lane]laneState
+	// By AMF:
+	delays []time.Duration
+	down   []bool
+}
+
+func newLinks(s *scenario.Scenario) links {
+	n := len(s.Network.AMFs)
+	return links{lanes: map[lane]laneState{}, delays: make([]time.Duration, n), down: make([]bool, n)}
+}
+
+func (r *run) amfName(amf int) string { return r.Network.AMFs[amf].Name }
+
+func (r *run) changeLink(change scenario.Link) {
+	for _, node := range change.Nodes {
+		for _, toNode := range []bool{true, false} {
+			if toNode && !change.ToNode || !toNode && !change.ToAMF {
+				continue
+			}
+			l := lane{node, change.AMF, toNode}
+			state := r.links.lanes[l]
+			set(&state.delay, change.Delay)
+			set(&state.lose, change.Lose)
+			set(&state.repeat, change.Repeat)
+			r.links.lanes[l] = state
+		}
+	}
+	if change.Delay != nil {
+		r.noteAMF(change.AMF, fmt.Sprintf("has links that take %s", *change.Delay))
+	}
+}
+
+func set[T int | time.Duration](field, value *T) {
+	if value != nil {
+		*field = *value
+	}
+}
+
+func (r *run) changeAMF(change scenario.AMF) error {
+	if change.Delay != nil {
+		r.links.delays[change.AMF] = *change.Delay
+		r.noteAMF(change.AMF, fmt.Sprintf("now takes %s to pass a request on", *change.Delay))
+	}
+	if change.Up == nil || *change.Up != r.links.down[change.AMF] {
+		return nil
+	}
+	r.links.down[change.AMF] = !*change.Up
+	r.noteAMF(change.AMF, map[bool]string{true: "is back", false: "goes down"}[*change.Up])
+	return r.world.setAMF(change.AMF, *change.Up)
+}
+
+func (r *run) noteAMF(amf int, text string) {
+	r.note(Note{At: r.now, Who: "AMF " + r.amfName(amf), Text: text})
+}
+
+// carry puts a message on a lane. deliver is called when it arrives, which may
+// be never or twice, and reports whether its association still exists.
+func (r *run) carry(l lane, pdu []byte, deliver func() bool) {
+	// A slow link should still come up.
+	if t := n2.TypeOf(pdu); t == n2.TypeSetupRequest || t == n2.TypeSetupResponse || t == n2.TypeSetupFailure {
+		r.agenda.add(r.now, func() { deliver() })
+		return
+	}
+	state, message := r.links.lanes[l], n2Message(r.now, l.node, r.amfName(l.amf), l.toNode, pdu)
+	arrival, copies := r.now+state.delay, 1
+	if l.toNode {
+		arrival += r.links.delays[l.amf]
+	}
+	switch {
+	case state.lose > 0:
+		state.lose, copies = state.lose-1, 0
+		r.lose(message, l.node)
+	case state.repeat > 0:
+		state.repeat, copies = state.repeat-1, 2
+	}
+	for range copies {
+		state.last = max(state.last, arrival)
+		r.agenda.add(state.last, func() {
+			if !deliver() {
+				r.lose(message, l.node)
+				return
+			}
+			r.arrived(message, pdu)
+		})
+	}
+	r.links.lanes[l] = state
+}
+
+func (r *run) lose(m Message, node string) {
+	m.Arrived, m.Lost = r.now, true
+	r.result.addMessage(m)
+	r.note(Note{At: r.now, Who: "N2", Node: node, Text: fmt.Sprintf("lost a %s from %s to %s", m.Name, m.From, m.To)})
+}
+
+func (r *run) arrived(m Message, pdu []byte) {
+	m.Arrived = max(r.now, m.Sent)
+	r.result.addMessage(m)
+	if m.To.Role == AMF {
+		r.book.atAMF(m.To.Name, m.From.Name, pdu)
+	}
+}
+
+func n2Message(now time.Duration, node, amf string, toNode bool, pdu []byte) Message {
+	m := Message{Sent: now, From: Party{Node, node}, To: Party{AMF, amf}, Name: n2.TypeOf(pdu).String()}
+	if toNode {
+		m.From, m.To = m.To, m.From
+	}
+	if key, ok := n2.PeekKey(pdu); ok {
+		m.Key = &key
+	}
+	return m
+}
