@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"os/signal"
 	"syscall"
@@ -32,10 +33,14 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		demoCommand(),
 		ranCommand(),
+		runCommand(),
 		amfCommand(),
 		sendCommand(),
 		cancelCommand(),
+		loadCommand(),
+		mergeCommand(),
 		checkCommand(),
 		importCommand(),
 		statusCommand(),
@@ -51,6 +56,9 @@ func execute() int {
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
 	// A closed pipe must come back as an error, so that the other files are completed.
 	signal.Ignore(syscall.SIGPIPE)
+
+	log.SetFlags(0) // slog's default handler writes through it
+	log.SetPrefix("pwsim: ")
 
 	// Cobra has no type for its own errors, but they all come before RunE.
 	root, started := rootCommand(), false

@@ -42,8 +42,8 @@ func (n *networkFlags) registerIdentity(cmd *cobra.Command) {
 // whole returns the network before it is cut into shards.
 func (n *networkFlags) whole(cmd *cobra.Command) (ran.Network, error) {
 	if n.file == "" {
-		if n.Nodes < 1 || n.Cells < 1 {
-			return ran.Network{}, usagef("--nodes and --cells must be at least 1")
+		if n.Nodes < 1 || n.Cells < 1 || n.FirstID < 1 {
+			return ran.Network{}, usagef("--nodes, --cells and --first-id must be at least 1")
 		}
 		return n.Network()
 	}

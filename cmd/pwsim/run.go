@@ -1,0 +1,180 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pwsim/pwsim/internal/junit"
+	"github.com/pwsim/pwsim/internal/scenario"
+	"github.com/pwsim/pwsim/internal/scenario/play"
+	"github.com/pwsim/pwsim/internal/scenario/report"
+	"github.com/pwsim/pwsim/internal/timeline"
+	"github.com/pwsim/pwsim/scenarios"
+)
+
+type runFlags struct {
+	outputs          outputFlags
+	outside          outsideFlags
+	explore          exploreFlags
+	list, all, print bool
+	realTime         bool
+	quiet, verbose   bool
+	junit            string
+}
+
+func runCommand() *cobra.Command {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "run NAME|FILE...",
+		Short: "Run scenarios, or test your own AMF",
+		Long: `Run built-in scenarios or scenario files, in virtual time unless told otherwise.
+
+With --amf and --sbi, your own AMFs stand between pwsim's CBCF and its nodes.
+The name "` + conformanceName + `", which is then the default, runs the suite for AMFs.`,
+		Example: `  pwsim run --list
+  pwsim run late-copy
+  pwsim run --print late-copy > incident.yaml
+  pwsim run incident.yaml --explore 500
+  pwsim run --all --junit results.xml
+  pwsim run --amf 127.0.0.1:38412 --sbi http://127.0.0.1:8000 --plmn 208-93 --tac 1`,
+		ValidArgsFunction: cobra.FixedCompletions(append(scenarios.Names(), conformanceName), cobra.ShellCompDirectiveDefault),
+		RunE:              flags.run,
+	}
+	f := cmd.Flags()
+	f.BoolVar(&flags.list, "list", false, "list the built-in scenarios")
+	f.BoolVar(&flags.all, "all", false, "run every built-in scenario")
+	f.BoolVar(&flags.print, "print", false, "print a built-in scenario's file, as a starting point")
+	f.BoolVar(&flags.realTime, "real-time", false, "run over SCTP on loopback, by the clock")
+	f.StringVar(&flags.junit, "junit", "", "write the results to this JUnit XML `file`")
+	f.BoolVarP(&flags.quiet, "quiet", "q", false, "print only verdicts and failures, as for several scenarios")
+	f.BoolVarP(&flags.verbose, "verbose", "v", false, "print the timeline and the count audit, as for one scenario")
+	flags.outputs.register(cmd, "")
+	flags.outside.register(cmd, flags.outputs.token)
+	flags.explore.register(cmd)
+	cmd.MarkFlagsMutuallyExclusive("list", "all", "print", "explore")
+	cmd.MarkFlagsMutuallyExclusive("quiet", "verbose")
+	for _, name := range []string{"real-time", "amf", "events", "pcap", "http", "junit"} {
+		cmd.MarkFlagsMutuallyExclusive("explore", name)
+	}
+	return cmd
+}
+
+func (f *runFlags) run(cmd *cobra.Command, names []string) (err error) {
+	switch {
+	case f.list:
+		return listScenarios(cmd.OutOrStdout())
+	case f.print:
+		return printScenario(cmd.OutOrStdout(), names)
+	case cmd.Flags().Changed("explore"):
+		return f.explore.run(cmd, names)
+	}
+	outside, err := f.outside.resolve(cmd)
+	if err != nil {
+		return err
+	}
+	if outside != nil && len(names) == 0 && !f.all {
+		names = []string{conformanceName}
+	}
+	if f.realTime = f.realTime || outside != nil; f.outputs.http != "" && f.outputs.http != "off" && !f.realTime {
+		return usagef("--http needs --real-time: a virtual run is over at once")
+	}
+	withSuite := slices.Contains(names, conformanceName)
+	if withSuite && outside == nil {
+		return usagef("the conformance suite tests an AMF: add --amf ADDRESS and --sbi URL")
+	}
+	list, suites, err := f.choose(slices.DeleteFunc(names, func(name string) bool { return name == conformanceName }), outside)
+	if err != nil {
+		return err
+	}
+	if len(list)+len(suites) == 0 && !withSuite {
+		return usagef("name a scenario or a file, or use --all; --list shows the built-in ones")
+	}
+	var files resultFiles
+	if err := files.add(f.junit, func(w io.Writer) error { return junit.Write(w, suites) }); err != nil {
+		return err
+	}
+	defer files.write(&err)
+	out, err := f.outputs.open(cmd)
+	if err != nil {
+		return err
+	}
+	defer out.close(&err)
+
+	for _, skipped := range suites {
+		fmt.Fprintf(out.text, "skip  %s: %s\n", skipped.Name, skipped.Cases[0].Lines[0])
+	}
+	var suiteErr error
+	if withSuite {
+		var checks []junit.Suite
+		checks, suiteErr = f.outside.conformance(out, outside)
+		suites = append(suites, checks...)
+	}
+	played, err := f.playAll(out, list, outside)
+	suites = append(suites, played...)
+	return errors.Join(suiteErr, err)
+}
+
+// choose reads every scenario before any runs. With --all, those that do not fit
+// an outside AMF come back as skipped.
+func (f *runFlags) choose(names []string, outside *outsideAMFs) (list []*scenario.Scenario, skipped []junit.Suite, err error) {
+	var builtin []string
+	if f.all {
+		builtin = scenarios.Names()
+	}
+	for i, name := range append(builtin, names...) {
+		s, err := loadScenario(name, outside.fit())
+		switch {
+		case err == nil:
+			list = append(list, s)
+		case i < len(builtin) && outside != nil:
+			skipped = append(skipped, junit.Suite{Name: name, Cases: []junit.Case{{Name: "run", Verdict: junit.Skipped, Lines: []string{err.Error()}}}})
+		default:
+			return nil, nil, err
+		}
+	}
+	return list, skipped, nil
+}
+
+func (f *runFlags) playAll(out *outputs, list []*scenario.Scenario, outside *outsideAMFs) (suites []junit.Suite, err error) {
+	failed, epoch := 0, play.VirtualEpoch
+	verbose := f.verbose || len(list) == 1 && !f.quiet
+	for _, s := range list {
+		opts := out.playOptions(s, f.realTime, outside == nil)
+		if outside != nil {
+			opts.Outside = &outside.Outside
+		}
+		// In files, one scenario follows the other.
+		opts.Epoch, epoch = epoch, epoch.Add(s.End+time.Second)
+		if verbose {
+			opts.Timeline = out.text
+		}
+		began := time.Now()
+		result, err := play.Run(out.ctx, s, opts)
+		if err != nil {
+			broke := junit.Case{Name: "run", File: s.File, Verdict: junit.Broke, Lines: []string{err.Error()}}
+			return append(suites, junit.Suite{Name: s.Name, Cases: []junit.Case{broke}}), err
+		}
+		suites = append(suites, report.JUnit(result, time.Since(began)))
+		if verbose {
+			report.Audit(out.text, result.Audit)
+		}
+		report.Failures(out.text, result)
+		if verbose || result.Failures() > 0 {
+			fmt.Fprintln(out.text)
+		}
+		fmt.Fprintln(out.text, report.Verdict(result))
+		failed += min(result.Failures(), 1)
+	}
+	if failed > 0 {
+		return suites, fmt.Errorf("%d of %s failed", failed, timeline.Count(len(list), "scenario"))
+	}
+	if len(list) > 1 {
+		fmt.Fprintf(out.text, "%d passed, 0 failed\n", len(list))
+	}
+	return suites, nil
+}
