@@ -1,7 +1,7 @@
 package transport
 
 import (
-	"cmp"
+	"flag"
 	"fmt"
 	"os"
 	"runtime"
@@ -12,11 +12,13 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// benchAddress is where the benchmarks listen: PWSIM_BENCH_ADDRESS, or UDP.
-func benchAddress() string { return cmp.Or(os.Getenv("PWSIM_BENCH_ADDRESS"), anyUDP) }
+var (
+	benchAddress   = flag.String("address", anyUDP, "where the benchmarks listen")
+	benchHeartbeat = flag.Duration("heartbeat", 0, "Options.Heartbeat in BenchmarkFleet")
+)
 
 func BenchmarkRoundTrip(b *testing.B) {
-	l := listenAt(b, benchAddress(), Options{})
+	l := listenAt(b, *benchAddress, Options{})
 	go serveEcho(l)
 	c, message := dialTo(b, NewDialer(Options{}), l.Addr()), noise(200)
 	b.ReportAllocs()
@@ -29,9 +31,10 @@ func BenchmarkRoundTrip(b *testing.B) {
 // ends in this process.
 func BenchmarkFleet(b *testing.B) {
 	const links = 10_000
-	l := listenAt(b, benchAddress(), Options{})
+	o := Options{Heartbeat: *benchHeartbeat}
+	l := listenAt(b, *benchAddress, o)
 	go serveEcho(l)
-	conns, message := dialFleet(b, NewDialer(Options{}), l.Addr(), links), noise(200)
+	conns, message := dialFleet(b, NewDialer(o), l.Addr(), links), noise(200)
 	for b.Loop() {
 		var group errgroup.Group
 		for _, c := range conns {
