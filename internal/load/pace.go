@@ -1,0 +1,52 @@
+package load
+
+import (
+	"math"
+	"time"
+)
+
+// pace is when operations are meant to start. Nothing that happens changes it.
+type pace struct {
+	rate         float64
+	burst, count int
+}
+
+func (p *Plan) pace(rate float64) pace {
+	count := p.Count
+	if count == 0 {
+		// The bursts that start before Duration is over; 1e-9 absorbs rounding.
+		count = p.Burst * int(max(1, math.Ceil(rate*p.Duration.Seconds()/float64(p.Burst)-1e-9)))
+	}
+	return pace{rate, p.Burst, count}
+}
+
+// at is the time from the first operation to the i-th.
+func (p pace) at(i int) time.Duration {
+	return time.Duration(float64(i-i%p.burst) * float64(time.Second) / p.rate)
+}
+
+// refinements is how often a search halves the gap between a rate that was held
+// and one that was not. Three leave an eighth of it.
+const refinements = 3
+
+// search doubles the rate until try reports that it was not held, then narrows
+// in on the limit. It ends at once if try reports stop.
+func search(first, ceiling float64, try func(rate float64) (held, stop bool)) {
+	var low, high float64
+	for rate, halved := first, 0; ; {
+		held, stop := try(rate)
+		if held {
+			low = rate
+		} else {
+			high = rate
+		}
+		switch {
+		case stop, low == 0, low >= ceiling, halved == refinements:
+			return
+		case high == 0:
+			rate = min(2*rate, ceiling)
+		default:
+			rate, halved = (low+high)/2, halved+1
+		}
+	}
+}
