@@ -110,7 +110,10 @@ func (f *amfFlags) run(cmd *cobra.Command) (err error) {
 		return usagef("%v", err)
 	}
 	greetAMF(cmd.ErrOrStderr(), server)
-	<-cmd.Context().Done()
+	select {
+	case <-cmd.Context().Done():
+	case <-traces.stopped:
+	}
 	return server.Close()
 }
 

@@ -62,7 +62,8 @@ func (c *cbcfFlags) run(cmd *cobra.Command, req cbcf.Request) (err error) {
 	if c.config.Timeout <= 0 || c.wait < 0 {
 		return usagef("--timeout must be above 0, and --wait cannot be negative")
 	}
-	view := newCBCFView(cmd, transfer)
+	view := newCBCFView(cmd, transfer, c.follow)
+	view.summarised = c.wait == 0
 	defer func() { err = errors.Join(err, view.close()) }()
 	opts := cbcf.Options{Config: c.config, Client: c.sbi.client(), Callback: c.sbi.callback}
 	opts.OnEvent, opts.NoReload = view.event, !c.follow
@@ -103,11 +104,12 @@ func (c *cbcfFlags) report(cmd *cobra.Command, centre *cbcf.Centre, view *cbcfVi
 		}
 		return nil
 	}
-	if c.wait == 0 && !c.follow {
+	if c.wait > 0 {
+		view.collect(ctx, c.wait, !cmd.Flags().Changed("wait"))
+		view.summarise()
+	} else if !c.follow {
 		return nil
 	}
-	view.collect(ctx, c.wait, !cmd.Flags().Changed("wait"))
-	view.summarise(c.follow)
 	if c.follow {
 		select {
 		case <-ctx.Done():

@@ -21,6 +21,7 @@ import (
 // cbcfView prints what becomes of one request.
 type cbcfView struct {
 	transfer namf.Transfer
+	follow   bool
 	// response is the type of the nodes' answers to the request.
 	response n2.Type
 	// counted is set if they carry counts, which those to a Cancel-All do not.
@@ -34,12 +35,13 @@ type cbcfView struct {
 	takers   []string
 	// reachable is set once an AMF has taken it that may know one of its targets.
 	reachable bool
-	following bool
+	// summarised is set once responses are no longer held back for the summary.
+	summarised bool
 }
 
-func newCBCFView(cmd *cobra.Command, t namf.Transfer) *cbcfView {
+func newCBCFView(cmd *cobra.Command, t namf.Transfer, follow bool) *cbcfView {
 	v := &cbcfView{
-		transfer: t, response: n2.TypeWriteReplaceResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
+		transfer: t, follow: follow, response: n2.TypeWriteReplaceResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
 		out: newLineQueue(cmd.OutOrStdout()), log: newLineQueue(cmd.ErrOrStderr()),
 	}
 	if cancel, ok := n2.Receive(t.PDU).Message.(*n2.CancelRequest); ok {
@@ -82,8 +84,7 @@ func (v *cbcfView) event(e cbcf.Event) {
 		v.tally.Add(e)
 		nudge(v.heard)
 	}
-	// A reload may come while the first responses are still being collected.
-	if line := followLine(e, ours); line != "" && (v.following || e.Kind == cbcf.Reload) {
+	if line := followLine(e, ours && v.summarised); v.follow && line != "" {
 		v.out.printf("%s %s", time.Now().Format(time.TimeOnly), line)
 	}
 }
@@ -98,7 +99,7 @@ func (v *cbcfView) answered(e cbcf.Event) {
 	v.reachable = v.reachable || len(t.Nodes) > 0 || len(unknown) == 0 || len(unknown) < len(t.TAIs)
 }
 
-func followLine(e cbcf.Event, ours bool) string {
+func followLine(e cbcf.Event, responses bool) string {
 	cgis := make([]cells.CGI, len(e.Cells))
 	for i, cell := range e.Cells {
 		cgis[i] = cell.CGI
@@ -114,7 +115,7 @@ func followLine(e cbcf.Event, ours bool) string {
 		return fmt.Sprintf("%s: reload through AMF %s, %s", e.Node, e.AMF, describeRepeats(e.Message.(*n2.WriteReplaceRequest)))
 	case e.Kind == cbcf.Ended:
 		return fmt.Sprintf("%s has ended: %s", e.Key, e.Reason)
-	case ours && (e.Kind == cbcf.Scheduled || e.Kind == cbcf.Cancelled):
+	case responses && (e.Kind == cbcf.Scheduled || e.Kind == cbcf.Cancelled):
 		return fmt.Sprintf("%s in %s", e.Kind, someOf(cgis))
 	}
 	return ""
@@ -169,8 +170,8 @@ func (v *cbcfView) collect(ctx context.Context, wait time.Duration, untilLull bo
 	}
 }
 
-// summarise prints the responses so far and, with follow, all that happens later.
-func (v *cbcfView) summarise(follow bool) {
+// summarise prints the responses so far.
+func (v *cbcfView) summarise() {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	listed := v.tally.Cells()
@@ -187,10 +188,10 @@ func (v *cbcfView) summarise(follow bool) {
 		}
 	}
 	if empty := v.tally.Empty(); len(empty) > 0 {
-		fmt.Fprintf(&text, "\n%s in no cell of %s: %s", verb, timeline.Count(len(empty), "node"), someOf(empty))
+		fmt.Fprintf(&text, "\nNothing %s by %s: %s", strings.ToLower(verb), timeline.Count(len(empty), "node"), someOf(empty))
 	}
 	v.out.printf("%s", text.String())
-	v.following = follow
+	v.summarised = true
 }
 
 // listed reports whether any response has listed a cell.

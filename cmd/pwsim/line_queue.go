@@ -9,20 +9,22 @@ import (
 // pipe that has stalled holds up no protocol.
 type lineQueue struct {
 	lines chan string
-	done  chan error
-	lost  int
+	// stopped is closed after the last line, or when one cannot be written; err
+	// then says why.
+	stopped chan struct{}
+	err     error
+	lost    int
 }
 
 func newLineQueue(w io.Writer) *lineQueue {
-	q := &lineQueue{lines: make(chan string, 1<<16), done: make(chan error, 1)}
+	q := &lineQueue{lines: make(chan string, 1<<16), stopped: make(chan struct{})}
 	go func() {
-		var err error
+		defer close(q.stopped)
 		for line := range q.lines {
-			if err == nil {
-				_, err = io.WriteString(w, line)
+			if _, q.err = io.WriteString(w, line); q.err != nil {
+				return
 			}
 		}
-		q.done <- err
 	}()
 	return q
 }
@@ -39,8 +41,8 @@ func (q *lineQueue) printf(format string, args ...any) {
 // close writes what is queued, and reports anything that was not written.
 func (q *lineQueue) close() error {
 	close(q.lines)
-	if err := <-q.done; err != nil || q.lost == 0 {
-		return err
+	if <-q.stopped; q.err != nil || q.lost == 0 {
+		return q.err
 	}
 	return fmt.Errorf("%d lines were left out because the output was not read in time", q.lost)
 }

@@ -18,6 +18,9 @@ const (
 	ngapType    = "application/vnd.3gpp.ngap"
 	contentID   = "pdu"
 	maxParts    = 16
+	// maxValues bounds a JSON document, whose lists grow a lot when decoded. A
+	// node has four values.
+	maxValues = 1 << 19
 )
 
 // body is an HTTP body with its Content-Type.
@@ -80,6 +83,9 @@ func decode[J any](b body) (document J, binary parts, err error) {
 		}
 	default:
 		return document, nil, Problemf(http.StatusUnsupportedMediaType, "", "Content-Type is %.60q, not %s or multipart/related", b.contentType, jsonType)
+	}
+	if bytes.Count(text, []byte(",")) > maxValues {
+		return document, nil, Problemf(http.StatusRequestEntityTooLarge, "", "the JSON has more than the limit of %d values", maxValues)
 	}
 	err = json.Unmarshal(text, &document)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
