@@ -62,7 +62,7 @@ const (
 // Plan is the load of one shard. Its errors name the flags of pwsim load.
 type Plan struct {
 	Workload Workload
-	// Ramp spreads the first dials, and SetupTimeout is how long each link gets.
+	// Ramp spreads the first dials, and all links must be up SetupTimeout after it.
 	Ramp, SetupTimeout time.Duration
 
 	// Rate is operations a second, started Burst at a time.

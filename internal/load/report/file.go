@@ -22,6 +22,9 @@ const (
 	maxShards = 1 << 20
 )
 
+// embeddedNames takes what is not in the file out of the path of a field.
+var embeddedNames = strings.NewReplacer("Measures.", "", "Counts.", "")
+
 type header struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
@@ -75,7 +78,7 @@ func Read(text input.Text) (*Report, error) {
 	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
 		mistake.Line, mistake.Cause = line(e.Offset), "this is not valid JSON: "+e.Error()
 	} else if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		mistake.Line, mistake.Cause = line(e.Offset), fmt.Sprintf("a report has no %s at %s", e.Value, input.Quote("."+e.Field))
+		mistake.Line, mistake.Cause = line(e.Offset), fmt.Sprintf("a report has no %s at %s", e.Value, input.Quote("."+embeddedNames.Replace(e.Field)))
 	}
 	return nil, mistake
 }

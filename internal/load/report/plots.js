@@ -19,6 +19,7 @@ function draw(id, x, column, format) {
   const plot = new uPlot({
     ...size(),
     scales: { x: { time: false }, y: { distr: 3, range: (_, low, high) => uPlot.rangeLog(low, high, 10, true) } },
+    legend: { markers: { dash: (_, i) => i > 4 ? "dashed" : "solid" } },
     series: [{ label: x.label, value: (_, v) => v == null ? "" : x.format(v) }, ...lines],
     axes: [
       { ...axis, incrs: x.steps, values: labels(x.format) },

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pwsim/pwsim/internal/load"
+	"github.com/pwsim/pwsim/internal/load/report"
+	"github.com/pwsim/pwsim/internal/timeline"
+	"github.com/pwsim/pwsim/internal/web"
+)
+
+func loadCommand() *cobra.Command {
+	var flags loadFlags
+	cmd := &cobra.Command{
+		Use:   "load",
+		Short: "Put load on AMFs, and account for every message",
+		Long: `Set up many nodes with AMFs, run a workload at a fixed rate, and report latencies
+and every message that was lost, duplicated, altered or misrouted. Without --amf
+or a network file, the AMF is pwsim's own, in this process.
+
+Workloads:
+  warnings  warnings through Namf, each cancelled a little later
+  setup     NG Setup alone: a storm, or a ramp with --ramp
+  churn     nodes close their links and dial again
+  restart   nodes send PWS Restart Indications
+  failure   nodes send PWS Failure Indications`,
+		Example: `  pwsim load --nodes 10000 --cells 3 --warnings 20 --rate 1 --report load.html
+  pwsim load --amf 10.0.0.5 --nodes 1000 --workload churn --rate 200 --max reconnect.p99=100ms
+  pwsim load --amf 10.0.0.5 --sbi http://10.0.0.5:8000 --callback 10.0.0.9:0 --nodes 500 --find-max
+  pwsim load --nodes 200 --area-size 100 --impair drop=5%,repeat=2%,misroute=1%`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
+	}
+	flags.register(cmd)
+	return cmd
+}
+
+func (f *loadFlags) run(cmd *cobra.Command) (err error) {
+	opts, err := f.options(cmd)
+	if err != nil {
+		return err
+	}
+	story := timeline.New(cmd.ErrOrStderr(), timeline.Options{})
+	opts.OnTrouble = story.Event
+	runner, err := load.New(opts)
+	if err != nil {
+		return err
+	}
+	if err := f.reports.check(); err != nil {
+		return err
+	}
+	out, err := f.outputs.open(cmd)
+	if err != nil {
+		return err
+	}
+	defer out.close(&err)
+	defer func() {
+		// The AMF's trouble is in the report, and does not change its verdict.
+		if err := runner.Close(); err != nil {
+			fmt.Fprintln(out.log, "pwsim:", err)
+		}
+	}()
+	fleet, err := runner.Start(out.ctx, out.fleetOptions(load.Events, runner.Event))
+	if err != nil {
+		return err
+	}
+	out.plotLatency(func() []web.LatencyPoint { return latencyPoints(runner.Recent()) })
+	out.serve(fleet, runner)
+
+	stopStory := story.Follow()
+	result := make(chan *report.Report)
+	go func() { result <- runner.Run(out.ctx) }()
+	progress, interrupted := time.NewTicker(time.Second), out.ctx.Done()
+	defer progress.Stop()
+	for {
+		select {
+		case now := <-progress.C:
+			if !f.quiet {
+				story.Note(now, "load", runner.Progress())
+			}
+		case <-interrupted:
+			interrupted = nil
+			story.Note(time.Now(), "load", "stopping: warnings are cancelled, and what is under way is waited for")
+		case r := <-result:
+			stopStory()
+			return errors.Join(f.reports.write(cmd, out.text, r), verdictOf(r))
+		}
+	}
+}
+
+func latencyPoints(seconds []report.Point) (points []web.LatencyPoint) {
+	for _, second := range seconds {
+		for _, name := range report.Latencies {
+			if s, measured := second.Latencies[name]; measured {
+				points = append(points, web.LatencyPoint{Time: time.Unix(second.Time, 0), Series: string(name), P50: s.P50.Duration(), P99: s.P99.Duration()})
+			}
+		}
+	}
+	return points
+}

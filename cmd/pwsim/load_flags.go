@@ -1,0 +1,118 @@
+package main
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pwsim/pwsim/internal/config"
+	"github.com/pwsim/pwsim/internal/input"
+	"github.com/pwsim/pwsim/internal/load"
+	"github.com/pwsim/pwsim/internal/load/report"
+	"github.com/pwsim/pwsim/internal/transport"
+	"github.com/pwsim/pwsim/ran"
+)
+
+type loadFlags struct {
+	opts               load.Options
+	network            networkFlags
+	outputs            outputFlags
+	sbi                sbiFlags
+	reports            reportFiles
+	thresholds, impair []string
+	transport          string
+	amfs               int
+	embed, quiet       bool
+}
+
+func (l *loadFlags) register(cmd *cobra.Command) {
+	l.opts.Plan = load.DefaultPlan()
+	f, p := cmd.Flags(), &l.opts.Plan
+	f.SortFlags = false
+	f.StringVar((*string)(&p.Workload), "workload", string(p.Workload), "warnings, setup, churn, restart or failure")
+	f.Float64Var(&p.Rate, "rate", p.Rate, "operations a second")
+	f.IntVar(&p.Burst, "burst", p.Burst, "start this many operations at once, at the same mean rate")
+	f.DurationVar(&p.Duration, "duration", p.Duration, "how long to start operations; with --find-max, at each rate")
+	f.IntVar(&p.Count, "warnings", 0, "send this many warnings, instead of --duration")
+	f.DurationVar(&p.Ramp, "ramp", 0, "spread the nodes' first connections over this time")
+	f.BoolVar(&p.FindMax, "find-max", false, "raise the rate until a threshold breaks, and name the highest held")
+	f.Float64Var(&p.MaxRate, "max-rate", p.MaxRate, "where --find-max gives up")
+
+	f.StringVar((*string)(&p.Area), "area", string(p.Area), "a warning's area: nodes, cells, tais or emergency-areas")
+	f.IntVar(&p.AreaSize, "area-size", 0, "how many of them in each warning (default all)")
+	f.StringVar((*string)(&p.Target), "target", string(p.Target), "how the AMF picks the nodes: nodes, tais or all")
+	f.StringVar((*string)(&p.Via), "via", string(p.Via), "each warning goes through all AMFs, or they rotate")
+	f.IntVar(&p.Pages, "pages", p.Pages, "pages of text in a warning, 1 to 15")
+	f.DurationVar(&p.Period, "period", p.Period, "a warning's repetition period")
+	f.DurationVar(&p.Hold, "hold", 0, "time from a warning to its cancel (default about 3s, less if cells would fill up)")
+
+	f.DurationVar(&p.Late, "late", p.Late, "a delivery that takes longer is late")
+	f.DurationVar(&p.Timeout, "timeout", p.Timeout, "a delivery that takes longer is lost")
+	f.DurationVar(&p.SetupTimeout, "setup-timeout", p.SetupTimeout, "how long after the ramp all links must be up")
+	f.StringSliceVar(&l.thresholds, "max", nil, "a `threshold` such as lost=0.1% or last_node.p99=250ms (repeatable; by default any fault fails)")
+	l.reports.register(cmd)
+	f.StringVar(&l.opts.ID, "run-id", "", "a `name` that the shards of one run share; merge checks it")
+	f.BoolVarP(&l.quiet, "quiet", "q", false, "print no progress")
+
+	l.network.register(cmd)
+	f.StringArrayVar(&l.opts.SBIs, "sbi", nil, "the API root `URL` of each AMF, in their order (repeatable)")
+	f.BoolVar(&l.opts.AllowRealAlerts, "allow-real-alerts", false, "allow --target all towards an AMF that is not pwsim's")
+	f.BoolVar(&l.embed, "embedded", false, "run the AMFs of the network file in this process")
+	f.IntVar(&l.amfs, "amfs", 1, "number of embedded AMFs")
+	f.StringVar(&l.transport, "transport", string(transport.SchemeMem), "to the embedded AMFs: mem, sctp+udp, sctp or sctp+raw")
+	f.StringSliceVar(&l.impair, "impair", nil, "make the embedded AMFs spoil a `share` of deliveries: drop=5%, delay, repeat, alter, misroute")
+	l.outputs.register(cmd, "off")
+	l.sbi.register(cmd, l.outputs.token)
+	f.Lookup("token").Usage = "bearer `token` for the AMFs, and for changes through --http (default $PWSIM_TOKEN)"
+}
+
+// checkUse refuses the flags that would do nothing, as their user expects otherwise.
+func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
+	changed := cmd.Flags().Changed
+	needs := func(met bool, what string, names ...string) error {
+		if i := slices.IndexFunc(names, changed); i >= 0 && !met {
+			return usagef("--%s needs %s", names[i], what)
+		}
+		return nil
+	}
+	workload := l.opts.Workload
+	return cmp.Or(
+		needs(workload == load.Warnings, "--workload warnings", "warnings", "area", "area-size", "target", "via", "pages", "period", "hold"),
+		needs(workload != load.Setup, "a workload other than setup, whose pace is --ramp", "rate", "burst", "duration"),
+		needs(l.opts.Count > 0, "a number above 0", "warnings"),
+		needs(!changed("duration"), "no --duration: give one of them", "warnings"),
+		needs(l.opts.FindMax, "--find-max", "max-rate"),
+		needs(len(l.network.AMFs) == 0, "no --amf", "embedded"),
+		needs(embedded, "the embedded AMF", "transport", "impair", "amfs"),
+		needs(l.network.file == "", "no network file, which names its own", "amfs"),
+		needs(l.amfs >= 1 && l.amfs <= ran.AllAMFs, "a number from 1 to 32", "amfs"),
+		needs(!slices.Contains(l.reports, "-") || l.outputs.events != "-" && l.outputs.pcap != "-", "stdout to itself", "report"),
+	)
+}
+
+func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
+	opts := l.opts
+	opts.Client, opts.Callback = l.sbi.client(), l.sbi.callback
+	if opts.FindMax {
+		// An AMF that only falls further and further behind has not held the rate.
+		l.thresholds = slices.Insert(l.thresholds, 0, "late=0")
+	}
+	var shardErr, maxErr error
+	opts.Shard, shardErr = config.ParseShard(l.network.shard)
+	opts.Thresholds, maxErr = report.ParseThresholds(l.thresholds)
+	impair, impairErr := load.ParseImpairment(l.impair)
+	embedded := l.embed || l.network.file == "" && len(l.network.AMFs) == 0
+	err := cmp.Or(opts.Validate(), l.checkUse(cmd, embedded), shardErr, input.About("--max", maxErr), input.About("--impair", impairErr))
+	if err != nil {
+		return opts, err
+	}
+	if embedded {
+		opts.Embedded = &load.Embedded{Transport: transport.Scheme(l.transport), Impair: impair}
+	}
+	if embedded && l.network.file == "" {
+		l.network.AMFs = slices.Repeat([]string{"mem://"}, l.amfs) // for their names
+	}
+	opts.Network, err = l.network.whole(cmd)
+	return opts, err
+}
