@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -24,7 +25,7 @@ again, or turned into HTML.`,
 				return err
 			}
 			var whole report.Report
-			for _, path := range paths {
+			for _, path := range expand(paths) {
 				if err := mergeFile(&whole, path); err != nil {
 					return err
 				}
@@ -34,6 +35,18 @@ again, or turned into HTML.`,
 	}
 	files.register(cmd)
 	return cmd
+}
+
+// expand does a shell's work where there is none: in a container, or on Windows.
+func expand(patterns []string) (paths []string) {
+	for _, pattern := range patterns {
+		matches, _ := filepath.Glob(pattern) // then it is taken as a name
+		if matches == nil {
+			matches = []string{pattern}
+		}
+		paths = append(paths, matches...)
+	}
+	return paths
 }
 
 func mergeFile(whole *report.Report, path string) error {

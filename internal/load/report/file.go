@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pwsim/pwsim/internal/input"
 )
@@ -56,6 +57,8 @@ func Read(text input.Text) (*Report, error) {
 	var r Report
 	err := json.Unmarshal([]byte(text.Content), &h)
 	switch {
+	case strings.TrimSpace(text.Content) == "":
+		err = errors.New("the file is empty")
 	case strings.HasPrefix(strings.TrimSpace(text.Content), "<"):
 		err = errors.New("an HTML report cannot be read back")
 	case err != nil:
@@ -79,6 +82,8 @@ func Read(text input.Text) (*Report, error) {
 		mistake.Line, mistake.Cause = line(e.Offset), "this is not valid JSON: "+e.Error()
 	} else if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		mistake.Line, mistake.Cause = line(e.Offset), fmt.Sprintf("a report has no %s at %s", e.Value, input.Quote("."+embeddedNames.Replace(e.Field)))
+	} else if e, ok := errors.AsType[*time.ParseError](err); ok {
+		mistake.Cause = input.Quote(e.Value) + " is not a time like 2026-01-31T12:00:00Z"
 	}
 	return nil, mistake
 }

@@ -72,6 +72,7 @@ func TestDamagedReports(t *testing.T) {
 		{`"hdr": "HIST`, `"hdr": "AAAA`, "a histogram is damaged"},
 		{`"index": 0`, `"index": 2`, "does not list some of the run's 2 shards"},
 		{`"lost": "0%"`, `"lost": "none"`, "thresholds: lost"},
+		{`"started": "2026-12-20T`, `"started": "2026-12-20 `, "is not a time like"},
 		{`"flows"`, `"flaws"`, "flows is missing"},
 		{`"seconds": 1`, `"seconds": 0`, "not a power of two"},
 	} {
