@@ -22,6 +22,7 @@ func runSuite(t *testing.T, address string) {
 		"concurrent senders":          testConcurrentSenders,
 		"slow reader":                 testSlowReader,
 		"close delivers":              testCloseDelivers,
+		"close with unread data":      testCloseWithUnreadData,
 		"close unblocks receive":      testCloseUnblocksReceive,
 		"close unblocks send":         testCloseUnblocksSend,
 		"both close at once":          testBothClose,
@@ -101,7 +102,9 @@ func testSlowReader(t *testing.T, address string) {
 
 func testCloseDelivers(t *testing.T, address string) {
 	client, server := connectPair(t, address, Options{})
-	succeed(t, server.Send([]byte("never read")))
+	// The client's Close must not be cut short by its own reader's end.
+	read := background(func() error { return receiveError(client) })
+	defer func() { wantError(t, read(), net.ErrClosed) }()
 	closed := background(func() error {
 		if err := sendSeries(client, 50, 10_000); err != nil {
 			return err
@@ -115,6 +118,16 @@ func testCloseDelivers(t *testing.T, address string) {
 	wantError(t, server.Send([]byte("late")), io.EOF)
 	succeed(t, closed())
 	succeed(t, server.Close())
+}
+
+func testCloseWithUnreadData(t *testing.T, address string) {
+	client, server := connectPair(t, address, Options{})
+	succeed(t, server.Send([]byte("never read")))
+	succeed(t, client.Send(noise(100)))
+	closed := background(client.Close)
+	expect(t, server, noise(100))
+	wantError(t, receiveError(server), io.EOF)
+	succeed(t, closed())
 }
 
 func testCloseUnblocksReceive(t *testing.T, address string) {

@@ -55,9 +55,12 @@ type Listener interface {
 	Close() error
 }
 
+// DefaultHeartbeat has a dead peer noticed in 10 to 15 s.
+const DefaultHeartbeat = 2500 * time.Millisecond
+
 // Options tunes associations. The zero value gives good defaults.
 type Options struct {
-	// Heartbeat is the time between probes of an idle peer; the default is 2.5 s.
+	// Heartbeat is the time between probes of an idle peer; 0 is DefaultHeartbeat.
 	// A silent peer is given up after five to six times that, a dial after four.
 	Heartbeat time.Duration
 	// SendTimeout bounds the wait of one Send; the default is 10 s.
@@ -68,7 +71,7 @@ type Options struct {
 
 func (o Options) withDefaults() Options {
 	if o.Heartbeat <= 0 {
-		o.Heartbeat = 2500 * time.Millisecond
+		o.Heartbeat = DefaultHeartbeat
 	}
 	if o.SendTimeout <= 0 {
 		o.SendTimeout = 10 * time.Second

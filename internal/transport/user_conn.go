@@ -57,7 +57,10 @@ func (c *userConn) Receive() ([]byte, error) {
 			continue
 		}
 		if err != nil {
-			c.shim.end(errPeerClosed)
+			// After Close the association must live on, to finish its shutdown.
+			if !isClosed(c.closing) {
+				c.shim.end(errPeerClosed)
+			}
 			break
 		}
 		inOrder := (flags&flagBeginning != 0) == (len(message) == 0)
