@@ -20,6 +20,9 @@ type Options struct {
 	OnEvent func(Event)
 	// Ramp spreads the nodes' first dials evenly over this time.
 	Ramp time.Duration
+	// Heartbeat is how often SCTP probes an idle link; a dead peer is noticed
+	// after four to six of these. 0 is 2.5 s.
+	Heartbeat time.Duration
 	// Notice, if set, hears once of each fall-back that a transport makes.
 	Notice func(string)
 }
@@ -75,7 +78,7 @@ func Start(network Network, opts Options) (*Fleet, error) {
 		f.members[i].node.opts.Epoch = f.epoch
 	}
 	f.ctx, f.stop = context.WithCancel(context.Background())
-	f.dialer = transport.NewDialer(transport.Options{Notice: opts.Notice})
+	f.dialer = transport.NewDialer(transport.Options{Heartbeat: opts.Heartbeat, Notice: opts.Notice})
 	f.running.Go(f.wakeNodes)
 	return f, nil
 }

@@ -2,10 +2,12 @@ package main
 
 import (
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/internal/config"
+	"github.com/pwsim/pwsim/internal/transport"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -78,4 +80,8 @@ func tokenFlag(cmd *cobra.Command, usage string) (token func() string) {
 		}
 		return *value
 	}
+}
+
+func heartbeatFlag(cmd *cobra.Command, interval *time.Duration) {
+	cmd.Flags().DurationVar(interval, "heartbeat", transport.DefaultHeartbeat, "how often SCTP probes an idle link; five unanswered probes end it")
 }

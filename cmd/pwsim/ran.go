@@ -15,6 +15,7 @@ type ranFlags struct {
 	network        networkFlags
 	outputs        outputFlags
 	ramp, duration time.Duration
+	heartbeat      time.Duration
 	quiet          bool
 }
 
@@ -37,6 +38,7 @@ user-space SCTP over raw IP, or sctp+udp://host[:9899] for SCTP in UDP.`,
 	flags.outputs.register(cmd, defaultHTTP)
 	cmd.Flags().DurationVar(&flags.ramp, "ramp", 0, "spread the nodes' first connections over this time")
 	cmd.Flags().DurationVar(&flags.duration, "duration", 0, "stop after this time")
+	heartbeatFlag(cmd, &flags.heartbeat)
 	cmd.Flags().BoolVarP(&flags.quiet, "quiet", "q", false, "print only links and errors")
 	return cmd
 }
@@ -63,7 +65,7 @@ func (f *ranFlags) run(cmd *cobra.Command) (err error) {
 		kinds = ran.EventLink | ran.EventError
 	}
 	opts := out.fleetOptions(kinds, story.Event)
-	opts.Ramp = f.ramp
+	opts.Ramp, opts.Heartbeat = f.ramp, f.heartbeat
 	fleet, err := ran.Start(network, opts)
 	if err != nil {
 		return usagef("%v", err)

@@ -1,0 +1,156 @@
+package ran
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/amf"
+	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/namf"
+	"github.com/pwsim/pwsim/internal/transport"
+)
+
+// must is for calls that only fail if the test itself is broken.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func eventually(t *testing.T, what string, done func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(5 * ms) {
+		if time.Now().After(deadline) {
+			t.Fatal("gave up waiting until", what)
+		}
+	}
+}
+
+// watched is a fleet of one node with the events it has had.
+type watched struct {
+	*Fleet
+	mu     sync.Mutex
+	events []Event
+}
+
+func watch(t *testing.T, addresses ...string) *watched {
+	network, w := Network{Nodes: []NodeConfig{testNode("harbour")}}, &watched{}
+	network.Nodes[0].Settings.RetryMin, network.Nodes[0].Settings.RetryMax = 10*ms, 50*ms
+	for i, address := range addresses {
+		network.AMFs = append(network.AMFs, AMF{string(rune('a' + i)), address})
+	}
+	w.Fleet = must(Start(network, Options{Events: EventBroadcast | EventLink, OnEvent: func(e Event) {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.events = append(w.events, e)
+	}}))
+	t.Cleanup(func() { _ = w.Close() })
+	return w
+}
+
+func (w *watched) where(keep func(Event) bool) []Event {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(w.events), func(e Event) bool { return !keep(e) })
+}
+
+func (w *watched) broadcasts() []Event {
+	return w.where(func(e Event) bool { return e.Kind == EventBroadcast && e.Cell == 1 })
+}
+
+func startAMF(t *testing.T) *amf.Server {
+	server := must(amf.Start(amf.Options{N2: []string{"sctp+udp://127.0.0.1:0"}}))
+	t.Cleanup(func() { _ = server.Close() })
+	return server
+}
+
+func TestKillingAndRestartingAnAMFLosesNoBroadcastAndNoCount(t *testing.T) {
+	server := startAMF(t)
+	w, answers := watch(t, server.N2()[0]), make(chan []byte, 8)
+	must(server.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { answers <- n.PDU }))
+	ask := func(m n2.Message) n2.Message {
+		if err := w.WaitUp(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		must(server.Transfer(t.Context(), namf.Transfer{Key: flood, PDU: encode(t, m), SendRANResponse: true}))
+		return must(n2.Decode(<-answers))
+	}
+	ask(request(flood, 1000, 1))
+	server.Kill()
+	eventually(t, "the link is down", func() bool {
+		return len(w.where(func(e Event) bool { return e.Kind == EventLink && e.Link == LinkDown })) > 0
+	})
+	before := len(w.broadcasts())
+	eventually(t, "it broadcasts without an AMF", func() bool { return len(w.broadcasts()) > before })
+	if err := server.Restart(); err != nil {
+		t.Fatal(err)
+	}
+	response := only[*n2.CancelResponse](t, []n2.Message{ask(&n2.CancelRequest{Key: flood})})
+	made := w.broadcasts()
+	if got := int(response.Cancelled.Groups[0].Cells[0].Broadcasts); got != len(made) {
+		t.Errorf("the cancel counts %d, the events %d", got, len(made))
+	}
+	for i, e := range made {
+		if e.Time.Sub(made[0].Time) != time.Duration(i)*second {
+			t.Errorf("broadcast %d is %s after the first", i+1, e.Time.Sub(made[0].Time))
+		}
+	}
+}
+
+func TestAnAMFThatStopsReadingHoldsUpNothingElse(t *testing.T) {
+	listener := must(transport.Listen(must(transport.ParseAddress("mem://")), transport.Options{}))
+	defer func() { _ = listener.Close() }()
+	server := startAMF(t)
+	w := watch(t, listener.Addr().String(), server.N2()[0])
+	stalled := must(listener.Accept())
+	defer stalled.Abort()
+	must(stalled.Receive())
+	if err := stalled.Send(encode(t, acceptance)); err != nil || w.WaitUp(t.Context()) != nil {
+		t.Fatal("no links:", err)
+	}
+	must(server.Transfer(t.Context(), namf.Transfer{Key: flood, PDU: encode(t, request(flood, 2, 1))}))
+	// Indications pile up for the stalled AMF until the node gives it up.
+	eventually(t, "the stalled link is dropped", func() bool {
+		for range 200 {
+			if err := w.Apply("harbour", Fault{Kind: Restart, Cells: []cells.ID{4}}); err != nil {
+				t.Fatal(err)
+			}
+		}
+		return len(w.where(func(e Event) bool { return e.AMF == "a" && strings.Contains(e.Reason, "stopped reading") })) > 0
+	})
+	eventually(t, "both broadcasts are made", func() bool { return len(w.broadcasts()) == 2 })
+}
+
+func TestWaitUpSaysWhatIsWrong(t *testing.T) {
+	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, Config: amf.Config{Refuse: &n2.CauseUnknownPLMN}}))
+	defer func() { _ = server.Close() }()
+	w := watch(t, server.N2()[0])
+	eventually(t, "it is refused", func() bool { return len(w.where(func(e Event) bool { return e.Reason != "" })) > 0 })
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	wantWords(t, fmt.Sprint(w.WaitUp(ctx)), "harbour to AMF a", "unknown PLMN")
+}
+
+func TestStartRefusesABadNetwork(t *testing.T) {
+	node, a := testNode("harbour"), AMF{"a", "mem://a"}
+	named := node
+	named.AMFs = []string{"z"}
+	for want, network := range map[string]Network{
+		"no nodes":      {AMFs: []AMF{a}},
+		"two AMFs":      {AMFs: []AMF{a, a}, Nodes: []NodeConfig{node}},
+		"two nodes":     {AMFs: []AMF{a}, Nodes: []NodeConfig{node, node}},
+		`names AMF "z"`: {AMFs: []AMF{a}, Nodes: []NodeConfig{named}},
+		"AMF a:":        {AMFs: []AMF{{"a", "tcp://x"}}, Nodes: []NodeConfig{node}},
+		"slices":        {AMFs: []AMF{a}, Nodes: []NodeConfig{{Name: "bare"}}},
+	} {
+		_, err := Start(network, Options{})
+		wantWords(t, fmt.Sprint(err), want)
+	}
+}
