@@ -21,9 +21,9 @@ type Outside struct {
 	TestsOnly bool
 }
 
-func (r *reader) needOwnAMF(v input.Value, what string) {
+func (r *reader) needOwnAMF(v input.Value) {
 	if r.outside != nil {
-		v.Fail(what+" cannot be applied to an outside AMF", "run this scenario without --amf")
+		v.Fail("this cannot be applied to an outside AMF", "run this scenario without --amf")
 	}
 }
 

@@ -70,7 +70,7 @@ func Parse(root input.Value, outside *Outside) (*Scenario, error) {
 		return nil, err
 	}
 	if r.Aggregate {
-		r.needOwnAMF(top.Get("aggregate"), "aggregate")
+		r.needOwnAMF(top.Get("aggregate"))
 	}
 	r.readCBCF(top.Get("cbcf"))
 	r.readPhones(top.Get("phones"))

@@ -18,4 +18,3 @@ steps:
       broadcasts:
         - {id: exercise, serial: 0x3000, cells: {harbour: 1}}
         - {id: exercise, serial: 0x3010, cells: {harbour: 3}}
-      response: {id: exercise, serial: 0x3000, amf: b, cells: []}

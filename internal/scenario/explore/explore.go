@@ -100,12 +100,35 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (*Report, erro
 		}
 	}
 	slices.SortStableFunc(report.Outcomes[1:], func(a, b *Outcome) int { return b.Runs - a.Runs })
-	for _, f := range report.Findings {
-		if err := f.shrink(ctx); err != nil {
-			return nil, err
-		}
+	if err := report.shrink(ctx); err != nil {
+		return nil, err
 	}
 	return report, nil
+}
+
+// shrink makes each finding small. It drops a failed expectation that an earlier
+// finding's timing shows too, and so takes the races first: they are the causes.
+func (r *Report) shrink(ctx context.Context) error {
+	var races, lines []*Finding
+	for _, f := range r.Findings {
+		if len(f.races()) > 0 {
+			races = append(races, f)
+		} else {
+			lines = append(lines, f)
+		}
+	}
+	r.Findings = nil
+	for i, f := range append(races, lines...) {
+		shows := func(o *Finding) bool { return slices.Contains(faultsOf(o.result), f.Fault) }
+		if i >= len(races) && f.timing.total() > 0 && slices.ContainsFunc(r.Findings, shows) {
+			continue
+		}
+		if err := f.shrink(ctx); err != nil {
+			return err
+		}
+		r.Findings = append(r.Findings, f)
+	}
+	return nil
 }
 
 // note keeps, for each fault, the example with the least delay.
