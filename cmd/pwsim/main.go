@@ -43,6 +43,7 @@ func rootCommand() *cobra.Command {
 		mergeCommand(),
 		checkCommand(),
 		importCommand(),
+		decodeCommand(),
 		statusCommand(),
 		faultCommand(),
 		versionCommand(),

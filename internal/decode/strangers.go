@@ -1,0 +1,126 @@
+package decode
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/pwsim/pwsim/cells"
+)
+
+// idLengths is the lengths of a node's id (TS 38.413 9.3.1.6, 9.3.1.8), the usual one first.
+var idLengths = map[cells.RAT][]uint8{cells.NR: {24, 25, 26, 27, 28, 29, 30, 31, 32, 23, 22}, cells.EUTRA: {20, 21, 18}}
+
+// idOf is the node that a cell belongs to if node ids have this length.
+func idOf(cell cells.CGI, bits uint8) cells.NodeID {
+	return cells.NodeID{PLMN: cell.PLMN, RAT: cell.RAT, Bits: bits, ID: uint32(cell.Identity >> (cell.RAT.IdentityBits() - bits))}
+}
+
+func usualID(cell cells.CGI) cells.NodeID { return idOf(cell, idLengths[cell.RAT][0]) }
+
+// placeStrangers finds nodes for the links on which none gave its id, as in a
+// capture that began after NG Setup.
+func (d *directory) placeStrangers() {
+	var (
+		strangers []*link
+		owners    = map[cells.CGI]*node{}
+		cellsOf   = map[*node][]cells.CGI{}
+		byEnd     = map[netip.AddrPort][]*link{}
+		byHost    = map[netip.Addr][]*link{}
+	)
+	claim := func(l *link) {
+		for _, cell := range l.reported {
+			if owners[cell] == nil {
+				owners[cell], cellsOf[l.node] = l.node, append(cellsOf[l.node], cell)
+			}
+		}
+	}
+	for _, l := range d.links {
+		end := l.nodeEnd()
+		byEnd[end], byHost[end.Addr()] = append(byEnd[end], l), append(byHost[end.Addr()], l)
+		if l.node == nil {
+			strangers = append(strangers, l)
+		} else {
+			claim(l)
+		}
+	}
+	if strangers == nil {
+		return
+	}
+	// Cells are better evidence than an address, so links that have some go first.
+	slices.SortStableFunc(strangers, func(a, b *link) int { return min(len(b.reported), 1) - min(len(a.reported), 1) })
+	for _, l := range strangers {
+		if l.node = d.nodeByCells(l, owners); l.node == nil {
+			n := cmp.Or(onlyNode(byEnd[l.nodeEnd()]), onlyNode(byHost[l.nodeEnd().Addr()]))
+			if n == nil || len(l.reported) > 0 && (!n.assumedID || usualID(cellsOf[n][0]) != usualID(l.reported[0])) {
+				n = &node{address: l.nodeEnd(), assumedID: true}
+				d.nodes = append(d.nodes, n)
+			}
+			l.node = n
+		}
+		claim(l)
+	}
+	d.assumeIDs(cellsOf)
+}
+
+func (d *directory) nodeByCells(l *link, owners map[cells.CGI]*node) *node {
+	for _, cell := range l.reported {
+		if owners[cell] != nil {
+			return owners[cell]
+		}
+		for _, bits := range idLengths[cell.RAT] {
+			if n := d.byID[idOf(cell, bits)]; n != nil {
+				return n
+			}
+		}
+	}
+	return nil
+}
+
+// onlyNode is the node of some links from one address, if they can all be its
+// own: a node has one association with each AMF.
+func onlyNode(links []*link) (n *node) {
+	seen := map[*amf]bool{}
+	for _, l := range links {
+		if seen[l.amf] || l.node != nil && n != nil && l.node != n {
+			return nil
+		}
+		seen[l.amf], n = true, cmp.Or(l.node, n)
+	}
+	return n
+}
+
+// assumeIDs picks for each stranger an id that covers all its cells and no other
+// node's. A cell's identity does not show where the node's part ends.
+func (d *directory) assumeIDs(cellsOf map[*node][]cells.CGI) {
+	covered := map[cells.NodeID]int{}
+	for _, list := range cellsOf {
+		for _, cell := range list {
+			for _, bits := range idLengths[cell.RAT] {
+				covered[idOf(cell, bits)]++
+			}
+		}
+	}
+	spare := cells.NodeID{PLMN: cells.PLMN{0x00, 0xf1, 0x10}, Bits: idLengths[cells.NR][0], ID: 1}
+	for _, n := range d.nodes {
+		if !n.assumedID {
+			continue
+		}
+		if list := cellsOf[n]; list != nil {
+			for _, bits := range idLengths[list[0].RAT] {
+				id := idOf(list[0], bits)
+				foreign := func(cell cells.CGI) bool { _, own := id.Cell(cell); return !own }
+				if covered[id] == len(list) && d.byID[id] == nil && !slices.ContainsFunc(list, foreign) {
+					n.id = id
+					break
+				}
+			}
+		}
+		for ; n.id.Bits == 0; spare.ID++ {
+			if d.byID[spare] == nil && covered[spare] == 0 {
+				n.id = spare
+			}
+		}
+		d.byID[n.id] = n
+	}
+}
