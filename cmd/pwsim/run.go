@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -25,6 +26,15 @@ type runFlags struct {
 	realTime         bool
 	quiet, verbose   bool
 	junit            string
+	report, csv      string
+}
+
+// runRecord is what the result files are made from.
+type runRecord struct {
+	suites []junit.Suite
+	// results is kept only if a file needs it. others is what has no result.
+	results []*play.Result
+	others  []junit.Suite
 }
 
 func runCommand() *cobra.Command {
@@ -38,6 +48,7 @@ With --amf and --sbi, your own AMFs stand between pwsim's CBCF and its nodes.
 The name "` + conformanceName + `", which is then the default, runs the suite for AMFs.`,
 		Example: `  pwsim run --list
   pwsim run late-copy
+  pwsim run demo --report demo.html --csv counts.csv
   pwsim run --print late-copy > incident.yaml
   pwsim run incident.yaml --explore 500
   pwsim run --all --junit results.xml
@@ -51,6 +62,8 @@ The name "` + conformanceName + `", which is then the default, runs the suite fo
 	f.BoolVar(&flags.print, "print", false, "print a built-in scenario's file, as a starting point")
 	f.BoolVar(&flags.realTime, "real-time", false, "run over SCTP on loopback, by the clock")
 	f.StringVar(&flags.junit, "junit", "", "write the results to this JUnit XML `file`")
+	f.StringVar(&flags.report, "report", "", "draw the run in this HTML `file`")
+	f.StringVar(&flags.csv, "csv", "", "write each cell's counts to this CSV `file`")
 	f.BoolVarP(&flags.quiet, "quiet", "q", false, "print only verdicts and failures, as for several scenarios")
 	f.BoolVarP(&flags.verbose, "verbose", "v", false, "print the timeline and the count audit, as for one scenario")
 	flags.outputs.register(cmd, "")
@@ -58,7 +71,7 @@ The name "` + conformanceName + `", which is then the default, runs the suite fo
 	flags.explore.register(cmd)
 	cmd.MarkFlagsMutuallyExclusive("list", "all", "print", "explore")
 	cmd.MarkFlagsMutuallyExclusive("quiet", "verbose")
-	for _, name := range []string{"real-time", "amf", "events", "pcap", "http", "junit"} {
+	for _, name := range []string{"real-time", "amf", "events", "pcap", "http", "junit", "report", "csv"} {
 		cmd.MarkFlagsMutuallyExclusive("explore", name)
 	}
 	return cmd
@@ -87,15 +100,17 @@ func (f *runFlags) run(cmd *cobra.Command, names []string) (err error) {
 	if withSuite && outside == nil {
 		return usagef("the conformance suite tests an AMF: add --amf ADDRESS and --sbi URL")
 	}
-	list, suites, err := f.choose(slices.DeleteFunc(names, func(name string) bool { return name == conformanceName }), outside)
+	list, skips, err := f.choose(slices.DeleteFunc(names, func(name string) bool { return name == conformanceName }), outside)
 	if err != nil {
 		return err
 	}
-	if len(list)+len(suites) == 0 && !withSuite {
+	if len(list)+len(skips) == 0 && !withSuite {
 		return usagef("name a scenario or a file, or use --all; --list shows the built-in ones")
 	}
-	var files resultFiles
-	if err := files.add(f.junit, func(w io.Writer) error { return junit.Write(w, suites) }); err != nil {
+	var record runRecord
+	record.add(skips...)
+	files, err := f.resultFiles(&record)
+	if err != nil {
 		return err
 	}
 	defer files.write(&err)
@@ -105,18 +120,40 @@ func (f *runFlags) run(cmd *cobra.Command, names []string) (err error) {
 	}
 	defer out.close(&err)
 
-	for _, skipped := range suites {
+	for _, skipped := range skips {
 		fmt.Fprintf(out.text, "skip  %s: %s\n", skipped.Name, skipped.Cases[0].Lines[0])
 	}
 	var suiteErr error
 	if withSuite {
 		var checks []junit.Suite
 		checks, suiteErr = f.outside.conformance(out, outside)
-		suites = append(suites, checks...)
+		record.add(checks...)
 	}
-	played, err := f.playAll(out, list, outside)
-	suites = append(suites, played...)
-	return errors.Join(suiteErr, err)
+	return errors.Join(suiteErr, f.playAll(out, list, outside, &record))
+}
+
+func (f *runFlags) resultFiles(r *runRecord) (files resultFiles, err error) {
+	paths := slices.DeleteFunc([]string{f.junit, f.report, f.csv}, func(path string) bool { return path == "" })
+	for i, path := range paths {
+		if slices.ContainsFunc(paths[:i], func(other string) bool { return filepath.Clean(other) == filepath.Clean(path) }) {
+			return nil, usagef("%s is named twice: of --junit, --report and --csv, each needs a file of its own", path)
+		}
+	}
+	err = errors.Join(
+		files.add(f.junit, func(w io.Writer) error { return junit.Write(w, r.suites) }),
+		files.add(f.report, func(w io.Writer) error { return report.HTML(w, r.results, r.others) }),
+		files.add(f.csv, func(w io.Writer) error { return report.CSV(w, r.results) }),
+	)
+	return files, err
+}
+
+// add takes suites that have no result.
+func (r *runRecord) add(suites ...junit.Suite) {
+	r.suites, r.others = append(r.suites, suites...), append(r.others, suites...)
+}
+
+func unplayed(name, file string, verdict junit.Verdict, why string) junit.Suite {
+	return junit.Suite{Name: name, Cases: []junit.Case{{Name: "run", File: file, Verdict: verdict, Lines: []string{why}}}}
 }
 
 // choose reads every scenario before any runs. With --all, those that do not fit
@@ -132,7 +169,7 @@ func (f *runFlags) choose(names []string, outside *outsideAMFs) (list []*scenari
 		case err == nil:
 			list = append(list, s)
 		case i < len(builtin) && outside != nil:
-			skipped = append(skipped, junit.Suite{Name: name, Cases: []junit.Case{{Name: "run", Verdict: junit.Skipped, Lines: []string{err.Error()}}}})
+			skipped = append(skipped, unplayed(name, "", junit.Skipped, err.Error()))
 		default:
 			return nil, nil, err
 		}
@@ -140,10 +177,10 @@ func (f *runFlags) choose(names []string, outside *outsideAMFs) (list []*scenari
 	return list, skipped, nil
 }
 
-func (f *runFlags) playAll(out *outputs, list []*scenario.Scenario, outside *outsideAMFs) (suites []junit.Suite, err error) {
+func (f *runFlags) playAll(out *outputs, list []*scenario.Scenario, outside *outsideAMFs, record *runRecord) error {
 	failed, epoch := 0, play.VirtualEpoch
 	verbose := f.verbose || len(list) == 1 && !f.quiet
-	for _, s := range list {
+	for i, s := range list {
 		opts := out.playOptions(s, f.realTime, outside == nil)
 		if outside != nil {
 			opts.Outside = &outside.Outside
@@ -156,10 +193,16 @@ func (f *runFlags) playAll(out *outputs, list []*scenario.Scenario, outside *out
 		began := time.Now()
 		result, err := play.Run(out.ctx, s, opts)
 		if err != nil {
-			broke := junit.Case{Name: "run", File: s.File, Verdict: junit.Broke, Lines: []string{err.Error()}}
-			return append(suites, junit.Suite{Name: s.Name, Cases: []junit.Case{broke}}), err
+			record.add(unplayed(s.Name, s.File, junit.Broke, err.Error()))
+			for _, later := range list[i+1:] {
+				record.add(unplayed(later.Name, later.File, junit.Skipped, "not run, because "+s.Name+" broke"))
+			}
+			return err
 		}
-		suites = append(suites, report.JUnit(result, time.Since(began)))
+		record.suites = append(record.suites, report.JUnit(result, time.Since(began)))
+		if f.report != "" || f.csv != "" {
+			record.results = append(record.results, result)
+		}
 		if verbose {
 			report.Audit(out.text, result.Audit)
 		}
@@ -171,10 +214,10 @@ func (f *runFlags) playAll(out *outputs, list []*scenario.Scenario, outside *out
 		failed += min(result.Failures(), 1)
 	}
 	if failed > 0 {
-		return suites, fmt.Errorf("%d of %s failed", failed, timeline.Count(len(list), "scenario"))
+		return fmt.Errorf("%d of %s failed", failed, timeline.Count(len(list), "scenario"))
 	}
 	if len(list) > 1 {
 		fmt.Fprintf(out.text, "%d passed, 0 failed\n", len(list))
 	}
-	return suites, nil
+	return nil
 }
