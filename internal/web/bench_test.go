@@ -13,25 +13,30 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// manyNodes has three cells each, and takes turns through this many tracking areas.
-func manyNodes(nodes, tacs int) []ran.NodeConfig {
-	configs := make([]ran.NodeConfig, nodes)
-	for i := range configs {
-		tac := cells.TAC(1 + i%tacs)
-		configs[i] = gNB(fmt.Sprint("gnb-", i+1), uint32(i+1), cells.Cell{ID: 1, TAC: tac}, cells.Cell{ID: 2, TAC: tac}, cells.Cell{ID: 3, TAC: tac})
+const benchNodes, benchCells = 1000, 30
+
+// manyCells puts every other cell in tracking area 1, so that no two neighbours are alike.
+func manyCells() []ran.NodeConfig {
+	list := make([]cells.Cell, benchCells)
+	for i := range list {
+		list[i] = cells.Cell{ID: cells.ID(1 + i), TAC: cells.TAC(1 + i%2)}
 	}
-	return configs
+	nodes := make([]ran.NodeConfig, benchNodes)
+	for i := range nodes {
+		nodes[i] = gNB(fmt.Sprint("gnb-", i+1), uint32(i+1), list...)
+	}
+	return nodes
 }
 
-// BenchmarkPage measures 30,000 cells with a warning in all, then in every other node.
+// BenchmarkPage measures a warning in all cells, then in every other one.
 func BenchmarkPage(b *testing.B) {
-	server := serve(b, startRun(b, manyNodes(10000, 2)), httpguard.Policy{})
+	server := serve(b, startRun(b, manyCells()), httpguard.Policy{})
 	s := server.site.Load()
 	for serial, area := range []string{`{}`, `{"tacs":[1]}`} {
 		mustAsk(b, server, "/api/v1/warnings", fmt.Sprintf(`{"message_id":4380,"serial":%d,"text":"x","period_seconds":3600,"broadcasts":9,"concurrent":true,"area":%s}`, serial, area))
 		for settled := false; !settled; time.Sleep(100 * time.Millisecond) {
 			w := s.opts.Feed.recall(nil).chosen
-			settled = w != nil && w.amfs[0].requests+w.amfs[1].requests == 20000/(serial+1)
+			settled = w != nil && int(w.key.Serial) == serial && w.amfs[0].requests+w.amfs[1].requests == 2*benchNodes
 		}
 		b.Run("refresh/"+[]string{"uniform", "alternating"}[serial], func(b *testing.B) {
 			var size int
@@ -46,7 +51,7 @@ func BenchmarkPage(b *testing.B) {
 	b.Run("event", func(b *testing.B) {
 		e := ran.Event{Kind: ran.EventScheduled, AMF: "a", HasCell: true, HasKey: true, Key: dedupe.Key{MessageID: 4380}, Time: time.Now()}
 		for i := 0; b.Loop(); i++ {
-			e.Node, e.Cell = s.topology.Nodes[i/3%10000].Name, cells.ID(1+i%3)
+			e.Node, e.Cell = s.topology.Nodes[i/benchCells%benchNodes].Name, cells.ID(1+i%benchCells)
 			s.opts.Feed.Event(&e)
 		}
 	})

@@ -110,7 +110,7 @@ func TestInteropPageByKeyboardWithATokenOnAPhone(t *testing.T) {
 	server.Serve(next)
 	b.see("#legend", "^2 ready$")
 	b.see("#warning", "No warning yet")
-	b.see("#latency", "response: median 1, 99th percentile 4")
+	b.see("#latency", "response: 1 / 4")
 	check(t, server.Close())
 	b.see("#offline", "pwsim does not answer")
 }

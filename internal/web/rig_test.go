@@ -54,7 +54,7 @@ func startRun(t testing.TB, nodes []ran.NodeConfig) Options {
 	t.Cleanup(func() { _ = centre.Close() })
 	feed := opts.Feed
 	fleet, err := ran.Start(network, ran.Options{
-		Events: FeedKinds, OnEvent: func(e ran.Event) { feed.Event(&e) }, Ramp: time.Duration(len(nodes)) * time.Millisecond,
+		Events: FeedKinds, OnEvent: func(e ran.Event) { feed.Event(&e) }, Ramp: time.Duration(len(nodes)) * 10 * time.Millisecond,
 	})
 	check(t, err)
 	t.Cleanup(func() { _ = fleet.Close() })

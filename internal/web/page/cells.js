@@ -29,6 +29,7 @@ function arrange(name) {
   $("unplaced").hidden = unplaced === 0;
   $("unplaced").textContent = `Without a position, and so only in the grid: ${count(unplaced, "cell")}.`;
   stage.place(layout);
+  stage.reveal(at);
   draw();
 }
 

@@ -1,5 +1,6 @@
 // Where cells go. A layout has x and y for each cell, NaN for one that has no place,
 // in units that the stage scales; and fanX and fanY, in marks, for cells of one site.
+// A label is centred `below` marks under its point, or else starts above it.
 
 const metresPerDegree = 111195;
 
@@ -12,7 +13,7 @@ function blank(size) {
 export function grid(nodes, size, aspect) {
   const layout = { ...blank(size), pitch: 1 };
   const named = nodes.length <= 60 && size <= 300;
-  const [gap, lineHeight, least] = named ? [0.7, 1.8, 2] : [size <= 3000 ? 0.5 : 0, 1, 0];
+  const [gap, lineHeight, least] = named ? [0.7, 2.2, 2] : [size <= 3000 ? 0.5 : 0, 1, 0];
   const width = (node) => Math.max(least, node.cells.length) + gap;
   const columns = Math.max(8, Math.ceil(Math.sqrt(nodes.reduce((sum, node) => sum + width(node), 0) * lineHeight * aspect)));
   let x = 0, y = 0, i = 0;
@@ -20,12 +21,13 @@ export function grid(nodes, size, aspect) {
     if (x > 0 && x + width(node) - gap > columns) [x, y] = [0, y + lineHeight];
     if (named) layout.labels.push({ text: node.name, x: x - 0.4, y: y - 0.55, room: Math.min(columns, width(node)) - 0.2 });
     const end = x + width(node);
-    for (const _ of node.cells) {
-      if (x + 1 > columns) [x, y] = [0, y + 1];
+    for (const id of node.cells) {
+      if (x + 1 > columns) [x, y] = [0, y + (named ? 1.5 : 1)];
+      if (named) layout.labels.push({ text: id, x, y, below: 1.1 });
       layout.x[i] = x++;
       layout.y[i++] = y;
     }
-    x = end > columns ? columns : end;
+    x = Math.min(columns, end);
   }
   return layout;
 }
@@ -39,19 +41,19 @@ export function map(nodes, size) {
   layout.project = ([lat, lon]) => [(((lon - lon0 + 540) % 360) - 180) * east, (lat0 - lat) * metresPerDegree];
   let i = 0;
   for (const node of nodes) {
-    node.cells.forEach((_, j) => {
+    node.cells.forEach((id, j) => {
       const position = node.positions?.[j];
       if (position) {
         [layout.x[i], layout.y[i]] = layout.project(position);
         const key = String(position);
-        if (!sites.has(key)) sites.set(key, { name: node.name, members: [] });
+        if (!sites.has(key)) sites.set(key, { name: node.name, id, members: [] });
         sites.get(key).members.push(i);
       }
       i++;
     });
   }
   layout.reach = 1;
-  for (const { name, members } of sites.values()) {
+  for (const { name, id, members } of sites.values()) {
     const ring = members.length > 1 ? Math.min(6, 1.1 / Math.sin(Math.PI / members.length)) : 0;
     members.forEach((cell, j) => {
       const angle = (2 * Math.PI * j) / members.length;
@@ -59,7 +61,7 @@ export function map(nodes, size) {
     });
     layout.reach = Math.max(layout.reach, ring + 1);
     const below = Math.max(...members.slice(0, 64).map((cell) => layout.fanY[cell])) + 1;
-    layout.labels.push({ text: name, x: layout.x[members[0]], y: layout.y[members[0]], below });
+    layout.labels.push({ text: members.length > 1 ? name : `${name}/${id}`, x: layout.x[members[0]], y: layout.y[members[0]], below });
   }
   const [left, top, right, bottom] = bounds(layout);
   // The distance between sites, if they were spread evenly over their area or along their line.

@@ -3,10 +3,11 @@ import { colour, number } from "./dom.js";
 import { bounds } from "./layout.js";
 import { marks, paint } from "./marks.js";
 
-const maxZoom = 4096, maxLabels = 80;
+const maxZoom = 4096, maxLabels = 400, margin = 45;
 
 export class Stage {
   zoom = 1;
+  centre = [0, 0];
 
   constructor(canvas) {
     this.canvas = canvas;
@@ -19,11 +20,15 @@ export class Stage {
     const width = (this.width = this.canvas.clientWidth), height = (this.height = this.canvas.clientHeight);
     const [left, top, right, bottom] = bounds(layout), onMap = Boolean(layout.project);
     let fit = onMap
-      ? Math.min((width - 90) / Math.max(right - left, 500), (height - 90) / Math.max(bottom - top, 500))
+      ? Math.min((width - 2 * margin) / Math.max(right - left, 500), (height - 2 * margin) / Math.max(bottom - top, 500))
       : Math.min(60, (width - 16) / (right - left + 2), (height - 16) / (bottom - top + 2));
     if (!onMap && fit > 2) fit = Math.floor(fit * devicePixelRatio) / devicePixelRatio; // whole pixels, or a dense grid shimmers
-    if (this.zoom === 1) this.centre = [(left + right) / 2, (top + bottom) / 2];
     this.scale = fit * this.zoom;
+    // The view stays over the layout.
+    this.centre = [[left, right, width], [top, bottom, height]].map(([low, high, pixels], axis) => {
+      const half = (pixels / 2 - margin) / this.scale;
+      return this.zoom === 1 || high - low <= 2 * half ? (low + high) / 2 : Math.max(low + half, Math.min(high - half, this.centre[axis]));
+    });
     const pitch = layout.pitch * this.scale;
     this.radius = onMap ? Math.max(0.75, Math.min(12, (0.42 * pitch) / layout.reach)) : Math.min(24, pitch < 8 ? (pitch - 1) / 2 : 0.4 * pitch);
     this.radius = Math.max(0.5, this.radius);
@@ -34,7 +39,7 @@ export class Stage {
   }
 
   point = (x, y) => [this.origin[0] + x * this.scale, this.origin[1] + y * this.scale];
-  sees = (x, y, margin = this.radius) => x > -margin && y > -margin && x < this.width + margin && y < this.height + margin;
+  sees = (x, y, slack = this.radius) => x > -slack && y > -slack && x < this.width + slack && y < this.height + slack;
 
   // zoomBy keeps the cell in view; a factor of 0 shows everything.
   zoomBy(factor, cell) {
@@ -80,7 +85,6 @@ export class Stage {
     canvas.width = Math.round(this.width * devicePixelRatio);
     canvas.height = Math.round(this.height * devicePixelRatio);
     context.scale(devicePixelRatio, devicePixelRatio);
-    this.drawOutlines();
     const points = new Map(Object.values(marks).map((mark) => [mark, []])), counts = [];
     for (const { from, to, mark, count } of runs) {
       const list = points.get(mark);
@@ -90,7 +94,10 @@ export class Stage {
         if (radius >= 8 && mark.ink) counts.push([count, this.x[i], this.y[i], mark.ink]);
       }
     }
+    const dense = radius < 5; // then the marks would hide the outlines
+    if (!dense) this.drawOutlines();
     for (const [mark, list] of points) paint(context, mark, list, radius);
+    if (dense) this.drawOutlines();
     const inks = { text: colour("text"), panel: colour("panel") };
     context.font = `600 ${Math.max(10, Math.round(0.8 * radius))}px system-ui, sans-serif`;
     [context.textAlign, context.textBaseline] = ["center", "middle"];
@@ -110,7 +117,7 @@ export class Stage {
     const { context } = this;
     context.save();
     context.fillStyle = context.strokeStyle = colour("series-2");
-    context.lineWidth = 1.5;
+    context.lineWidth = 2;
     context.setLineDash([6, 4]);
     for (const ring of this.layout.outlines) {
       context.beginPath();
@@ -128,17 +135,20 @@ export class Stage {
     const { context, layout } = this;
     context.font = "12px system-ui, sans-serif";
     context.fillStyle = colour("muted");
-    [context.textAlign, context.textBaseline] = layout.project ? ["center", "top"] : ["left", "bottom"];
-    const seen = this.radius < 5 ? [] : layout.labels.filter(({ x, y }) => this.sees(...this.point(x, y), 100));
+    [context.textAlign, context.textBaseline] = ["left", "top"];
+    const seen = this.radius < 9.5 ? [] : layout.labels.filter(({ x, y }) => this.sees(...this.point(x, y), 100));
+    const written = [];
     for (const { text, x, y, below = 0, room = Infinity } of seen.length <= maxLabels ? seen : []) {
-      const [px, py] = this.point(x, y);
-      context.fillText(text, px, py + (below && below * this.radius + 3), Math.min(160, room * this.scale));
+      const [px, py] = this.point(x, y), width = Math.min(160, room * this.scale, context.measureText(text).width);
+      const [left, top] = below ? [px - width / 2, py + below * this.radius + 3] : [px, py - 13];
+      if (written.some(([l, t, w]) => left < l + w && l < left + width && Math.abs(top - t) < 12)) continue;
+      written.push([left, top, width]);
+      context.fillText(text, left, top, width);
     }
     if (!layout.project) return;
     const power = 10 ** Math.floor(Math.log10(100 / this.scale));
     const metres = power * [5, 2, 1].find((n) => n === 1 || n * power * this.scale <= 100);
-    [context.textAlign, context.textBaseline] = ["left", "bottom"];
     context.fillRect(12, this.height - 12, metres * this.scale, 2);
-    context.fillText(metres < 1000 ? `${number(metres)} m` : `${number(metres / 1000)} km`, 12, this.height - 15);
+    context.fillText(metres < 1000 ? `${number(metres)} m` : `${number(metres / 1000)} km`, 12, this.height - 27);
   }
 }

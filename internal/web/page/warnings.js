@@ -25,9 +25,9 @@ function standing(warning, setup) {
 }
 
 function deliveries({ amfs }) {
-  return table(["AMF", "Arrived", "Nodes asked", "First in", "Copies dropped"], amfs.map((d, i) => [
+  return table(["AMF", "Arrived", "Requests", "Taken by", "Copies dropped"], amfs.map((d, i) => [
     d.amf,
-    i === 0 ? "first" : d.after < 1000 ? `+${d.after.toFixed(1)} ms` : `+${(d.after / 1000).toFixed(1)} s`,
+    i === 0 ? "first" : d.after < 1000 ? `+${d.after.toFixed(2)} ms` : `+${(d.after / 1000).toFixed(1)} s`,
     number(d.requests), count(d.first, "cell"), number(d.copies + d.late) + (d.late ? ` (${number(d.late)} late)` : ""),
   ]), 2);
 }
