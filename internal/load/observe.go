@@ -13,11 +13,12 @@ import (
 // Event takes one of the fleet's Events.
 func (r *Runner) Event(e ran.Event) {
 	l, trouble := link{r.roster.byName[e.Node], r.roster.amfByName[e.AMF]}, false
+	m := peek(l.amf, e.PDU)
 	r.mu.Lock()
 	switch now := e.Time.Sub(r.epoch); {
 	case r.closed:
 	case e.Kind == ran.EventN2:
-		r.message(now, l, e.PDU, e.Sent)
+		r.passed(now, l, m, e.Sent)
 	case e.Kind == ran.EventLink:
 		trouble = r.linkChanged(now, l, e.Link)
 	case e.Kind == ran.EventError:
@@ -50,19 +51,35 @@ func (r *Runner) linkChanged(now time.Duration, l link, state ran.LinkState) boo
 	return false
 }
 
-func (r *Runner) message(now time.Duration, l link, pdu []byte, sent bool) {
+// message is what the ledgers need of a PDU. It is read before the lock is taken.
+type message struct {
+	subject
+	pdu         []byte
+	messageType n2.Type
+	hasKey      bool
+}
+
+func peek(amf int, pdu []byte) message {
+	key, hasKey := n2.PeekKey(pdu)
 	t := n2.TypeOf(pdu)
-	switch {
+	return message{subject{amf, t == n2.TypeCancelRequest || t == n2.TypeCancelResponse, key}, pdu, t, hasKey}
+}
+
+func (r *Runner) owns(m message) bool {
+	return m.hasKey && r.writer != nil && r.writer.keys.among(r.issued, m.key)
+}
+
+// passed notes a message that a node got or sent.
+func (r *Runner) passed(now time.Duration, l link, m message, sent bool) {
+	switch t := m.messageType; {
 	case !sent && (t == n2.TypeWriteReplaceRequest || t == n2.TypeCancelRequest):
-		if s, ours := r.subjectOf(l.amf, pdu); ours {
-			r.deliveries.arrived(now, s, l.node, pdu)
+		if r.owns(m) {
+			r.deliveries.arrived(now, m.subject, l.node, m.pdu)
 		} else {
 			r.books.find("AMF "+r.roster.amfs[l.amf]+" relayed a request that this process did not send", 1)
 		}
-	case sent && isResponse(t):
-		if s, ours := r.subjectOf(l.amf, pdu); ours {
-			r.deliveries.responded(s, l.node)
-		}
+	case sent && isResponse(t) && r.owns(m):
+		r.deliveries.responded(m.subject, l.node)
 	case sent && isIndication(t) && r.storms() && r.peers[l.amf].subscribed:
 		w := &wait{link: l, kind: report.Indications, intended: now, deadline: now + r.opts.Timeout}
 		if r.disturbed == l.node {
@@ -72,27 +89,19 @@ func (r *Runner) message(now time.Duration, l link, pdu []byte, sent bool) {
 	}
 }
 
-func (r *Runner) subjectOf(amf int, pdu []byte) (s subject, ours bool) {
-	key, found := n2.PeekKey(pdu)
-	t := n2.TypeOf(pdu)
-	s = subject{amf, t == n2.TypeCancelRequest || t == n2.TypeCancelResponse, key}
-	return s, found && r.writer != nil && r.writer.keys.among(r.issued, key)
-}
-
 // notified takes a notification, of which only our own nodes' messages count.
 func (r *Runner) notified(amf int, n namf.Notification) {
-	at, t, nodes := time.Now(), n2.TypeOf(n.PDU), r.roster.senders(n)
+	at, m, nodes := time.Now(), peek(amf, n.PDU), r.roster.senders(n)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.closed || r.fleet == nil {
 		return
 	}
-	s, ours := r.subjectOf(amf, n.PDU)
 	for _, node := range nodes {
-		if isIndication(t) && r.storms() {
+		if isIndication(m.messageType) && r.storms() {
 			r.waits.indicated(at.Sub(r.epoch), link{node, amf})
-		} else if isResponse(t) && ours {
-			r.deliveries.notified(at.Sub(r.epoch), s, node, n.Node == nil)
+		} else if isResponse(m.messageType) && r.owns(m) {
+			r.deliveries.notified(at.Sub(r.epoch), m.subject, node, n.Node == nil)
 		}
 	}
 }
