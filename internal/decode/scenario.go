@@ -94,7 +94,7 @@ func (w *writer) document(end time.Duration) ([]byte, error) {
 	}
 	name := names{}.unique(strings.TrimSuffix(file, filepath.Ext(file)), "capture")
 	fmt.Fprintf(&out, "name: %s\ndescription: %s\nnetwork:\n", scenario.Scalar(name), scenario.Scalar("A replay of "+file))
-	if err := w.network.write(&out); err != nil {
+	if err := w.writeNetwork(&out); err != nil {
 		return nil, err
 	}
 	fmt.Fprintf(&out, "cbcf: {reload: false} # the capture's own reloads are among the steps\nuntil: %s\nsteps:\n%s", seconds(end), &w.steps)

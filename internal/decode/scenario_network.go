@@ -66,7 +66,7 @@ func (n *node) slices() (list []cells.Slice) {
 	return list[:min(len(list), n2.MaxSlices)]
 }
 
-func (net *network) write(out io.Writer) error {
+func (net *network) writeNetwork(out io.Writer) error {
 	var file strings.Builder
 	err := config.Write(&file, net.config)
 	for line := range strings.Lines(file.String()) {

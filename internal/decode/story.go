@@ -2,12 +2,14 @@ package decode
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/n2"
 )
 
@@ -68,7 +70,7 @@ func (p *reporter) request(b batch, inFull bool) []string {
 		verb = "sends a faulty request to"
 	}
 	lines := []string{fmt.Sprintf("%s %s %s", r.amf.title(), verb, nodeNames(nodesOf(b)))}
-	if took := b[len(b)-1].at - r.at; took > 0 {
+	if took := b[len(b)-1].at - r.at; took >= time.Millisecond {
 		lines[0] += ", over " + span(took)
 	}
 	if r.fault != nil {
@@ -107,12 +109,19 @@ func (p *reporter) verdicts(b batch, batchOf map[*record]*record) (lines []strin
 		*finding
 	}
 	var groups grouped[subject, instance]
+	replaced := map[dedupe.Key]*record{}
 	for _, r := range b {
 		if r.copyOf != nil {
 			groups.add(subject{duplicate, batchOf[r.copyOf], nil}, instance{r, &finding{earlier: r.copyOf}})
 		}
 		for i, f := range r.findings {
-			groups.add(subject{f.verdict, batchOf[f.earlier], batchOf[f.ender]}, instance{r, &r.findings[i]})
+			s := subject{f.verdict, batchOf[f.earlier], batchOf[f.ender]}
+			if f.verdict == replaces {
+				// Only the key is told, so one line serves for all its requests.
+				s.earlier = cmp.Or(replaced[f.earlier.key()], s.earlier)
+				replaced[f.earlier.key()] = s.earlier
+			}
+			groups.add(s, instance{r, &r.findings[i]})
 		}
 	}
 	for _, s := range groups.keys {

@@ -212,9 +212,10 @@ func (s speaker) lists(t n2.Type, reports ...cells.Report) (lines []string) {
 	for _, report := range reports {
 		for _, g := range report.Groups {
 			where := ""
-			if report.Form == cells.ByTAI {
+			switch report.Form {
+			case cells.ByTAI:
 				where = " in " + taiText(g.TAI)
-			} else if report.Form == cells.ByEmergencyArea {
+			case cells.ByEmergencyArea:
 				where = " in " + areaText(g.EmergencyArea)
 			}
 			for _, c := range g.Cells {
