@@ -52,11 +52,11 @@ func (b *books) deliver(kind report.Kind, amf int, name report.Latency, d time.D
 	b.count(kind, amf, report.Counts{Delivered: 1, Late: one(d > b.late)})
 }
 
-func (b *books) find(text string, count uint64) {
+func (b *books) find(text string) {
 	if len(b.findings) >= maxFindings && !b.findings.Has(text) {
 		text = "there were more findings than a report lists"
 	}
-	b.findings.Add(text, count)
+	b.findings.Add(text, 1)
 }
 
 // closeSecond moves the latest latencies into the step and the series.

@@ -180,5 +180,5 @@ func (r *Runner) locked(do func()) {
 func (r *Runner) now() time.Duration { return time.Since(r.epoch) }
 
 func (r *Runner) find(format string, args ...any) {
-	r.locked(func() { r.books.find(fmt.Sprintf(format, args...), 1) })
+	r.locked(func() { r.books.find(fmt.Sprintf(format, args...)) })
 }

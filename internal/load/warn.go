@@ -140,7 +140,7 @@ func (r *Runner) answered(req *request, err error) (refused bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if err != nil {
-		r.books.find(fmt.Sprintf("AMF %s: %v", amf, err), 1)
+		r.books.find(fmt.Sprintf("AMF %s: %v", amf, err))
 	}
 	if err == nil || kind == namf.NonStandard {
 		r.books.deliver(report.Transfers, req.amf, report.Answer, latency)
