@@ -76,7 +76,7 @@ func (r *Runner) passed(now time.Duration, l link, m message, sent bool) {
 		if r.owns(m) {
 			r.deliveries.arrived(now, m.subject, l.node, m.pdu)
 		} else {
-			r.books.find("AMF "+r.roster.amfs[l.amf]+" relayed a request that this process did not send")
+			r.books.find("AMF " + r.roster.amfs[l.amf] + " relayed a request that this process did not send")
 		}
 	case sent && isResponse(t) && r.owns(m):
 		r.deliveries.responded(m.subject, l.node)
