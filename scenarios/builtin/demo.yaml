@@ -51,7 +51,15 @@ steps:
 
   - at: 5s
     say: 5. The flood warning is updated. The update is not concurrent, so it replaces the old one.
-    send: {id: extreme, serial: 0x3001, text: Flood rising. Leave the harbour now., period: 1s, broadcasts: 30, area: {tacs: [1]}, via: a}
+    send:
+      id: extreme
+      serial: 0x3001
+      text: Flood rising. Leave the harbour now.
+      period: 1s
+      broadcasts: 30
+      area: {tacs: [1]}
+      circles: [{lat: 53.533, lon: 9.986, radius_km: 2.2}]
+      via: a
 
   - at: 6.5s
     say: 6. A cell fails and loses its warnings. When it restarts, the centre sends them again.

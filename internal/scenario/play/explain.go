@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/scenario"
 	"github.com/pwsim/pwsim/internal/timeline"
 	"github.com/pwsim/pwsim/ran"
@@ -46,8 +47,20 @@ func (f focus) hasEvent(e *ran.Event) bool {
 	return !e.HasKey || f.Key == nil || e.Key == *f.Key || e.Kind == ran.EventReplaced && e.By == *f.Key || e.All
 }
 
-func (f focus) hasNote(n Note) bool {
-	return n.Who != "" && (n.Node == "" || f.hasNode(n.Node)) && (n.Key == nil || f.Key == nil || *n.Key == *f.Key)
+func (f focus) concerns(node string, key *dedupe.Key) bool {
+	return (node == "" || f.hasNode(node)) && (key == nil || f.Key == nil || *key == *f.Key)
+}
+
+func (f focus) has(h Happening) bool {
+	switch {
+	case h.Event != nil:
+		return f.hasEvent(h.Event)
+	case h.Note != nil:
+		return h.Note.Kind != Narration && f.concerns(h.Note.Node, h.Note.Key)
+	case h.Phone != nil:
+		return f.Phone == h.Phone.Phone && f.concerns("", &h.Phone.Key)
+	}
+	return false
 }
 
 func (r *run) focusOf(c *Check) focus {
@@ -73,20 +86,12 @@ func (r *run) explain(c *Check) []string {
 	var text strings.Builder
 	f, epoch := r.focusOf(c), r.result.Epoch
 	story := timeline.New(&text, timeline.Options{Epoch: epoch, Nodes: len(r.Network.Nodes)})
-	notes := slices.DeleteFunc(slices.Clone(r.result.Notes), func(n Note) bool { return !f.hasNote(n) })
-	tellNotes := func(events int) {
-		for ; len(notes) > 0 && notes[0].after <= events; notes = notes[1:] {
-			story.Note(epoch.Add(notes[0].At), notes[0].Who, notes[0].Text)
+	for _, h := range r.result.History {
+		if f.has(h) {
+			story.Drain(epoch.Add(h.At))
+			r.result.tell(story, h)
 		}
 	}
-	for i := r.result.started; i < len(r.result.Events); i++ {
-		if e := &r.result.Events[i]; f.hasEvent(e) {
-			story.Drain(e.Time)
-			tellNotes(i)
-			story.Event(*e)
-		}
-	}
-	tellNotes(len(r.result.Events))
 	story.Flush()
 	var lines []string
 	for line := range strings.Lines(text.String()) {

@@ -53,7 +53,7 @@ func (r *run) changeLink(change scenario.Link) {
 		}
 	}
 	if change.Delay != nil {
-		r.noteAMF(change.AMF, fmt.Sprintf("has links that take %s", *change.Delay))
+		r.noteAMF(Disturbance, change.AMF, fmt.Sprintf("has links that take %s", *change.Delay))
 	}
 }
 
@@ -66,26 +66,34 @@ func set[T int | time.Duration](field, value *T) {
 func (r *run) changeAMF(change scenario.AMF) error {
 	if change.Delay != nil {
 		r.links.delays[change.AMF] = *change.Delay
-		r.noteAMF(change.AMF, fmt.Sprintf("now takes %s to pass a request on", *change.Delay))
+		r.noteAMF(Disturbance, change.AMF, fmt.Sprintf("now takes %s to pass a request on", *change.Delay))
 	}
 	if change.Up == nil || *change.Up != r.links.down[change.AMF] {
 		return nil
 	}
 	r.links.down[change.AMF] = !*change.Up
-	r.noteAMF(change.AMF, map[bool]string{true: "is back", false: "goes down"}[*change.Up])
+	if *change.Up {
+		r.noteAMF(Remark, change.AMF, "is back")
+	} else {
+		r.noteAMF(Disturbance, change.AMF, "goes down")
+	}
 	return r.world.setAMF(change.AMF, *change.Up)
 }
 
-func (r *run) noteAMF(amf int, text string) {
-	r.note(Note{At: r.now, Who: "AMF " + r.amfName(amf), Text: text})
+func (r *run) noteAMF(kind NoteKind, amf int, text string) {
+	r.note(Note{Kind: kind, Who: Party{AMF, r.amfName(amf)}, Text: text})
 }
 
-// carry puts a message on a lane. deliver is called when it arrives, which may
-// be never or twice, and reports whether its association still exists.
-func (r *run) carry(l lane, pdu []byte, deliver func() bool) {
+// carry puts a message on a lane. It may arrive never or twice, and deliver is
+// called each time if open says that its association still exists.
+func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	// A slow link should still come up.
 	if t := n2.TypeOf(pdu); t == n2.TypeSetupRequest || t == n2.TypeSetupResponse || t == n2.TypeSetupFailure {
-		r.agenda.add(r.now, func() { deliver() })
+		r.agenda.add(r.now, func() {
+			if open() {
+				deliver()
+			}
+		})
 		return
 	}
 	state, message := r.links.lanes[l], n2Message(r.now, l.node, r.amfName(l.amf), l.toNode, pdu)
@@ -103,25 +111,25 @@ func (r *run) carry(l lane, pdu []byte, deliver func() bool) {
 	for range copies {
 		state.last = max(state.last, arrival)
 		r.agenda.add(state.last, func() {
-			if !deliver() {
+			if !open() {
 				r.lose(message, l.node)
 				return
 			}
 			r.arrived(message, pdu)
+			deliver()
 		})
 	}
 	r.links.lanes[l] = state
 }
 
 func (r *run) lose(m Message, node string) {
-	m.Arrived, m.Lost = r.now, true
-	r.result.addMessage(m)
-	r.note(Note{At: r.now, Who: "N2", Node: node, Text: fmt.Sprintf("lost a %s from %s to %s", m.Name, m.From, m.To)})
+	m.Lost = true
+	r.record(Happening{At: r.now, Message: &m})
+	r.note(Note{Kind: Caption, Who: m.To, Node: node, Text: fmt.Sprintf("never gets a %s from %s", m.Name, m.From)})
 }
 
 func (r *run) arrived(m Message, pdu []byte) {
-	m.Arrived = max(r.now, m.Sent)
-	r.result.addMessage(m)
+	r.record(Happening{At: r.now, Message: &m})
 	if m.To.Role == AMF {
 		r.book.atAMF(m.To.Name, m.From.Name, pdu)
 	}

@@ -30,7 +30,7 @@ func (r *run) kinds() ran.Kinds {
 // forgetStart leaves the Restart Indications of the nodes' start out of the tallies.
 func (r *run) forgetStart() {
 	clear(r.book.inboxes)
-	r.result.Messages, r.result.started = nil, len(r.result.Events)
+	r.result.History, r.result.Events = nil, nil
 	clear(r.links.lanes)
 }
 
@@ -42,41 +42,38 @@ func (r *run) fromNode(e *ran.Event) {
 		return
 	}
 	r.audit.Node(e)
-	r.result.addEvent(e)
-	if race, found := r.book.fromNode(e, e.Time.Sub(r.result.Epoch)); found {
+	at := e.Time.Sub(r.result.Epoch)
+	if race, found := r.book.fromNode(e, at); found {
 		r.result.Races = append(r.result.Races, race)
 	}
 	// The indications of the start would only distract from the story.
-	if r.story != nil && (e.Kind != ran.EventIndication || r.book.disturbed) {
-		r.story.Event(*e)
+	if e.Kind != ran.EventIndication || r.book.disturbed {
+		r.record(Happening{At: at, Event: e})
 	}
 	if e.Kind == ran.EventBroadcast {
 		r.tellPhones()
 	}
 }
 
-func (r *run) note(n Note) {
-	n.after = len(r.result.Events)
-	if len(r.result.Notes) < maxKept {
-		r.result.Notes = append(r.result.Notes, n)
-	} else {
-		r.result.Omitted++
-	}
+func (r *run) record(h Happening) {
+	r.result.keep(h)
 	if r.story != nil {
-		r.story.Note(r.result.Epoch.Add(n.At), n.Who, n.Text)
+		r.result.tell(r.story, h)
 	}
 }
 
+func (r *run) note(n Note) { r.record(Happening{At: r.now, Note: &n}) }
+
 func (r *run) fromCBCF(e cbcf.Event) {
 	r.audit.CBCF(e)
-	m := Message{Sent: e.At, Arrived: e.At, From: Party{AMF, e.AMF}, To: Party{Role: CBCF}, Name: "notify " + string(e.Kind)}
-	note := Note{At: e.At, Who: "CBCF"}
+	m := Message{Sent: r.now, From: Party{AMF, e.AMF}, To: Party{Role: CBCF}, Name: "notify " + string(e.Kind)}
+	note := Note{Kind: Remark, Who: Party{Role: CBCF}}
 	switch e.Kind {
 	case cbcf.Sent, cbcf.Reload:
 		m.From, m.To, m.Name, m.Key = m.To, m.From, "transfer "+requestName(e), &e.Key
 		// One request through several AMFs is one line.
 		if r.book.lastSent != e.Request {
-			note.Key, note.Text = &e.Key, r.tellRequest(e)
+			note.Kind, note.Key, note.Text = Caption, &e.Key, r.tellRequest(e)
 		}
 		r.book.lastSent = e.Request
 	case cbcf.Scheduled, cbcf.Cancelled, cbcf.Empty:
@@ -92,7 +89,7 @@ func (r *run) fromCBCF(e cbcf.Event) {
 		return
 	}
 	if m.Name != "" {
-		r.result.addMessage(m)
+		r.record(Happening{At: r.now, Message: &m})
 	}
 	if note.Text != "" {
 		r.note(note)

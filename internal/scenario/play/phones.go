@@ -125,12 +125,7 @@ func (r *run) tellPhones() {
 		if r.opts.OnPhone != nil {
 			r.opts.OnPhone(e)
 		}
-		if len(r.result.Phones) < maxKept {
-			r.result.Phones = append(r.result.Phones, e)
-		}
-		if e.Verdict != ue.Duplicate {
-			r.note(Note{At: e.At, Who: "phone " + e.Phone, Node: e.Cell.Node, Key: &e.Key, Text: e.String()})
-		}
+		r.record(Happening{At: e.At, Phone: &e})
 	}
 	r.phones.untold = r.phones.untold[:0]
 }

@@ -87,7 +87,7 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (result *Resul
 		return nil, errors.New("events are selected, but OnEvent is nil")
 	}
 	r := &run{Scenario: s, opts: opts, links: newLinks(s), book: newBook(s), phones: newPhones(s)}
-	r.result = &Result{Scenario: s, RealTime: opts.RealTime, book: &r.book}
+	r.result = &Result{Scenario: s, RealTime: opts.RealTime, PassesEnd: ran.Never, HistoryEnd: ran.Never, book: &r.book}
 	if r.audit, err = audit.New(&s.Network); err != nil {
 		return nil, err
 	}
@@ -139,7 +139,7 @@ func (r *run) playSteps(ctx context.Context) error {
 			return err
 		}
 		if step.Say != "" {
-			r.note(Note{At: r.now, Text: step.Say})
+			r.note(Note{Kind: Narration, Text: step.Say})
 		}
 		if err := r.act(step); err != nil {
 			return input.At(r.File, step.Line, err)

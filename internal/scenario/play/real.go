@@ -107,10 +107,9 @@ func (l *live) findAMFs(amfs []ran.AMF, centre *cbcf.Options) error {
 func (l *live) intercept(index int) amf.Interceptor {
 	return func(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
 		l.post(true, func() {
-			l.carry(lane{l.book.names[node], index, toNode}, pdu, func() bool {
+			l.carry(lane{l.book.names[node], index, toNode}, pdu, func() bool { return !l.links.down[index] }, func() {
 				l.busy = time.Now()
 				deliver(node, pdu)
-				return !l.links.down[index]
 			})
 		})
 	}

@@ -6,12 +6,14 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/audit"
 	"github.com/pwsim/pwsim/internal/scenario"
+	"github.com/pwsim/pwsim/internal/timeline"
+	"github.com/pwsim/pwsim/internal/ue"
 	"github.com/pwsim/pwsim/ran"
 )
 
-// maxKept bounds each list of a Result's history. Checks and the audit work from
-// tallies, and miss nothing.
-const maxKept = 50_000
+// The bounds of a Result's history. Broadcasts have their own, so that they crowd
+// out nothing. Checks and the audit work from tallies, and miss nothing.
+const maxPasses, maxOthers = 50_000, 100_000
 
 // Result is what came of a scenario.
 type Result struct {
@@ -25,18 +27,25 @@ type Result struct {
 	// Races is found in virtual time only.
 	Races []Race
 
-	// The history. Events has all kinds but sib, paging and n2; Messages is in
-	// order of arrival, and leaves out NG Setup.
-	Events   []ran.Event
-	Messages []Message
-	Notes    []Note
-	Phones   []PhoneEvent
-	// Omitted counts what the history had no room for.
-	Omitted int
+	// History is what happened from time 0 on, in order. It leaves out NG Setup and
+	// the events sib, paging and n2. Events is its events alone.
+	History []Happening
+	Events  []*ran.Event
+	// PassesEnd is when the history ran out of room for broadcasts, and HistoryEnd
+	// for the rest, or ran.Never.
+	PassesEnd, HistoryEnd time.Duration
 
-	book *book
-	// broadcasts is how many of Events are, and started how many came before time 0.
-	broadcasts, started int
+	book   *book
+	passes int
+}
+
+// Happening has one of its pointers set.
+type Happening struct {
+	At      time.Duration
+	Event   *ran.Event
+	Message *Message
+	Note    *Note
+	Phone   *PhoneEvent
 }
 
 // Check is an expectation and how it fared.
@@ -109,44 +118,69 @@ type Party struct {
 
 func (p Party) String() string { return [...]string{"CBCF", "AMF ", ""}[p.Role] + p.Name }
 
-// Message is an NGAP message on N2, or a transfer or notification on Namf.
+// Message is an NGAP message on N2, or a transfer or notification on Namf. Its
+// Happening is its arrival or loss.
 type Message struct {
-	Sent, Arrived time.Duration
-	From, To      Party
-	Name          string
-	Key           *dedupe.Key
-	Lost          bool
+	Sent     time.Duration
+	From, To Party
+	Name     string
+	Key      *dedupe.Key
+	Lost     bool
 }
 
-// Note is a line of the story that no node told. With an empty Who it is the
-// scenario's own narration.
+// NoteKind is what a Note is about.
+type NoteKind uint8
+
+// The kinds of Note.
+const (
+	// Narration is a step's own words, and has no Who.
+	Narration NoteKind = iota
+	// Caption puts a Message into words.
+	Caption
+	// Disturbance is something done to an AMF or its links.
+	Disturbance
+	Remark
+)
+
+// Note is a line of the story that no node or phone told.
 type Note struct {
-	At        time.Duration
-	Who, Text string
+	Kind NoteKind
+	Who  Party
+	Text string
 	// Node and Key say what it concerns, where they are set.
 	Node string
 	Key  *dedupe.Key
-	// after is how many events came before it.
-	after int
 }
 
-func (r *Result) addMessage(m Message) {
-	if len(r.Messages) >= maxKept {
-		r.Omitted++
-		return
-	}
-	r.Messages = append(r.Messages, m)
-}
-
-// addEvent gives broadcasts a bound of their own, so that they crowd out nothing.
-func (r *Result) addEvent(e *ran.Event) {
-	isBroadcast := e.Kind&(ran.EventBroadcast|ran.EventMissed) != 0
+func (r *Result) keep(h Happening) {
+	isPass := h.Event != nil && h.Event.Kind&(ran.EventBroadcast|ran.EventMissed) != 0
 	switch {
-	case isBroadcast && r.broadcasts < maxKept:
-		r.broadcasts++
-	case isBroadcast || len(r.Events)-r.broadcasts >= maxKept:
-		r.Omitted++
+	case isPass && r.passes >= maxPasses:
+		r.PassesEnd = min(r.PassesEnd, h.At)
+		return
+	case isPass:
+		r.passes++
+	case len(r.History)-r.passes >= maxOthers:
+		r.HistoryEnd = min(r.HistoryEnd, h.At)
 		return
 	}
-	r.Events = append(r.Events, *e)
+	if h.Event != nil {
+		h.Event = new(*h.Event)
+		r.Events = append(r.Events, h.Event)
+	}
+	r.History = append(r.History, h)
+}
+
+// tell adds a happening to a timeline, where messages have no line.
+func (r *Result) tell(story *timeline.Timeline, h Happening) {
+	switch at := r.Epoch.Add(h.At); {
+	case h.Event != nil:
+		story.Event(*h.Event)
+	case h.Phone != nil && h.Phone.Verdict != ue.Duplicate:
+		story.Note(at, "phone "+h.Phone.Phone, h.Phone.String())
+	case h.Note != nil && h.Note.Kind == Narration:
+		story.Note(at, "", h.Note.Text)
+	case h.Note != nil:
+		story.Note(at, h.Note.Who.String(), h.Note.Text)
+	}
 }

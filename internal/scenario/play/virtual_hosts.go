@@ -66,13 +66,7 @@ func (n *virtualNode) Dial(slot int) {
 
 func (n *virtualNode) Send(slot int, pdu []byte) {
 	a := n.current[slot]
-	n.carry(a.lane(false), pdu, func() bool {
-		open := a.atAMF()
-		if open {
-			a.amf.core.Receive(n.now, a.id, pdu)
-		}
-		return open
-	})
+	n.carry(a.lane(false), pdu, a.atAMF, func() { a.amf.core.Receive(n.now, a.id, pdu) })
 }
 
 func (n *virtualNode) Hangup(slot int) {
@@ -92,15 +86,11 @@ type virtualAMF struct {
 
 func (m *virtualAMF) Send(link amf.Link, pdu []byte) {
 	a, request := m.associations[link], m.relaying
-	m.carry(a.lane(true), pdu, func() bool {
-		open := a.atNode()
-		if open {
-			m.book.delivering = request
-			a.node.core.Receive(m.now, a.slot, pdu)
-			m.book.delivering = 0
-			a.node.requeue()
-		}
-		return open
+	m.carry(a.lane(true), pdu, a.atNode, func() {
+		m.book.delivering = request
+		a.node.core.Receive(m.now, a.slot, pdu)
+		m.book.delivering = 0
+		a.node.requeue()
 	})
 }
 

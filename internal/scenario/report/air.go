@@ -75,7 +75,7 @@ func (c *cellLog) strip(key dedupe.Key) *strip {
 }
 
 func (h *history) airChart() airChart {
-	a := airChart{length: max(h.Scenario.End, time.Second), KeptTo: min(h.passesEnd, h.eventsEnd), OutagesCut: h.eventsEnd != ran.Never}
+	a := airChart{length: max(h.Scenario.End, time.Second), KeptTo: min(h.PassesEnd, h.HistoryEnd), OutagesCut: h.HistoryEnd != ran.Never}
 	if a.KeptTo != ran.Never {
 		a.Unknown = &span{a.x(a.KeptTo), 100}
 	}
@@ -89,11 +89,11 @@ func (h *history) airChart() airChart {
 		}
 	}
 	for i := range h.Events {
-		e := &h.Events[i]
+		e := h.Events[i]
 		// The instant at which a list filled up has some cells only, so it is left out.
 		at, log := h.at(e), logs[scenario.Cell{Node: e.Node, ID: e.Cell}]
-		if e.HasCell && log != nil && at < h.eventsEnd && (e.Kind&passes == 0 || at < h.passesEnd) {
-			log.add(e, at, span{a.x(at), a.x(h.eventsEnd)})
+		if e.HasCell && log != nil && at < h.HistoryEnd && (e.Kind&passes == 0 || at < h.PassesEnd) {
+			log.add(e, at, span{a.x(at), a.x(h.HistoryEnd)})
 		}
 	}
 	for _, row := range h.Audit {

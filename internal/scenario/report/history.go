@@ -13,41 +13,17 @@ import (
 
 const passes = ran.EventBroadcast | ran.EventMissed
 
-// history is a result, and how far its bounded lists can be trusted.
+// history is a result that is being drawn.
 type history struct {
 	*play.Result
 	// slack is how far apart two times may be and still count as one instant.
 	slack time.Duration
-	// Each of these is when a list ran out of room, or ran.Never.
-	passesEnd, eventsEnd, messagesEnd, notesEnd time.Duration
 }
 
 func newHistory(r *play.Result) *history {
 	h := &history{Result: r}
 	if r.RealTime {
 		h.slack = 25 * time.Millisecond
-	}
-	var lengths [4]int
-	ends := [4]*time.Duration{&h.passesEnd, &h.eventsEnd, &h.messagesEnd, &h.notesEnd}
-	see := func(list int, at time.Duration) { lengths[list], *ends[list] = lengths[list]+1, at }
-	for i := range r.Events {
-		if e := &r.Events[i]; e.Kind&passes != 0 {
-			see(0, h.at(e))
-		} else {
-			see(1, h.at(e))
-		}
-	}
-	for _, m := range r.Messages {
-		see(2, m.Arrived)
-	}
-	for _, n := range r.Notes {
-		see(3, n.At)
-	}
-	// The lists have one bound, so those that overflowed are the longest.
-	for list, n := range lengths {
-		if r.Omitted == 0 || n < max(lengths[0], lengths[1], lengths[2], lengths[3]) {
-			*ends[list] = ran.Never
-		}
 	}
 	return h
 }

@@ -94,14 +94,14 @@ type caseRow struct {
 func scenarioSection(r *play.Result) *section {
 	h := newHistory(r)
 	var phones []play.PhoneEvent
-	for _, e := range r.Phones {
-		if e.Verdict != ue.Duplicate {
-			phones = append(phones, e)
+	for _, what := range r.History {
+		if e := what.Phone; e != nil && e.Verdict != ue.Duplicate {
+			phones = append(phones, *e)
 		}
 	}
 	s := &section{Name: r.Scenario.Name, Verdict: verdicts[junit.Passed], Summary: timeline.Count(len(r.Checks), "expectation") + " met", Run: &runView{
 		Result: r, Checks: h.checks(), Races: h.races(), Sequence: h.sequence(), Air: h.airChart(),
-		Warnings: h.warnings(), WarningsCut: h.eventsEnd != ran.Never, Phones: firstOf(phones, maxTableRows), Audit: h.audit(),
+		Warnings: h.warnings(), WarningsCut: h.HistoryEnd != ran.Never, Phones: firstOf(phones, maxTableRows), Audit: h.audit(),
 	}}
 	if n := r.Failures(); n > 0 {
 		s.Verdict, s.Summary = verdicts[junit.Failed], fmt.Sprintf("%d of %s not met", n, timeline.Count(len(r.Checks), "expectation"))

@@ -29,7 +29,7 @@ func TestDayOfRepetitionsShowsWhatWasNotKept(t *testing.T) {
 	// 50,000 broadcasts of two cells are 25,000 of the day's 86,400 seconds.
 	same(t, page.values(".block .bar", "width"), "28.9%")
 	same(t, page.values(".block .unknown", "x"), "28.9%")
-	same(t, page.texts(".caveat"), "The run's history was full at 6h56m39s, so no broadcast is drawn from then on. The numbers made are those of the whole run.")
+	same(t, page.texts(".caveat"), "The run's history was full at 6h56m40s, so no broadcast is drawn from then on. The numbers made are those of the whole run.")
 	inOrder(t, page.texts(".sequence li"), "24h transfer cancel 4381/0x3000 CBCF → AMF a")
 }
 

@@ -44,12 +44,12 @@ func (h *history) lanes() lanes {
 func (h *history) troubledNodes() map[string]bool {
 	troubled := map[string]bool{}
 	for i := range h.Events {
-		if e := &h.Events[i]; e.Kind&(ran.EventFailure|ran.EventRestart) != 0 {
+		if e := h.Events[i]; e.Kind&(ran.EventFailure|ran.EventRestart) != 0 {
 			troubled[e.Node] = true
 		}
 	}
-	for _, m := range h.Messages {
-		if m.Lost && m.To.Role == play.Node {
+	for _, what := range h.History {
+		if m := what.Message; m != nil && m.Lost && m.To.Role == play.Node {
 			troubled[m.To.Name] = true
 		}
 	}

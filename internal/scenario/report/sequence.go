@@ -60,10 +60,10 @@ type topic struct {
 func (h *history) sequence() sequence {
 	s := sequence{lanes: h.lanes()}
 	s.Caveats = s.folded
-	end := min(h.eventsEnd, h.messagesEnd, h.notesEnd)
+	end := h.HistoryEnd
 	open := map[topic]*row{}
 	for _, what := range h.story() {
-		if what.at > end {
+		if what.At > end {
 			break
 		}
 		s.add(open, what, h.slack)
@@ -87,15 +87,15 @@ func (h *history) sequence() sequence {
 	return s
 }
 
-func (s *sequence) add(open map[topic]*row, what happening, slack time.Duration) {
+func (s *sequence) add(open map[topic]*row, what *happening, slack time.Duration) {
 	about, node, sent := topicOf(what, slack)
 	r := open[about]
-	if r == nil || what.at-r.At > slack || (sent-r.sent).Abs() > slack || what.message != nil && r.nodes.has(node) {
-		r = &row{topic: about, At: what.at, sent: sent, nodes: place{}}
+	if r == nil || what.At-r.At > slack || (sent-r.sent).Abs() > slack || what.Message != nil && r.nodes.has(node) {
+		r = &row{topic: about, At: what.At, sent: sent, nodes: place{}}
 		open[about], s.Rows = r, append(s.Rows, r)
 	}
 	r.count++
-	switch m := what.message; {
+	switch m := what.Message; {
 	case about.Kind == narration:
 		clear(open) // what follows belongs below it
 	case m != nil:
@@ -103,9 +103,9 @@ func (s *sequence) add(open map[topic]*row, what happening, slack time.Duration)
 		if node != "" {
 			r.nodes.add(node)
 		}
-	case what.event != nil:
+	case what.Event != nil:
 		r.from = s.with(r.from, play.Party{Role: play.Node, Name: node})
-		r.nodes.addEvent(what.event)
+		r.nodes.addEvent(what.Event)
 	default:
 		r.from = s.with(r.from, about.source)
 	}
@@ -114,27 +114,26 @@ func (s *sequence) add(open map[topic]*row, what happening, slack time.Duration)
 	}
 }
 
-func topicOf(what happening, slack time.Duration) (about topic, node string, sent time.Duration) {
-	if n := what.note; n != nil {
-		about = topic{Kind: remark, Text: n.Who + " " + n.Text}
-		if n.Who == "" {
+func topicOf(what *happening, slack time.Duration) (about topic, node string, sent time.Duration) {
+	if n := what.Note; n != nil {
+		about = topic{Kind: remark, Text: n.Who.String() + " " + n.Text, source: n.Who}
+		switch n.Kind {
+		case play.Narration:
 			about = topic{Kind: narration, Text: n.Text}
-		} else if amf, ok := strings.CutPrefix(n.Who, "AMF "); ok {
-			if about.source = (play.Party{Role: play.AMF, Name: amf}); n.Text != "is back" {
-				about.Kind = fault
-			}
+		case play.Disturbance:
+			about.Kind = fault
 		}
-		return about, "", what.at
+		return about, "", what.At
 	}
-	if e := what.event; e != nil {
+	if e := what.Event; e != nil {
 		about = topic{Kind: fault, Text: tellEvent(e)}
 		if e.Kind&(ran.EventRestart|ran.EventResumed) != 0 || e.Kind == ran.EventLink && e.Link == ran.LinkUp {
 			about.Kind = remark
 		}
-		return about, e.Node, what.at
+		return about, e.Node, what.At
 	}
-	m := what.message
-	about = topic{Kind: arrived, Text: m.Name, source: m.From, target: m.To, late: m.Arrived-m.Sent > slack}
+	m := what.Message
+	about = topic{Kind: arrived, Text: m.Name, source: m.From, target: m.To, late: what.At-m.Sent > slack}
 	if m.Key != nil {
 		about.Text += " " + m.Key.String()
 	}

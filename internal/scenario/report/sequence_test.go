@@ -99,7 +99,7 @@ func TestLongListsSayWhatTheyLeaveOut(t *testing.T) {
 
 func TestFullHistoryEndsTheSequence(t *testing.T) {
 	page := pageOf(t, `
-network: {amfs: [a], nodes: [{name: gnb, id: 1, count: 100, cells: 200}]}
+network: {amfs: [a], nodes: [{name: gnb, id: 1, count: 100, cells: 300}]}
 steps:
   - {at: 0s, send: {id: 4370, serial: 1, text: One}}
   - {at: 1s, send: {id: 4370, serial: 2, text: Two}}

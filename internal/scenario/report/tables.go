@@ -111,7 +111,7 @@ func (h *history) warnings() excerpt[warningRow] {
 	var rows []warningRow
 	seen := map[warningRow]bool{}
 	for i := range h.Events {
-		if e := &h.Events[i]; e.Kind == ran.EventWarning {
+		if e := h.Events[i]; e.Kind == ran.EventWarning {
 			row := warningOf(e.Key, e.Request)
 			if !seen[row] {
 				seen[row], row.At = true, h.at(e)
