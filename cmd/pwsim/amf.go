@@ -24,6 +24,7 @@ type amfFlags struct {
 	amf.Options
 	plmns, tacs   []string
 	refuse, quiet bool
+	noTraces      bool
 	token         func() string
 }
 
@@ -58,9 +59,10 @@ and for SCTP too where this machine allows it.`,
 	f.StringVar(&flags.TLS.Cert, "cert", "", "speak TLS with the certificate in this PEM `file`")
 	f.StringVar(&flags.TLS.Key, "key", "", "the certificate's key, a PEM `file`")
 	f.StringVar(&flags.TLS.CA, "ca", "", "demand client certificates from the CA in this PEM `file`, and trust it for callbacks")
-	flags.token = tokenFlag(cmd, "bearer `token` that Namf requests must carry")
+	flags.token = tokenFlag(cmd, "token", sbiTokenVariable, "bearer `token` that Namf requests must carry")
 	f.BoolVar(&flags.Policy.Open, "allow-anyone", false, "serve Namf beyond loopback without a token or client certificate")
 	f.StringArrayVar(&flags.Policy.Hosts, "allow-host", nil, "a further host `name` by which --sbi is reached (repeatable)")
+	f.BoolVar(&flags.noTraces, "no-traces", false, "print no trace records, as under load")
 	f.BoolVarP(&flags.quiet, "quiet", "q", false, "log nothing about nodes and subscribers")
 	return cmd
 }
@@ -101,7 +103,9 @@ func (f *amfFlags) run(cmd *cobra.Command) (err error) {
 		}
 	}()
 	epoch := time.Now()
-	opts.OnTrace = func(t amf.Trace) { traces.printf("%s", t.JSON(epoch)) }
+	if !f.noTraces {
+		opts.OnTrace = func(t amf.Trace) { traces.printf("%s", t.JSON(epoch)) }
+	}
 	if !f.quiet {
 		opts.Notice = func(text string) { log.printf("%s %s", time.Now().Format(time.TimeOnly), cbs.Printable(text)) }
 	}

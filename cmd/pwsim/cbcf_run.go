@@ -43,7 +43,7 @@ func (c *cbcfFlags) register(cmd *cobra.Command) {
 	f.DurationVar(&c.config.Timeout, "timeout", namf.DefaultTimeout, "how long an AMF may take to answer")
 	f.DurationVar(&c.wait, "wait", 6*time.Second, "how long to collect the nodes' responses; unless given, only until they pause")
 	f.BoolVar(&c.config.AllowRealAlerts, "allow-real-alerts", false, "allow, towards an AMF that is not pwsim's, what could alert or silence real phones")
-	c.sbi.register(cmd, tokenFlag(cmd, "bearer `token` for the AMFs"))
+	c.sbi.register(cmd, "token")
 	_ = cmd.RegisterFlagCompletionFunc("id", cobra.FixedCompletions(cbs.Names(), cobra.ShellCompDirectiveNoFileComp)) // the flag exists
 }
 

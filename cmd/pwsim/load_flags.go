@@ -63,8 +63,7 @@ func (l *loadFlags) register(cmd *cobra.Command) {
 	f.StringVar(&l.transport, "transport", string(transport.SchemeMem), "to the embedded AMFs: mem, sctp+udp, sctp or sctp+raw")
 	f.StringSliceVar(&l.impair, "impair", nil, "make the embedded AMFs spoil a `share` of deliveries: drop=5%, delay, repeat, alter, misroute")
 	l.outputs.register(cmd, "off")
-	l.sbi.register(cmd, l.outputs.token)
-	f.Lookup("token").Usage = "bearer `token` for the AMFs, and for changes through --http (default $PWSIM_TOKEN)"
+	l.sbi.register(cmd, "sbi-token")
 }
 
 // checkUse refuses the flags that would do nothing, as their user expects otherwise.

@@ -70,13 +70,17 @@ func (n *networkFlags) load(cmd *cobra.Command) (ran.Network, error) {
 	return shard.Apply(network)
 }
 
-// tokenFlag adds --token. Its default comes from the environment, which other
-// users of the machine cannot read, and is kept out of the help text.
-func tokenFlag(cmd *cobra.Command, usage string) (token func() string) {
-	value := cmd.Flags().String("token", "", usage+" (default $PWSIM_TOKEN)")
+// The two kinds of bearer token are kept apart, so that the one which guards a
+// fleet is never sent to somebody's AMF.
+const httpTokenVariable, sbiTokenVariable = "PWSIM_TOKEN", "PWSIM_SBI_TOKEN"
+
+// tokenFlag adds a flag for a token. Its default comes from the environment,
+// which other users of the machine cannot read, and is kept out of the help text.
+func tokenFlag(cmd *cobra.Command, name, variable, usage string) (token func() string) {
+	value := cmd.Flags().String(name, "", usage+" (default $"+variable+")")
 	return func() string {
 		if *value == "" {
-			return os.Getenv("PWSIM_TOKEN")
+			return os.Getenv(variable)
 		}
 		return *value
 	}

@@ -35,7 +35,7 @@ func (o *outputFlags) register(cmd *cobra.Command, httpDefault string) {
 	f.StringVar(&o.http, "http", httpDefault, "serve the page, /metrics and /api/v1/ at `HOST:PORT`; off for none")
 	f.StringArrayVar(&o.hosts, "allow-host", nil, "a further host `name` by which --http is reached (repeatable)")
 	f.BoolVar(&o.foldCells, "fold-cells", false, "one metric series per node instead of per cell")
-	o.token = tokenFlag(cmd, "bearer `token` that changes through --http must carry")
+	o.token = tokenFlag(cmd, "token", httpTokenVariable, "bearer `token` that changes through --http must carry")
 }
 
 // outputs is where a run goes: files, the terminal and HTTP.

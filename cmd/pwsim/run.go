@@ -67,7 +67,7 @@ The name "` + conformanceName + `", which is then the default, runs the suite fo
 	f.BoolVarP(&flags.quiet, "quiet", "q", false, "print only verdicts and failures, as for several scenarios")
 	f.BoolVarP(&flags.verbose, "verbose", "v", false, "print the timeline and the count audit, as for one scenario")
 	flags.outputs.register(cmd, "")
-	flags.outside.register(cmd, flags.outputs.token)
+	flags.outside.register(cmd)
 	flags.explore.register(cmd)
 	cmd.MarkFlagsMutuallyExclusive("list", "all", "print", "explore")
 	cmd.MarkFlagsMutuallyExclusive("quiet", "verbose")

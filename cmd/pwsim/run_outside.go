@@ -29,7 +29,7 @@ type outsideFlags struct {
 	firstID    uint32
 }
 
-func (o *outsideFlags) register(cmd *cobra.Command, token func() string) {
+func (o *outsideFlags) register(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.StringArrayVar(&o.network.AMFs, "amf", nil, "your AMF's N2 `address` (repeatable)")
 	f.StringArrayVar(&o.urls, "sbi", nil, "your AMF's Namf `URL`, one for each --amf")
@@ -40,7 +40,7 @@ func (o *outsideFlags) register(cmd *cobra.Command, token func() string) {
 	f.BoolVar(&o.allowReal, "allow-real-alerts", false, "send your AMF more than test identifiers; real phones may be listening")
 	f.DurationVar(&o.timeout, "timeout", conformance.DefaultTimeout, "how long your AMF may take to answer")
 	f.Uint32Var(&o.firstID, "first-id", conformance.DefaultFirstID, "the first of the conformance suite's four node ids")
-	o.sbi.register(cmd, token)
+	o.sbi.register(cmd, "sbi-token")
 	cmd.MarkFlagsRequiredTogether("amf", "sbi")
 }
 

@@ -13,11 +13,11 @@ type sbiFlags struct {
 	token    func() string
 }
 
-// register takes the source of the bearer token, which a command may share with
-// its HTTP server; see tokenFlag.
-func (s *sbiFlags) register(cmd *cobra.Command, token func() string) {
+// register takes the name of the token's flag, since --token is taken where a
+// command has an HTTP server of its own.
+func (s *sbiFlags) register(cmd *cobra.Command, tokenName string) {
 	f := cmd.Flags()
-	s.token = token
+	s.token = tokenFlag(cmd, tokenName, sbiTokenVariable, "bearer `token` for the AMFs")
 	f.StringVar(&s.options.TLS.CA, "ca", "", "trust the CA in this PEM `file` for https")
 	f.StringVar(&s.options.TLS.Cert, "cert", "", "client certificate, a PEM `file`")
 	f.StringVar(&s.options.TLS.Key, "key", "", "the certificate's key, a PEM `file`")

@@ -15,7 +15,7 @@ import (
 // clientFlags adds the flags that reach a running fleet.
 func clientFlags(cmd *cobra.Command) (client func() web.Client) {
 	address := cmd.Flags().String("http", defaultHTTP, "`HOST:PORT` of the running pwsim")
-	token := tokenFlag(cmd, "its bearer `token`")
+	token := tokenFlag(cmd, "token", httpTokenVariable, "its bearer `token`")
 	return func() web.Client { return web.Client{Address: *address, Token: token()} }
 }
 

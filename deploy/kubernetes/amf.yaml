@@ -13,13 +13,14 @@ spec:
       args:
         - amf
         - --quiet
+        - --no-traces
         - --n2=sctp+udp://$(POD_IP):9899
         - --sbi=$(POD_IP):8000
         - --allow-host=pwsim-amf
       env:
         - name: POD_IP
           valueFrom: {fieldRef: {fieldPath: status.podIP}}
-        - name: PWSIM_TOKEN
+        - name: PWSIM_SBI_TOKEN
           valueFrom: {secretKeyRef: {name: pwsim, key: token}}
       readinessProbe:
         tcpSocket: {port: 8000}

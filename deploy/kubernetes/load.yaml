@@ -54,7 +54,7 @@ spec:
               valueFrom: {fieldRef: {fieldPath: "metadata.labels['batch.kubernetes.io/controller-uid']"}}
             - name: POD_IP
               valueFrom: {fieldRef: {fieldPath: status.podIP}}
-            - name: PWSIM_TOKEN
+            - name: PWSIM_SBI_TOKEN
               valueFrom: {secretKeyRef: {name: pwsim, key: token, optional: true}}
           ports:
             - {name: metrics, containerPort: 9413}

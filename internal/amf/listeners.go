@@ -55,6 +55,7 @@ func (s *Server) listen(opts transport.Options) (_ *listeners, err error) {
 		return nil, fmt.Errorf("SBI: %w", err)
 	}
 	policy := s.opts.Policy
+	policy.Refuse = namf.Refuse
 	// A client certificate proves as much as a token.
 	policy.Open = policy.Open || s.opts.TLS.CA != ""
 	if !httpguard.IsLoopback(up.sbi.Addr()) && !policy.Open && policy.Token == "" {

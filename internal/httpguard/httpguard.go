@@ -23,6 +23,8 @@ type Policy struct {
 	// Hosts is the names by which the server may be reached, besides IP
 	// addresses, localhost and this machine's name.
 	Hosts []string
+	// Refuse writes a refusal in the server's own form; nil is http.Error.
+	Refuse func(w http.ResponseWriter, why string, status int)
 }
 
 // IsLoopback reports whether only this machine can reach a listener.
@@ -38,6 +40,10 @@ func Wrap(next http.Handler, listener net.Addr, p Policy) http.Handler {
 	if name, err := os.Hostname(); err == nil {
 		hosts = append(hosts, name)
 	}
+	refuse := p.Refuse
+	if refuse == nil {
+		refuse = http.Error
+	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		reads := r.Method == http.MethodGet || r.Method == http.MethodHead
 		trusted := p.Token != "" && subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte("Bearer "+p.Token)) == 1
@@ -45,16 +51,16 @@ func Wrap(next http.Handler, listener net.Addr, p Policy) http.Handler {
 		scrape := !loopback && reads && r.URL.Path == "/metrics"
 		switch {
 		case foreignOrigin(r, reads):
-			http.Error(w, "refused: the request comes from another web origin", http.StatusForbidden)
+			refuse(w, "refused: the request comes from another web origin", http.StatusForbidden)
 		case !trusted && !scrape && !knownHost(r.Host, hosts):
-			http.Error(w, "refused: this server does not know itself by that host name; use its IP address, or start it with --allow-host", http.StatusForbidden)
+			refuse(w, "refused: this server does not know itself by that host name; use its IP address, or start it with --allow-host", http.StatusForbidden)
 		case reads || trusted:
 			next.ServeHTTP(w, r)
 		case p.Token != "":
 			w.Header().Set("WWW-Authenticate", "Bearer")
-			http.Error(w, "refused: changing state needs this server's token", http.StatusUnauthorized)
+			refuse(w, "refused: changing state needs this server's token", http.StatusUnauthorized)
 		case !loopback && !p.Open:
-			http.Error(w, "refused: beyond loopback, changing state needs a server started with --token", http.StatusForbidden)
+			refuse(w, "refused: beyond loopback, changing state needs a server started with --token", http.StatusForbidden)
 		default:
 			next.ServeHTTP(w, r)
 		}

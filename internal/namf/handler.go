@@ -136,6 +136,30 @@ func writeAnswer(w http.ResponseWriter, status int, b body) {
 	_, _ = w.Write(b.data) // a consumer that has left needs no answer
 }
 
+// Refuse turns a request away before the Handler, with a ProblemDetails.
+func Refuse(w http.ResponseWriter, why string, status int) {
+	writeProblem(w, Problemf(status, "", "%s", why), false)
+}
+
+// Bodies above smallBody are read maxLargeBodies at a time, which bounds the memory
+// that they take together.
+const smallBody, maxLargeBodies = 64 << 10, 16
+
+func takeTurns(next http.Handler) http.Handler {
+	turns := make(chan struct{}, maxLargeBodies)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.ContentLength < 0 || r.ContentLength > smallBody {
+			select {
+			case turns <- struct{}{}:
+				defer func() { <-turns }()
+			case <-r.Context().Done():
+				return
+			}
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
 // NewHTTPServer returns a server that speaks HTTP/1.1 and HTTP/2, the latter in
 // clear text too, and gives up on peers that stall.
 func NewHTTPServer(handler http.Handler) *http.Server {
@@ -144,7 +168,7 @@ func NewHTTPServer(handler http.Handler) *http.Server {
 	protocols.SetHTTP2(true)
 	protocols.SetUnencryptedHTTP2(true)
 	return &http.Server{
-		Handler: handler, Protocols: &protocols, ErrorLog: log.New(io.Discard, "", 0), MaxHeaderBytes: 64 << 10,
+		Handler: takeTurns(handler), Protocols: &protocols, ErrorLog: log.New(io.Discard, "", 0), MaxHeaderBytes: 64 << 10,
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, WriteTimeout: time.Minute, IdleTimeout: 5 * time.Minute,
 	}
 }
