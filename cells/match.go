@@ -30,9 +30,11 @@ func (t *Table) Match(area Area) Match {
 		}
 	case ByCell:
 		m.Cells = make([]int, 0, min(len(area.Cells), len(t.cells)))
-		for _, cgi := range area.Cells {
-			if id, own := t.node.Cell(cgi); own {
-				if i, found := t.Index(id); found {
+		largest := uint64(t.node.MaxCell())
+		for j := range area.Cells {
+			cgi := &area.Cells[j]
+			if id := cgi.Identity ^ t.base.Identity; id <= largest && cgi.PLMN == t.base.PLMN && cgi.RAT == t.base.RAT {
+				if i, found := t.Index(ID(id)); found {
 					m.Cells = append(m.Cells, i)
 				}
 			}
@@ -93,7 +95,7 @@ func (m *Match) Report(outcomes []Outcome) Report {
 		g := Group{Cells: make([]Reported, 0, len(m.Cells))}
 		for i, cell := range m.Cells {
 			if o := outcomes[i]; o.Listed {
-				g.Cells = append(g.Cells, Reported{m.table.CGI(cell), o.Broadcasts})
+				g.list(m.table, cell, o.Broadcasts)
 			}
 		}
 		r.add(g)
@@ -107,7 +109,7 @@ func (m *Match) Report(outcomes []Outcome) Report {
 			cell := m.index().cell(entry)
 			i, _ := slices.BinarySearch(m.Cells, cell)
 			if o := outcomes[i]; o.Listed {
-				g.Cells = append(g.Cells, Reported{m.table.CGI(cell), o.Broadcasts})
+				g.list(m.table, cell, o.Broadcasts)
 			}
 		}
 		r.add(g)
@@ -123,4 +125,11 @@ func (r *Report) add(g Group) {
 	if len(g.Cells) > 0 {
 		r.Groups = append(r.Groups, g)
 	}
+}
+
+// list writes the entry in place: assembling one and copying it stalls the CPU.
+func (g *Group) list(t *Table, cell int, broadcasts uint16) {
+	g.Cells = append(g.Cells, Reported{CGI: t.base})
+	last := &g.Cells[len(g.Cells)-1]
+	last.CGI.Identity, last.Broadcasts = t.base.Identity|uint64(t.cells[cell].ID), broadcasts
 }

@@ -33,6 +33,8 @@ type Cell struct {
 type Table struct {
 	node  NodeID
 	cells []Cell
+	// base is the CGI of cell 0, which saves working it out for each item of a list.
+	base CGI
 	// Sorted slices, not maps: most nodes have three cells, and a fleet has
 	// 100,000 tables.
 	byTAC, byEmergencyArea index
@@ -49,7 +51,7 @@ func NewTable(node NodeID, cells []Cell) (*Table, error) {
 	if node.RAT == EUTRA && len(cells) > maxCellsInNgENB {
 		return nil, fmt.Errorf("an ng-eNB has at most %d cells, not %d", maxCellsInNgENB, len(cells))
 	}
-	t := &Table{node: node, cells: slices.Clone(cells), byTAC: make(index, 0, len(cells))}
+	t := &Table{node: node, base: node.CGI(0), cells: slices.Clone(cells), byTAC: make(index, 0, len(cells))}
 	slices.SortFunc(t.cells, func(a, b Cell) int { return cmp.Compare(a.ID, b.ID) })
 	for i, c := range t.cells {
 		if err := c.validate(node); err != nil {
@@ -91,7 +93,9 @@ func (t *Table) Node() NodeID { return t.node }
 func (t *Table) Cells() []Cell { return t.cells }
 
 // CGI returns the global identity of the cell at index i.
-func (t *Table) CGI(i int) CGI { return t.node.CGI(t.cells[i].ID) }
+func (t *Table) CGI(i int) CGI {
+	return CGI{t.base.PLMN, t.base.RAT, t.base.Identity | uint64(t.cells[i].ID)}
+}
 
 // Index finds a cell by its id.
 func (t *Table) Index(id ID) (int, bool) {

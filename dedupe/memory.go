@@ -71,12 +71,12 @@ func (m *Memory) Check(now time.Duration, key Key, from AMF) (v Verdict, first A
 
 // Start notes that a request which Check found New has gone on air.
 func (m *Memory) Start(key Key, from AMF) {
-	started := entry{key: key, delivered: 1 << from, until: forever, state: Running, first: from}
-	if e := m.find(key); e != nil {
-		*e = started
-		return
+	e := m.find(key)
+	if e == nil {
+		m.entries = append(m.entries, entry{})
+		e = &m.entries[len(m.entries)-1]
 	}
-	m.entries = append(m.entries, started)
+	e.key, e.delivered, e.until, e.state, e.first = key, 1<<from, forever, Running, from
 }
 
 // End notes that a running warning has Finished, or was Replaced or Cancelled.
@@ -84,7 +84,8 @@ func (m *Memory) Start(key Key, from AMF) {
 // warning before its window was over.
 func (m *Memory) End(now time.Duration, key Key, how Verdict, p Policy) bool {
 	kept, ended, oldest := 0, 0, 0
-	for _, e := range m.entries {
+	for i := range m.entries {
+		e := &m.entries[i]
 		if e.key == key {
 			e.state, e.until = how, now+p.Window
 			if bits.OnesCount32(e.delivered) == p.AMFs {
@@ -94,7 +95,7 @@ func (m *Memory) End(now time.Duration, key Key, how Verdict, p Policy) bool {
 		if e.until <= now {
 			continue
 		}
-		m.entries[kept] = e
+		m.entries[kept] = *e
 		if e.state != Running {
 			if ended++; ended == 1 || e.until < m.entries[oldest].until {
 				oldest = kept

@@ -4,9 +4,9 @@ import (
 	"bufio"
 	"fmt"
 	"net/http"
-	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -89,8 +89,14 @@ func (f cellFamily) writeText(out *bufio.Writer, rows []row) {
 		line = append(append(line, `",node="`...), labelEscaper.Replace(r.node)...)
 		labelsEnd = len(line)
 		f.samples(r, sample)
-		if i%256 == 255 {
-			runtime.Gosched() // N2 comes first on a machine with few cores
-		}
+		giveWay(i)
+	}
+}
+
+// giveWay lets N2 come first on a machine with few cores. It must sleep, since
+// the runtime polls the network only when a core has nothing else to run.
+func giveWay(row int) {
+	if row%2048 == 2047 {
+		time.Sleep(time.Millisecond)
 	}
 }

@@ -137,6 +137,10 @@ func (f *Fleet) Counters() *Counters { return &f.counters }
 func (f *Fleet) Each(read func(*Node)) {
 	for i := range f.members {
 		f.members[i].inspect(read)
+		// A long pass would keep a core from N2 for tens of milliseconds.
+		if i%512 == 511 {
+			time.Sleep(time.Millisecond)
+		}
 	}
 }
 
@@ -214,7 +218,7 @@ func (f *Fleet) wakeNodes() {
 		i, at := f.queue.First()
 		f.mu.Unlock()
 		if wait := at - f.now(); wait > 0 {
-			timer.Reset(wait)
+			timer.Reset(max(wait, timeq.Tick))
 			select {
 			case <-timer.C:
 			case <-f.sooner:

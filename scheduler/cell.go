@@ -21,10 +21,15 @@ type job struct {
 	segment         uint8
 	spoiled         bool // a segment of this pass was muted
 	heard           bool
+	// Copied from the plan, which a broadcast would otherwise wait for memory to fetch.
+	channel  Channel
+	segments uint8
+	endless  bool
+	period   time.Duration
 }
 
 func (j *job) count() uint32 {
-	if j.plan.Segments == 0 {
+	if j.segments == 0 {
 		return uint32(j.primaries)
 	}
 	return j.passes
@@ -51,7 +56,7 @@ func (c *cell) next() (at time.Duration, index int, channel Channel) {
 		if t := max(j.primaryDue, c.free[Primary]); t < at || t == at && (channel != Primary || j.primaryDue < due) {
 			at, index, channel, due = t, i, Primary, j.primaryDue
 		}
-		ch := j.plan.Channel
+		ch := j.channel
 		if t := max(j.due, c.free[ch]); t < at || t == at && (ch < channel || ch == channel && j.due < due) {
 			at, index, channel, due = t, i, ch, j.due
 		}
@@ -81,7 +86,7 @@ func (c *cell) use(s *Slot, index int, periodicity time.Duration) {
 
 func (j *job) sendPrimary(s *Slot, periodicity time.Duration) {
 	// Content waits for the first primary, which must go ahead of it.
-	if j.primariesLeft == j.plan.Primaries && j.plan.Segments > 0 {
+	if j.primariesLeft == j.plan.Primaries && j.segments > 0 {
 		j.due = s.At
 	}
 	j.primaryDue = s.At + periodicity
@@ -96,7 +101,7 @@ func (j *job) sendPrimary(s *Slot, periodicity time.Duration) {
 
 func (j *job) sendSegment(s *Slot, periodicity time.Duration) {
 	j.spoiled = j.spoiled || s.Muted
-	s.Segment, s.Last = j.segment, j.segment == j.plan.Segments-1
+	s.Segment, s.Last = j.segment, j.segment == j.segments-1
 	if s.Complete = s.Last && !j.spoiled; s.Complete {
 		j.passes++
 	}
@@ -107,8 +112,8 @@ func (j *job) sendSegment(s *Slot, periodicity time.Duration) {
 		return
 	}
 	started := s.At - time.Duration(j.segment)*periodicity
-	j.segment, j.spoiled, j.due = 0, false, started+j.plan.Period
-	if j.plan.Broadcasts != 0 {
+	j.segment, j.spoiled, j.due = 0, false, started+j.period
+	if !j.endless {
 		if j.passesLeft--; j.passesLeft == 0 {
 			j.due = Never
 		}

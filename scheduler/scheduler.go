@@ -2,6 +2,7 @@ package scheduler
 
 import (
 	"iter"
+	"slices"
 	"time"
 )
 
@@ -16,14 +17,17 @@ type Scheduler struct {
 	limit       int
 	cells       []cell
 	blocks      []time.Duration // the earliest wake in each block
-	inline      [1]time.Duration
-	slot        Slot // reused, so that a broadcast allocates nothing
+	slot        Slot            // reused, so that a broadcast allocates nothing
+	// These back the slices of the usual three-sector node. Waking a node among
+	// 100,000 is mostly waiting for memory, and one place is one wait.
+	oneBlock   [1]time.Duration
+	threeCells [3]cell
 }
 
 // New returns a scheduler for idle cells that each hold up to limit warnings.
 func New(cells int, periodicity time.Duration, limit int) *Scheduler {
-	s := &Scheduler{next: Never, periodicity: periodicity, limit: limit, cells: make([]cell, cells)}
-	s.blocks = s.inline[:0]
+	s := &Scheduler{next: Never, periodicity: periodicity, limit: limit}
+	s.blocks, s.cells = s.oneBlock[:0], slices.Grow(s.threeCells[:0], cells)[:cells]
 	for i := range s.cells {
 		c := &s.cells[i]
 		c.wake, c.jobs = Never, c.inline[:0]
@@ -45,11 +49,14 @@ func (s *Scheduler) Add(now time.Duration, cell int, plan *Plan, replaced func(*
 	} else if len(c.jobs) >= s.limit {
 		return false
 	}
-	j := job{plan: plan, due: now, primaryDue: Never, passesLeft: plan.Broadcasts, primariesLeft: plan.Primaries}
+	// Filled in where it lies, as a request may add it to thousands of cells.
+	c.jobs = append(c.jobs, job{})
+	j := &c.jobs[len(c.jobs)-1]
+	j.plan, j.channel, j.segments, j.endless, j.period = plan, plan.Channel, plan.Segments, plan.Broadcasts == 0, plan.Period
+	j.due, j.primaryDue, j.passesLeft, j.primariesLeft = now, Never, plan.Broadcasts, plan.Primaries
 	if plan.Primaries > 0 {
 		j.due, j.primaryDue = Never, now
 	}
-	c.jobs = append(c.jobs, j)
 	c.wake, s.blocks[cell/blockSize], s.next = now, now, now
 	return true
 }

@@ -9,6 +9,10 @@ import (
 // Never is the time of an item that needs no waking.
 const Never = time.Duration(math.MaxInt64)
 
+// Tick is the shortest sleep worth taking between items. Waking a thread costs
+// far more than an item's work, so those due within it are done together.
+const Tick = 2 * time.Millisecond
+
 // With four children a level fits one cache line. container/heap has two, and
 // calls through an interface at every step.
 const arity = 4
@@ -29,7 +33,8 @@ func (e entry) before(o entry) bool { return e.at < o.at || e.at == o.at && e.it
 
 // New returns a queue of n items, all at Never.
 func New(n int) *Queue {
-	q := &Queue{heap: make([]entry, n), position: make([]int32, n)}
+	// The offset starts each group of children on a cache line.
+	q := &Queue{heap: make([]entry, arity-1+n)[arity-1:], position: make([]int32, n)}
 	for i := range n {
 		q.put(i, entry{Never, int32(i)})
 	}
@@ -52,12 +57,7 @@ func (q *Queue) Set(item int, at time.Duration) {
 		i = (i - 1) / arity
 	}
 	for first := i*arity + 1; first < len(q.heap); first = i*arity + 1 {
-		least := first
-		for c := first + 1; c < min(first+arity, len(q.heap)); c++ {
-			if q.heap[c].before(q.heap[least]) {
-				least = c
-			}
-		}
+		least := first + earliest(q.heap[first:min(first+arity, len(q.heap))])
 		if !q.heap[least].before(e) {
 			break
 		}
@@ -70,4 +70,14 @@ func (q *Queue) Set(item int, at time.Duration) {
 func (q *Queue) put(i int, e entry) {
 	q.heap[i] = e
 	q.position[e.item] = int32(i)
+}
+
+func earliest(children []entry) (index int) {
+	best := children[0]
+	for i, c := range children[1:] {
+		if c.before(best) {
+			index, best = i+1, c
+		}
+	}
+	return index
 }
