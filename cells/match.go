@@ -39,18 +39,8 @@ func (t *Table) Match(area Area) Match {
 				}
 			}
 		}
-	case ByTAI:
-		seen := map[uint32]bool{}
-		for _, tai := range area.TAIs {
-			if tai.PLMN == t.node.PLMN {
-				m.addGroup(uint32(tai.TAC), seen)
-			}
-		}
-	case ByEmergencyArea:
-		seen := map[uint32]bool{}
-		for _, id := range area.EmergencyAreas {
-			m.addGroup(uint32(id), seen)
-		}
+	case ByTAI, ByEmergencyArea:
+		m.addGroups(area)
 	case Unknown:
 	}
 	if !slices.IsSorted(m.Cells) {
@@ -65,6 +55,21 @@ func (m *Match) index() index {
 		return m.table.byTAC
 	}
 	return m.table.byEmergencyArea
+}
+
+func (m *Match) addGroups(area Area) {
+	seen := map[uint32]bool{}
+	if area.Form == ByEmergencyArea {
+		for _, id := range area.EmergencyAreas {
+			m.addGroup(uint32(id), seen)
+		}
+		return
+	}
+	for _, tai := range area.TAIs {
+		if tai.PLMN == m.table.node.PLMN {
+			m.addGroup(uint32(tai.TAC), seen)
+		}
+	}
 }
 
 func (m *Match) addGroup(key uint32, seen map[uint32]bool) {

@@ -35,14 +35,14 @@ func (n *Node) transmit(s *scheduler.Slot) {
 func (n *Node) emitSlot(s *scheduler.Slot) {
 	w, t := n.warnings[s.Plan.ID], n.sibType(s.Channel)
 	if s.First && n.wants(EventPaging) {
-		n.emitKey(s.At, s.Cell, w.key, Event{Kind: EventPaging, SIB: uint8(t), PDU: sib.Paging(t)})
+		n.emitKey(s.At, s.Cell, w.key, &Event{Kind: EventPaging, SIB: uint8(t), PDU: sib.Paging(t)})
 	}
 	if !s.Muted && n.wants(EventSIB) {
 		pdu := w.primary
 		if s.Channel != scheduler.Primary {
 			pdu = w.segments[s.Segment]
 		}
-		n.emitKey(s.At, s.Cell, w.key, Event{Kind: EventSIB, SIB: uint8(t), Segment: s.Segment, Last: s.Last, PDU: pdu})
+		n.emitKey(s.At, s.Cell, w.key, &Event{Kind: EventSIB, SIB: uint8(t), Segment: s.Segment, Last: s.Last, PDU: pdu})
 	}
 	if !s.Last {
 		return
@@ -53,7 +53,7 @@ func (n *Node) emitSlot(s *scheduler.Slot) {
 	}
 	if n.wants(kind) {
 		uncounted := s.Channel == scheduler.Primary && w.segments != nil
-		n.emitKey(s.At, s.Cell, w.key, Event{Kind: kind, SIB: uint8(t), Count: s.Passes, Uncounted: uncounted})
+		n.emitKey(s.At, s.Cell, w.key, &Event{Kind: kind, SIB: uint8(t), Count: s.Passes, Uncounted: uncounted})
 	}
 	if w.reports != nil {
 		n.reportLater(w, WarningRunning)

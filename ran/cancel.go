@@ -13,7 +13,7 @@ import (
 // cancel is the PWS Cancel procedure (TS 38.413 8.9.2). The list holds exactly
 // the cells where something was stopped.
 func (n *Node) cancel(now time.Duration, l *link, m *n2.CancelRequest) cells.Report {
-	n.emit(now, Event{Kind: EventCancel, AMF: l.amf, HasKey: true, Key: m.Key, All: m.All})
+	n.emit(now, &Event{Kind: EventCancel, AMF: l.amf, HasKey: true, Key: m.Key, All: m.All})
 	match := n.table.Match(m.Area)
 	outcomes := make([]cells.Outcome, len(match.Cells))
 	why := ending{at: now, state: WarningCancelled, amf: l.amf}

@@ -89,19 +89,19 @@ const (
 // wants is the check that keeps an unwanted event from costing anything.
 func (n *Node) wants(kinds Kinds) bool { return n.opts.Events&kinds != 0 }
 
-func (n *Node) emit(at time.Duration, e Event) {
+func (n *Node) emit(at time.Duration, e *Event) {
 	if n.wants(e.Kind) {
 		e.Time, e.Node = n.opts.Epoch.Add(at), n.name
-		n.opts.OnEvent(e)
+		n.opts.OnEvent(*e)
 	}
 }
 
-func (n *Node) emitCell(at time.Duration, cell int, e Event) {
+func (n *Node) emitCell(at time.Duration, cell int, e *Event) {
 	e.HasCell, e.Cell, e.CGI = true, n.table.Cells()[cell].ID, n.table.CGI(cell)
 	n.emit(at, e)
 }
 
-func (n *Node) emitKey(at time.Duration, cell int, key dedupe.Key, e Event) {
+func (n *Node) emitKey(at time.Duration, cell int, key dedupe.Key, e *Event) {
 	e.HasKey, e.Key = true, key
 	n.emitCell(at, cell, e)
 }

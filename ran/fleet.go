@@ -156,7 +156,7 @@ func (f *Fleet) Inspect(name string, read func(*Node)) error {
 // Apply disturbs the node with this name.
 func (f *Fleet) Apply(name string, fault Fault) error {
 	m, err := f.member(name)
-	if err == nil && !m.drive(func(now time.Duration) { err = m.node.Apply(now, fault) }) {
+	if err == nil && !m.drive(f.now(), func(now time.Duration) { err = m.node.Apply(now, fault) }) {
 		err = errors.New("the fleet is closed")
 	}
 	return err
@@ -217,8 +217,9 @@ func (f *Fleet) wakeNodes() {
 		f.mu.Lock()
 		i, at := f.queue.First()
 		f.mu.Unlock()
-		if wait := at - f.now(); wait > 0 {
-			timer.Reset(max(wait, timeq.Tick))
+		now := f.now()
+		if at > now {
+			timer.Reset(max(at-now, timeq.Tick))
 			select {
 			case <-timer.C:
 			case <-f.sooner:
@@ -227,7 +228,7 @@ func (f *Fleet) wakeNodes() {
 			continue
 		}
 		m := &f.members[i]
-		m.drive(m.node.Advance)
+		m.drive(now, m.node.Advance)
 	}
 }
 

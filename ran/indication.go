@@ -95,7 +95,7 @@ func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m n2
 		}
 	}
 	for _, l := range to {
-		n.emit(now, Event{Kind: EventIndication, AMF: l.amf, Message: m.Type().String(), Cells: ids})
+		n.emit(now, &Event{Kind: EventIndication, AMF: l.amf, Message: m.Type().String(), Cells: ids})
 		n.send(now, l, m)
 	}
 }

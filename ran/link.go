@@ -114,7 +114,7 @@ func (n *Node) setLink(now time.Duration, l *link, state LinkState, reason, deta
 	if state == LinkDown || state == LinkUp {
 		l.trouble = reason
 	}
-	n.emit(now, Event{Kind: EventLink, AMF: l.amf, Link: state, Reason: reason, Detail: detail})
+	n.emit(now, &Event{Kind: EventLink, AMF: l.amf, Link: state, Reason: reason, Detail: detail})
 }
 
 func (n *Node) send(now time.Duration, l *link, m n2.Message) {
@@ -125,11 +125,11 @@ func (n *Node) send(now time.Duration, l *link, m n2.Message) {
 	}
 	l.counters.sent[m.Type()].Add(1)
 	if n.wants(EventN2) {
-		n.emit(now, Event{Kind: EventN2, AMF: l.amf, Sent: true, Message: m.Type().String(), PDU: pdu})
+		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Sent: true, Message: m.Type().String(), PDU: pdu})
 	}
 	n.host.Send(l.index, pdu)
 }
 
 func (n *Node) trouble(now time.Duration, l *link, reason, detail string) {
-	n.emit(now, Event{Kind: EventError, AMF: l.amf, Reason: reason, Detail: detail})
+	n.emit(now, &Event{Kind: EventError, AMF: l.amf, Reason: reason, Detail: detail})
 }

@@ -24,6 +24,7 @@ type member struct {
 	node   *Node
 	links  []memberLink
 	queued time.Duration // the node's time in the fleet's queue
+	latest time.Duration // the last time that the node was given
 	closed bool
 }
 
@@ -45,14 +46,15 @@ type association struct {
 	trouble string
 }
 
-// drive runs step on the node with the time, unless the fleet is closed.
-func (m *member) drive(step func(now time.Duration)) bool {
+// drive runs step on the node, unless the fleet is closed.
+func (m *member) drive(now time.Duration, step func(now time.Duration)) bool {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.closed {
 		return false
 	}
-	step(m.fleet.now()) // read under the lock, so that it never goes back
+	m.latest = max(m.latest, now) // another goroutine may have got the lock first
+	step(m.latest)
 	m.setWake(m.node.NextWake())
 	return true
 }
@@ -124,7 +126,7 @@ func (m *member) startFlush(a *association) {
 func (m *member) serve(ctx context.Context, amf int, a *association) {
 	conn, err := m.fleet.dialer.Dial(ctx, *m.links[amf].address)
 	a.cancel()
-	if err == nil && !m.deliver(a, func(now time.Duration) {
+	if err == nil && !m.deliver(m.fleet.now(), a, func(now time.Duration) {
 		a.conn = conn
 		m.node.Connected(now, amf)
 	}) {
@@ -134,14 +136,14 @@ func (m *member) serve(ctx context.Context, amf int, a *association) {
 	for err == nil {
 		var pdu []byte
 		if pdu, err = conn.Receive(); err == nil {
-			read := time.Now()
-			m.deliver(a, func(now time.Duration) { m.node.Receive(now, amf, pdu) })
+			read := m.fleet.now()
+			m.deliver(read, a, func(now time.Duration) { m.node.Receive(now, amf, pdu) })
 			if t := n2.TypeOf(pdu); t == n2.TypeWriteReplaceRequest || t == n2.TypeCancelRequest {
-				m.fleet.counters.response.observe(time.Since(read), 1)
+				m.fleet.counters.response.observe(m.fleet.now()-read, 1)
 			}
 		}
 	}
-	m.deliver(a, func(now time.Duration) {
+	m.deliver(m.fleet.now(), a, func(now time.Duration) {
 		reason := a.trouble
 		if reason == "" {
 			reason = err.Error()
@@ -153,9 +155,9 @@ func (m *member) serve(ctx context.Context, amf int, a *association) {
 
 // deliver runs step unless the node has hung up, then sends the answers itself:
 // that saves a goroutine, and pushes back on an AMF that reads too slowly.
-func (m *member) deliver(a *association, step func(now time.Duration)) (delivered bool) {
+func (m *member) deliver(now time.Duration, a *association, step func(now time.Duration)) (delivered bool) {
 	var flush bool
-	m.drive(func(now time.Duration) {
+	m.drive(now, func(now time.Duration) {
 		if delivered = !a.hungUp; delivered {
 			flush, a.flushing = !a.flushing, true
 			step(now)

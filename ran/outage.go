@@ -15,7 +15,7 @@ func (n *Node) stopCells(now time.Duration, targets []int, state CellState, sile
 	for _, i := range targets {
 		c := &n.cells[i]
 		c.state = state
-		n.emitCell(now, i, Event{Kind: EventFailure, Reason: state.String(), Silent: silent})
+		n.emitCell(now, i, &Event{Kind: EventFailure, Reason: state.String(), Silent: silent})
 		n.air.Mute(i, true)
 		if !keeps {
 			n.forget(now, i)
@@ -45,7 +45,7 @@ func (n *Node) restart(now time.Duration, targets []int, silent bool) {
 		n.forget(now, i)
 		n.makeReady(i)
 		n.cells[i].oweRestart = n.cells[i].oweRestart || !silent
-		n.emitCell(now, i, Event{Kind: EventRestart, Silent: silent})
+		n.emitCell(now, i, &Event{Kind: EventRestart, Silent: silent})
 	}
 	if n.off {
 		n.off = false
@@ -63,7 +63,7 @@ func (n *Node) resume(now time.Duration, targets []int, silent bool) {
 			n.restart(now, []int{i}, silent)
 		case c.state != CellReady:
 			n.makeReady(i)
-			n.emitCell(now, i, Event{Kind: EventResumed, Silent: true})
+			n.emitCell(now, i, &Event{Kind: EventResumed, Silent: true})
 		}
 	}
 }
@@ -95,7 +95,7 @@ func (n *Node) move(now time.Duration, targets []int, f Fault) error {
 	}
 	n.table = table
 	for _, i := range targets {
-		n.emitCell(now, i, Event{Kind: EventMoved, Silent: f.Silent})
+		n.emitCell(now, i, &Event{Kind: EventMoved, Silent: f.Silent})
 		if !f.Silent && n.cells[i].state == CellReady {
 			n.restart(now, []int{i}, false)
 		}

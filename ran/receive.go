@@ -17,7 +17,7 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	defer in.Release()
 	l.counters.received[in.Type].Add(1)
 	if n.wants(EventN2) {
-		n.emit(now, Event{Kind: EventN2, AMF: l.amf, Message: in.Type.String(), PDU: pdu})
+		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Message: in.Type.String(), PDU: pdu})
 	}
 	if in.Err != nil {
 		n.trouble(now, l, "cannot use a message in full: "+in.Err.Error(), "")
@@ -52,7 +52,7 @@ func (n *Node) dispatch(now time.Duration, l *link, message n2.Message, notes *n
 		}
 		return true
 	}
-	notice := func(reason string) { n.emit(now, Event{Kind: EventNotice, AMF: l.amf, Reason: reason}) }
+	notice := func(reason string) { n.emit(now, &Event{Kind: EventNotice, AMF: l.amf, Reason: reason}) }
 	switch m := message.(type) {
 	case *n2.WriteReplaceRequest:
 		// The response means "scheduled" (TS 38.413 9.3.1.43), so it goes ahead

@@ -115,5 +115,5 @@ func (n *Node) emitReport(at time.Duration, key dedupe.Key, cells []int, number 
 	for i, cell := range cells {
 		answers[i] = n.answer(cell, key)
 	}
-	n.emit(at, Event{Kind: EventReport, HasKey: true, Key: key, Count: number, Reason: reason, Answers: answers})
+	n.emit(at, &Event{Kind: EventReport, HasKey: true, Key: key, Count: number, Reason: reason, Answers: answers})
 }

@@ -113,7 +113,7 @@ func (n *Node) ended(cell int, plan *scheduler.Plan, count uint32, why *ending) 
 		n.release(w)
 	}
 	if n.wants(how.kind) {
-		n.emitKey(why.at, cell, w.key, Event{Kind: how.kind, AMF: why.amf, Count: count, By: why.by})
+		n.emitKey(why.at, cell, w.key, &Event{Kind: how.kind, AMF: why.amf, Count: count, By: why.by})
 	}
 	if w.reports != nil {
 		n.reportLater(w, why.state)
@@ -123,6 +123,6 @@ func (n *Node) ended(cell int, plan *scheduler.Plan, count uint32, why *ending) 
 	}
 	c.history.add(WarningStatus{Key: w.key, Count: count, State: why.state})
 	if !c.memory.End(why.at, w.key, how.verdict, dedupe.Policy{Window: n.settings.LateCopyWindow, AMFs: len(n.links)}) {
-		n.emitCell(why.at, cell, Event{Kind: EventError, Reason: "the memory of ended warnings is full; a late copy may be taken as new"})
+		n.emitCell(why.at, cell, &Event{Kind: EventError, Reason: "the memory of ended warnings is full; a late copy may be taken as new"})
 	}
 }

@@ -41,7 +41,7 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *n2.WriteReplaceReques
 			copies++
 			outcomes[i].Listed = verdict == dedupe.Running || verdict == dedupe.Finished
 			if n.wants(EventDuplicate) {
-				n.emitKey(now, cell, m.Key, Event{Kind: EventDuplicate, AMF: l.amf, FirstAMF: n.links[first].amf, Reason: duplicateReasons[verdict]})
+				n.emitKey(now, cell, m.Key, &Event{Kind: EventDuplicate, AMF: l.amf, FirstAMF: n.links[first].amf, Reason: duplicateReasons[verdict]})
 			}
 			continue
 		}
@@ -61,7 +61,7 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *n2.WriteReplaceReques
 			c.memory.Start(m.Key, from)
 			outcomes[i].Listed = true
 			if n.wants(EventScheduled) {
-				n.emitKey(now, cell, m.Key, Event{Kind: EventScheduled, AMF: l.amf})
+				n.emitKey(now, cell, m.Key, &Event{Kind: EventScheduled, AMF: l.amf})
 			}
 		}
 	}
@@ -84,13 +84,13 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *n2.WriteReplaceReques
 
 func (n *Node) emitWarning(now time.Duration, l *link, m *n2.WriteReplaceRequest, matched int) {
 	if n.wants(EventWarning) {
-		n.emit(now, Event{Kind: EventWarning, AMF: l.amf, HasKey: true, Key: m.Key, Request: &Request{
+		n.emit(now, &Event{Kind: EventWarning, AMF: l.amf, HasKey: true, Key: m.Key, Request: &Request{
 			Period: time.Duration(m.Period) * time.Second, Broadcasts: m.Broadcasts, Concurrent: m.Concurrent,
 			WarningType: m.WarningType, DCS: m.DCS, Content: m.Content, Coordinates: m.Coordinates,
 		}})
 	}
 	if matched == 0 {
-		n.emit(now, Event{Kind: EventSkipped, AMF: l.amf, HasKey: true, Key: m.Key, Reason: SkipOutsideArea})
+		n.emit(now, &Event{Kind: EventSkipped, AMF: l.amf, HasKey: true, Key: m.Key, Reason: SkipOutsideArea})
 	}
 }
 
@@ -98,5 +98,5 @@ func (n *Node) skip(now time.Duration, l *link, cell int, key dedupe.Key, why re
 	if why.reason == SkipFull {
 		l.counters.full.Add(1)
 	}
-	n.emitKey(now, cell, key, Event{Kind: EventSkipped, AMF: l.amf, Reason: why.reason, Detail: why.detail})
+	n.emitKey(now, cell, key, &Event{Kind: EventSkipped, AMF: l.amf, Reason: why.reason, Detail: why.detail})
 }

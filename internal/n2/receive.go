@@ -2,6 +2,7 @@ package n2
 
 import (
 	"fmt"
+	"sync"
 )
 
 // Received is a PDU as judged by TS 38.413 clause 10.
@@ -30,9 +31,17 @@ func Receive(pdu []byte) Received {
 	return got
 }
 
+// spareIncoming saves the largest allocation of a small message.
+var spareIncoming = sync.Pool{New: func() any { return new(incoming) }}
+
 func receive(pdu []byte) (Received, *Other) {
 	t := TypeOf(pdu)
-	in := &incoming{reader: reader{buf: pdu}}
+	in := spareIncoming.Get().(*incoming)
+	defer func() {
+		*in = incoming{}
+		spareIncoming.Put(in)
+	}()
+	in.buf = pdu
 	h := in.header()
 	if in.err != nil {
 		return Received{
