@@ -1,7 +1,7 @@
 GO ?= go
 export CGO_ENABLED ?= 0
 
-.PHONY: build test race interop lint
+.PHONY: build test race interop lint fuzz bench soak dist
 
 build:
 	$(GO) build -o bin/pwsim ./cmd/pwsim
@@ -22,3 +22,22 @@ lint:
 	$(GO) vet -tags interop,soak ./...
 	for os in linux darwin windows; do GOOS=$$os $(GO) build ./... || exit 1; done
 	golangci-lint run
+
+FUZZTIME ?= 1m
+fuzz:
+	tools/fuzz $(FUZZTIME)
+
+# One process for each benchmark, so that none inherits another's heap.
+BENCH = bin/bench.test -test.run '^$$' -test.benchtime 1x -binary bin/pwsim
+bench: build
+	$(GO) test -c -o bin/bench.test ./internal/bench
+	for name in RoundTrips Request Scheduler LoadCommand Lateness Scraping TenTimes; do $(BENCH) -test.bench $$name || exit 1; done
+	for name in RoundTrips Resident; do tools/with-sctp $(BENCH) -test.bench $$name -address sctp://127.0.0.1:0 || exit 1; done
+
+# Needs root, iproute2 and nftables.
+SOAKTIME ?= 10m
+soak:
+	$(GO) test -tags soak -run Soak -count 1 -timeout 0 -v ./internal/soak -length $(SOAKTIME)
+
+dist:
+	tools/dist
