@@ -17,12 +17,12 @@ import (
 type transcript struct {
 	Name, Node string
 	Steps      []transcriptStep
-	EndMs      time.Duration `json:"end_ms"`
+	EndMs      int `json:"end_ms"`
 	Broadcasts map[string]map[cells.ID]int
 }
 
 type transcriptStep struct {
-	AtMs                                     time.Duration `json:"at_ms"`
+	AtMs                                     int `json:"at_ms"`
 	AMF, Note, Request, Response, Indication string
 	ErrorIndication                          bool `json:"error_indication"`
 	Fail, Restart                            []cells.ID
@@ -48,7 +48,7 @@ func TestConformanceTranscripts(t *testing.T) {
 			for _, step := range script.Steps {
 				r.playStep(step)
 			}
-			r.Advance(script.EndMs * ms)
+			r.Advance(time.Duration(script.EndMs) * ms)
 			got := map[string]map[cells.ID]int{}
 			for _, e := range r.events {
 				if name := fmt.Sprintf("%d/%d", e.Key.MessageID, e.Key.Serial); got[name] == nil {
@@ -63,7 +63,7 @@ func TestConformanceTranscripts(t *testing.T) {
 }
 
 func (r *rig) playStep(step transcriptStep) {
-	now := step.AtMs * ms
+	now := time.Duration(step.AtMs) * ms
 	want := [2][]string{{step.Indication}, {step.Indication}}
 	switch {
 	case step.Fail != nil:

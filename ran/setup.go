@@ -16,7 +16,7 @@ const pagingDRX = 128
 // What real AMFs mean by their answers, which is not always what they say.
 const (
 	unreachableHint = "Check the AMF's address and transport, and that no firewall drops SCTP."
-	silenceHint     = "a TAC that the AMF does not serve; free5GC never answers then"
+	silenceHint     = "a TAC that the AMF does not serve; free5GC never answers then. If other nodes are up, the AMF may be overloaded"
 	plmnHint        = "the PLMN (MNC 01 is not 001) or a TAC, which Open5GS and free5GC also report as an unknown PLMN"
 	sliceHint       = "the slices; no SD and SD 000000 differ"
 	overloadHint    = "too many nodes for the AMF; Open5GS admits 64 unless global.max.peer is raised"

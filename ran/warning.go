@@ -47,7 +47,7 @@ func (n *Node) newWarning(m *n2.WriteReplaceRequest) (*warning, refusal) {
 		empty = "the request has neither a Warning Type nor content"
 	case m.DCS == nil:
 		empty = "the content has no Data Coding Scheme"
-	case !scheduler.Broadcastable(m.Broadcasts, w.plan.Period, m.Concurrent):
+	case !m.AirsContent():
 		empty = "this number of broadcasts and repetition period ask for none (TS 38.413 8.9.1.4)"
 	default:
 		content := sib.Content{MessageID: id, Serial: serial, DCS: *m.DCS, Data: m.Content, Coordinates: m.Coordinates}

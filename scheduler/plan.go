@@ -47,15 +47,6 @@ type Plan struct {
 	Concurrent bool
 }
 
-// Broadcastable reports whether content with this Number of Broadcasts
-// Requested and Repetition Period goes on air (TS 38.413 8.9.1.2, 8.9.1.4).
-func Broadcastable(broadcasts uint16, period time.Duration, concurrent bool) bool {
-	if period == 0 {
-		return broadcasts == 1
-	}
-	return broadcasts > 0 || concurrent
-}
-
 // Slot is one segment's turn on air.
 type Slot struct {
 	At      time.Duration

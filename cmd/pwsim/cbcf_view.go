@@ -13,9 +13,9 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/cbcf"
 	"github.com/pwsim/pwsim/internal/cbs"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/n2"
 	"github.com/pwsim/pwsim/internal/namf"
-	"github.com/pwsim/pwsim/internal/timeline"
 )
 
 // cbcfView prints what becomes of one request.
@@ -125,7 +125,7 @@ func describeRepeats(m *n2.WriteReplaceRequest) string {
 	if m.Broadcasts == 0 {
 		return "until cancelled"
 	}
-	return timeline.Count(int(m.Broadcasts), "broadcast") + " to go"
+	return english.Count(int(m.Broadcasts), "broadcast") + " to go"
 }
 
 func someOf[T fmt.Stringer](items []T) string {
@@ -180,15 +180,15 @@ func (v *cbcfView) summarise() {
 	if v.response == n2.TypeCancelResponse {
 		verb = "Cancelled"
 	}
-	fmt.Fprintf(&text, "%s in %s", verb, timeline.Count(len(listed), "cell"))
+	fmt.Fprintf(&text, "%s in %s", verb, english.Count(len(listed), "cell"))
 	for _, cell := range listed {
 		fmt.Fprintf(&text, "\n  %s", cell.CGI)
 		if v.counted {
-			fmt.Fprintf(&text, " after %s", timeline.Count(int(cell.Broadcasts), "broadcast"))
+			fmt.Fprintf(&text, " after %s", english.Count(int(cell.Broadcasts), "broadcast"))
 		}
 	}
 	if empty := v.tally.Empty(); len(empty) > 0 {
-		fmt.Fprintf(&text, "\nNothing %s by %s: %s", strings.ToLower(verb), timeline.Count(len(empty), "node"), someOf(empty))
+		fmt.Fprintf(&text, "\nNothing %s by %s: %s", strings.ToLower(verb), english.Count(len(empty), "node"), someOf(empty))
 	}
 	v.out.printf("%s", text.String())
 	v.summarised = true

@@ -29,8 +29,8 @@ Workloads:
   restart   nodes send PWS Restart Indications
   failure   nodes send PWS Failure Indications`,
 		Example: `  pwsim load --nodes 10000 --cells 3 --warnings 20 --rate 1 --report load.html
-  pwsim load --amf 10.0.0.5 --nodes 1000 --workload churn --rate 200 --max reconnect.p99=100ms
-  pwsim load --amf 10.0.0.5 --sbi http://10.0.0.5:8000 --callback 10.0.0.9:0 --nodes 500 --find-max
+  pwsim load --amf 192.0.2.5 --nodes 1000 --workload churn --rate 200 --max reconnect.p99=100ms
+  pwsim load --amf 192.0.2.5 --sbi http://192.0.2.5:8000 --callback 192.0.2.9:0 --nodes 500 --find-max
   pwsim load --nodes 200 --area-size 100 --impair drop=5%,repeat=2%,misroute=1%`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
@@ -44,7 +44,7 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	story := timeline.New(cmd.ErrOrStderr(), timeline.Options{})
+	story := timeline.New(cmd.ErrOrStderr(), timeline.Options{Nodes: len(opts.Network.Nodes)})
 	opts.OnTrouble = story.Event
 	runner, err := load.New(opts)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/timeline"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -70,7 +71,7 @@ func (f *ranFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return usagef("%v", err)
 	}
-	fmt.Fprintf(out.log, "Running %s against %s\n", timeline.Count(len(network.Nodes), "node"), timeline.Count(len(network.AMFs), "AMF"))
+	fmt.Fprintf(out.log, "Running %s against %s\n", english.Count(len(network.Nodes), "node"), english.Count(len(network.AMFs), "AMF"))
 	out.serve(fleet)
 	defer story.Follow()()
 

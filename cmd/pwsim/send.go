@@ -43,7 +43,7 @@ areas or nodes, unless --allow-real-alerts is given.`,
 			if err != nil {
 				return err
 			}
-			if m, err := w.Message(); err == nil && !cbcf.Airs(m) {
+			if m, err := w.Message(); err == nil && !m.Airs() {
 				fmt.Fprintln(cmd.ErrOrStderr(), "pwsim: no node broadcasts this: --broadcasts 0 needs --concurrent, and any number but 1 needs a --period (TS 38.413 8.9.1)")
 			}
 			return flags.run(cmd, w)

@@ -133,7 +133,7 @@ func (x *estimate) count(s subject, now time.Duration) (n int) {
 // due is how many broadcasts fall in the load up to and including a time.
 func (l *load) due(until time.Duration) int {
 	m, period := l.message, time.Duration(l.message.Period)*time.Second
-	if period == 0 || m.Content == nil || m.DCS == nil || !scheduler.Broadcastable(m.Broadcasts, period, m.Concurrent) {
+	if period == 0 || !m.AirsContent() {
 		return 1 // once, or only a primary notification
 	}
 	n := int((until-l.from)/period) + 1

@@ -75,7 +75,8 @@ func BenchmarkScraping(b *testing.B) {
 		go func() { result <- responseP99(conns, 1) }()
 		for tick := time.Tick(time.Second); len(result) == 0; <-tick {
 			start := time.Now()
-			response := must(http.Get(server.URL))
+			response, err := http.Get(server.URL)
+			check(err)
 			must(io.Copy(io.Discard, response.Body))
 			check(response.Body.Close())
 			scrapes = append(scrapes, time.Since(start).Seconds()*1000)

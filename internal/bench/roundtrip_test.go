@@ -42,7 +42,10 @@ func echoes(b *testing.B, n int, reply []byte) []transport.Conn {
 		c := must(dialer.Dial(b.Context(), listener.Addr()))
 		go func() {
 			defer c.Abort()
-			for _, err := c.Receive(); err == nil && c.Send(reply) == nil; _, err = c.Receive() {
+			for {
+				if _, err := c.Receive(); err != nil || c.Send(reply) != nil {
+					return
+				}
 			}
 		}()
 		conns[i] = must(listener.Accept())

@@ -44,7 +44,7 @@ func (c *Core) Live() []Live {
 
 // begin notes a warning, and returns nil if it makes no broadcast.
 func (c *Core) begin(now time.Duration, m *n2.WriteReplaceRequest, t namf.Transfer) *warning {
-	if !Airs(m) {
+	if !m.Airs() {
 		return nil
 	}
 	w := &warning{scope: newScope(n2.TypeWriteReplaceResponse, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
@@ -59,7 +59,7 @@ func (c *Core) begin(now time.Duration, m *n2.WriteReplaceRequest, t namf.Transf
 		c.stop(now, EndReplaced, w.scope, func(other *warning) bool { return other.key != w.key })
 	}
 	switch {
-	case !airsContent(m):
+	case !m.AirsContent():
 	case m.Broadcasts == 0:
 		w.end = Never
 	default:

@@ -132,16 +132,3 @@ func (r Raw) Transfer() (namf.Transfer, error) {
 	key, _ := n2.PeekKey(r.PDU)
 	return r.Target.transfer(key, r.PDU), nil
 }
-
-// Airs reports whether a request puts anything on air (TS 38.413 8.9.1.2, 8.9.1.4).
-func Airs(m *n2.WriteReplaceRequest) bool { return m.WarningType != nil || airsContent(m) }
-
-func airsContent(m *n2.WriteReplaceRequest) bool {
-	switch {
-	case m.DCS == nil || len(m.Content) == 0:
-		return false
-	case m.Period == 0:
-		return m.Broadcasts == 1
-	}
-	return m.Broadcasts > 0 || m.Concurrent
-}

@@ -9,6 +9,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -31,7 +32,7 @@ func Describe(w io.Writer, network ran.Network) error {
 			tais[cells.TAI{PLMN: node.ID.PLMN, TAC: cell.TAC}] = true
 		}
 	}
-	fmt.Fprintf(out, "%s, %s, %s, %s\n\n", counted(len(network.Nodes), "node"), counted(cellCount, "cell"), counted(len(tais), "tracking area"), counted(len(network.AMFs), "AMF"))
+	fmt.Fprintf(out, "%s, %s, %s, %s\n\n", english.Count(len(network.Nodes), "node"), english.Count(cellCount, "cell"), english.Count(len(tais), "tracking area"), english.Count(len(network.AMFs), "AMF"))
 	abridge(out, network.AMFs, amfsShown, "... %d more AMFs\n", func(amf ran.AMF) {
 		fmt.Fprintf(out, "AMF %s\t%s\n", amf.Name, cmp.Or(amf.Address, "(no address)"))
 	})
@@ -73,11 +74,4 @@ func abridge[T any](out io.Writer, items []T, most int, gap string, show func(T)
 	for _, item := range items {
 		show(item)
 	}
-}
-
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

@@ -18,7 +18,7 @@ func TestDescribe(t *testing.T) {
 			"cell 2  NCI 0x000001002  TAC 1  emergency areas 100, 200\n", "cell 2  ECI 0x0000202  TAC 2\n",
 		}},
 		{mustParse(t, everything), []string{"AMFs: b: 2\n", "indications: one", "SST 3 SD 0x112233", "at -53.5, 9.25"}},
-		{fromFlags(t, Flags{AMFs: loopback, Nodes: 100_000, Cells: 30}), []string{"100000 nodes, 3000000 cells", "99994 more nodes", "25 more cells", "gnb-100000: "}},
+		{fromFlags(t, Flags{AMFs: loopback, Nodes: 100_000, Cells: 30}), []string{"100,000 nodes, 3,000,000 cells", "99994 more nodes", "25 more cells", "gnb-100000: "}},
 	} {
 		var out strings.Builder
 		if err := Describe(&out, c.network); err != nil {

@@ -57,7 +57,7 @@ func (n *node) hear(r *record) {
 	}
 	a, b := n.airings[r.key()], r.block
 	switch {
-	case b.Type.IsPrimary() == airsContent(a.request):
+	case b.Type.IsPrimary() == a.request.AirsContent():
 		// A count is of the content, or of the primary if there is none (TS 38.413 9.3.1.45).
 	case b.Last || b.Type.IsPrimary():
 		a.counts[a.next(n)]++
@@ -79,7 +79,7 @@ func (a *airing) next(n *node) int {
 			continue
 		}
 		m := s.first.message.(*n2.WriteReplaceRequest)
-		if s.passes++; airsContent(m) && s.passes != int(m.Broadcasts) {
+		if s.passes++; m.AirsContent() && s.passes != int(m.Broadcasts) {
 			a.due.Set(i, min(due+time.Duration(m.Period)*time.Second, 2*maxSpan))
 		}
 		return i

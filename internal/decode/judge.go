@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/cbcf"
 	"github.com/pwsim/pwsim/internal/input"
 	"github.com/pwsim/pwsim/internal/n2"
 	"github.com/pwsim/pwsim/ran"
@@ -185,7 +184,7 @@ func (j *judge) write(r *record, m *n2.WriteReplaceRequest) {
 	all, answered := concerned(r)
 	involved := false
 	for _, c := range all {
-		taken := answered[c] || r.answer == nil && !c.failed && cbcf.Airs(m)
+		taken := answered[c] || r.answer == nil && !c.failed && m.Airs()
 		involved = involved || taken || c.spells[m.Key] != nil
 		j.writeCell(r, m, c, taken, answered[c])
 	}
@@ -223,7 +222,7 @@ func (j *judge) writeCell(r *record, m *n2.WriteReplaceRequest, c *cell, taken, 
 }
 
 func (j *judge) start(r *record, m *n2.WriteReplaceRequest, c *cell) {
-	if !m.Concurrent && cbcf.Airs(m) {
+	if !m.Concurrent && m.Airs() {
 		for _, s := range c.live {
 			if s.stop(r); s.ender == r && c.node != nil {
 				r.find(finding{verdict: replaces, earlier: s.first}, c)
@@ -232,9 +231,9 @@ func (j *judge) start(r *record, m *n2.WriteReplaceRequest, c *cell) {
 		c.live = nil
 	}
 	s := &spell{first: r, via: []*amf{r.amf}, until: r.at + defaults.SIPeriodicity}
-	if period := time.Duration(m.Period) * time.Second; airsContent(m) && (m.Broadcasts == 0 || period > maxSpan/time.Duration(m.Broadcasts)) {
+	if period := time.Duration(m.Period) * time.Second; m.AirsContent() && (m.Broadcasts == 0 || period > maxSpan/time.Duration(m.Broadcasts)) {
 		s.until += maxSpan
-	} else if airsContent(m) {
+	} else if m.AirsContent() {
 		s.until += time.Duration(m.Broadcasts-1) * period
 	}
 	if c.spells == nil {
@@ -243,12 +242,6 @@ func (j *judge) start(r *record, m *n2.WriteReplaceRequest, c *cell) {
 	c.spells[m.Key], c.live = s, append(c.live, s)
 	j.spells++
 	c.node.schedule(c, r)
-}
-
-func airsContent(m *n2.WriteReplaceRequest) bool {
-	content := *m
-	content.WarningType = nil
-	return cbcf.Airs(&content)
 }
 
 func (s *spell) stop(by *record) {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/cbs"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/input"
 	"github.com/pwsim/pwsim/internal/n2"
 	"github.com/pwsim/pwsim/internal/sib"
-	"github.com/pwsim/pwsim/internal/timeline"
 )
 
 // NGAP explains one PDU, with its lists in full. A faulty one is an *input.Error.
@@ -67,7 +67,7 @@ func SIB(w io.Writer, lte bool, octets []byte) error {
 	default:
 		place := map[bool]string{true: "the last", false: "more follow"}[b.Last]
 		lines = append(lines, fmt.Sprintf("segment %d (%s): %s of content and %s of coordinates", b.Segment, place,
-			timeline.Count(len(b.Data), "octet"), timeline.Count(len(b.Coordinates), "octet")), "the text needs all the segments")
+			english.Count(len(b.Data), "octet"), english.Count(len(b.Coordinates), "octet")), "the text needs all the segments")
 	}
 	return writeBlock(w, fmt.Sprintf("%s for %s", b.Type, key), lines)
 }

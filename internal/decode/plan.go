@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/cbcf"
 	"github.com/pwsim/pwsim/internal/n2"
 )
 
@@ -194,7 +193,7 @@ func (c *cell) narrow(tacs []cells.TAC, among bool) {
 // learnFromSilence takes a cell that a response leaves out to be outside the
 // request's tracking areas. It may only have been out of order.
 func learnFromSilence(r *record, tacs []cells.TAC) {
-	if m, ok := r.message.(*n2.WriteReplaceRequest); !ok || tacs == nil || !cbcf.Airs(m) {
+	if m, ok := r.message.(*n2.WriteReplaceRequest); !ok || tacs == nil || !m.Airs() {
 		return
 	}
 	answered := r.node.listedIn(r.answer)

@@ -10,6 +10,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/timeline"
 )
 
@@ -37,9 +38,9 @@ func (c *Capture) Report(w io.Writer) error {
 			}
 		}
 	}
-	fmt.Fprintf(p.out, "%s: %s, %s", c.file, timeline.Count(c.stats.Frames, "frame"), timeline.Count(c.ngap, "NGAP message"))
+	fmt.Fprintf(p.out, "%s: %s, %s", c.file, english.Count(c.stats.Frames, "frame"), english.Count(c.ngap, "NGAP message"))
 	if c.sibs > 0 {
-		fmt.Fprint(p.out, ", ", timeline.Count(c.sibs, "SIB"))
+		fmt.Fprint(p.out, ", ", english.Count(c.sibs, "SIB"))
 	}
 	if c.ngap+c.sibs > 0 {
 		fmt.Fprintf(p.out, "\nTimes count from the first message, at %s.", c.began())
@@ -47,7 +48,7 @@ func (c *Capture) Report(w io.Writer) error {
 	fmt.Fprintln(p.out)
 	p.table("AMFs", len(c.amfs), func(i int) string {
 		a := c.amfs[i]
-		return fmt.Sprintf("%s\t%s\t%s", a.name, a.address, timeline.Count(a.nodes, "node"))
+		return fmt.Sprintf("%s\t%s\t%s", a.name, a.address, english.Count(a.nodes, "node"))
 	})
 	p.table("Nodes", len(c.nodes), func(i int) string { return nodeRow(c.nodes[i]) })
 	p.story()
@@ -89,7 +90,7 @@ func nodeRow(n *node) string {
 		serves = "TAC " + first(n.servedTACs(), longestList, plain)
 	}
 	if !n.unseen {
-		serves += "; " + timeline.Count(len(n.cells), "cell") + " seen"
+		serves += "; " + english.Count(len(n.cells), "cell") + " seen"
 	}
 	if n.setup != nil && n.amfs == nil {
 		serves += "; accepted by no AMF"
@@ -101,7 +102,7 @@ func nodeRow(n *node) string {
 func (c *Capture) gaps(harmless bool) (lines []string) {
 	add := func(n int, thing, why string) {
 		if n > 0 {
-			lines = append(lines, timeline.Count(n, thing)+why)
+			lines = append(lines, english.Count(n, thing)+why)
 		}
 	}
 	if harmless {
@@ -140,14 +141,14 @@ func places(list []*cell) string {
 		byNode[c.node.name] = append(byNode[c.node.name], c.ID)
 	}
 	if len(byNode) > longestList {
-		return timeline.Count(len(list), "cell") + " of " + timeline.Count(len(byNode), "node")
+		return english.Count(len(list), "cell") + " of " + english.Count(len(byNode), "node")
 	}
 	return timeline.Places(byNode)
 }
 
 func nodeNames(nodes []*node) string {
 	if len(nodes) > longestList {
-		return timeline.Count(len(nodes), "node")
+		return english.Count(len(nodes), "node")
 	}
 	return first(nodes, longestList, func(n *node) string { return n.name })
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/cbs"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/n2"
 	"github.com/pwsim/pwsim/internal/sib"
-	"github.com/pwsim/pwsim/internal/timeline"
 )
 
 // summary says what came of each warning.
@@ -76,7 +76,7 @@ func (p *reporter) outcome(records []*record) (lines []string) {
 	}
 	for t := sib.SIB6; t <= sib.SIB12; t++ {
 		if passes[t] > 0 {
-			lines = append(lines, fmt.Sprintf("heard: %s in %s, over all cells", timeline.Count(passes[t], "broadcast"), t))
+			lines = append(lines, fmt.Sprintf("heard: %s in %s, over all cells", english.Count(passes[t], "broadcast"), t))
 		}
 	}
 	return lines
@@ -93,7 +93,7 @@ func deliveries(requests []*record) string {
 	}
 	amfs := distinct(mapped(requests, func(r *record) *amf { return r.amf }))
 	parts := []string{fmt.Sprintf("%s from frame %d on, through %s, to %s",
-		timeline.Count(len(requests), "request"), requests[0].frame, amfNames(amfs), nodeNames(nodesOf(requests)))}
+		english.Count(len(requests), "request"), requests[0].frame, amfNames(amfs), nodeNames(nodesOf(requests)))}
 	for _, kind := range []struct {
 		label string
 		is    func(*record) bool

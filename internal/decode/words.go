@@ -8,8 +8,8 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/cbs"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/timeline"
 )
 
 // speaker puts the contents of messages into words.
@@ -134,10 +134,10 @@ func schedule(m *n2.WriteReplaceRequest) string {
 	if m.Concurrent {
 		others = "; concurrent with other warnings"
 	}
-	switch asked := fmt.Sprintf("%s with a period of %s", timeline.Count(int(m.Broadcasts), "broadcast"), period); {
-	case !airsContent(m) && m.WarningType != nil:
+	switch asked := fmt.Sprintf("%s with a period of %s", english.Count(int(m.Broadcasts), "broadcast"), period); {
+	case !m.AirsContent() && m.WarningType != nil:
 		return "the primary notification alone (" + asked + ")" + others
-	case !airsContent(m):
+	case !m.AirsContent():
 		return "nothing goes on air (" + asked + ")"
 	case m.Broadcasts == 0:
 		return fmt.Sprintf("every %s until stopped%s", period, others)
@@ -148,7 +148,7 @@ func schedule(m *n2.WriteReplaceRequest) string {
 }
 
 func content(id dedupe.MessageID, dcs *uint8, octets []byte) string {
-	size := timeline.Count(len(octets), "octet")
+	size := english.Count(len(octets), "octet")
 	if id == cbs.TriggerID {
 		if trigger, err := cbs.DecodeTrigger(octets); err == nil {
 			return "phones check their position again for " + first(trigger.Keys, len(trigger.Keys), plain)
@@ -161,7 +161,7 @@ func content(id dedupe.MessageID, dcs *uint8, octets []byte) string {
 	if err != nil {
 		return fmt.Sprintf("content: %s in coding scheme 0x%02x: %v", size, *dcs, err)
 	}
-	facts := []string{text.Coding.String(), timeline.Count(text.Pages, "page")}
+	facts := []string{text.Coding.String(), english.Count(text.Pages, "page")}
 	if text.Language != "" {
 		facts = append(facts, "language "+cbs.Printable(text.Language))
 	}
@@ -221,7 +221,7 @@ func (s speaker) lists(t n2.Type, reports ...cells.Report) (lines []string) {
 			for _, c := range g.Cells {
 				what := "scheduled"
 				if t == n2.TypeCancelResponse {
-					what = "stopped after " + timeline.Count(int(c.Broadcasts), "broadcast")
+					what = "stopped after " + english.Count(int(c.Broadcasts), "broadcast")
 				}
 				groups.add([2]string{what, where}, c.CGI)
 			}
@@ -232,7 +232,7 @@ func (s speaker) lists(t n2.Type, reports ...cells.Report) (lines []string) {
 	}
 	switch more := len(groups.keys) - len(lines); {
 	case more > 0:
-		return append(lines, "and "+timeline.Count(more, "more list"))
+		return append(lines, "and "+english.Count(more, "more list"))
 	case lines != nil:
 		return lines
 	case t == n2.TypeCancelResponse:

@@ -7,8 +7,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/load/report"
-	"github.com/pwsim/pwsim/internal/timeline"
 )
 
 // Progress says in a line how far the run is.
@@ -19,18 +19,18 @@ func (r *Runner) Progress() string {
 	for _, nodes := range r.roster.served {
 		links += len(nodes)
 	}
-	line := fmt.Sprintf("%d of %s up", len(r.up), timeline.Count(links, "link"))
+	line := fmt.Sprintf("%d of %s up", len(r.up), english.Count(links, "link"))
 	if r.rate > 0 {
-		line += fmt.Sprintf(", %s at %g/s", timeline.Count(r.issued, "operation"), r.rate)
+		line += fmt.Sprintf(", %s at %g/s", english.Count(r.issued, "operation"), r.rate)
 	}
 	if r.deliveries.arrivals > 0 {
-		line += ", " + timeline.Count(int(r.deliveries.arrivals), "arrival")
+		line += ", " + english.Count(int(r.deliveries.arrivals), "arrival")
 	}
 	var faults uint64
 	for _, f := range slices.Concat(r.books.past.Flows, r.books.step.Flows) {
 		faults += f.Expected - f.Delivered + f.Unexpected
 	}
-	line += ", " + timeline.Count(int(faults), "fault")
+	line += ", " + english.Count(int(faults), "fault")
 	if n := len(r.books.recent); n > 0 {
 		for _, name := range []report.Latency{report.Setup, report.Reconnect, report.EachNode, report.Indication} {
 			if s, measured := r.books.recent[n-1].Latencies[name]; measured {

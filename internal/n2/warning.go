@@ -27,6 +27,20 @@ type WriteReplaceRequest struct {
 	Coordinates []byte
 }
 
+// AirsContent reports whether the content goes on air (TS 38.413 8.9.1.2, 8.9.1.4).
+func (m *WriteReplaceRequest) AirsContent() bool {
+	switch {
+	case m.DCS == nil || len(m.Content) == 0:
+		return false
+	case m.Period == 0:
+		return m.Broadcasts == 1
+	}
+	return m.Broadcasts > 0 || m.Concurrent
+}
+
+// Airs reports whether anything goes on air. A primary notification always does.
+func (m *WriteReplaceRequest) Airs() bool { return m.WarningType != nil || m.AirsContent() }
+
 // WriteReplaceResponse names the cells where a warning is scheduled.
 type WriteReplaceResponse struct {
 	Key         dedupe.Key

@@ -11,7 +11,7 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// What a phone may have done with a warning, besides the words of ue.Verdict.
+// Unheard is the one result of a phone that is no ue.Verdict.
 const Unheard = "unheard"
 
 var phoneResults = []string{"shown", "outside-area", "test-primary", "incomplete", "unreadable", "trigger", Unheard}

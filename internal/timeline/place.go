@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -47,9 +48,9 @@ func (p *place) String() string {
 	case len(p.nodes) <= maxNamed:
 		return Places(p.nodes)
 	case p.cells > 0:
-		return Count(p.cells, "cell") + ", " + Count(len(p.nodes), "node")
+		return english.Count(p.cells, "cell") + ", " + english.Count(len(p.nodes), "node")
 	}
-	return Count(len(p.nodes), "node")
+	return english.Count(len(p.nodes), "node")
 }
 
 // Places writes cells by node, as in "harbour/1-3,5 ridge/2".
@@ -77,19 +78,7 @@ func runs(ids []cells.ID) string {
 		}
 	}
 	if len(parts) > maxRuns {
-		return fmt.Sprintf(" (%s)", Count(len(ids), "cell"))
+		return fmt.Sprintf(" (%s)", english.Count(len(ids), "cell"))
 	}
 	return "/" + strings.Join(parts, ",")
-}
-
-// Count writes a number of things, as in "1 cell" or "30,000 cells".
-func Count(n int, thing string) string {
-	if n == 1 {
-		return "1 " + thing
-	}
-	digits := strconv.Itoa(n)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits + " " + thing + "s"
 }

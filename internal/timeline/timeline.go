@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -200,7 +201,7 @@ func (t *Timeline) write(pick func(*line) (take, holdsUp bool)) {
 		t.format(&text, l)
 	}
 	if missed > 0 {
-		fmt.Fprintf(&text, "... %s not shown, as the terminal fell behind; --events misses none\n", Count(missed, "event"))
+		fmt.Fprintf(&text, "... %s not shown, as the terminal fell behind; --events misses none\n", english.Count(missed, "event"))
 	}
 	if text.Len() > 0 {
 		fmt.Fprint(t.out, text.String())

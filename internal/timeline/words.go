@@ -6,6 +6,7 @@ import (
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/cbs"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -92,7 +93,7 @@ func indent(detail string) string {
 }
 
 func tellWarning(e *ran.Event) string {
-	after := "after " + Count(int(e.Count), "broadcast")
+	after := "after " + english.Count(int(e.Count), "broadcast")
 	switch e.Kind {
 	case ran.EventCancel:
 		if e.All {
@@ -167,7 +168,7 @@ func describe(key dedupe.Key, r *ran.Request) []string {
 		if text, err := cbs.Decode(*r.DCS, r.Content); err == nil {
 			return append(rows, indent(`"`+text.Body+`"`))
 		}
-		rows = append(rows, indent(Count(len(r.Content), "octet")+" that are not readable text"))
+		rows = append(rows, indent(english.Count(len(r.Content), "octet")+" that are not readable text"))
 	}
 	return rows
 }

@@ -65,11 +65,6 @@ func (p *Phone) Move(to *cells.Position) {
 	}
 }
 
-// ChangeCell drops the segments of incomplete warnings, and reports those.
-func (p *Phone) ChangeCell(now time.Duration) []Outcome {
-	return p.unlessReceived(p.reassembly.drop(now, "the phone changed cell", func(*buffer) bool { return true }))
-}
-
 // Receive takes one BCCH-DL-SCH message. A segment that completes nothing
 // usually gives no outcome; every further pass of a warning gives a Duplicate.
 func (p *Phone) Receive(now time.Duration, pdu []byte) []Outcome {

@@ -131,13 +131,10 @@ func TestMissing(t *testing.T) {
 	missing("segments missing: 0, all after 1")
 	expect(t, hear(p, 3*time.Hour, pdus[0], pdus[2]), "1 incomplete")
 	missing("segments missing: 1")
-	expect(t, p.ChangeCell(3*time.Hour), "1 incomplete")
-	missing("segments missing: 1; dropped because the phone changed cell")
 	expect(t, hear(p, 4*time.Hour, pdus...), "1 shown")
 	// Part of a repetition is no loss.
 	hear(p, 4*time.Hour, pdus[0])
 	missing("")
-	expect(t, p.ChangeCell(4*time.Hour), "")
 }
 
 func TestTwoTextsUnderOneKeyAreNotMixed(t *testing.T) {

@@ -39,7 +39,7 @@ func (s *site) getNodes(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	var status Status
-	s.opts.Fleet.Each(func(n *ran.Node) { status.Nodes = append(status.Nodes, NodeStatusOf(n, key)) })
+	s.opts.Fleet.Each(func(n *ran.Node) { status.Nodes = append(status.Nodes, nodeStatusOf(n, key)) })
 	reply(w, http.StatusOK, status)
 }
 
@@ -54,7 +54,7 @@ func (s *site) getNode(w http.ResponseWriter, r *http.Request) {
 
 func (s *site) replyNode(w http.ResponseWriter, name string, key *dedupe.Key) {
 	var status NodeStatus
-	if err := s.opts.Fleet.Inspect(name, func(n *ran.Node) { status = NodeStatusOf(n, key) }); err != nil {
+	if err := s.opts.Fleet.Inspect(name, func(n *ran.Node) { status = nodeStatusOf(n, key) }); err != nil {
 		refuse(w, http.StatusNotFound, err)
 		return
 	}

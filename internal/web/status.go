@@ -50,8 +50,8 @@ type WarningStatus struct {
 	Count     uint32           `json:"count"`
 }
 
-// NodeStatusOf takes a snapshot of a node, for one key or, with nil, for all.
-func NodeStatusOf(n *ran.Node, key *dedupe.Key) NodeStatus {
+// nodeStatusOf takes a snapshot of a node, for one key or, with nil, for all.
+func nodeStatusOf(n *ran.Node, key *dedupe.Key) NodeStatus {
 	status := NodeStatus{Name: n.Name(), Type: n.ID().RAT.NodeType(), Links: []LinkStatus{}}
 	for l := range n.Links() {
 		status.Links = append(status.Links, LinkStatus{l.AMF, l.State.String(), l.Peer, l.Trouble})

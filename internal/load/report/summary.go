@@ -8,10 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
-
-	"github.com/pwsim/pwsim/internal/timeline"
+	"github.com/pwsim/pwsim/internal/english"
 )
 
 // summary is a report in words and tables, for the terminal and the page alike.
@@ -36,8 +33,8 @@ func (r *Report) summary() summary {
 	started, ended, together := r.span()
 	s := summary{Verdict: r.Verdict(), Outcome: "FAILED"}
 	s.Title = fmt.Sprintf("Workload %s: %s, %s, %s; %s in %s", r.Run.Workload,
-		timeline.Count(r.Run.Nodes, "node"), timeline.Count(r.Run.Cells, "cell"), timeline.Count(r.Run.AMFs, "AMF"),
-		timeline.Count(int(r.Operations), "operation"), Brief(ended.Sub(started)))
+		english.Count(r.Run.Nodes, "node"), english.Count(r.Run.Cells, "cell"), english.Count(r.Run.AMFs, "AMF"),
+		english.Count(int(r.Operations), "operation"), Brief(ended.Sub(started)))
 	if r.Run.Shards > 1 {
 		s.Title += fmt.Sprintf("; %d of %d shards", len(r.Shards), r.Run.Shards)
 	}
@@ -58,7 +55,7 @@ func (r *Report) summary() summary {
 	s.Tables = slices.DeleteFunc([]table{r.flowTable(), r.latencyTable(), r.stepTable()}, func(t table) bool { return t.Rows == nil })
 	for _, f := range r.Findings {
 		if f.Count > 1 {
-			f.Text += " (" + grouped(f.Count) + " times)"
+			f.Text += " (" + english.Grouped(f.Count) + " times)"
 		}
 		s.Notes = append(s.Notes, f.Text)
 	}
@@ -82,7 +79,7 @@ func (r *Report) flowTable() table {
 		t.Head = append(t.Head, c.Name)
 	}
 	for _, f := range r.Flows {
-		row := []string{string(f.Kind), f.AMF, grouped(f.Expected), grouped(f.Delivered)}
+		row := []string{string(f.Kind), f.AMF, english.Grouped(f.Expected), english.Grouped(f.Delivered)}
 		for _, c := range faults {
 			row = append(row, f.share(*c.Of(&f.Counts)))
 		}
@@ -95,7 +92,7 @@ func (r *Report) latencyTable() table {
 	t := table{Title: "Latency from the intended start", Labels: 1, Head: []string{"latency", "count", "p50", "p90", "p99", "p99.9", "max"}}
 	for _, name := range Latencies {
 		if h := r.Latencies[name]; h != nil {
-			row := []string{string(name), grouped(h.Count())}
+			row := []string{string(name), english.Grouped(h.Count())}
 			for _, p := range []float64{50, 90, 99, 99.9, 100} {
 				row = append(row, Brief(h.At(p)))
 			}
@@ -125,10 +122,8 @@ func (c *Counts) share(n uint64) string {
 	if n == 0 {
 		return "0"
 	}
-	return fmt.Sprintf("%s (%s%%)", grouped(n), threeDigits(c.percent(n)))
+	return fmt.Sprintf("%s (%s%%)", english.Grouped(n), threeDigits(c.percent(n)))
 }
-
-func grouped(n uint64) string { return message.NewPrinter(language.English).Sprint(n) }
 
 func threeDigits(x float64) string {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64) // it reads what it writes

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/english"
 )
 
 // Beyond these, pwsim's own delays are large enough to show in the latencies.
@@ -78,10 +80,10 @@ func (m *Measures) Behind() (signs []string) {
 		signs = append(signs, "a timer was overdue by "+Brief(stall))
 	}
 	if s.LateBroadcasts > s.Broadcasts/100 {
-		signs = append(signs, fmt.Sprintf("%s of %s broadcasts were more than one si-Periodicity late", grouped(s.LateBroadcasts), grouped(s.Broadcasts)))
+		signs = append(signs, fmt.Sprintf("%s of %s broadcasts were more than one si-Periodicity late", english.Grouped(s.LateBroadcasts), english.Grouped(s.Broadcasts)))
 	}
 	if s.Skipped > 0 {
-		signs = append(signs, grouped(s.Skipped)+" operations were left out, as too many were open")
+		signs = append(signs, english.Grouped(s.Skipped)+" operations were left out, as too many were open")
 	}
 	return signs
 }

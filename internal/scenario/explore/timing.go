@@ -110,7 +110,7 @@ func (f *Finding) shrink(ctx context.Context) error {
 		}
 		for i := range f.timing {
 			for passing := time.Duration(0); f.timing[i]-passing >= 2*grain; {
-				if middle := (passing + f.timing[i]) / 2 / grain * grain; !fails(i, middle) {
+				if middle := ((passing + f.timing[i]) / 2).Truncate(grain); !fails(i, middle) {
 					passing = middle
 				}
 			}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/scenario"
 	"github.com/pwsim/pwsim/internal/scenario/play"
 	"github.com/pwsim/pwsim/internal/timeline"
@@ -21,7 +22,7 @@ func placeOf(list []scenario.Cell) string {
 		nodes[c.Node] = append(nodes[c.Node], c.ID)
 	}
 	if len(nodes) > 3 {
-		return timeline.Count(len(list), "cell")
+		return english.Count(len(list), "cell")
 	}
 	return timeline.Places(nodes)
 }
@@ -29,7 +30,7 @@ func placeOf(list []scenario.Cell) string {
 // Print writes the outcomes, with the broadcasts in which each differs from the first.
 func (r *Report) Print(w io.Writer) {
 	fmt.Fprintf(w, "%s with AMFs up to %s late (seed %d) had %s:\n",
-		timeline.Count(r.Runs, "run"), r.MaxDelay, r.Seed, timeline.Count(len(r.Outcomes), "outcome"))
+		english.Count(r.Runs, "run"), r.MaxDelay, r.Seed, english.Count(len(r.Outcomes), "outcome"))
 	rest := r.Others
 	for i, o := range r.Outcomes {
 		if i >= shownOutcomes {
@@ -43,7 +44,7 @@ func (r *Report) Print(w io.Writer) {
 		if i == 0 {
 			verdict += " (as written)"
 		}
-		fmt.Fprintf(w, "\n%10s  %s\n", timeline.Count(o.Runs, "run"), verdict)
+		fmt.Fprintf(w, "\n%10s  %s\n", english.Count(o.Runs, "run"), verdict)
 		for _, line := range o.Counts {
 			if i == 0 || !slices.Contains(r.Outcomes[0].Counts, line) {
 				fmt.Fprintf(w, "%10s  %s\n", "", line)
@@ -51,7 +52,7 @@ func (r *Report) Print(w io.Writer) {
 		}
 	}
 	if rest > 0 {
-		fmt.Fprintf(w, "\n%10s  in rarer outcomes\n", timeline.Count(rest, "run"))
+		fmt.Fprintf(w, "\n%10s  in rarer outcomes\n", english.Count(rest, "run"))
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/scenario"
 	"github.com/pwsim/pwsim/internal/timeline"
 	"github.com/pwsim/pwsim/ran"
@@ -98,7 +99,7 @@ func (r *run) explain(c *Check) []string {
 		lines = append(lines, strings.TrimSuffix(line, "\n"))
 	}
 	if earlier := len(lines) - explainedLines; earlier > 0 {
-		lines = append([]string{"(" + timeline.Count(earlier, "earlier line") + " left out)"}, lines[earlier:]...)
+		lines = append([]string{"(" + english.Count(earlier, "earlier line") + " left out)"}, lines[earlier:]...)
 	}
 	return append(lines, r.sumUp(f)...)
 }
@@ -110,7 +111,7 @@ func (r *run) sumUp(f focus) (lines []string) {
 		}
 		line := fmt.Sprintf("%s never broadcast %s", cell, f.Key)
 		if t := r.book.tally(cell, *f.Key); t.broadcasts > 0 {
-			line = fmt.Sprintf("%s made %s of %s, from %.2fs to %.2fs", cell, timeline.Count(t.broadcasts, "broadcast"), f.Key, t.first.Seconds(), t.last.Seconds())
+			line = fmt.Sprintf("%s made %s of %s, from %.2fs to %.2fs", cell, english.Count(t.broadcasts, "broadcast"), f.Key, t.first.Seconds(), t.last.Seconds())
 		}
 		lines = append(lines, line)
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/scenario/play"
 	"github.com/pwsim/pwsim/internal/timeline"
 	"github.com/pwsim/pwsim/ran"
@@ -75,9 +76,9 @@ func (p place) String() string {
 	case len(p) <= maxNamed:
 		return timeline.Places(p)
 	case p.cells() > 0:
-		return timeline.Count(p.cells(), "cell") + " of " + timeline.Count(len(p), "node")
+		return english.Count(p.cells(), "cell") + " of " + english.Count(len(p), "node")
 	}
-	return timeline.Count(len(p), "node")
+	return english.Count(len(p), "node")
 }
 
 // alikeCells gathers the cells that have a T in common, in the order of first sight.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/pwsim/pwsim/internal/cbs"
 	"github.com/pwsim/pwsim/internal/chart"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/junit"
 	"github.com/pwsim/pwsim/internal/scenario/play"
-	"github.com/pwsim/pwsim/internal/timeline"
 	"github.com/pwsim/pwsim/internal/ue"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -26,7 +26,7 @@ var (
 // HTML writes one page that needs no script and no other file. others is what has no
 // Result: the conformance suite, and scenarios that broke or did not run.
 func HTML(w io.Writer, results []*play.Result, others []junit.Suite) error {
-	page, err := template.New("page").Funcs(template.FuncMap{"text": shown, "clock": clock, "count": timeline.Count, "estimate": newEstimateCell}).Parse(pageSource)
+	page, err := template.New("page").Funcs(template.FuncMap{"text": shown, "clock": clock, "count": english.Count, "estimate": newEstimateCell}).Parse(pageSource)
 	if err != nil {
 		return err
 	}
@@ -50,7 +50,7 @@ func HTML(w io.Writer, results []*play.Result, others []junit.Suite) error {
 func shown(text string) string {
 	const most = 2000
 	if runes := []rune(text); len(runes) > most {
-		text = string(runes[:most]) + "… (" + timeline.Count(len(runes)-most, "more character") + ")"
+		text = string(runes[:most]) + "… (" + english.Count(len(runes)-most, "more character") + ")"
 	}
 	return cbs.Printable(text)
 }
@@ -99,12 +99,12 @@ func scenarioSection(r *play.Result) *section {
 			phones = append(phones, *e)
 		}
 	}
-	s := &section{Name: r.Scenario.Name, Verdict: verdicts[junit.Passed], Summary: timeline.Count(len(r.Checks), "expectation") + " met", Run: &runView{
+	s := &section{Name: r.Scenario.Name, Verdict: verdicts[junit.Passed], Summary: english.Count(len(r.Checks), "expectation") + " met", Run: &runView{
 		Result: r, Checks: h.checks(), Races: h.races(), Sequence: h.sequence(), Air: h.airChart(),
 		Warnings: h.warnings(), WarningsCut: h.HistoryEnd != ran.Never, Phones: firstOf(phones, maxTableRows), Audit: h.audit(),
 	}}
 	if n := r.Failures(); n > 0 {
-		s.Verdict, s.Summary = verdicts[junit.Failed], fmt.Sprintf("%d of %s not met", n, timeline.Count(len(r.Checks), "expectation"))
+		s.Verdict, s.Summary = verdicts[junit.Failed], fmt.Sprintf("%d of %s not met", n, english.Count(len(r.Checks), "expectation"))
 	} else if len(r.Checks) == 0 {
 		s.Verdict, s.Summary = unchecked, expectsNothing
 	}
@@ -112,7 +112,7 @@ func scenarioSection(r *play.Result) *section {
 }
 
 func suiteSection(suite junit.Suite) *section {
-	s := &section{Name: suite.Name, Summary: timeline.Count(len(suite.Cases), "check")}
+	s := &section{Name: suite.Name, Summary: english.Count(len(suite.Cases), "check")}
 	seen := map[junit.Verdict]bool{}
 	for _, c := range suite.Cases {
 		seen[c.Verdict], s.Cases = true, append(s.Cases, caseRow{c.Name, strings.Join(c.Lines, " "), verdicts[c.Verdict]})

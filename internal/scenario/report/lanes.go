@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/scenario/play"
-	"github.com/pwsim/pwsim/internal/timeline"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -74,7 +74,7 @@ func (l *lanes) addRole(parties []play.Party, few int, role string) {
 	if few > 0 {
 		role = "other " + role
 	}
-	name := timeline.Count(len(rest), role)
+	name := english.Count(len(rest), role)
 	l.Lanes, l.folded = append(l.Lanes, name), append(l.folded, name+" share one lane.")
 }
 

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/scenario/play"
-	"github.com/pwsim/pwsim/internal/timeline"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -78,7 +78,7 @@ func (h *history) sequence() sequence {
 	slices.SortStableFunc(s.Rows, func(a, b *row) int { return cmp.Compare(a.At, b.At) })
 	s.draw()
 	if more := len(s.Rows) - maxSequenceRows; more > 0 {
-		s.Caveats = append(s.Caveats, fmt.Sprintf("The chart leaves out its last %s, from %s on.", timeline.Count(more, "row"), clock(s.Rows[maxSequenceRows].At)))
+		s.Caveats = append(s.Caveats, fmt.Sprintf("The chart leaves out its last %s, from %s on.", english.Count(more, "row"), clock(s.Rows[maxSequenceRows].At)))
 		s.Rows = s.Rows[:maxSequenceRows]
 	}
 	if end != ran.Never {
@@ -169,7 +169,7 @@ func (r *row) Where() string {
 		text = "in " + text
 	}
 	if len(r.nodes) == 0 && r.count > 1 {
-		text += " (" + timeline.Count(r.count, "time") + ")"
+		text += " (" + english.Count(r.count, "time") + ")"
 	}
 	return text
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/audit"
 	"github.com/pwsim/pwsim/internal/cbs"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/scenario"
 	"github.com/pwsim/pwsim/internal/scenario/play"
-	"github.com/pwsim/pwsim/internal/timeline"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -123,7 +123,7 @@ func (h *history) warnings() excerpt[warningRow] {
 }
 
 func warningOf(key dedupe.Key, r *ran.Request) warningRow {
-	row, facts := warningRow{Key: key}, []string{cbs.Describe(key.MessageID), timeline.Count(int(r.Broadcasts), "broadcast")}
+	row, facts := warningRow{Key: key}, []string{cbs.Describe(key.MessageID), english.Count(int(r.Broadcasts), "broadcast")}
 	add := func(applies bool, fact string) {
 		if applies {
 			facts = append(facts, fact)
@@ -144,7 +144,7 @@ func warningOf(key dedupe.Key, r *ran.Request) warningRow {
 			row.Text = text.Body
 		}
 	}
-	add(row.Text == "" && r.Content != nil, timeline.Count(len(r.Content), "octet")+" of content, not text")
+	add(row.Text == "" && r.Content != nil, english.Count(len(r.Content), "octet")+" of content, not text")
 	row.Facts = strings.Join(facts, " · ")
 	return row
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/audit"
 	"github.com/pwsim/pwsim/internal/cbs"
+	"github.com/pwsim/pwsim/internal/english"
 	"github.com/pwsim/pwsim/internal/junit"
 	"github.com/pwsim/pwsim/internal/scenario"
 	"github.com/pwsim/pwsim/internal/scenario/play"
@@ -28,7 +29,7 @@ const expectsNothing = "expects nothing, so it cannot fail"
 
 // Verdict is a result in one line.
 func Verdict(r *play.Result) string {
-	total := timeline.Count(len(r.Checks), "expectation")
+	total := english.Count(len(r.Checks), "expectation")
 	switch failures := r.Failures(); {
 	case len(r.Checks) == 0:
 		return fmt.Sprintf("ran   %s: %s", r.Scenario.Name, expectsNothing)
@@ -103,7 +104,7 @@ func Audit(w io.Writer, rows []audit.Row) {
 	}
 	_ = table.Flush() // as unchecked as the rest of the terminal's output
 	if len(rows) > 0 {
-		fmt.Fprintf(w, "and %s; --csv has all\n", timeline.Count(len(rows), "more row"))
+		fmt.Fprintf(w, "and %s; --csv has all\n", english.Count(len(rows), "more row"))
 	}
 }
 
