@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/namf"
 	"github.com/pwsim/pwsim/internal/timeq"
 )
@@ -77,6 +78,8 @@ type Core struct {
 
 	// live is the warnings that a restarted cell may need, oldest first.
 	live []*warning
+	// lastCancel is when this CBCF last cancelled each key.
+	lastCancel map[dedupe.Key]time.Duration
 	// restarted is when each cell last restarted, and failed the cells that are
 	// known to be out.
 	restarted map[cells.CGI]time.Duration
@@ -94,7 +97,7 @@ func NewCore(amfs []AMF, config Config, host Host) (*Core, error) {
 	config.Timeout = cmp.Or(config.Timeout, namf.DefaultTimeout)
 	config.RestartWindow = cmp.Or(config.RestartWindow, DefaultRestartWindow)
 	return &Core{
-		config: config, amfs: amfs, host: host, byID: map[TransferID]*list.Element{},
+		config: config, amfs: amfs, host: host, byID: map[TransferID]*list.Element{}, lastCancel: map[dedupe.Key]time.Duration{},
 		restarted: map[cells.CGI]time.Duration{}, failed: map[cells.CGI]bool{},
 	}, nil
 }

@@ -1,13 +1,18 @@
 package cbcf
 
 import (
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/n2"
 	"github.com/pwsim/pwsim/internal/namf"
 )
+
+// cancelEcho is how long the responses to a cancel may keep coming.
+const cancelEcho = time.Minute
 
 // warning is a request that cells are taken to be broadcasting.
 type warning struct {
@@ -23,6 +28,9 @@ type warning struct {
 	cancelled set[cells.CGI]
 	// repeated is set once a second request has asked for the same.
 	repeated bool
+	// Until deafUntil, a cancel's response is taken to answer this CBCF's own cancel
+	// from before the warning.
+	deafUntil time.Duration
 	// ended is the reason of its Ended event.
 	ended string
 }
@@ -48,15 +56,24 @@ func (c *Core) begin(now time.Duration, m *n2.WriteReplaceRequest, t namf.Transf
 		return nil
 	}
 	w := &warning{scope: newScope(n2.TypeWriteReplaceResponse, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
+	if at, known := c.lastCancel[w.key]; known {
+		w.deafUntil = at + cancelEcho
+	}
+	// Cells drop a key that they are broadcasting, and so replace nothing
+	// (TS 38.413 8.9.1.2).
+	replacing := *w.scope
 	for _, known := range c.live {
-		// Cells drop a key that they are broadcasting (TS 38.413 8.9.1.2).
-		if known.key == w.key && known.whole() && known.contains(w.scope) {
+		if known.key != w.key || known.apartFrom(w.scope) {
+			continue
+		}
+		if known.whole() && known.contains(w.scope) {
 			known.repeated = true
 			return known
 		}
+		replacing.spared = append(replacing.spared, known.coverage())
 	}
 	if !m.Concurrent {
-		c.stop(now, EndReplaced, w.scope, func(other *warning) bool { return other.key != w.key })
+		c.stop(now, EndReplaced, &replacing, func(other *warning) bool { return other.key != w.key })
 	}
 	switch {
 	case !m.AirsContent():
@@ -74,12 +91,21 @@ func (c *Core) begin(now time.Duration, m *n2.WriteReplaceRequest, t namf.Transf
 	return w
 }
 
+// coverage leaves out the stops that spare other places in turn. That errs towards
+// a reload, and keeps a long run from building chains of them.
+func (w *warning) coverage() coverage {
+	return coverage{w.scope, slices.DeleteFunc(slices.Clone(w.stops), func(s *scope) bool { return s.spared != nil })}
+}
+
 // whole reports whether the warning has not been stopped anywhere.
 func (w *warning) whole() bool { return len(w.stops)+len(w.cancelled) == 0 }
 
 // follow notes a response with the warning's key. It may be to another CBCF's
 // request, such as a "pwsim cancel" beside a "pwsim send --follow".
 func (w *warning) follow(e Event) {
+	if e.Kind == Cancelled && e.At < w.deafUntil {
+		return
+	}
 	if w.cancelled == nil {
 		w.cancelled = set[cells.CGI]{}
 	}
@@ -103,6 +129,12 @@ func (w *warning) remaining(now time.Duration) uint16 {
 }
 
 func (c *Core) cancel(now time.Duration, m *n2.CancelRequest, t namf.Transfer) {
+	if len(c.lastCancel) >= maxLive {
+		maps.DeleteFunc(c.lastCancel, func(_ dedupe.Key, at time.Duration) bool { return at < now-cancelEcho })
+	}
+	if len(c.lastCancel) < maxLive {
+		c.lastCancel[m.Key] = now
+	}
 	c.stop(now, EndCancelled, newScope(n2.TypeCancelResponse, m.Area, t), func(w *warning) bool { return m.All || w.key == m.Key })
 }
 

@@ -32,16 +32,10 @@ func (c *Core) reload(now time.Duration, amf int, m *n2.RestartIndication, resta
 // cells that are left out only for want of knowledge.
 func (c *Core) reloadArea(w *warning, m *n2.RestartIndication, restarted []cells.CGI) (area cells.Area, lost int) {
 	covers := w.judge(m)
-	var stops []func(cells.CGI) certainty
-	for _, stop := range w.stops {
-		stops = append(stops, stop.judge(m))
-	}
+	stops := judgeAny(w.stops, m)
 	area.Form = cells.ByCell
 	for _, cell := range restarted {
-		stopped := outside
-		for _, stop := range stops {
-			stopped = max(stopped, stop(cell))
-		}
+		stopped := stops(cell)
 		// A working cell in which a request stopped the warning was in its response.
 		if stopped == unsure && !c.failed[cell] {
 			stopped = outside

@@ -61,6 +61,35 @@ type scope struct {
 	rat      *cells.RAT
 
 	listed set[cells.CGI]
+	// spared is where a replacing request was a duplicate, and so did nothing.
+	spared []coverage
+}
+
+// coverage is where a warning was on air: in its scope, less where it was stopped.
+type coverage struct {
+	scope *scope
+	stops []*scope
+}
+
+func (c coverage) judge(m *n2.RestartIndication) func(cells.CGI) certainty {
+	covered, stopped := c.scope.judge(m), judgeAny(c.stops, m)
+	return func(cell cells.CGI) certainty { return min(covered(cell), inside-stopped(cell)) }
+}
+
+// judgeAny returns how sure a cell is to be in at least one of the places.
+func judgeAny[T interface {
+	judge(*n2.RestartIndication) func(cells.CGI) certainty
+}](places []T, m *n2.RestartIndication) func(cells.CGI) certainty {
+	var judges []func(cells.CGI) certainty
+	for _, place := range places {
+		judges = append(judges, place.judge(m))
+	}
+	return func(cell cells.CGI) (most certainty) {
+		for _, judge := range judges {
+			most = max(most, judge(cell))
+		}
+		return most
+	}
 }
 
 func newScope(response n2.Type, area cells.Area, t namf.Transfer) *scope {
@@ -81,7 +110,7 @@ func (s *scope) contains(other *scope) bool {
 	area := s.form == cells.Everywhere || s.cells.holds(other.cells) || s.tais.holds(other.tais) || s.emergencyAreas.holds(other.emergencyAreas)
 	rat := s.rat == nil || other.rat != nil && *other.rat == *s.rat
 	everyNode := s.nodes == nil && s.nodeTAIs == nil
-	return area && rat && (everyNode || s.nodes.holds(other.nodes) || s.nodeTAIs.holds(other.nodeTAIs) || s.nodeTAIs.holds(other.tais))
+	return area && rat && s.spared == nil && (everyNode || s.nodes.holds(other.nodes) || s.nodeTAIs.holds(other.nodeTAIs) || s.nodeTAIs.holds(other.tais))
 }
 
 // apartFrom reports whether s is sure to share no cell with other.
@@ -119,16 +148,17 @@ func (s *scope) judge(m *n2.RestartIndication) func(cells.CGI) certainty {
 		area = outside
 	}
 	reached := s.nodeTAIs == nil || len(s.nodeTAIs.pick(m.TAIs)) > 0
+	spared := judgeAny(s.spared, m)
 	return func(cell cells.CGI) certainty {
 		switch {
 		case area == outside || s.form == cells.ByCell && !s.cells[cell]:
 			return outside
 		case s.listed[cell]:
-			return inside
+			return inside - spared(cell)
 		case !reached:
 			return outside
 		}
-		return area
+		return min(area, inside-spared(cell))
 	}
 }
 
