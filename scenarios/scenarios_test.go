@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -148,5 +150,32 @@ func TestVirtualAndRealTimeGiveTheSameCounts(t *testing.T) {
 	}
 	if diff := cmp.Diff(virtual, counts(true)); diff != "" {
 		t.Errorf("(-virtual +real):\n%s", diff)
+	}
+}
+
+func TestCornerCases(t *testing.T) {
+	files, err := filepath.Glob("testdata/*.yaml")
+	if err != nil || len(files) == 0 {
+		t.Fatal(files, err)
+	}
+	for _, file := range files {
+		source, err := os.ReadFile(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if result := run(t, file, source, Options{}); result.Expectations == 0 || result.Failures != nil {
+			t.Errorf("%s:\n%s", file, strings.Join(result.Failures, "\n"))
+		}
+	}
+}
+
+func TestAVirtualRunsTimelineMissesNothing(t *testing.T) {
+	source := "network: {amfs: [a], nodes: [{name: n, id: 1, cells: 1}]}\nsteps:\n"
+	for i := range 600 {
+		source += fmt.Sprintf("  - {at: %ds, send: {id: 4381, serial: %[1]d, text: x}}\n", i)
+	}
+	var story strings.Builder
+	if run(t, "long.yaml", []byte(source), Options{Timeline: &story}); strings.Count(story.String(), " finished ") != 600 {
+		t.Errorf("%d warnings finish", strings.Count(story.String(), " finished "))
 	}
 }

@@ -1,6 +1,8 @@
 package amf
 
 import (
+	"errors"
+	"io"
 	"sync"
 	"time"
 
@@ -66,14 +68,22 @@ func (a *association) read() {
 			a.intercept(a.identify(pdu), false, pdu)
 		}
 	}
-	s.drive(func(now time.Duration) {
-		s.core.Disconnected(now, a.id, err.Error())
-		delete(s.links, a.id)
-	})
 	a.mu.Lock()
+	node := a.node
 	a.ended = true
 	a.discard()
 	a.mu.Unlock()
+	end := func() {
+		s.drive(func(now time.Duration) {
+			s.core.Disconnected(now, a.id, err.Error())
+			delete(s.links, a.id)
+		})
+	}
+	if s.opts.InterceptClose != nil && errors.Is(err, io.EOF) {
+		s.opts.InterceptClose(node, end)
+	} else {
+		end()
+	}
 	_ = a.conn.Close() // it has ended already, and the read error said how
 }
 
@@ -137,8 +147,13 @@ func (a *association) hangup() {
 	a.startFlush()
 }
 
-// abort needs the Server's lock, which keeps the reader from ending meanwhile.
-func (a *association) abort() { a.up.running.Go(a.conn.Abort) }
+func (a *association) abort() {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if !a.ended {
+		a.up.running.Go(a.conn.Abort)
+	}
+}
 
 func (a *association) startFlush() {
 	if !a.flushing && !a.ended {

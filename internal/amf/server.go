@@ -38,6 +38,9 @@ type Options struct {
 	NotifyTimeout time.Duration
 	OnTrace       func(Trace)
 	Intercept     Interceptor
+	// InterceptClose, beside an Interceptor that holds PDUs back, decides when the
+	// AMF learns that a node has closed its association.
+	InterceptClose func(node cells.NodeID, end func())
 }
 
 // drainTime is how long Close waits for what is queued.

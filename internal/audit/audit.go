@@ -33,8 +33,8 @@ type Row struct {
 	ByIndications int
 }
 
-// NoAnswer is the Cause of a node that is off.
-const NoAnswer = "no-answer"
+// noAnswer is the Cause of a node that is off.
+const noAnswer = "no-answer"
 
 type subject struct {
 	key  dedupe.Key
@@ -48,6 +48,7 @@ type Audit struct {
 	responses *estimate
 	failures  *estimate
 	status    map[subject]*tally
+	echoes    echoes
 }
 
 // tally is the counts that a cell has reported for a key. The cell starts from
@@ -61,7 +62,7 @@ type tally struct {
 // New returns an audit for a network, which stands for the CBCF's cell plan.
 func New(network *ran.Network) (*Audit, error) {
 	p, err := newPlan(network)
-	a := &Audit{plan: p, actual: map[subject]int{}, status: map[subject]*tally{}}
+	a := &Audit{plan: p, actual: map[subject]int{}, status: map[subject]*tally{}, echoes: echoes{}}
 	a.responses, a.failures = newEstimate(p), newEstimate(p)
 	return a, err
 }
@@ -82,6 +83,7 @@ func (a *Audit) tallyOf(s subject) *tally {
 
 // CBCF takes what the CBCF sent or learned.
 func (a *Audit) CBCF(e cbcf.Event) {
+	e.Cells = a.echoes.sift(e)
 	if m, ok := e.Message.(*n2.WriteReplaceRequest); ok && e.Transfer != nil {
 		for _, cell := range a.plan.covered(m.Area, e.Transfer) {
 			s := subject{m.Key, cell}
@@ -139,21 +141,27 @@ func (a *Audit) Rows(now time.Duration, query func(node string, key dedupe.Key) 
 		if answers[q] == nil {
 			answers[q] = query(q.node, q.key)
 		}
-		answer, seen := answers[q][place.index], *a.tallyOf(s)
-		switch answer.Cause {
-		case "":
-			seen.see(answer.Count, false)
-		case ran.CellDead.String(), ran.CellShutDown.String():
-			answer.Cause = NoAnswer
-		}
-		rows = append(rows, Row{
-			Key: s.key, Node: place.node, Cell: answer.Cell, Actual: a.actual[s], ByStatus: seen.carried + seen.last, Cause: answer.Cause,
-			ByResponses: a.responses.count(s, now), ByIndications: a.failures.count(s, now),
-		})
+		rows = append(rows, a.Row(now, q.node, q.key, answers[q][place.index]))
 	}
 	slices.SortFunc(rows, func(a, b Row) int {
 		return cmp.Or(cmp.Compare(a.Key.MessageID, b.Key.MessageID), cmp.Compare(a.Key.Serial, b.Key.Serial),
 			cmp.Compare(a.Node, b.Node), cmp.Compare(a.Cell, b.Cell))
 	})
 	return rows
+}
+
+// Row gives the audit of the one cell whose answer to the last query this is.
+func (a *Audit) Row(now time.Duration, node string, key dedupe.Key, answer ran.Answer) Row {
+	s := subject{key, a.plan.byName[node].Node().CGI(answer.Cell)}
+	seen := *a.tallyOf(s)
+	switch answer.Cause {
+	case "":
+		seen.see(answer.Count, false)
+	case ran.CellDead.String(), ran.CellShutDown.String():
+		answer.Cause = noAnswer
+	}
+	return Row{
+		Key: key, Node: node, Cell: answer.Cell, Actual: a.actual[s], ByStatus: seen.carried + seen.last, Cause: answer.Cause,
+		ByResponses: a.responses.count(s, now), ByIndications: a.failures.count(s, now),
+	}
 }

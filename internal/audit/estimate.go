@@ -15,17 +15,16 @@ import (
 // broadcast at once and then every period, until the CBCF learns otherwise.
 type estimate struct {
 	plan *plan
-	// requests has the latest request with each key: overall, and as a reload of one node.
+	// requests has the latest request with each key, and reloads the latest for one cell.
 	requests map[dedupe.Key]request
-	reloads  map[reload]request
-	loads    map[subject][]*load
+	reloads  map[subject]request
+	// Responses may come in any order, so these keep the latest request that
+	// cancelled a key in a cell, and the latest that ended all its warnings.
+	cancels map[subject]cbcf.RequestID
+	sweeps  map[cells.CGI]cbcf.RequestID
+	loads   map[subject][]*load
 	// open is the loads that nothing has ended yet.
 	open map[cells.CGI][]*load
-}
-
-type reload struct {
-	key  dedupe.Key
-	node string
 }
 
 type request struct {
@@ -44,7 +43,8 @@ type load struct {
 
 func newEstimate(p *plan) *estimate {
 	return &estimate{
-		plan: p, requests: map[dedupe.Key]request{}, reloads: map[reload]request{},
+		plan: p, requests: map[dedupe.Key]request{}, reloads: map[subject]request{},
+		cancels: map[subject]cbcf.RequestID{}, sweeps: map[cells.CGI]cbcf.RequestID{},
 		loads: map[subject][]*load{}, open: map[cells.CGI][]*load{},
 	}
 }
@@ -74,13 +74,20 @@ func (x *estimate) event(e cbcf.Event) {
 func (x *estimate) sent(e cbcf.Event) {
 	switch m := e.Message.(type) {
 	case *n2.WriteReplaceRequest:
-		if e.Kind == cbcf.Reload {
-			x.reloads[reload{m.Key, x.plan.names[*e.Node]}] = request{e.Request, m}
-		} else {
+		if e.Kind == cbcf.Sent {
 			x.requests[m.Key] = request{e.Request, m}
+			return
+		}
+		for _, cell := range x.plan.covered(m.Area, e.Transfer) {
+			x.reloads[subject{m.Key, cell}] = request{e.Request, m}
 		}
 	case *n2.CancelRequest:
 		for _, cell := range x.plan.covered(m.Area, e.Transfer) {
+			if m.All {
+				x.sweeps[cell] = e.Request
+			} else {
+				x.cancels[subject{m.Key, cell}] = e.Request
+			}
 			x.end(e.At, cell, func(l *load) bool {
 				l.cancelled = !m.All && l.message.Key == m.Key // Cancel-All reports 0
 				return m.All || l.cancelled
@@ -91,16 +98,22 @@ func (x *estimate) sent(e cbcf.Event) {
 
 func (x *estimate) scheduled(at time.Duration, s subject) {
 	r := x.requests[s.key]
-	if again := x.reloads[reload{s.key, x.plan.cells[s.cell].node}]; again.id > r.id {
+	if again := x.reloads[s]; again.id > r.id {
 		r = again
 	}
 	// Through a second AMF, or while the warning runs, the cell lists a duplicate.
 	if l := x.last(s); r.message == nil || l != nil && (l.id == r.id || l.runsAt(at)) {
 		return
 	}
-	x.end(at, s.cell, func(l *load) bool { return !r.message.Concurrent || l.message.Key == s.key })
-	l := &load{request: r, from: at, to: scheduler.Never}
-	x.loads[s], x.open[s.cell] = append(x.loads[s], l), append(x.open[s.cell], l)
+	x.end(at, s.cell, func(l *load) bool { return l.id < r.id && (!r.message.Concurrent || l.message.Key == s.key) })
+	l := &load{request: r, from: at, to: at, cancelled: x.cancels[s] > r.id}
+	x.loads[s] = append(x.loads[s], l)
+	if !l.cancelled && x.sweeps[s.cell] < r.id {
+		l.to, x.open[s.cell] = scheduler.Never, append(x.open[s.cell], l)
+	}
+	if !r.message.Concurrent {
+		x.sweeps[s.cell] = max(x.sweeps[s.cell], r.id)
+	}
 }
 
 func (x *estimate) last(s subject) *load {

@@ -26,13 +26,15 @@ func (x *search) amfs() int { return len(x.scenario.Network.AMFs) }
 
 func (x *search) noDelay() timing { return make(timing, len(x.requests)*x.amfs()) }
 
-// uses reports whether a request goes through an AMF, and through how many in all.
-func (x *search) uses(request, amf int) (used bool, of int) {
+// via lists the AMFs of a request.
+func (x *search) via(request int) []int {
 	via := x.scenario.Steps[x.requests[request]].Action.(scenario.Request).Via.AMFs
 	if via == nil {
-		return true, x.amfs()
+		for amf := range x.amfs() {
+			via = append(via, amf)
+		}
 	}
-	return slices.Contains(via, amf), len(via)
+	return via
 }
 
 // draw makes an AMF slow throughout in half of the runs, and erratic in the rest.
@@ -51,12 +53,19 @@ func (x *search) draw(random *rand.Rand) timing {
 			if !steady {
 				d = delay()
 			}
-			if used, of := x.uses(request, amf); used && (amf != punctual || of == 1) {
+			if via := x.via(request); slices.Contains(via, amf) && (len(via) == 1 || amf != onTime(via, punctual)) {
 				t[request*x.amfs()+amf] = min(d, x.MaxDelay)
 			}
 		}
 	}
 	return t
+}
+
+func onTime(via []int, punctual int) int {
+	if slices.Contains(via, punctual) {
+		return punctual
+	}
+	return via[punctual%len(via)]
 }
 
 // changes gives, by step, the amf steps that put a timing on top of the delays
@@ -74,7 +83,7 @@ func (x *search) changes(t timing) map[int][]scenario.AMF {
 		case scenario.Request:
 			for amf := range current {
 				wanted := min(written[amf]+t[request*x.amfs()+amf], scenario.MaxLength)
-				if used, _ := x.uses(request, amf); used && wanted != current[amf] {
+				if slices.Contains(x.via(request), amf) && wanted != current[amf] {
 					current[amf], changes[i] = wanted, append(changes[i], scenario.AMF{AMF: amf, Delay: &wanted})
 				}
 			}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/audit"
 	"github.com/pwsim/pwsim/internal/n2"
 	"github.com/pwsim/pwsim/internal/scenario"
 	"github.com/pwsim/pwsim/ran"
@@ -48,7 +47,7 @@ func (r *run) observer(e *scenario.Expectation) func(scenario.Fact) string {
 			return map[string]string{"result": word, "times": strconv.Itoa(d.shown), "text": strconv.Quote(d.text)}[f.Field]
 		}
 	case scenario.Audit:
-		return audited(r.auditRows(), *e.Key)
+		return r.audited(e.Facts[0].Cell, *e.Key)
 	}
 	return r.mailFor(e).answer
 }
@@ -97,8 +96,6 @@ func (r *run) query(node string, key dedupe.Key) (answers []ran.Answer) {
 	r.world.inspect(node, func(n *ran.Node) { answers = n.Query(key) })
 	return answers
 }
-
-func (r *run) auditRows() []audit.Row { return r.audit.Rows(r.now, r.query) }
 
 func (r *run) status(key *dedupe.Key) func(scenario.Fact) string {
 	known := map[scenario.Cell]string{}
@@ -161,12 +158,10 @@ func (r *run) reported(e *scenario.Expectation, f scenario.Fact) string {
 	return "in no report"
 }
 
-func audited(rows []audit.Row, key dedupe.Key) func(scenario.Fact) string {
+func (r *run) audited(cell scenario.Cell, key dedupe.Key) func(scenario.Fact) string {
+	answers := r.query(cell.Node, key)
+	row := r.audit.Row(r.now, cell.Node, key, answers[slices.IndexFunc(answers, func(a ran.Answer) bool { return a.Cell == cell.ID })])
 	return func(f scenario.Fact) string {
-		var row audit.Row
-		if i := slices.IndexFunc(rows, func(r audit.Row) bool { return r.Key == key && r.Node == f.Cell.Node && r.Cell == f.Cell.ID }); i >= 0 {
-			row = rows[i]
-		}
 		return strconv.Itoa(map[string]int{
 			"actual": row.Actual, "by_responses": row.ByResponses, "by_status": row.ByStatus, "by_indications": row.ByIndications,
 		}[f.Field])

@@ -21,6 +21,8 @@ type laneState struct {
 	// last is when the latest message arrives. SCTP keeps a link in order, so no
 	// later one may come sooner.
 	last time.Duration
+	// setups tells the lane's associations apart.
+	setups int
 }
 
 // links is what the scenario has done to N2.
@@ -89,6 +91,9 @@ func (r *run) noteAMF(kind NoteKind, amf int, text string) {
 func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	// A slow link should still come up.
 	if t := n2.TypeOf(pdu); t == n2.TypeSetupRequest || t == n2.TypeSetupResponse || t == n2.TypeSetupFailure {
+		state := r.links.lanes[l]
+		state.last, state.setups = 0, state.setups+1 // what is still under way is the old association's
+		r.links.lanes[l] = state
 		r.agenda.add(r.now, func() {
 			if open() {
 				deliver()
@@ -97,7 +102,7 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 		return
 	}
 	state, message := r.links.lanes[l], n2Message(r.now, l.node, r.amfName(l.amf), l.toNode, pdu)
-	arrival, copies := r.now+state.delay, 1
+	arrival, copies, setups := r.now+state.delay, 1, state.setups
 	if l.toNode {
 		arrival += r.links.delays[l.amf]
 	}
@@ -111,7 +116,7 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	for range copies {
 		state.last = max(state.last, arrival)
 		r.agenda.add(state.last, func() {
-			if !open() {
+			if !open() || r.links.lanes[l].setups != setups {
 				r.lose(message, l.node)
 				return
 			}
@@ -121,6 +126,9 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	}
 	r.links.lanes[l] = state
 }
+
+// closeAfter ends an association once all that was sent on the lane has arrived.
+func (r *run) closeAfter(l lane, end func()) { r.agenda.add(max(r.now, r.links.lanes[l].last), end) }
 
 func (r *run) lose(m Message, node string) {
 	m.Lost = true

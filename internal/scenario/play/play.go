@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/audit"
@@ -103,7 +104,7 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (result *Resul
 	if err = r.playSteps(ctx); err != nil {
 		return nil, err
 	}
-	r.result.Audit = r.auditRows()
+	r.result.Audit = r.audit.Rows(r.now, r.query)
 	if opts.Linger != nil {
 		r.flushStory()
 		opts.Linger(r.result)
@@ -129,10 +130,9 @@ func (r *run) flushStory() {
 }
 
 func (r *run) playSteps(ctx context.Context) error {
-	for _, step := range r.Steps {
+	for i, step := range r.Steps {
 		err := r.world.runUntil(ctx, step.At)
-		// A request keeps to its time; anything else sees what came before it.
-		if _, isRequest := step.Action.(scenario.Request); err == nil && !isRequest {
+		if err == nil && (i == 0 || waits(step, r.Steps[i-1])) {
 			err = r.world.settle(ctx)
 		}
 		if err != nil {
@@ -149,6 +149,15 @@ func (r *run) playSteps(ctx context.Context) error {
 		return err
 	}
 	return r.world.settle(ctx)
+}
+
+// waits reports whether a step needs the effects of the one before it, which in
+// real time takes a moment.
+func waits(step, before scenario.Step) bool {
+	a, isRequest := step.Action.(scenario.Request)
+	b, follows := before.Action.(scenario.Request)
+	// A request keeps to its time, unless it could overtake something of the same instant.
+	return !isRequest || step.At == before.At && (!follows || !slices.Equal(a.Via.AMFs, b.Via.AMFs))
 }
 
 func (r *run) act(step scenario.Step) error {

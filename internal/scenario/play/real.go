@@ -93,7 +93,12 @@ func (l *live) findAMFs(amfs []ran.AMF, centre *cbcf.Options) error {
 		if outside != nil {
 			amfs[i].Address, peer.URL = outside.N2[i], outside.SBI[i]
 		} else {
-			server, err := amf.Start(amf.Options{Config: l.amfConfig(i), N2: []string{"sctp+udp://127.0.0.1:0"}, Intercept: l.intercept(i)})
+			server, err := amf.Start(amf.Options{
+				Config: l.amfConfig(i), N2: []string{"sctp+udp://127.0.0.1:0"}, Intercept: l.intercept(i),
+				InterceptClose: func(node cells.NodeID, end func()) {
+					l.post(true, func() { l.closeAfter(lane{l.book.names[node], i, false}, end) })
+				},
+			})
 			if err != nil {
 				return err
 			}
@@ -214,10 +219,7 @@ func (l *live) submit(request scenario.Request) error {
 	return err
 }
 
-func (l *live) apply(f scenario.NodeFault) error {
-	l.busy = time.Now()
-	return l.fleet.Apply(f.Node, f.Fault)
-}
+func (l *live) apply(f scenario.NodeFault) error { return l.fleet.Apply(f.Node, f.Fault) }
 
 func (l *live) setAMF(index int, up bool) error {
 	l.busy = time.Now()

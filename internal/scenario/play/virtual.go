@@ -101,14 +101,12 @@ func (v *virtual) runUntil(ctx context.Context, t time.Duration) error {
 			return input.At(v.File, 0, input.Mistake(cause, "make it shorter, or use fewer cells or longer periods"))
 		}
 		at, do := v.next()
-		if at > t {
-			v.now = t
+		if at > v.now && t > v.now && v.story != nil {
+			v.story.Drain(v.result.Epoch.Add(min(at, t)))
+		}
+		if v.now = max(v.now, min(at, t)); at > t {
 			return nil
 		}
-		if at > v.now && v.story != nil {
-			v.story.Drain(v.result.Epoch.Add(at))
-		}
-		v.now = max(v.now, at)
 		do(v)
 	}
 }

@@ -72,7 +72,7 @@ func (n *virtualNode) Send(slot int, pdu []byte) {
 func (n *virtualNode) Hangup(slot int) {
 	a := n.current[slot]
 	n.current[slot] = nil
-	n.agenda.add(n.now, func() { a.end("the node closed the association") })
+	n.closeAfter(a.lane(false), func() { a.end("the node closed the association") })
 }
 
 // virtualAMF implements amf.Host.

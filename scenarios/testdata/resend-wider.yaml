@@ -1,0 +1,12 @@
+# A warning sent again to a wider area replaces nothing where it is a duplicate.
+network:
+  amfs: [a, b]
+  nodes: [{name: h, id: 1, cells: 2}]
+steps:
+  - send: {id: 4370, serial: 0x3000, text: x, period: 10s, broadcasts: 100, area: {cells: h/1}}
+  - {at: 1s, send: {id: 4371, serial: 1, text: y, period: 10s, broadcasts: 100, concurrent: true}}
+  - {at: 3s, send: {id: 4370, serial: 0x3000, text: x, period: 10s, broadcasts: 100}}
+  - {at: 4s, expect: {on_air: {id: 4371, serial: 1, cells: h/1}}}
+  - {at: 15s, restart: h/1}
+  - at: 30s
+    expect: {on_air: {id: 4371, serial: 1, cells: h/1}}
