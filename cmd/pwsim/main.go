@@ -67,6 +67,9 @@ func execute() int {
 		if run := cmd.RunE; run != nil {
 			cmd.RunE = func(cmd *cobra.Command, args []string) error {
 				started = true
+				if err := checkDistinctFiles(cmd, args); err != nil {
+					return err
+				}
 				return run(cmd, args)
 			}
 		}

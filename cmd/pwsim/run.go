@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -133,12 +132,6 @@ func (f *runFlags) run(cmd *cobra.Command, names []string) (err error) {
 }
 
 func (f *runFlags) resultFiles(r *runRecord) (files resultFiles, err error) {
-	paths := slices.DeleteFunc([]string{f.junit, f.report, f.csv}, func(path string) bool { return path == "" })
-	for i, path := range paths {
-		if slices.ContainsFunc(paths[:i], func(other string) bool { return filepath.Clean(other) == filepath.Clean(path) }) {
-			return nil, usagef("%s is named twice: of --junit, --report and --csv, each needs a file of its own", path)
-		}
-	}
 	err = errors.Join(
 		files.add(f.junit, func(w io.Writer) error { return junit.Write(w, r.suites) }),
 		files.add(f.report, func(w io.Writer) error { return report.HTML(w, r.results, r.others) }),

@@ -45,9 +45,6 @@ type Recorder struct {
 
 // Open creates the files.
 func Open(opts Options) (*Recorder, error) {
-	if opts.Events != "" && opts.Events == opts.Pcap {
-		return nil, errors.New("the events and the capture cannot share one file")
-	}
 	r := &Recorder{opts: opts}
 	var err error
 	if opts.Events != "" {
