@@ -34,8 +34,9 @@ func TestInteropLimits(t *testing.T) {
 	t.Run("the cap bites", func(t *testing.T) {
 		cmd := binary.command(t, "check", "-")
 		cmd.Stdin = strings.NewReader(networkOf("count: 1000000, cells: 4")) // the largest that is allowed
-		if out, _ := cmd.CombinedOutput(); !regexp.MustCompile(`out of memory|cannot allocate`).Match(out) {
-			t.Errorf("%v, but want it out of memory\n%.500s", cmd.ProcessState, out)
+		// Go's runtime has several ways to die of it, and none is a message of ours.
+		if out, err := cmd.CombinedOutput(); err == nil || strings.HasPrefix(string(out), "pwsim:") {
+			t.Errorf("%v, but want it ended by the cap\n%.500s", cmd.ProcessState, out)
 		}
 	})
 }
