@@ -3,12 +3,16 @@ package main
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/internal/scenario/play"
 	"github.com/pwsim/pwsim/internal/scenario/report"
 )
+
+// demoSlack is how late a step may be without changing the demo's counts.
+const demoSlack = 200 * time.Millisecond
 
 func demoCommand() *cobra.Command {
 	var flags outputFlags
@@ -50,7 +54,11 @@ func runDemo(cmd *cobra.Command, flags *outputFlags, serve bool) (err error) {
 	conclude := func(result *play.Result) {
 		fmt.Fprint(out.text, "\nHow often each cell broadcast each warning:\n\n")
 		report.Counts(out.text, result)
-		report.Failures(out.text, result)
+		if result.Lag <= demoSlack {
+			report.Failures(out.text, result)
+		} else if result.Failures() > 0 {
+			fmt.Fprintf(out.log, "This machine is busy, and a step ran %s late, so some counts differ from the usual.\n", result.Lag.Round(time.Millisecond))
+		}
 	}
 	opts := out.playOptions(s, true, true)
 	opts.Timeline = out.text
@@ -67,8 +75,8 @@ func runDemo(cmd *cobra.Command, flags *outputFlags, serve bool) (err error) {
 	if !serve {
 		conclude(result)
 	}
-	if result.Failures() > 0 {
-		return errors.New("the demo did not go as its scenario expects; is the machine overloaded?")
+	if result.Failures() > 0 && result.Lag <= demoSlack {
+		return errors.New("the demo did not go as its scenario expects")
 	}
 	return nil
 }

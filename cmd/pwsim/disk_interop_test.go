@@ -92,3 +92,10 @@ func TestInteropFullDiskFailsARunThatPassed(t *testing.T) {
 		})
 	}
 }
+
+func TestInteropFullDiskKeepsAnEarlierResult(t *testing.T) {
+	file := fillDisk(t, "echo earlier >disk/r.html; cat /dev/zero >disk/filler 2>/dev/null; pwsim run -q late-copy --report disk/r.html", "r.html")
+	if data, err := os.ReadFile(file); string(data) != "earlier\n" {
+		t.Errorf("the file holds %.40q: %v", data, err)
+	}
+}

@@ -1,12 +1,8 @@
 package main
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -33,8 +29,6 @@ func reportWriter(path string) func(*report.Report, io.Writer) error {
 	return nil
 }
 
-// check finds a file that cannot be written before the run rather than after it,
-// and leaves an earlier report as it is.
 func (files *reportFiles) check() error {
 	for _, path := range *files {
 		if reportWriter(path) == nil {
@@ -43,15 +37,7 @@ func (files *reportFiles) check() error {
 		if path == "-" {
 			continue
 		}
-		_, statErr := os.Lstat(path)
-		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
-		if err == nil {
-			err = file.Close()
-		}
-		if err == nil && errors.Is(statErr, fs.ErrNotExist) {
-			err = os.Remove(path)
-		}
-		if err != nil {
+		if err := checkWritable(path); err != nil {
 			return usagef("--report: %v", err)
 		}
 	}
@@ -62,15 +48,11 @@ func (files *reportFiles) check() error {
 func (files *reportFiles) write(cmd *cobra.Command, text io.Writer, r *report.Report) error {
 	var errs []error
 	for _, path := range *files {
-		var content bytes.Buffer
-		err := reportWriter(path)(r, &content)
-		if err == nil && path == "-" {
-			_, err = content.WriteTo(cmd.OutOrStdout())
-		} else if err == nil {
-			err = os.WriteFile(path, content.Bytes(), 0o666)
-		}
-		if err != nil {
-			errs = append(errs, fmt.Errorf("--report: %w", err))
+		file := resultFile{path, func(w io.Writer) error { return reportWriter(path)(r, w) }}
+		if path == "-" {
+			errs = append(errs, file.write(cmd.OutOrStdout()))
+		} else {
+			errs = append(errs, file.save())
 		}
 	}
 	if slices.Contains(*files, "-") {

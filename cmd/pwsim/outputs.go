@@ -130,5 +130,5 @@ func (o *outputs) closeServer() error {
 // close completes the files, and adds what went wrong with them to *err.
 func (o *outputs) close(err *error) {
 	o.stop()
-	*err = errors.Join(*err, o.Close(), o.closeServer())
+	*err = errors.Join(o.Close(), *err, o.closeServer()) // a failed write is the cause of the rest
 }

@@ -101,10 +101,14 @@ func queryKey(query url.Values) (*dedupe.Key, error) {
 	return &dedupe.Key{MessageID: id, Serial: dedupe.Serial(serial)}, input.About("serial", err)
 }
 
+var errTooLarge = fmt.Errorf("the body is too large: the limit is %d KiB", maxBody>>10)
+
 func readJSON[T any](w http.ResponseWriter, r *http.Request, into *T) error {
 	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBody))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(into); err != nil {
+	if err := decoder.Decode(into); errors.As(err, new(*http.MaxBytesError)) {
+		return errTooLarge
+	} else if err != nil {
 		return fmt.Errorf("the body is not the expected JSON: %w", err)
 	}
 	return nil
@@ -117,4 +121,9 @@ func reply[T any](w http.ResponseWriter, code int, body T) {
 	_ = json.NewEncoder(w).Encode(body) // fails only when the client has gone
 }
 
-func refuse(w http.ResponseWriter, code int, err error) { reply(w, code, problem{err.Error()}) }
+func refuse(w http.ResponseWriter, code int, err error) {
+	if errors.Is(err, errTooLarge) {
+		code = http.StatusRequestEntityTooLarge
+	}
+	reply(w, code, problem{err.Error()})
+}

@@ -37,7 +37,7 @@ func TestStatusAndFaultRoutes(t *testing.T) {
 		{faults, `{"kind":"fail","cell":[1]}`, 400, "unknown field"},
 		{faults, `{"kind":"melt"}`, 400, "not a fault"},
 		{faults, `{"kind":"fail","cells":[3]}`, 409, "has no cell 3"},
-		{faults, `{"kind":"` + strings.Repeat("x", maxBody), 400, "too large"},
+		{faults, `{"kind":"` + strings.Repeat("x", maxBody), 413, "too large"},
 	} {
 		if code, body, _ := ask(t, server, "/api/v1/nodes"+c.path, c.body); code != c.code || !strings.Contains(body, c.want) {
 			t.Errorf("%s: %d %s; want %d %s", c.path, code, body, c.code, c.want)

@@ -138,6 +138,7 @@ func (r *run) playSteps(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		r.result.Lag = max(r.result.Lag, r.now-step.At)
 		if step.Say != "" {
 			r.note(Note{Kind: Narration, Text: step.Say})
 		}

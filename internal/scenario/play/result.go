@@ -22,6 +22,8 @@ type Result struct {
 	// Epoch is time 0.
 	Epoch  time.Time
 	Checks []Check
+	// Lag is the most that a step was behind its time, which only real time allows.
+	Lag time.Duration
 	// Audit has a row for each warning in each cell that took it, at the run's end.
 	Audit []audit.Row
 	// Races is found in virtual time only.

@@ -62,6 +62,9 @@ func Failures(w io.Writer, r *play.Result) {
 			fmt.Fprintf(w, "\n%s\n", strings.Join(Failure(r, c), "\n"))
 		}
 	}
+	if r.Failures() > 0 && r.Lag > 0 {
+		fmt.Fprintf(w, "\nIn real time, steps ran up to %s late, which may be the cause.\n", r.Lag.Round(time.Millisecond))
+	}
 }
 
 // JUnit gives a test case for each expectation.
