@@ -19,6 +19,8 @@ const maxNamed, maxRuns = 3, 4
 type place struct {
 	nodes map[string][]cells.ID
 	cells int
+	// sealed stands for a place of many nodes once no more can join it.
+	sealed string
 }
 
 func (p *place) add(e *ran.Event) {
@@ -43,8 +45,16 @@ func (p *place) has(e *ran.Event) bool {
 	return known && len(p.nodes) <= maxNamed && (len(ids) == 0 || e.Cell <= ids[len(ids)-1])
 }
 
+func (p *place) seal() {
+	if len(p.nodes) > maxNamed {
+		p.sealed, p.nodes = p.String(), nil
+	}
+}
+
 func (p *place) String() string {
 	switch {
+	case p.sealed != "":
+		return p.sealed
 	case len(p.nodes) <= maxNamed:
 		return Places(p.nodes)
 	case p.cells > 0:

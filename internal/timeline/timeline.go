@@ -99,6 +99,7 @@ func (t *Timeline) Event(e ran.Event) {
 		if l = (&line{topic: about, first: e}); !t.add(l) {
 			return
 		}
+		t.seal(e.Time)
 		t.open[about] = l
 	}
 	l.last = e.Time
@@ -111,6 +112,17 @@ func (t *Timeline) Note(at time.Time, who, text string) {
 	defer t.mu.Unlock()
 	if t.add(&line{first: ran.Event{Time: at}, who: who, text: text}) && who == "" {
 		clear(t.open) // what follows a heading belongs below it
+	}
+}
+
+// seal closes the complete lines, so that those which wait for a stalled terminal
+// do not each hold the names of a whole fleet.
+func (t *Timeline) seal(now time.Time) {
+	for about, l := range t.open {
+		if t.complete(l, now) {
+			l.place.seal()
+			delete(t.open, about)
+		}
 	}
 }
 

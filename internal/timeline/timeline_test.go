@@ -81,3 +81,21 @@ func TestWhatASlowTerminalMissesIsCounted(t *testing.T) {
 		t.Errorf("it ends with %q", out.String()[out.Len()-200:])
 	}
 }
+
+func TestWaitingLinesDoNotHoldTheFleetsNames(t *testing.T) {
+	var out strings.Builder
+	story := New(&out, Options{Nodes: 100})
+	for count := range 10 {
+		for node := range 100 {
+			at := epoch.Add(time.Duration(count) * time.Second)
+			story.Event(ran.Event{Time: at, Kind: ran.EventBroadcast, Node: fmt.Sprint(node), HasCell: true, HasKey: true, Count: uint32(count)})
+		}
+	}
+	names := 0
+	for _, l := range story.lines {
+		names += len(l.place.nodes)
+	}
+	if story.Flush(); names != 100 || strings.Count(out.String(), "100 cells, 100 nodes") != 10 {
+		t.Errorf("%d names were held for:\n%s", names, &out)
+	}
+}
