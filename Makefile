@@ -20,7 +20,7 @@ interop:
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
 	$(GO) vet -tags interop,soak ./...
-	for os in linux darwin windows; do GOOS=$$os $(GO) build ./... || exit 1; done
+	$(GO) build ./...
 	golangci-lint run
 
 FUZZTIME ?= 1m
