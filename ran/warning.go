@@ -30,7 +30,7 @@ type refusal struct{ reason, detail string }
 // whether content is an ETWS secondary notification.
 func (n *Node) newWarning(m *n2.WriteReplaceRequest) (*warning, refusal) {
 	w := &warning{key: m.Key, plan: scheduler.Plan{
-		Period: time.Duration(m.Period) * time.Second, Broadcasts: m.Broadcasts, Concurrent: m.Concurrent,
+		Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent,
 		Channel: scheduler.CMAS,
 	}}
 	if m.Key.MessageID.IsETWS() {

@@ -85,7 +85,7 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *n2.WriteReplaceReques
 func (n *Node) emitWarning(now time.Duration, l *link, m *n2.WriteReplaceRequest, matched int) {
 	if n.wants(EventWarning) {
 		n.emit(now, &Event{Kind: EventWarning, AMF: l.amf, HasKey: true, Key: m.Key, Request: &Request{
-			Period: time.Duration(m.Period) * time.Second, Broadcasts: m.Broadcasts, Concurrent: m.Concurrent,
+			Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent,
 			WarningType: m.WarningType, DCS: m.DCS, Content: m.Content, Coordinates: m.Coordinates,
 		}})
 	}

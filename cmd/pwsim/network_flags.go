@@ -24,21 +24,15 @@ func (n *networkFlags) register(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.StringVarP(&n.file, "config", "c", "", "network `file`")
 	f.StringArrayVar(&n.AMFs, "amf", nil, "an AMF's N2 `address`, or name=address (repeatable)")
-	n.registerIdentity(cmd)
+	f.StringVar(&n.PLMN, "plmn", "001-01", "`MCC-MNC`")
+	f.StringVar(&n.TAC, "tac", "1", "tracking area `code`, or a range such as 1-10 to spread the nodes over")
+	f.StringVar(&n.SST, "sst", "1", "slice/service `type`")
+	f.StringVar(&n.SD, "sd", "", "slice `differentiator`, such as 0x010203")
 	f.StringVar(&n.Type, "type", "gnb", "gnb or ng-enb")
 	f.IntVar(&n.Nodes, "nodes", 1, "number of nodes")
 	f.IntVar(&n.Cells, "cells", 1, "cells in each node")
 	f.Uint32Var(&n.FirstID, "first-id", 1, "id of the first node")
 	f.StringVar(&n.shard, "shard", "", "run part `I/N` of the nodes, from 0; N alone takes I from JOB_COMPLETION_INDEX")
-}
-
-// registerIdentity adds the flags that must agree with an AMF's configuration.
-func (n *networkFlags) registerIdentity(cmd *cobra.Command) {
-	f := cmd.Flags()
-	f.StringVar(&n.PLMN, "plmn", "001-01", "`MCC-MNC`")
-	f.StringVar(&n.TAC, "tac", "1", "tracking area `code`, or a range such as 1-10 to spread the nodes over")
-	f.StringVar(&n.SST, "sst", "1", "slice/service `type`")
-	f.StringVar(&n.SD, "sd", "", "slice `differentiator`, such as 0x010203")
 }
 
 // whole returns the network before it is cut into shards.

@@ -145,7 +145,7 @@ func (x *estimate) count(s subject, now time.Duration) (n int) {
 
 // due is how many broadcasts fall in the load up to and including a time.
 func (l *load) due(until time.Duration) int {
-	m, period := l.message, time.Duration(l.message.Period)*time.Second
+	m, period := l.message, l.message.Interval()
 	if period == 0 || !m.AirsContent() {
 		return 1 // once, or only a primary notification
 	}

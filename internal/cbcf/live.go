@@ -81,7 +81,7 @@ func (c *Core) begin(now time.Duration, m *n2.WriteReplaceRequest, t namf.Transf
 		w.end = Never
 	default:
 		// 65535 of the longest period are 272 years, which a Duration still holds.
-		w.end += time.Duration(m.Broadcasts-1) * w.period()
+		w.end += time.Duration(m.Broadcasts-1) * w.message.Interval()
 	}
 	if len(c.live) >= maxLive {
 		oldest := c.live[0]
@@ -118,14 +118,12 @@ func (w *warning) follow(e Event) {
 	}
 }
 
-func (w *warning) period() time.Duration { return time.Duration(w.message.Period) * time.Second }
-
 // remaining is the Number of Broadcasts Requested for a reload before the end.
 func (w *warning) remaining(now time.Duration) uint16 {
 	if w.message.Broadcasts == 0 {
 		return 0
 	}
-	return w.message.Broadcasts - 1 - uint16((now-w.start)/w.period())
+	return w.message.Broadcasts - 1 - uint16((now-w.start)/w.message.Interval())
 }
 
 func (c *Core) cancel(now time.Duration, m *n2.CancelRequest, t namf.Transfer) {

@@ -231,7 +231,7 @@ func (j *judge) start(r *record, m *n2.WriteReplaceRequest, c *cell) {
 		c.live = nil
 	}
 	s := &spell{first: r, via: []*amf{r.amf}, until: r.at + defaults.SIPeriodicity}
-	if period := time.Duration(m.Period) * time.Second; m.AirsContent() && (m.Broadcasts == 0 || period > maxSpan/time.Duration(m.Broadcasts)) {
+	if period := m.Interval(); m.AirsContent() && (m.Broadcasts == 0 || period > maxSpan/time.Duration(m.Broadcasts)) {
 		s.until += maxSpan
 	} else if m.AirsContent() {
 		s.until += time.Duration(m.Broadcasts-1) * period

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"strconv"
-	"time"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
@@ -60,7 +59,7 @@ func rawForm(p *pdu, comments ...string) form {
 }
 
 func (w *writer) spellWarning(f *form, m *n2.WriteReplaceRequest) cbcf.Warning {
-	warning := cbcf.Warning{Key: m.Key, Period: time.Duration(m.Period) * time.Second, Broadcasts: m.Broadcasts, Concurrent: m.Concurrent}
+	warning := cbcf.Warning{Key: m.Key, Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent}
 	if m.WarningType != nil {
 		name := cbs.WarningType(*m.WarningType).String()
 		if t, err := cbs.ParseWarningType(name); err == nil {

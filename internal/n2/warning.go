@@ -1,6 +1,8 @@
 package n2
 
 import (
+	"time"
+
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 )
@@ -26,6 +28,9 @@ type WriteReplaceRequest struct {
 	Concurrent  bool
 	Coordinates []byte
 }
+
+// Interval is the Repetition Period as a duration.
+func (m *WriteReplaceRequest) Interval() time.Duration { return time.Duration(m.Period) * time.Second }
 
 // AirsContent reports whether the content goes on air (TS 38.413 8.9.1.2, 8.9.1.4).
 func (m *WriteReplaceRequest) AirsContent() bool {

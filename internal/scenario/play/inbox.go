@@ -14,13 +14,13 @@ type inbox struct {
 	// busy is when the loop last saw a message. Only the loop uses it.
 	busy time.Time
 
-	mu               *sync.Mutex
+	mu               sync.Mutex
 	posted           []func()
 	message          bool
 	overflow, closed bool
 }
 
-func newInbox() inbox { return inbox{arrival: make(chan struct{}, 1), mu: &sync.Mutex{}} }
+func newInbox() inbox { return inbox{arrival: make(chan struct{}, 1)} }
 
 // post queues work. A message, unlike a broadcast, shows that the network has not settled.
 func (b *inbox) post(message bool, do func()) {

@@ -3,7 +3,6 @@ package play
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/amf"
@@ -126,7 +125,9 @@ func (r *run) tellRequest(e cbcf.Event) string {
 		return "sends warning " + e.Key.String()
 	case "cancel":
 		return "cancels " + e.Key.String()
+	case "cancel-all":
+		return "sends a cancel of all warnings"
 	default:
-		return "sends a " + strings.Replace(name, "cancel-all", "cancel of all warnings", 1)
+		return "sends a " + name
 	}
 }
