@@ -1,7 +1,7 @@
 GO ?= go
 export CGO_ENABLED ?= 0
 
-.PHONY: build test race interop lint fuzz bench soak dist
+.PHONY: build test race interop lint api fuzz bench soak dist
 
 build:
 	$(GO) build -o bin/pwsim ./cmd/pwsim
@@ -22,6 +22,11 @@ lint:
 	$(GO) vet -tags interop,soak ./...
 	$(GO) build ./...
 	golangci-lint run
+
+# Needs apidiff and the git history.
+api:
+	tools/apidiff
+	$(GO) test -run TestPublicAPI ./internal/release
 
 FUZZTIME ?= 1m
 fuzz:
