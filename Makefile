@@ -35,14 +35,14 @@ fuzz:
 # One process for each benchmark, so that none inherits another's heap.
 BENCH = bin/bench.test -test.run '^$$' -test.benchtime 1x -binary bin/pwsim
 bench: build
-	$(GO) test -c -o bin/bench.test ./internal/bench
+	$(GO) test -c -o bin/bench.test ./internal/systest/bench
 	for name in RoundTrips Request Scheduler LoadCommand Lateness Scraping TenTimes; do $(BENCH) -test.bench $$name || exit 1; done
 	for name in RoundTrips Resident; do tools/with-sctp $(BENCH) -test.bench $$name -address sctp://127.0.0.1:0 || exit 1; done
 
 # Needs root, iproute2 and nftables.
 SOAKTIME ?= 10m
 soak:
-	$(GO) test -tags soak -run Soak -count 1 -timeout 0 -v ./internal/soak -length $(SOAKTIME)
+	$(GO) test -tags soak -run Soak -count 1 -timeout 0 -v ./internal/systest/soak -length $(SOAKTIME)
 
 dist:
 	tools/dist

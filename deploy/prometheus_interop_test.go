@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 func TestInteropConfigurationAndAlertRules(t *testing.T) {

@@ -3,7 +3,7 @@ package ran
 import (
 	"time"
 
-	"github.com/pwsim/pwsim/internal/sib"
+	"github.com/pwsim/pwsim/internal/wire/sib"
 	"github.com/pwsim/pwsim/scheduler"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 type transcript struct {
@@ -75,7 +75,7 @@ func (r *rig) playStep(step transcriptStep) {
 		r.Receive(now, amf, unhex(r.t, step.Request))
 		want = [2][]string{}
 		if step.ErrorIndication {
-			only[*n2.ErrorIndication](r.t, r.take(amf))
+			only[*ngap.ErrorIndication](r.t, r.take(amf))
 		} else {
 			want[amf] = []string{step.Response}
 		}

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // Counters adds up what the nodes of one run did, apart from the counts that
@@ -20,7 +20,7 @@ type Counters struct {
 type amfCounters struct {
 	name             string
 	duplicates, full atomic.Uint64
-	sent, received   [n2.NumTypes]atomic.Uint64
+	sent, received   [ngap.NumTypes]atomic.Uint64
 }
 
 // AMFCounts is the traffic of all nodes with one AMF.
@@ -55,11 +55,11 @@ func (c *Counters) AMFs() []AMFCounts {
 	return counts
 }
 
-func byName(counts *[n2.NumTypes]atomic.Uint64) map[string]uint64 {
+func byName(counts *[ngap.NumTypes]atomic.Uint64) map[string]uint64 {
 	named := map[string]uint64{}
 	for t := range counts {
 		if n := counts[t].Load(); n > 0 {
-			named[n2.Type(t).String()] = n
+			named[ngap.Type(t).String()] = n
 		}
 	}
 	return named

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/amf"
-	"github.com/pwsim/pwsim/internal/cbcf"
+	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/ran"
 )
 

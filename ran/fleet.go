@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/timeq"
-	"github.com/pwsim/pwsim/internal/transport"
+	"github.com/pwsim/pwsim/internal/base/timeq"
+	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
 // Options is how a Fleet runs. The zero value starts all nodes at once and

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/amf"
-	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/namf"
-	"github.com/pwsim/pwsim/internal/transport"
+	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
 // must is for calls that only fail if the test itself is broken.
@@ -75,12 +75,12 @@ func TestKillingAndRestartingAnAMFLosesNoBroadcastAndNoCount(t *testing.T) {
 	server := startAMF(t)
 	w, answers := watch(t, server.N2()[0]), make(chan []byte, 8)
 	must(server.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { answers <- n.PDU }))
-	ask := func(m n2.Message) n2.Message {
+	ask := func(m ngap.Message) ngap.Message {
 		if err := w.WaitUp(t.Context()); err != nil {
 			t.Fatal(err)
 		}
 		must(server.Transfer(t.Context(), namf.Transfer{Key: flood, PDU: encode(t, m), SendRANResponse: true}))
-		return must(n2.Decode(<-answers))
+		return must(ngap.Decode(<-answers))
 	}
 	ask(request(flood, 1000, 1))
 	server.Kill()
@@ -92,7 +92,7 @@ func TestKillingAndRestartingAnAMFLosesNoBroadcastAndNoCount(t *testing.T) {
 	if err := server.Restart(); err != nil {
 		t.Fatal(err)
 	}
-	response := only[*n2.CancelResponse](t, []n2.Message{ask(&n2.CancelRequest{Key: flood})})
+	response := only[*ngap.CancelResponse](t, []ngap.Message{ask(&ngap.CancelRequest{Key: flood})})
 	made := w.broadcasts()
 	if got := int(response.Cancelled.Groups[0].Cells[0].Broadcasts); got != len(made) {
 		t.Errorf("the cancel counts %d, the events %d", got, len(made))
@@ -129,7 +129,7 @@ func TestAnAMFThatStopsReadingHoldsUpNothingElse(t *testing.T) {
 }
 
 func TestWaitUpSaysWhatIsWrong(t *testing.T) {
-	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, Config: amf.Config{Refuse: &n2.CauseUnknownPLMN}}))
+	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, Config: amf.Config{Refuse: &ngap.CauseUnknownPLMN}}))
 	defer func() { _ = server.Close() }()
 	w := watch(t, server.N2()[0])
 	eventually(t, "it is refused", func() bool { return len(w.where(func(e Event) bool { return e.Reason != "" })) > 0 })

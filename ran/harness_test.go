@@ -8,7 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 const (
@@ -22,8 +22,8 @@ var (
 	flood      = dedupe.Key{MessageID: 4370, Serial: 0x3000}
 	storm      = dedupe.Key{MessageID: 4371, Serial: 0x3010}
 	quake      = dedupe.Key{MessageID: 4352, Serial: 0x3000}
-	acceptance = &n2.SetupResponse{
-		Name: "amf", GUAMIs: []n2.GUAMI{{PLMN: testPLMN}}, PLMNs: []n2.PLMNSlices{{PLMN: testPLMN, Slices: []cells.Slice{{SST: 1}}}},
+	acceptance = &ngap.SetupResponse{
+		Name: "amf", GUAMIs: []ngap.GUAMI{{PLMN: testPLMN}}, PLMNs: []ngap.PLMNSlices{{PLMN: testPLMN, Slices: []cells.Slice{{SST: 1}}}},
 	}
 )
 
@@ -87,7 +87,7 @@ func upRig(t testing.TB, config NodeConfig, amfs ...string) *rig {
 }
 
 // setUp completes a dial and NG Setup, and returns what the node sent after that.
-func (r *rig) setUp(now time.Duration, amf int) []n2.Message {
+func (r *rig) setUp(now time.Duration, amf int) []ngap.Message {
 	r.t.Helper()
 	r.Connected(now, amf)
 	r.take(amf)
@@ -100,10 +100,10 @@ func (r *rig) takeOctets(amf int) [][]byte {
 	return sent
 }
 
-func (r *rig) take(amf int) (messages []n2.Message) {
+func (r *rig) take(amf int) (messages []ngap.Message) {
 	r.t.Helper()
 	for _, pdu := range r.takeOctets(amf) {
-		m, err := n2.Decode(pdu)
+		m, err := ngap.Decode(pdu)
 		if err != nil {
 			r.t.Fatal(err)
 		}
@@ -112,7 +112,7 @@ func (r *rig) take(amf int) (messages []n2.Message) {
 	return messages
 }
 
-func (r *rig) tell(now time.Duration, amf int, m n2.Message) []n2.Message {
+func (r *rig) tell(now time.Duration, amf int, m ngap.Message) []ngap.Message {
 	r.t.Helper()
 	r.Receive(now, amf, encode(r.t, m))
 	return r.take(amf)
@@ -140,13 +140,13 @@ func (r *rig) counts(key dedupe.Key) map[cells.ID]int {
 	return counts
 }
 
-func request(key dedupe.Key, broadcasts uint16, period uint32) *n2.WriteReplaceRequest {
-	return &n2.WriteReplaceRequest{Key: key, Broadcasts: broadcasts, Period: period, DCS: new(uint8(0x0f)), Content: make([]byte, 84)}
+func request(key dedupe.Key, broadcasts uint16, period uint32) *ngap.WriteReplaceRequest {
+	return &ngap.WriteReplaceRequest{Key: key, Broadcasts: broadcasts, Period: period, DCS: new(uint8(0x0f)), Content: make([]byte, 84)}
 }
 
-func encode(t testing.TB, m n2.Message) []byte {
+func encode(t testing.TB, m ngap.Message) []byte {
 	t.Helper()
-	pdu, err := n2.Encode(m)
+	pdu, err := ngap.Encode(m)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -163,7 +163,7 @@ func unhex(t testing.TB, s string) []byte {
 }
 
 // only returns the single message, which must be a T.
-func only[T n2.Message](t testing.TB, messages []n2.Message) T {
+func only[T ngap.Message](t testing.TB, messages []ngap.Message) T {
 	t.Helper()
 	if len(messages) == 1 {
 		if m, ok := messages[0].(T); ok {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // indicationLinks picks the AMFs to tell. TS 23.007 15A.1 asks for two, so that
@@ -46,7 +46,7 @@ func (n *Node) indicate(now time.Duration, to []*link) {
 		n.cells[i].oweFailure, n.cells[i].oweRestart = false, false
 	}
 	if len(failed) > 0 {
-		n.sendIndication(now, to, failed, &n2.FailureIndication{Node: n.ID(), Cells: n.cgis(failed)})
+		n.sendIndication(now, to, failed, &ngap.FailureIndication{Node: n.ID(), Cells: n.cgis(failed)})
 	}
 	for len(restarted) > 0 {
 		m := n.restartIndication(restarted)
@@ -56,7 +56,7 @@ func (n *Node) indicate(now time.Duration, to []*link) {
 }
 
 // restartIndication names as many of the cells as the limit on emergency areas allows.
-func (n *Node) restartIndication(indexes []int) *n2.RestartIndication {
+func (n *Node) restartIndication(indexes []int) *ngap.RestartIndication {
 	tacs := map[cells.TAC]bool{}
 	var areas []cells.EmergencyAreaID
 	for taken, i := range indexes {
@@ -64,7 +64,7 @@ func (n *Node) restartIndication(indexes []int) *n2.RestartIndication {
 		if len(c.EmergencyAreas) > 0 {
 			more := slices.Concat(areas, c.EmergencyAreas)
 			slices.Sort(more)
-			if more = slices.Compact(more); len(more) > n2.MaxRestartEmergencyAreas {
+			if more = slices.Compact(more); len(more) > ngap.MaxRestartEmergencyAreas {
 				indexes = indexes[:taken]
 				break
 			}
@@ -72,7 +72,7 @@ func (n *Node) restartIndication(indexes []int) *n2.RestartIndication {
 		}
 		tacs[c.TAC] = true
 	}
-	m := &n2.RestartIndication{Node: n.ID(), Cells: n.cgis(indexes), EmergencyAreas: areas}
+	m := &ngap.RestartIndication{Node: n.ID(), Cells: n.cgis(indexes), EmergencyAreas: areas}
 	for _, tac := range slices.Sorted(maps.Keys(tacs)) {
 		m.TAIs = append(m.TAIs, cells.TAI{PLMN: n.ID().PLMN, TAC: tac})
 	}
@@ -87,7 +87,7 @@ func (n *Node) cgis(indexes []int) []cells.CGI {
 	return cgis
 }
 
-func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m n2.Message) {
+func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m ngap.Message) {
 	var ids []cells.ID
 	if n.wants(EventIndication) {
 		for _, cell := range indexes {

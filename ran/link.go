@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // LinkState is the state of a node's association with one AMF.
@@ -51,7 +51,7 @@ func (n *Node) Connected(now time.Duration, amf int) {
 	}
 	l.wake, l.stale, l.updating = now+n.settings.SetupTimeout, false, false
 	n.setLink(now, l, LinkSetup, "", "")
-	n.send(now, l, &n2.SetupRequest{Node: n.ID(), Name: n2.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
+	n.send(now, l, &ngap.SetupRequest{Node: n.ID(), Name: ngap.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
 }
 
 // Disconnected tells the node that a Dial failed or an association ended.
@@ -117,8 +117,8 @@ func (n *Node) setLink(now time.Duration, l *link, state LinkState, reason, deta
 	n.emit(now, &Event{Kind: EventLink, AMF: l.amf, Link: state, Reason: reason, Detail: detail})
 }
 
-func (n *Node) send(now time.Duration, l *link, m n2.Message) {
-	pdu, err := n2.Encode(m)
+func (n *Node) send(now time.Duration, l *link, m ngap.Message) {
+	pdu, err := ngap.Encode(m)
 	if err != nil {
 		n.trouble(now, l, "cannot encode "+m.Type().String(), err.Error())
 		return

@@ -12,11 +12,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/capture"
-	"github.com/pwsim/pwsim/internal/cbs"
-	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/sib"
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
+	"github.com/pwsim/pwsim/internal/wire/capture"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/sib"
 )
 
 func (r *rig) lastLink() Event {
@@ -37,7 +37,7 @@ func TestSetupRequestNamesEachTACOnce(t *testing.T) {
 	r := newRig(t, testNode("harbour"))
 	r.Connected(0, amfA)
 	var tacs []cells.TAC
-	for _, ta := range only[*n2.SetupRequest](t, r.take(amfA)).TAs {
+	for _, ta := range only[*ngap.SetupRequest](t, r.take(amfA)).TAs {
 		tacs = append(tacs, ta.TAC)
 	}
 	if diff := cmp.Diff([]cells.TAC{1, 2, 3}, tacs); diff != "" {
@@ -62,7 +62,7 @@ func TestUnansweredSetupTimesOutAndIsExplained(t *testing.T) {
 func TestTimeToWaitIsObeyedEvenAcrossAReboot(t *testing.T) {
 	r := newRig(t, testNode("harbour"), "a")
 	r.Connected(0, amfA)
-	r.tell(second, amfA, &n2.SetupFailure{Refusal: n2.Refusal{Cause: n2.CauseUnknownPLMN, TimeToWait: 20 * second}})
+	r.tell(second, amfA, &ngap.SetupFailure{Refusal: ngap.Refusal{Cause: ngap.CauseUnknownPLMN, TimeToWait: 20 * second}})
 	wantWords(t, r.lastLink().Reason+r.lastLink().Detail, "unknown PLMN", "20s", "01 is not 001")
 	if wake := r.NextWake(); wake < 21*second || wake > 22*second {
 		t.Errorf("next try at %s", wake)
@@ -112,7 +112,7 @@ func TestBroadcastsOutliveTheLinksAndReconnectingSendsNoRestart(t *testing.T) {
 	if sent := r.setUp(35*second, amfA); len(sent) != 0 {
 		t.Errorf("sent %v after reconnecting", sent)
 	}
-	response := only[*n2.CancelResponse](t, r.tell(36*second, amfA, &n2.CancelRequest{Key: flood}))
+	response := only[*ngap.CancelResponse](t, r.tell(36*second, amfA, &ngap.CancelRequest{Key: flood}))
 	if got := response.Cancelled.Groups[0].Cells[0].Broadcasts; got != 4 {
 		t.Errorf("%d broadcasts, want 4", got)
 	}
@@ -122,10 +122,10 @@ func TestRestartAtStartReachesTwoAMFsWhileItIsTrue(t *testing.T) {
 	config := testNode("harbour")
 	config.Settings.RestartAtStart = true
 	r := newRig(t, config, "a", "b", "c")
-	if m := only[*n2.RestartIndication](t, r.setUp(0, 2)); len(m.Cells) != 4 {
+	if m := only[*ngap.RestartIndication](t, r.setUp(0, 2)); len(m.Cells) != 4 {
 		t.Errorf("the Restart names %d cells", len(m.Cells))
 	}
-	only[*n2.RestartIndication](t, r.setUp(ms, amfA))
+	only[*ngap.RestartIndication](t, r.setUp(ms, amfA))
 	if sent := r.setUp(2*ms, amfB); len(sent) != 0 {
 		t.Errorf("a third AMF got %v", sent)
 	}
@@ -142,27 +142,27 @@ func TestRequestBeforeSetupIsALogicalError(t *testing.T) {
 	r := newRig(t, testNode("harbour"))
 	r.Connected(0, amfA)
 	r.take(amfA)
-	reply := only[*n2.ErrorIndication](t, r.tell(0, amfA, request(flood, 1, 0)))
-	if *reply.Cause != n2.CauseWrongState || len(r.counts(flood)) != 0 {
+	reply := only[*ngap.ErrorIndication](t, r.tell(0, amfA, request(flood, 1, 0)))
+	if *reply.Cause != ngap.CauseWrongState || len(r.counts(flood)) != 0 {
 		t.Errorf("cause %s, counts %v", reply.Cause, r.counts(flood))
 	}
 }
 
 func TestManagementProcedures(t *testing.T) {
 	r := upRig(t, testNode("harbour"))
-	connections := []n2.UEConnection{{RANID: new(int64(9))}, {AMFID: new(int64(7)), RANID: new(int64(8))}}
-	ack := only[*n2.ResetAck](t, r.tell(0, amfA, &n2.Reset{Cause: n2.CauseOMIntervention, Connections: connections}))
+	connections := []ngap.UEConnection{{RANID: new(int64(9))}, {AMFID: new(int64(7)), RANID: new(int64(8))}}
+	ack := only[*ngap.ResetAck](t, r.tell(0, amfA, &ngap.Reset{Cause: ngap.CauseOMIntervention, Connections: connections}))
 	if diff := cmp.Diff(connections, ack.Connections); diff != "" {
 		t.Error(diff)
 	}
-	only[*n2.AMFConfigAck](t, r.tell(0, amfA, &n2.AMFConfigUpdate{Name: "renamed"}))
-	only[*n2.AMFConfigAck](t, r.tell(0, amfA, &n2.AMFConfigUpdate{Capacity: new(uint8(1))}))
+	only[*ngap.AMFConfigAck](t, r.tell(0, amfA, &ngap.AMFConfigUpdate{Name: "renamed"}))
+	only[*ngap.AMFConfigAck](t, r.tell(0, amfA, &ngap.AMFConfigUpdate{Capacity: new(uint8(1))}))
 	if r.links[amfA].peer != "renamed" {
 		t.Errorf("the AMF is called %q", r.links[amfA].peer)
 	}
-	for _, m := range []n2.Message{
-		&n2.OverloadStart{}, &n2.OverloadStop{}, &n2.AMFStatusIndication{Unavailable: acceptance.GUAMIs},
-		&n2.ErrorIndication{Cause: &n2.CauseSemantic},
+	for _, m := range []ngap.Message{
+		&ngap.OverloadStart{}, &ngap.OverloadStop{}, &ngap.AMFStatusIndication{Unavailable: acceptance.GUAMIs},
+		&ngap.ErrorIndication{Cause: &ngap.CauseSemantic},
 	} {
 		if sent := r.tell(0, amfA, m); len(sent) != 0 {
 			t.Errorf("%s was answered with %v", m.Type(), sent)
@@ -179,7 +179,7 @@ func fromAMF(t *testing.T, name string) (associations [][][]byte) {
 		if m, err = reader.Next(); err != nil {
 			break
 		}
-		if n2.TypeOf(m.PDU) == n2.TypeSetupRequest {
+		if ngap.TypeOf(m.PDU) == ngap.TypeSetupRequest {
 			associations = append(associations, nil)
 		} else if last := len(associations) - 1; m.Src.Port() == 38412 {
 			associations[last] = append(associations[last], m.PDU)
@@ -221,7 +221,7 @@ func TestARealAMFsRefusalAndWarnings(t *testing.T) {
 	wantWords(t, refused.Reason+refused.Detail, "unknown PLMN", "or a TAC")
 
 	r := replay(t, associations[2])
-	if sent := r.take(amfA); len(sent) != 2 || only[*n2.WriteReplaceResponse](t, sent[1:]).Completed.Groups == nil {
+	if sent := r.take(amfA); len(sent) != 2 || only[*ngap.WriteReplaceResponse](t, sent[1:]).Completed.Groups == nil {
 		t.Fatalf("answered with %v", sent)
 	}
 	r.Advance(time.Minute)
@@ -256,7 +256,7 @@ func FuzzReceive(f *testing.F) {
 			f.Add(unhex(f, first), unhex(f, last), script.Node == "ridge")
 		}
 	}
-	f.Add(encode(f, acceptance), encode(f, &n2.AMFConfigUpdate{Name: "x"}), false)
+	f.Add(encode(f, acceptance), encode(f, &ngap.AMFConfigUpdate{Name: "x"}), false)
 	f.Fuzz(func(t *testing.T, one, two []byte, ngENB bool) {
 		config := testNode(map[bool]string{false: "harbour", true: "ridge"}[ngENB])
 		config.Settings.StatusReports = 3
@@ -269,7 +269,7 @@ func FuzzReceive(f *testing.F) {
 				t.Fatalf("%+v: %v", e, err)
 			}
 		}
-		if m := only[*n2.WriteReplaceResponse](t, r.tell(time.Minute, amfB, request(storm, 1, 0))); m.Completed.Groups == nil {
+		if m := only[*ngap.WriteReplaceResponse](t, r.tell(time.Minute, amfB, request(storm, 1, 0))); m.Completed.Groups == nil {
 			t.Error("the node no longer takes warnings")
 		}
 	})

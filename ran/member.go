@@ -5,8 +5,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/transport"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
 // maxOutbox bounds the messages that wait for an AMF which has stopped reading.
@@ -138,7 +138,7 @@ func (m *member) serve(ctx context.Context, amf int, a *association) {
 		if pdu, err = conn.Receive(); err == nil {
 			read := m.fleet.now()
 			m.deliver(read, a, func(now time.Duration) { m.node.Receive(now, amf, pdu) })
-			if t := n2.TypeOf(pdu); t == n2.TypeWriteReplaceRequest || t == n2.TypeCancelRequest {
+			if t := ngap.TypeOf(pdu); t == ngap.TypeWriteReplaceRequest || t == ngap.TypeCancelRequest {
 				m.fleet.counters.response.observe(m.fleet.now()-read, 1)
 			}
 		}

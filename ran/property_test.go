@@ -14,7 +14,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/metrics"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -54,8 +54,8 @@ type pair struct {
 	model
 	real       *ran.Node
 	counters   ran.Counters
-	sent       [3][]n2.Message
-	last       *n2.WriteReplaceRequest
+	sent       [3][]ngap.Message
+	last       *ngap.WriteReplaceRequest
 	events     map[cells.ID]map[dedupe.Key]int
 	duplicates map[string]float64
 }
@@ -63,7 +63,7 @@ type pair struct {
 func (p *pair) Dial(int)   {}
 func (p *pair) Hangup(int) {}
 func (p *pair) Send(amf int, pdu []byte) {
-	m, _ := n2.Decode(pdu) // a nil message fails the comparison
+	m, _ := ngap.Decode(pdu) // a nil message fails the comparison
 	p.sent[amf] = append(p.sent[amf], m)
 }
 func (p *pair) Each(read func(*ran.Node)) { read(p.real) }
@@ -96,23 +96,23 @@ func newPair(t *rapid.T) *pair {
 	p.real.Advance(0)
 	for amf := range modelAMFs {
 		p.real.Connected(0, amf)
-		p.tell(t, amf, &n2.SetupResponse{Name: "x", GUAMIs: []n2.GUAMI{{PLMN: plmn}}, PLMNs: []n2.PLMNSlices{{PLMN: plmn, Slices: config.Slices}}})
+		p.tell(t, amf, &ngap.SetupResponse{Name: "x", GUAMIs: []ngap.GUAMI{{PLMN: plmn}}, PLMNs: []ngap.PLMNSlices{{PLMN: plmn, Slices: config.Slices}}})
 	}
 	return p
 }
 
-func (p *pair) tell(t *rapid.T, amf int, m n2.Message) {
-	pdu, err := n2.Encode(m)
+func (p *pair) tell(t *rapid.T, amf int, m ngap.Message) {
+	pdu, err := ngap.Encode(m)
 	if err != nil {
 		t.Fatal(err)
 	}
-	p.sent = [3][]n2.Message{}
+	p.sent = [3][]ngap.Message{}
 	p.real.Receive(p.time(), amf, pdu)
 }
 
 // ask checks that a request gets one response, on its own link, with its key
 // and the wanted cells.
-func (p *pair) ask(t *rapid.T, amf int, request n2.Message, key dedupe.Key, want map[cells.ID]int) {
+func (p *pair) ask(t *rapid.T, amf int, request ngap.Message, key dedupe.Key, want map[cells.ID]int) {
 	p.tell(t, amf, request)
 	if len(p.sent[amf]) != 1 || len(p.sent[0])+len(p.sent[1])+len(p.sent[2]) != 1 {
 		t.Fatalf("answers: %v", p.sent)
@@ -120,9 +120,9 @@ func (p *pair) ask(t *rapid.T, amf int, request n2.Message, key dedupe.Key, want
 	var report cells.Report
 	var echoed dedupe.Key
 	switch m := p.sent[amf][0].(type) {
-	case *n2.WriteReplaceResponse:
+	case *ngap.WriteReplaceResponse:
 		report, echoed = m.Completed, m.Key
-	case *n2.CancelResponse:
+	case *ngap.CancelResponse:
 		report, echoed = m.Cancelled, m.Key
 	}
 	got := map[cells.ID]int{}
@@ -153,7 +153,7 @@ func (p *pair) area(t *rapid.T) cells.Area {
 }
 
 func (p *pair) write(t *rapid.T) {
-	p.last = &n2.WriteReplaceRequest{
+	p.last = &ngap.WriteReplaceRequest{
 		Key: rapid.SampledFrom(modelKeys).Draw(t, "key"), Area: p.area(t), Concurrent: rapid.Bool().Draw(t, "concurrent"),
 		Period:     rapid.SampledFrom([]uint32{1, 2, 0, 3}).Draw(t, "period"),
 		Broadcasts: rapid.SampledFrom([]uint16{3, 1, 0, 9}).Draw(t, "broadcasts"),
@@ -184,7 +184,7 @@ func (p *pair) copyLast(t *rapid.T) {
 }
 
 func (p *pair) cancel(t *rapid.T) {
-	m := &n2.CancelRequest{Key: rapid.SampledFrom(modelKeys).Draw(t, "key"), Area: p.area(t), All: rapid.IntRange(0, 5).Draw(t, "all") == 5}
+	m := &ngap.CancelRequest{Key: rapid.SampledFrom(modelKeys).Draw(t, "key"), Area: p.area(t), All: rapid.IntRange(0, 5).Draw(t, "all") == 5}
 	p.ask(t, rapid.IntRange(0, 2).Draw(t, "amf"), m, m.Key, p.model.cancel(m))
 }
 
@@ -197,7 +197,7 @@ func (p *pair) fault(t *rapid.T) {
 	if f.Kind == ran.Move {
 		f.EmergencyAreas = []cells.EmergencyAreaID{cells.EmergencyAreaID(rapid.IntRange(1, 3).Draw(t, "area"))}
 	}
-	p.sent = [3][]n2.Message{}
+	p.sent = [3][]ngap.Message{}
 	if err := p.real.Apply(p.time(), f); err != nil {
 		t.Fatal(err)
 	}
@@ -205,9 +205,9 @@ func (p *pair) fault(t *rapid.T) {
 	for amf, messages := range p.sent {
 		for _, message := range messages {
 			switch m := message.(type) {
-			case *n2.FailureIndication:
+			case *ngap.FailureIndication:
 				got[amf][0] += len(m.Cells)
-			case *n2.RestartIndication:
+			case *ngap.RestartIndication:
 				got[amf][1] += len(m.Cells)
 			}
 		}

@@ -3,7 +3,7 @@ package ran
 import (
 	"time"
 
-	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // Receive handles one NGAP message from an AMF. The node may keep parts of pdu.
@@ -13,7 +13,7 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	if l.state < LinkSetup {
 		return
 	}
-	in := n2.Receive(pdu)
+	in := ngap.Receive(pdu)
 	defer in.Release()
 	l.counters.received[in.Type].Add(1)
 	if n.wants(EventN2) {
@@ -27,10 +27,10 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	}
 	switch m := in.Message.(type) {
 	case nil:
-		if l.state == LinkSetup && (in.Type == n2.TypeSetupResponse || in.Type == n2.TypeSetupFailure) {
+		if l.state == LinkSetup && (in.Type == ngap.TypeSetupResponse || in.Type == ngap.TypeSetupFailure) {
 			n.drop(now, l, "the answer to NG Setup is faulty", "")
 		}
-	case *n2.ErrorIndication:
+	case *ngap.ErrorIndication:
 		n.errorIndicated(now, l, m)
 	default:
 		if !n.dispatch(now, l, m, in.Diagnostics) {
@@ -40,12 +40,12 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 }
 
 // dispatch reports false for a message that does not fit the link's state.
-func (n *Node) dispatch(now time.Duration, l *link, message n2.Message, notes *n2.Diagnostics) bool {
+func (n *Node) dispatch(now time.Duration, l *link, message ngap.Message, notes *ngap.Diagnostics) bool {
 	if l.state == LinkSetup {
 		switch m := message.(type) {
-		case *n2.SetupResponse:
+		case *ngap.SetupResponse:
 			n.setupAccepted(now, l, m)
-		case *n2.SetupFailure:
+		case *ngap.SetupFailure:
 			n.setupRefused(now, l, m)
 		default:
 			return false
@@ -54,28 +54,28 @@ func (n *Node) dispatch(now time.Duration, l *link, message n2.Message, notes *n
 	}
 	notice := func(reason string) { n.emit(now, &Event{Kind: EventNotice, AMF: l.amf, Reason: reason}) }
 	switch m := message.(type) {
-	case *n2.WriteReplaceRequest:
+	case *ngap.WriteReplaceRequest:
 		// The response means "scheduled" (TS 38.413 9.3.1.43), so it goes ahead
 		// of the first broadcast.
-		n.send(now, l, &n2.WriteReplaceResponse{Key: m.Key, Completed: n.writeReplace(now, l, m), Diagnostics: notes})
+		n.send(now, l, &ngap.WriteReplaceResponse{Key: m.Key, Completed: n.writeReplace(now, l, m), Diagnostics: notes})
 		n.play(now)
-	case *n2.CancelRequest:
-		n.send(now, l, &n2.CancelResponse{Key: m.Key, Cancelled: n.cancel(now, l, m), Diagnostics: notes})
-	case *n2.Reset:
+	case *ngap.CancelRequest:
+		n.send(now, l, &ngap.CancelResponse{Key: m.Key, Cancelled: n.cancel(now, l, m), Diagnostics: notes})
+	case *ngap.Reset:
 		// A reset clears UE contexts only (TS 38.413 8.7.4), and there are none.
 		notice("NG Reset (" + m.Cause.String() + "); warnings carry on")
-		n.send(now, l, &n2.ResetAck{Connections: m.Connections, Diagnostics: notes})
-	case *n2.AMFConfigUpdate:
+		n.send(now, l, &ngap.ResetAck{Connections: m.Connections, Diagnostics: notes})
+	case *ngap.AMFConfigUpdate:
 		if m.Name != "" {
 			l.peer = m.Name
 		}
 		notice("AMF Configuration Update")
-		n.send(now, l, &n2.AMFConfigAck{FailedTNL: m.AddTNL, Diagnostics: notes})
-	case *n2.RANConfigAck:
+		n.send(now, l, &ngap.AMFConfigAck{FailedTNL: m.AddTNL, Diagnostics: notes})
+	case *ngap.RANConfigAck:
 		n.updateAnswered(now, l, nil)
-	case *n2.RANConfigFailure:
+	case *ngap.RANConfigFailure:
 		n.updateAnswered(now, l, &m.Refusal)
-	case *n2.AMFStatusIndication, *n2.OverloadStart, *n2.OverloadStop:
+	case *ngap.AMFStatusIndication, *ngap.OverloadStart, *ngap.OverloadStop:
 		notice(m.Type().String() + "; it does not concern warnings")
 	default:
 		return false
@@ -84,18 +84,18 @@ func (n *Node) dispatch(now time.Duration, l *link, message n2.Message, notes *n
 }
 
 // unexpected handles a logical error (TS 38.413 10.4).
-func (n *Node) unexpected(now time.Duration, l *link, t n2.Type) {
+func (n *Node) unexpected(now time.Duration, l *link, t ngap.Type) {
 	reason := "a node does not expect " + t.String()
 	if l.state == LinkSetup {
 		reason += " before NG Setup is answered"
 	}
 	n.trouble(now, l, reason, "")
-	if reply := n2.Refuse(t, n2.CauseWrongState); reply != nil {
+	if reply := ngap.Refuse(t, ngap.CauseWrongState); reply != nil {
 		n.send(now, l, reply)
 	}
 }
 
-func (n *Node) errorIndicated(now time.Duration, l *link, m *n2.ErrorIndication) {
+func (n *Node) errorIndicated(now time.Duration, l *link, m *ngap.ErrorIndication) {
 	reason, detail := "Error Indication from the AMF", ""
 	if m.Cause != nil {
 		reason += ": " + m.Cause.String()

@@ -6,8 +6,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/sib"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/sib"
 	"github.com/pwsim/pwsim/scheduler"
 )
 
@@ -28,7 +28,7 @@ type refusal struct{ reason, detail string }
 // newWarning encodes a request's SIBs, once for all its cells. NGAP names no
 // SIB: a Warning Type makes a primary notification, and the identifier says
 // whether content is an ETWS secondary notification.
-func (n *Node) newWarning(m *n2.WriteReplaceRequest) (*warning, refusal) {
+func (n *Node) newWarning(m *ngap.WriteReplaceRequest) (*warning, refusal) {
 	w := &warning{key: m.Key, plan: scheduler.Plan{
 		Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent,
 		Channel: scheduler.CMAS,

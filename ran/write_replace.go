@@ -5,7 +5,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/n2"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/scheduler"
 )
 
@@ -17,7 +17,7 @@ var duplicateReasons = [...]string{
 // writeReplace is the Write-Replace Warning procedure (TS 38.413 8.9.1). Each
 // cell decides for itself whether the request is a duplicate; otherwise one
 // restarted cell could never be reloaded while its neighbours still broadcast.
-func (n *Node) writeReplace(now time.Duration, l *link, m *n2.WriteReplaceRequest) cells.Report {
+func (n *Node) writeReplace(now time.Duration, l *link, m *ngap.WriteReplaceRequest) cells.Report {
 	match := n.table.Match(m.Area)
 	n.emitWarning(now, l, m, len(match.Cells))
 	var (
@@ -82,7 +82,7 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *n2.WriteReplaceReques
 	return match.Report(outcomes)
 }
 
-func (n *Node) emitWarning(now time.Duration, l *link, m *n2.WriteReplaceRequest, matched int) {
+func (n *Node) emitWarning(now time.Duration, l *link, m *ngap.WriteReplaceRequest, matched int) {
 	if n.wants(EventWarning) {
 		n.emit(now, &Event{Kind: EventWarning, AMF: l.amf, HasKey: true, Key: m.Key, Request: &Request{
 			Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent,

@@ -8,10 +8,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/scenario"
-	"github.com/pwsim/pwsim/internal/scenario/play"
-	"github.com/pwsim/pwsim/internal/scenario/report"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/tester/scenario/play"
+	"github.com/pwsim/pwsim/internal/tester/scenario/report"
 	"github.com/pwsim/pwsim/ran"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/pwsim/pwsim/internal/scenario"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/ran"
 )
 

@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/amf"
-	"github.com/pwsim/pwsim/internal/cbs"
-	"github.com/pwsim/pwsim/internal/config"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/transport"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
 const defaultSBI = "127.0.0.1:9414"
@@ -71,7 +71,7 @@ func (f *amfFlags) options() (amf.Options, error) {
 	opts := f.Options
 	opts.Policy.Token = f.token()
 	if f.refuse {
-		opts.Refuse = &n2.CauseOMIntervention
+		opts.Refuse = &ngap.CauseOMIntervention
 	}
 	if opts.MaxNodes < 1 || opts.ResponseTimeout <= 0 || opts.SBI == "" {
 		return opts, usagef("--max-nodes and --response-timeout must be above 0, and --sbi cannot be empty")
@@ -83,7 +83,7 @@ func (f *amfFlags) options() (amf.Options, error) {
 		}
 	}
 	var plmnErr, tacErr error
-	opts.PLMNs, plmnErr = parseEach(f.plmns, config.ParsePLMN)
+	opts.PLMNs, plmnErr = parseEach(f.plmns, network.ParsePLMN)
 	opts.TACs, tacErr = parseTACs(f.tacs)
 	return opts, cmp.Or(input.About("--plmn", plmnErr), input.About("--tac", tacErr))
 }

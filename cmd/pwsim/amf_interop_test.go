@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/conformance"
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
+	"github.com/pwsim/pwsim/internal/tester/conformance"
 )
 
 // spawn runs pwsim until the test ends, and returns what the pattern's groups

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/cbcf"
-	"github.com/pwsim/pwsim/internal/config"
-	"github.com/pwsim/pwsim/internal/input"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 )
 
 // areaFlags says where a warning or a cancel applies: in which cells, and
@@ -38,7 +38,7 @@ func (a *areaFlags) register(cmd *cobra.Command) {
 }
 
 func (a *areaFlags) parse() (area cells.Area, target cbcf.Target, err error) {
-	plmn, err := config.ParsePLMN(a.plmn)
+	plmn, err := network.ParsePLMN(a.plmn)
 	if err != nil {
 		return area, target, input.About("--plmn", err)
 	}
@@ -135,10 +135,10 @@ func parseNodeID(plmn cells.PLMN, text string) (cells.NodeID, error) {
 	if !typed {
 		kind, rest = "gnb", text
 	}
-	rat, kindErr := config.ParseNodeType(kind)
+	rat, kindErr := network.ParseNodeType(kind)
 	idText, bitsText, sized := strings.Cut(rest, "/")
 	if !sized {
-		bitsText = fmt.Sprint(config.DefaultIDBits(rat))
+		bitsText = fmt.Sprint(network.DefaultIDBits(rat))
 	}
 	id, idErr := input.ParseUint(idText, 0, math.MaxUint32)
 	bits, bitsErr := input.ParseUint(bitsText, 18, 32)

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/cbcf"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 )
 
 func cancelCommand() *cobra.Command {

@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/cbcf"
-	"github.com/pwsim/pwsim/internal/cbs"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/namf"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // lull is the silence after which all nodes are taken to have answered. A CBCF
@@ -93,10 +93,10 @@ func (c *cbcfFlags) run(cmd *cobra.Command, req cbcf.Request) (err error) {
 	case err != nil:
 		return usagef("%v", err)
 	}
-	return c.report(cmd, centre, view, n2.TypeOf(transfer.PDU))
+	return c.report(cmd, centre, view, ngap.TypeOf(transfer.PDU))
 }
 
-func (c *cbcfFlags) report(cmd *cobra.Command, centre *cbcf.Centre, view *cbcfView, request n2.Type) error {
+func (c *cbcfFlags) report(cmd *cobra.Command, centre *cbcf.Centre, view *cbcfView, request ngap.Type) error {
 	ctx := cmd.Context()
 	if !view.expectsResponses(centre) {
 		if c.follow {
@@ -119,7 +119,7 @@ func (c *cbcfFlags) report(cmd *cobra.Command, centre *cbcf.Centre, view *cbcfVi
 	if view.listed() {
 		return nil
 	}
-	if request == n2.TypeCancelRequest {
+	if request == ngap.TypeCancelRequest {
 		return errors.New("no cell is known to have stopped anything")
 	}
 	return errors.New("no cell is known to have scheduled the warning")

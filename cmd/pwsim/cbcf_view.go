@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/cbcf"
-	"github.com/pwsim/pwsim/internal/cbs"
-	"github.com/pwsim/pwsim/internal/english"
-	"github.com/pwsim/pwsim/internal/n2"
-	"github.com/pwsim/pwsim/internal/namf"
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // cbcfView prints what becomes of one request.
@@ -23,7 +23,7 @@ type cbcfView struct {
 	transfer namf.Transfer
 	follow   bool
 	// response is the type of the nodes' answers to the request.
-	response n2.Type
+	response ngap.Type
 	// counted is set if they carry counts, which those to a Cancel-All do not.
 	counted bool
 	// heard signals a response, and ended that the warning is over.
@@ -41,11 +41,11 @@ type cbcfView struct {
 
 func newCBCFView(cmd *cobra.Command, t namf.Transfer, follow bool) *cbcfView {
 	v := &cbcfView{
-		transfer: t, follow: follow, response: n2.TypeWriteReplaceResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
+		transfer: t, follow: follow, response: ngap.TypeWriteReplaceResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
 		out: newLineQueue(cmd.OutOrStdout()), log: newLineQueue(cmd.ErrOrStderr()),
 	}
-	if cancel, ok := n2.Receive(t.PDU).Message.(*n2.CancelRequest); ok {
-		v.response, v.counted = n2.TypeCancelResponse, !cancel.All
+	if cancel, ok := ngap.Receive(t.PDU).Message.(*ngap.CancelRequest); ok {
+		v.response, v.counted = ngap.TypeCancelResponse, !cancel.All
 	}
 	return v
 }
@@ -112,7 +112,7 @@ func followLine(e cbcf.Event, responses bool) string {
 	case e.Kind == cbcf.DuplicateRestart:
 		return fmt.Sprintf("%s: ignored a second restart, through AMF %s", e.Node, e.AMF)
 	case e.Kind == cbcf.Reload:
-		return fmt.Sprintf("%s: reload through AMF %s, %s", e.Node, e.AMF, describeRepeats(e.Message.(*n2.WriteReplaceRequest)))
+		return fmt.Sprintf("%s: reload through AMF %s, %s", e.Node, e.AMF, describeRepeats(e.Message.(*ngap.WriteReplaceRequest)))
 	case e.Kind == cbcf.Ended:
 		return fmt.Sprintf("%s has ended: %s", e.Key, e.Reason)
 	case responses && (e.Kind == cbcf.Scheduled || e.Kind == cbcf.Cancelled):
@@ -121,11 +121,11 @@ func followLine(e cbcf.Event, responses bool) string {
 	return ""
 }
 
-func describeRepeats(m *n2.WriteReplaceRequest) string {
+func describeRepeats(m *ngap.WriteReplaceRequest) string {
 	if m.Broadcasts == 0 {
 		return "until cancelled"
 	}
-	return english.Count(int(m.Broadcasts), "broadcast") + " to go"
+	return text.Count(int(m.Broadcasts), "broadcast") + " to go"
 }
 
 func someOf[T fmt.Stringer](items []T) string {
@@ -175,22 +175,22 @@ func (v *cbcfView) summarise() {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	listed := v.tally.Cells()
-	var text strings.Builder
+	var words strings.Builder
 	verb := "Scheduled"
-	if v.response == n2.TypeCancelResponse {
+	if v.response == ngap.TypeCancelResponse {
 		verb = "Cancelled"
 	}
-	fmt.Fprintf(&text, "%s in %s", verb, english.Count(len(listed), "cell"))
+	fmt.Fprintf(&words, "%s in %s", verb, text.Count(len(listed), "cell"))
 	for _, cell := range listed {
-		fmt.Fprintf(&text, "\n  %s", cell.CGI)
+		fmt.Fprintf(&words, "\n  %s", cell.CGI)
 		if v.counted {
-			fmt.Fprintf(&text, " after %s", english.Count(int(cell.Broadcasts), "broadcast"))
+			fmt.Fprintf(&words, " after %s", text.Count(int(cell.Broadcasts), "broadcast"))
 		}
 	}
 	if empty := v.tally.Empty(); len(empty) > 0 {
-		fmt.Fprintf(&text, "\nNothing %s by %s: %s", strings.ToLower(verb), english.Count(len(empty), "node"), someOf(empty))
+		fmt.Fprintf(&words, "\nNothing %s by %s: %s", strings.ToLower(verb), text.Count(len(empty), "node"), someOf(empty))
 	}
-	v.out.printf("%s", text.String())
+	v.out.printf("%s", words.String())
 	v.summarised = true
 }
 

@@ -3,9 +3,9 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/config"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/scenario"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
 )
 
 func checkCommand() *cobra.Command {
@@ -26,11 +26,11 @@ func checkCommand() *cobra.Command {
 				}
 				return s.Describe(cmd.OutOrStdout())
 			}
-			network, err := config.Parse(root, config.Options{})
+			nw, err := network.Parse(root, network.Options{})
 			if err != nil {
 				return err
 			}
-			return config.Describe(cmd.OutOrStdout(), network)
+			return network.Describe(cmd.OutOrStdout(), nw)
 		},
 	}
 }

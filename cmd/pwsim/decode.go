@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/capture"
-	"github.com/pwsim/pwsim/internal/decode"
-	"github.com/pwsim/pwsim/internal/input"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/tester/decode"
+	"github.com/pwsim/pwsim/internal/wire/capture"
 )
 
 type decodeFlags struct {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/scenario/play"
-	"github.com/pwsim/pwsim/internal/scenario/report"
+	"github.com/pwsim/pwsim/internal/tester/scenario/play"
+	"github.com/pwsim/pwsim/internal/tester/scenario/report"
 )
 
 // demoSlack is how late a step may be without changing the demo's counts.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 func TestInteropTsharkReadsTheDemosCapture(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 // The disk is no multiple of what pwsim writes at once, so a write is cut short.

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/web"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/output/web"
 	"github.com/pwsim/pwsim/ran"
 )
 

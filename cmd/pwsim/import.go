@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/importer"
-	"github.com/pwsim/pwsim/internal/input"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network/importer"
 )
 
 func importCommand() *cobra.Command {

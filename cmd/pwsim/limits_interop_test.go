@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 // capped is a binary that the kernel ends beyond 256 MiB of memory or 3 s of CPU

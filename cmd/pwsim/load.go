@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/load"
-	"github.com/pwsim/pwsim/internal/load/report"
-	"github.com/pwsim/pwsim/internal/timeline"
-	"github.com/pwsim/pwsim/internal/web"
+	"github.com/pwsim/pwsim/internal/output/timeline"
+	"github.com/pwsim/pwsim/internal/output/web"
+	"github.com/pwsim/pwsim/internal/tester/load"
+	"github.com/pwsim/pwsim/internal/tester/load/report"
 )
 
 func loadCommand() *cobra.Command {

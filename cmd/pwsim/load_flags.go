@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/config"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/load"
-	"github.com/pwsim/pwsim/internal/load/report"
-	"github.com/pwsim/pwsim/internal/transport"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/tester/load"
+	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -98,7 +98,7 @@ func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 		l.thresholds = slices.Insert(l.thresholds, 0, "late=0")
 	}
 	var shardErr, maxErr error
-	opts.Shard, shardErr = config.ParseShard(l.network.shard)
+	opts.Shard, shardErr = network.ParseShard(l.network.shard)
 	opts.Thresholds, maxErr = report.ParseThresholds(l.thresholds)
 	impair, impairErr := load.ParseImpairment(l.impair)
 	embedded := l.embed || l.network.file == "" && len(l.network.AMFs) == 0

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/load/report"
+	"github.com/pwsim/pwsim/internal/tester/load/report"
 )
 
 // reportFiles is where load and merge write their report.

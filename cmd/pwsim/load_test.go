@@ -10,7 +10,7 @@ import (
 
 	"github.com/goccy/go-yaml"
 
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 type podSpec struct {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/input"
+	"github.com/pwsim/pwsim/internal/base/input"
 )
 
 const (

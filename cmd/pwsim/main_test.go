@@ -11,7 +11,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"pwsim": main}) }

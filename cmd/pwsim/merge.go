@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/load/report"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/tester/load/report"
 )
 
 func mergeCommand() *cobra.Command {

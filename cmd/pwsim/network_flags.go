@@ -6,14 +6,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/config"
-	"github.com/pwsim/pwsim/internal/transport"
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
 
 // networkFlags describes a fleet, by a file or by flags alone.
 type networkFlags struct {
-	config.Flags
+	network.Flags
 	file  string
 	shard string
 }
@@ -48,20 +48,20 @@ func (n *networkFlags) whole(cmd *cobra.Command) (ran.Network, error) {
 			return ran.Network{}, usagef("--%s cannot be used with a network file; set it in %s", name, n.file)
 		}
 	}
-	return config.Load(n.file)
+	return network.Load(n.file)
 }
 
 // load returns this process's part of the network.
 func (n *networkFlags) load(cmd *cobra.Command) (ran.Network, error) {
-	shard, err := config.ParseShard(n.shard)
+	shard, err := network.ParseShard(n.shard)
 	if err != nil {
 		return ran.Network{}, err
 	}
-	network, err := n.whole(cmd)
+	nw, err := n.whole(cmd)
 	if err != nil {
 		return ran.Network{}, err
 	}
-	return shard.Apply(network)
+	return shard.Apply(nw)
 }
 
 // The two kinds of bearer token are kept apart, so that the one which guards a

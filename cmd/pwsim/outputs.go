@@ -9,10 +9,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/httpguard"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/record"
-	"github.com/pwsim/pwsim/internal/web"
+	"github.com/pwsim/pwsim/internal/base/httpguard"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/output/record"
+	"github.com/pwsim/pwsim/internal/output/web"
 	"github.com/pwsim/pwsim/metrics"
 	"github.com/pwsim/pwsim/ran"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/english"
-	"github.com/pwsim/pwsim/internal/timeline"
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -71,7 +71,7 @@ func (f *ranFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return usagef("%v", err)
 	}
-	fmt.Fprintf(out.log, "Running %s against %s\n", english.Count(len(network.Nodes), "node"), english.Count(len(network.AMFs), "AMF"))
+	fmt.Fprintf(out.log, "Running %s against %s\n", text.Count(len(network.Nodes), "node"), text.Count(len(network.AMFs), "AMF"))
 	out.serve(fleet)
 	defer story.Follow()()
 

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/english"
-	"github.com/pwsim/pwsim/internal/junit"
-	"github.com/pwsim/pwsim/internal/scenario"
-	"github.com/pwsim/pwsim/internal/scenario/play"
-	"github.com/pwsim/pwsim/internal/scenario/report"
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/output/junit"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/tester/scenario/play"
+	"github.com/pwsim/pwsim/internal/tester/scenario/report"
 	"github.com/pwsim/pwsim/scenarios"
 )
 
@@ -207,7 +207,7 @@ func (f *runFlags) playAll(out *outputs, list []*scenario.Scenario, outside *out
 		failed += min(result.Failures(), 1)
 	}
 	if failed > 0 {
-		return fmt.Errorf("%d of %s failed", failed, english.Count(len(list), "scenario"))
+		return fmt.Errorf("%d of %s failed", failed, text.Count(len(list), "scenario"))
 	}
 	if len(list) > 1 {
 		fmt.Fprintf(out.text, "%d passed, 0 failed\n", len(list))

@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/english"
-	"github.com/pwsim/pwsim/internal/scenario"
-	"github.com/pwsim/pwsim/internal/scenario/explore"
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/tester/scenario/explore"
 )
 
 const maxExploreRuns = 1_000_000
@@ -60,9 +60,9 @@ func (e *exploreFlags) run(cmd *cobra.Command, names []string) error {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "\nIn %s, %s.\n  pwsim run %s\n", english.Count(finding.Runs, "run"), finding, path)
+		fmt.Fprintf(out, "\nIn %s, %s.\n  pwsim run %s\n", text.Count(finding.Runs, "run"), finding, path)
 	}
-	return fmt.Errorf("found %s to fail", english.Count(len(found.Findings), "way"))
+	return fmt.Errorf("found %s to fail", text.Count(len(found.Findings), "way"))
 }
 
 var unsafeInFileName = regexp.MustCompile(`[^\pL\pN_-]+`)

@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/conformance"
-	"github.com/pwsim/pwsim/internal/junit"
-	"github.com/pwsim/pwsim/internal/namf"
-	"github.com/pwsim/pwsim/internal/scenario"
-	"github.com/pwsim/pwsim/internal/scenario/play"
+	"github.com/pwsim/pwsim/internal/output/junit"
+	"github.com/pwsim/pwsim/internal/tester/conformance"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/tester/scenario/play"
+	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
 )
 

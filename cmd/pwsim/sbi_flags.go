@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/namf"
+	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 // sbiFlags is how a command talks to AMFs as a CBCF, whichever they are.

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/pwsim/pwsim/internal/cbcf"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/scenario"
-	"github.com/pwsim/pwsim/internal/scenario/play"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/tester/scenario/play"
 	"github.com/pwsim/pwsim/ran"
 	"github.com/pwsim/pwsim/scenarios"
 )

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/testenv"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 // Runs a node against AMFs a and b at $HOST: setup, a warning through both with a

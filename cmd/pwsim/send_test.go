@@ -12,9 +12,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/cbs"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/namf"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 func TestRealAlertsNeedTheFlag(t *testing.T) {

@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/cbs"
-	"github.com/pwsim/pwsim/internal/input"
-	"github.com/pwsim/pwsim/internal/web"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/output/web"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
 // clientFlags adds the flags that reach a running fleet.

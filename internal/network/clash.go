@@ -1,0 +1,62 @@
+package network
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// FindClash returns the indexes of two nodes that have the same name, the same
+// id or a cell with the same CGI, and an error that says which.
+func FindClash(nodes []ran.NodeConfig) (earlier, later int, err error) {
+	names := make(map[string]int32, len(nodes))
+	ids := make(map[cells.NodeID]int32, len(nodes))
+	lengths := map[uint8]bool{}
+	for i, node := range nodes {
+		if first, twice := names[node.Name]; twice {
+			return int(first), i, fmt.Errorf("two nodes are named %q", node.Name)
+		}
+		if first, twice := ids[node.ID]; twice {
+			return int(first), i, fmt.Errorf("%q and %q are both %s", nodes[first].Name, node.Name, node.ID)
+		}
+		names[node.Name], ids[node.ID], lengths[node.ID.Bits] = int32(i), int32(i), true
+	}
+	return findSharedCGI(nodes, ids, lengths)
+}
+
+// findSharedCGI compares only nodes of which one's id is the start of the other's.
+func findSharedCGI(nodes []ran.NodeConfig, ids map[cells.NodeID]int32, lengths map[uint8]bool) (earlier, later int, err error) {
+	type owned struct {
+		node int32
+		cell cells.ID
+	}
+	indexed, taken := map[int32]bool{}, map[owned]bool{}
+	shortestFirst := slices.Sorted(maps.Keys(lengths))
+	for i, node := range nodes {
+		for _, bits := range shortestFirst[:slices.Index(shortestFirst, node.ID.Bits)] {
+			start := node.ID
+			start.Bits, start.ID = bits, node.ID.ID>>(node.ID.Bits-bits)
+			j, found := ids[start]
+			if !found {
+				continue
+			}
+			if !indexed[j] {
+				indexed[j] = true
+				for _, cell := range nodes[j].Cells {
+					taken[owned{j, cell.ID}] = true
+				}
+			}
+			for _, cell := range node.Cells {
+				cgi := node.ID.CGI(cell.ID)
+				if id, _ := start.Cell(cgi); taken[owned{j, id}] {
+					earlier, later = min(i, int(j)), max(i, int(j))
+					return earlier, later, fmt.Errorf("%q and %q both have a cell with the CGI %s", nodes[earlier].Name, nodes[later].Name, cgi)
+				}
+			}
+		}
+	}
+	return 0, 0, nil
+}

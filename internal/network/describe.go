@@ -1,0 +1,77 @@
+package network
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// How much of a large network Describe shows.
+const (
+	amfsShown  = 16
+	nodesShown = 10
+	cellsShown = 8
+)
+
+// Describe prints a network for a person to check, with the identities that are
+// derived from it. Of a long list it shows the start and the last item.
+func Describe(w io.Writer, network ran.Network) error {
+	buffer := bufio.NewWriter(w)
+	out := tabwriter.NewWriter(buffer, 0, 0, 2, ' ', 0)
+	cellCount, tais := 0, map[cells.TAI]bool{}
+	for _, node := range network.Nodes {
+		cellCount += len(node.Cells)
+		for _, cell := range node.Cells {
+			tais[cells.TAI{PLMN: node.ID.PLMN, TAC: cell.TAC}] = true
+		}
+	}
+	fmt.Fprintf(out, "%s, %s, %s, %s\n\n", text.Count(len(network.Nodes), "node"), text.Count(cellCount, "cell"), text.Count(len(tais), "tracking area"), text.Count(len(network.AMFs), "AMF"))
+	abridge(out, network.AMFs, amfsShown, "... %d more AMFs\n", func(amf ran.AMF) {
+		fmt.Fprintf(out, "AMF %s\t%s\n", amf.Name, cmp.Or(amf.Address, "(no address)"))
+	})
+	abridge(out, network.Nodes, nodesShown, "\n... %d more nodes\n", func(node ran.NodeConfig) { describeNode(out, node) })
+	return cmp.Or(out.Flush(), buffer.Flush())
+}
+
+func describeNode(out io.Writer, node ran.NodeConfig) {
+	fmt.Fprintf(out, "\n%s: %s, %s\n", node.Name, node.ID, join(node.Slices, cells.Slice.String))
+	if node.AMFs != nil {
+		fmt.Fprintf(out, "  AMFs: %s\n", strings.Join(node.AMFs, ", "))
+	}
+	if changed := changedSettings(orDefault(node.Settings), orDefault(nil)); changed != nil {
+		fmt.Fprintf(out, "  %s\n", strings.Join(changed, ", "))
+	}
+	identity := map[cells.RAT]string{cells.NR: "NCI", cells.EUTRA: "ECI"}[node.ID.RAT]
+	digits := int(node.ID.RAT.IdentityBits() / 4)
+	abridge(out, node.Cells, cellsShown, "  ... %d more cells\n", func(cell cells.Cell) {
+		fmt.Fprintf(out, "  cell %d\t%s 0x%0*x\tTAC %d", cell.ID, identity, digits, node.ID.CGI(cell.ID).Identity, cell.TAC)
+		if p := cell.Position; p != nil {
+			fmt.Fprintf(out, "\tat %s, %s", degrees(p.Lat), degrees(p.Lon))
+		}
+		if len(cell.EmergencyAreas) > 0 {
+			fmt.Fprintf(out, "\temergency areas %s", join(cell.EmergencyAreas, areaText))
+		}
+		fmt.Fprintln(out)
+	})
+}
+
+// abridge shows at most most items, with gap in place of those before the last.
+func abridge[T any](out io.Writer, items []T, most int, gap string, show func(T)) {
+	if len(items) > most {
+		for _, item := range items[:most/2] {
+			show(item)
+		}
+		fmt.Fprintf(out, gap, len(items)-most/2-1)
+		items = items[len(items)-1:]
+	}
+	for _, item := range items {
+		show(item)
+	}
+}

@@ -1,0 +1,80 @@
+package network
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// Flags describes a network of like nodes without a file. Every field but AMFs
+// has a default, which its zero value stands for.
+type Flags struct {
+	// AMFs are as ParseAMFs takes them.
+	AMFs []string
+	// Type is gnb, the default, or ng-enb.
+	Type string
+	// PLMN is 001-01 by default.
+	PLMN string
+	// TAC is 1 by default. Nodes take the TACs of a range, such as 1-10, in turn.
+	TAC string
+	// SST is 1 by default, with no SD.
+	SST, SD string
+	// Nodes, and Cells in each, are 1 by default.
+	Nodes, Cells int
+	// FirstID is 1 by default. A node is named after its type and id: gnb-1.
+	FirstID uint32
+}
+
+// Network returns the network that the flags describe.
+func (f Flags) Network() (ran.Network, error) {
+	amfs, err := ParseAMFs(f.AMFs)
+	if err != nil {
+		return ran.Network{}, input.About("--amf", err)
+	}
+	s, err := f.series()
+	if err != nil {
+		return ran.Network{}, err
+	}
+	nodes, err := s.expand()
+	if err != nil {
+		return ran.Network{}, input.About("the nodes", err)
+	}
+	return ran.Network{AMFs: amfs, Nodes: nodes}, nil
+}
+
+func (f Flags) series() (series, error) {
+	rat, typeErr := ParseNodeType(cmp.Or(f.Type, "gnb"))
+	plmn, plmnErr := ParsePLMN(cmp.Or(f.PLMN, defaultPLMN))
+	tacs, tacErr := parseTACs(cmp.Or(f.TAC, strconv.Itoa(defaultTAC)))
+	sst, sstErr := input.ParseUint(cmp.Or(f.SST, strconv.Itoa(defaultSST)), 0, math.MaxUint8)
+	sd, sdErr := parseSD(cmp.Or(f.SD, "0"))
+	nodeCount, cellCount := cmp.Or(f.Nodes, 1), cmp.Or(f.Cells, 1)
+	if err := cmp.Or(
+		input.About("--type", typeErr), input.About("--plmn", plmnErr), input.About("--tac", tacErr),
+		input.About("--sst", sstErr), input.About("--sd", sdErr),
+		checkCount("--nodes", nodeCount, maxNodes), checkCount("--cells", cellCount, maxCells),
+		checkSize(uint64(nodeCount), uint64(nodeCount)*uint64(cellCount)),
+	); err != nil {
+		return series{}, err
+	}
+	id := cells.NodeID{PLMN: plmn, RAT: rat, Bits: DefaultIDBits(rat), ID: cmp.Or(f.FirstID, 1)}
+	if cellCount > int(id.MaxCell()) {
+		// The shortest id, for a gNB and for an ng-eNB.
+		id.Bits -= 2
+	}
+	list, err := numberedCells(id, uint64(cellCount))
+	node := ran.NodeConfig{Name: typeName(rat), ID: id, Cells: list, Slices: []cells.Slice{{SST: uint8(sst), HasSD: f.SD != "", SD: sd}}}
+	return series{first: node, count: nodeCount, numberFrom: new(uint64(id.ID)), tacs: tacs}, input.About("--cells", err)
+}
+
+func checkCount(flag string, n, most int) error {
+	if n < 1 || n > most {
+		return input.Mistake(fmt.Sprintf("%s: %d is out of range", flag, n), fmt.Sprintf("use 1 to %d", most))
+	}
+	return nil
+}

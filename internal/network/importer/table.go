@@ -1,0 +1,137 @@
+package importer
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/pwsim/pwsim/internal/base/input"
+)
+
+const (
+	separators = ",;\t|"
+	// The header is looked for in this many lines, and within this many octets.
+	maxTitleLines = 100
+	maxHeaderSize = 16 << 10
+	// maxFields is the width of a spreadsheet.
+	maxFields = 16384
+)
+
+// table reads the rows of a CSV file as spreadsheets and people write it.
+type table struct {
+	header
+	file   string
+	reader *csv.Reader
+	// above counts the lines above the header.
+	above int
+	// shortLine is the first row that has fewer fields than the header.
+	shortLine int
+}
+
+var (
+	// ="001-01" keeps a spreadsheet from taking text for a date.
+	textFormula = regexp.MustCompile(`(?m)(^|[,;\t|] *)=("[^"\n]*")`)
+	afterQuote  = regexp.MustCompile(`(?m)" +($|[,;\t|])`)
+)
+
+func openTable(text input.Text) (*table, error) {
+	content := afterQuote.ReplaceAllString(textFormula.ReplaceAllString(text.Content, "$1$2"), `"$1`)
+	t := &table{file: text.File}
+	if line := tooWide(content); line != 0 {
+		return nil, &input.Error{File: t.file, Line: line, Cause: fmt.Sprintf("the row has more than %d fields", maxFields), Remedy: "give each cell a row of its own"}
+	}
+	if t.findHeader(content); t.reader == nil {
+		return nil, &input.Error{File: t.file, Line: 1, Cause: notRecognised, Remedy: whatIsRead}
+	}
+	fields, line, err := t.read()
+	if err == nil {
+		t.header, err = newHeader(fields)
+	}
+	return t, input.At(t.file, line, err)
+}
+
+// tooWide returns the number of a line with too many separators, or 0.
+func tooWide(content string) (number int) {
+	for line := range strings.Lines(content) {
+		number++
+		for _, separator := range separators {
+			if strings.Count(line, string(separator)) >= maxFields {
+				return number
+			}
+		}
+	}
+	return 0
+}
+
+// findHeader puts the reader at the first line that some separator makes a whole
+// header of, or else at the nearest thing to one. That passes over titles,
+// comments and a "sep=" line.
+func (t *table) findHeader(content string) {
+	most := 1
+	for above := 0; above < maxTitleLines && content != ""; above++ {
+		line, rest, _ := strings.Cut(content, "\n")
+		for _, separator := range separators {
+			fields, err := newReader(content[:min(len(content), maxHeaderSize)], separator).Read()
+			if err != nil || line == "" {
+				continue
+			}
+			h, err := newHeader(fields)
+			if len(h.index) > most || err == nil {
+				most, t.above, t.reader = len(h.index), above, newReader(content, separator)
+			}
+			if err == nil {
+				return
+			}
+		}
+		content = rest
+	}
+}
+
+func newReader(content string, separator rune) *csv.Reader {
+	r := csv.NewReader(strings.NewReader(content))
+	// With tabs, trimming would swallow empty fields.
+	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
+	return r
+}
+
+func (t *table) read() (fields []string, line int, err error) {
+	fields, err = t.reader.Read()
+	if e, ok := errors.AsType[*csv.ParseError](err); ok {
+		return nil, 0, &input.Error{File: t.file, Line: t.above + e.StartLine, Cause: "a quotation mark in this row is not closed, or stands inside a field",
+			Remedy: "put the whole field in quotes, and double any quote inside it"}
+	} else if err != nil {
+		return nil, 0, err
+	}
+	for i := range fields {
+		fields[i] = input.Trim(fields[i])
+	}
+	line, _ = t.reader.FieldPos(0)
+	return fields, t.above + line, nil
+}
+
+// next returns the next row that holds data, or nil after the last.
+func (t *table) next() (*row, error) {
+	for {
+		all, line, err := t.read()
+		if errors.Is(err, io.EOF) {
+			return nil, nil
+		} else if err != nil {
+			return nil, err
+		}
+		fields := trimEmpty(all)
+		switch {
+		case len(fields) == 0, len(fields) == 1 && strings.HasPrefix(fields[0], "#"), slices.Equal(fields, t.fields):
+			continue
+		case len(fields) > len(t.fields):
+			return nil, &input.Error{File: t.file, Line: line, Cause: fmt.Sprintf("the row has %d fields and the header %d", len(fields), len(t.fields)),
+				Remedy: fmt.Sprintf("put quotes around a field that holds %q, such as a name or a number with a decimal comma", t.reader.Comma)}
+		case len(all) < len(t.fields) && t.shortLine == 0:
+			t.shortLine = line
+		}
+		return &row{header: t.header, values: fields, line: line}, nil
+	}
+}

@@ -1,0 +1,133 @@
+// Package network turns a network file or a few flags into a ran.Network, and
+// writes one out again. docs/network-file.md is the reference for the format.
+// Every mistake in the input is an *input.Error.
+package network
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// version is the newest format that this release reads.
+const version = 1
+
+// What one network may hold.
+const (
+	maxNodes = 1_000_000
+	maxCells = 4_000_000
+	maxAMFs  = 1024
+	// maxAreas counts each emergency area once for each cell in it.
+	maxAreas = 16_000_000
+)
+
+// What a network has where it names nothing else.
+const (
+	defaultPLMN = "001-01"
+	defaultTAC  = 1
+	defaultSST  = 1
+)
+
+// Options says what the place where a network is used allows.
+type Options struct {
+	// AddressesOptional lets an AMF have a name alone, as in a scenario, which
+	// supplies the AMFs itself.
+	AddressesOptional bool
+}
+
+// Load reads a network file, or standard input for "-".
+func Load(path string) (ran.Network, error) {
+	root, err := input.LoadYAML(path)
+	if err != nil {
+		return ran.Network{}, err
+	}
+	return Parse(root, Options{})
+}
+
+// reader holds what the nodes of a file share.
+type reader struct {
+	plmn     cells.PLMN
+	slices   []cells.Slice
+	settings *ran.Settings
+	amfNames []string
+
+	nodes []ran.NodeConfig
+	// entries[origins[i]] is the part of the file that nodes[i] came from.
+	entries []input.Value
+	origins []int32
+	// cells and areas are totals so far.
+	cells, areas uint64
+}
+
+// Parse reads a network from a whole file or from a part of one.
+func Parse(v input.Value, opts Options) (ran.Network, error) {
+	if !v.Present() {
+		v.Fail("there is no network", "add one")
+	}
+	// First, since a later format would have keys that this release does not know.
+	if field := v.LooseMap().Get("version"); field.Uint(1, math.MaxUint32) > version {
+		field.Fail(fmt.Sprintf("the file has format %s, and this pwsim reads up to %d", field.Text(), version), "install a newer pwsim")
+	}
+	for _, key := range []string{"amfConfigs", "gnodeb"} {
+		if v.LooseMap().Get(key).Present() {
+			v.Fail("this is another simulator's file", "convert it with pwsim import")
+		}
+	}
+	top := v.Map("version", "plmn", "slices", "amfs", "settings", "nodes")
+	r := reader{
+		plmn:     input.Scalar(top.Get("plmn").Or(defaultPLMN), ParsePLMN),
+		slices:   readSlices(top.Get("slices"), []cells.Slice{{SST: defaultSST}}),
+		settings: readSettings(top.Get("settings"), nil),
+	}
+	amfs := readAMFs(top.Need("amfs"), opts)
+	for _, amf := range amfs {
+		r.amfNames = append(r.amfNames, amf.Name)
+	}
+	r.entries = atLeastOne(top.Need("nodes"))
+	for i := 0; i < len(r.entries) && v.Err() == nil; i++ {
+		r.readNodes(i)
+	}
+	if v.Err() == nil {
+		if earlier, later, err := FindClash(r.nodes); err != nil {
+			first := r.entries[r.origins[earlier]].Line()
+			r.entries[r.origins[later]].Fail(fmt.Sprintf("%v (see line %d)", err, first), "change one of them")
+		}
+	}
+	if err := v.Err(); err != nil {
+		return ran.Network{}, err
+	}
+	return ran.Network{AMFs: amfs, Nodes: r.nodes}, nil
+}
+
+func atLeastOne(v input.Value) []input.Value {
+	items := v.List()
+	if v.Present() && len(items) == 0 {
+		v.Fail("the list is empty", "give at least one")
+	}
+	return items
+}
+
+func readSlices(v input.Value, inherited []cells.Slice) []cells.Slice {
+	if !v.Present() {
+		return inherited
+	}
+	var list []cells.Slice
+	for _, item := range atLeastOne(v) {
+		m := item.Map("sst", "sd")
+		sd := m.Get("sd")
+		list = append(list, cells.Slice{SST: uint8(m.Need("sst").Uint(0, math.MaxUint8)), HasSD: sd.Present(), SD: input.Scalar(sd, parseSD)})
+	}
+	return list
+}
+
+// checkSize refuses a network before the memory for it is taken.
+func checkSize(nodes, cells uint64) error {
+	if nodes > maxNodes || cells > maxCells {
+		return input.Mistake(fmt.Sprintf("%d nodes with %d cells pass the limit of %d nodes and %d cells", nodes, cells, maxNodes, maxCells),
+			"split the network among several processes")
+	}
+	return nil
+}

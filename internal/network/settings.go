@@ -1,0 +1,135 @@
+package network
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// setting ties a key to a field of ran.Settings, both ways.
+type setting struct {
+	key  string
+	read func(input.Value, *ran.Settings)
+	show func(*ran.Settings) string
+}
+
+var settings = []setting{
+	duration("si_periodicity", func(s *ran.Settings) *time.Duration { return &s.SIPeriodicity }),
+	number("segment_size", func(s *ran.Settings) *int { return &s.SegmentSize }),
+	number("primary_sends", func(s *ran.Settings) *int { return &s.PrimarySends }),
+	number("max_warnings", func(s *ran.Settings) *int { return &s.MaxWarnings }),
+	duration("late_copy_window", func(s *ran.Settings) *time.Duration { return &s.LateCopyWindow }),
+	{
+		"indications",
+		func(v input.Value, s *ran.Settings) { s.IndicationAMFs = input.Scalar(v, parseIndications) },
+		func(s *ran.Settings) string {
+			return cmp.Or(indicationWords[s.IndicationAMFs], strconv.Itoa(s.IndicationAMFs))
+		},
+	},
+	{
+		"restart_at_start",
+		func(v input.Value, s *ran.Settings) { s.RestartAtStart = v.Bool() },
+		func(s *ran.Settings) string { return strconv.FormatBool(s.RestartAtStart) },
+	},
+	number("status_reports", func(s *ran.Settings) *int { return &s.StatusReports }),
+	duration("setup_timeout", func(s *ran.Settings) *time.Duration { return &s.SetupTimeout }),
+	duration("retry_min", func(s *ran.Settings) *time.Duration { return &s.RetryMin }),
+	duration("retry_max", func(s *ran.Settings) *time.Duration { return &s.RetryMax }),
+}
+
+func duration(key string, field func(*ran.Settings) *time.Duration) setting {
+	return setting{
+		key,
+		func(v input.Value, s *ran.Settings) { *field(s) = v.Duration() },
+		func(s *ran.Settings) string { return field(s).String() },
+	}
+}
+
+func number(key string, field func(*ran.Settings) *int) setting {
+	return setting{
+		key,
+		func(v input.Value, s *ran.Settings) { *field(s) = int(v.Uint(0, math.MaxInt32)) },
+		func(s *ran.Settings) string { return strconv.Itoa(*field(s)) },
+	}
+}
+
+var indicationWords = map[int]string{1: "one", 2: "two", ran.AllAMFs: "all"}
+
+func parseIndications(s string) (int, error) {
+	for n, word := range indicationWords {
+		if strings.EqualFold(s, word) {
+			return n, nil
+		}
+	}
+	n, err := input.ParseUint(s, 1, ran.AllAMFs)
+	if err != nil {
+		return 0, input.Mistake(input.Quote(s)+" is not a number of AMFs", "write one, two or all")
+	}
+	return int(n), nil
+}
+
+// readSettings returns base with the settings that v names changed. As in
+// ran.NodeConfig, nil stands for the defaults.
+func readSettings(v input.Value, base *ran.Settings) *ran.Settings {
+	if !v.Present() {
+		return base
+	}
+	keys := make([]string, len(settings))
+	for i, setting := range settings {
+		keys[i] = setting.key
+	}
+	m, s := v.Map(keys...), orDefault(base)
+	for _, setting := range settings {
+		if field := m.Get(setting.key); field.Present() {
+			setting.read(field, &s)
+			// Checking after each key gives a mistake its line. retry_max may be still to come.
+			check := s
+			if setting.key != "retry_max" && m.Get("retry_max").Present() {
+				check.RetryMax = check.RetryMin
+			}
+			field.Check(check.Validate())
+		}
+	}
+	return &s
+}
+
+func orDefault(s *ran.Settings) ran.Settings {
+	if s == nil {
+		return *ran.DefaultSettings()
+	}
+	return *s
+}
+
+// changedSettings gives "key: value" for each setting that differs from base.
+func changedSettings(s, base ran.Settings) []string {
+	if s == base {
+		return nil
+	}
+	var changed []string
+	for _, setting := range settings {
+		if value := setting.show(&s); value != setting.show(&base) {
+			changed = append(changed, setting.key+": "+value)
+		}
+	}
+	return changed
+}
+
+// OverrideSettings returns a network in which every node has the settings that
+// the mapping v names, and keeps its others. An absent v changes nothing.
+func OverrideSettings(v input.Value, network ran.Network) (ran.Network, error) {
+	network.Nodes = slices.Clone(network.Nodes)
+	overridden := map[*ran.Settings]*ran.Settings{}
+	for i, node := range network.Nodes {
+		if _, done := overridden[node.Settings]; !done {
+			overridden[node.Settings] = readSettings(v, node.Settings)
+		}
+		network.Nodes[i].Settings = overridden[node.Settings]
+	}
+	return network, v.Err()
+}

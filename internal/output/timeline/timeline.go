@@ -1,0 +1,248 @@
+// Package timeline tells a run's events as lines for a person to read. The same
+// thing happening in many cells or nodes at about one time is one line.
+package timeline
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// Kinds is the events that a Timeline tells.
+const Kinds = ran.AllEvents &^ (ran.EventSIB | ran.EventPaging | ran.EventN2)
+
+const (
+	// A line is complete once nothing has joined it for this long, or at this age.
+	// Links get longer, because their retries are spread on purpose.
+	quiet, oldest         = 100 * time.Millisecond, time.Second
+	linkQuiet, linkOldest = 1500 * time.Millisecond, 15 * time.Second
+	// patience is how long an open line holds up the later ones.
+	patience = time.Second
+	// maxLines bounds what waits for a slow terminal, maxKnown the other tables.
+	maxLines, maxKnown = 2000, 1000
+)
+
+// Options is how a Timeline writes.
+type Options struct {
+	// Epoch, if set, makes times offsets from it, instead of the time of day.
+	Epoch time.Time
+	// Nodes is the size of the fleet: a line that all have joined need not wait
+	// for more, and a few nodes may as well have a line each.
+	Nodes int
+}
+
+// Timeline is safe for concurrent use. Only Drain and Flush write, so a slow
+// terminal never delays the caller of Event.
+type Timeline struct {
+	opts Options
+
+	mu     sync.Mutex
+	lines  []*line
+	open   map[topic]*line
+	missed int
+	// troubles holds, for each reason why links are down, the nodes already told of.
+	troubles map[topic]map[string]bool
+
+	// writing guards the output and the warnings whose text it has shown.
+	writing   sync.Mutex
+	out       io.Writer
+	described map[dedupe.Key]bool
+}
+
+// topic is what the events of one line have in common.
+type topic struct {
+	kind                 ran.Kinds
+	amf, reason, message string
+	key, by              dedupe.Key
+	count                uint32
+	sib                  uint8
+	link                 ran.LinkState
+	silent               bool
+}
+
+type line struct {
+	topic topic
+	first ran.Event
+	last  time.Time
+	place place
+	// who and text are set for a line that did not come from a node.
+	who, text string
+}
+
+// New returns a timeline that writes to out.
+func New(out io.Writer, opts Options) *Timeline {
+	return &Timeline{
+		out: out, opts: opts,
+		open: map[topic]*line{}, troubles: map[topic]map[string]bool{}, described: map[dedupe.Key]bool{},
+	}
+}
+
+// Event takes a node's event.
+func (t *Timeline) Event(e ran.Event) {
+	if e.Kind&Kinds == 0 || e.Kind == ran.EventLink && e.Link != ran.LinkUp && e.Link != ran.LinkDown {
+		return
+	}
+	about := topic{e.Kind, e.AMF, e.Reason, e.Message, e.Key, e.By, e.Count, e.SIB, e.Link, e.Silent}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if e.Kind == ran.EventLink && !t.isNews(about, e.Node) {
+		return
+	}
+	l := t.open[about]
+	if l == nil || t.complete(l, e.Time) || e.HasKey && l.place.has(&e) {
+		if l = (&line{topic: about, first: e}); !t.add(l) {
+			return
+		}
+		t.seal(e.Time)
+		t.open[about] = l
+	}
+	l.last = e.Time
+	l.place.add(&e)
+}
+
+// Note adds a line about something other than a node. With an empty who it is a heading.
+func (t *Timeline) Note(at time.Time, who, text string) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.add(&line{first: ran.Event{Time: at}, who: who, text: text}) && who == "" {
+		clear(t.open) // what follows a heading belongs below it
+	}
+}
+
+// seal closes the complete lines, so that those which wait for a stalled terminal
+// do not each hold the names of a whole fleet.
+func (t *Timeline) seal(now time.Time) {
+	for about, l := range t.open {
+		if t.complete(l, now) {
+			l.place.seal()
+			delete(t.open, about)
+		}
+	}
+}
+
+func (t *Timeline) add(l *line) bool {
+	if len(t.lines) >= maxLines {
+		t.missed++
+		return false
+	}
+	t.lines = append(t.lines, l)
+	return true
+}
+
+// isNews keeps a link's retries quiet for as long as they fail in a known way.
+func (t *Timeline) isNews(about topic, node string) bool {
+	if about.link == ran.LinkUp {
+		for trouble, nodes := range t.troubles {
+			if trouble.amf == about.amf {
+				delete(nodes, node)
+			}
+			if len(nodes) == 0 {
+				delete(t.troubles, trouble)
+			}
+		}
+		return true
+	}
+	if t.troubles[about][node] {
+		return false
+	}
+	if t.troubles[about] == nil {
+		if len(t.troubles) >= maxKnown {
+			clear(t.troubles)
+		}
+		t.troubles[about] = map[string]bool{}
+	}
+	t.troubles[about][node] = true
+	return true
+}
+
+func (t *Timeline) complete(l *line, now time.Time) bool {
+	if t.open[l.topic] != l {
+		return true
+	}
+	silence, age := now.Sub(l.last), now.Sub(l.first.Time)
+	slow := l.topic.kind&(ran.EventLink|ran.EventError|ran.EventIndication|ran.EventNotice) != 0
+	if slow && t.opts.Nodes > maxNamed && len(l.place.nodes) < t.opts.Nodes {
+		return silence >= linkQuiet || age >= linkOldest
+	}
+	return silence >= quiet || age >= oldest
+}
+
+// Drain writes the lines that are complete at this time.
+func (t *Timeline) Drain(now time.Time) {
+	t.write(func(l *line) (take, holdsUp bool) {
+		done := t.complete(l, now)
+		return done, !done && now.Sub(l.first.Time) < patience
+	})
+}
+
+// Flush writes every line.
+func (t *Timeline) Flush() { t.write(func(*line) (bool, bool) { return true, false }) }
+
+func (t *Timeline) write(pick func(*line) (take, holdsUp bool)) {
+	t.writing.Lock()
+	defer t.writing.Unlock()
+	t.mu.Lock()
+	var taken, kept []*line
+	for i, l := range t.lines {
+		take, holdsUp := pick(l)
+		if holdsUp {
+			kept = append(kept, t.lines[i:]...)
+			break
+		}
+		if !take {
+			kept = append(kept, l)
+			continue
+		}
+		taken = append(taken, l)
+		if t.open[l.topic] == l {
+			delete(t.open, l.topic)
+		}
+	}
+	missed := t.missed
+	t.lines, t.missed = kept, 0
+	t.mu.Unlock()
+
+	var words strings.Builder
+	for _, l := range taken {
+		t.format(&words, l)
+	}
+	if missed > 0 {
+		fmt.Fprintf(&words, "... %s not shown, as the terminal fell behind; --events misses none\n", text.Count(missed, "event"))
+	}
+	if words.Len() > 0 {
+		fmt.Fprint(t.out, words.String())
+	}
+}
+
+// Follow drains the timeline by the clock until stop is called, which flushes
+// it, giving up on a terminal that takes nothing.
+func (t *Timeline) Follow() (stop func()) {
+	stopping, stopped := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		tick := time.NewTicker(quiet / 2)
+		defer tick.Stop()
+		for {
+			select {
+			case <-tick.C:
+				t.Drain(time.Now())
+			case <-stopping:
+				t.Flush()
+				return
+			}
+		}
+	}()
+	return sync.OnceFunc(func() {
+		close(stopping)
+		select {
+		case <-stopped:
+		case <-time.After(2 * time.Second):
+		}
+	})
+}

@@ -1,0 +1,162 @@
+// Package amf is a test AMF that does what warnings need and nothing else: NG
+// Setup towards the nodes, and the relay between them and a CBCF (TS 23.041
+// 9.1.3.5, TS 29.518 5.2.2.4). Core is pure, and Server drives it over sockets.
+package amf
+
+import (
+	"cmp"
+	"container/list"
+	"fmt"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/timeq"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// Never is the wake time of a Core with nothing to do.
+const Never = timeq.Never
+
+// Link names one association. The host picks it, and may use it again once the
+// association has ended.
+type Link uint64
+
+// Host does a Core's I/O. Its methods must neither block nor call the Core, and
+// must not change what they are given.
+type Host interface {
+	// Send queues one NGAP message.
+	Send(link Link, pdu []byte)
+	// Hangup closes the association after what was sent. The Core has forgotten it.
+	Hangup(link Link)
+	// Notify queues a notification for the subscription that it names.
+	Notify(n namf.Notification)
+	// Trace takes the record of a transfer, once its outcome is known.
+	Trace(t Trace)
+}
+
+// Config is how an AMF behaves. The zero value accepts every node.
+type Config struct {
+	// Name is the AMF Name; "pwsim" if empty.
+	Name string
+	// PLMNs and TACs, if given, are the only ones served. A node needs one of each.
+	PLMNs []cells.PLMN
+	TACs  []cells.TAC
+	// MaxNodes is how many nodes are admitted; DefaultMaxNodes if 0.
+	MaxNodes int
+	// Refuse, if set, is the cause with which every NG Setup is refused.
+	Refuse *ngap.Cause
+	// TimeToWait goes into each refusal: 0 (none), 1, 2, 5, 10, 20 or 60 s.
+	TimeToWait time.Duration
+	// Aggregate holds the responses to a transfer until all are in or
+	// ResponseTimeout is over, and notifies them merged.
+	Aggregate bool
+	// ResponseTimeout is how long a transfer's trace waits for the nodes;
+	// DefaultResponseTimeout if 0. A later response is still notified.
+	ResponseTimeout time.Duration
+	// Notice, if set, hears in words of nodes that come, go or misbehave. It
+	// must not call the Core.
+	Notice func(text string)
+}
+
+// Defaults and bounds.
+const (
+	DefaultMaxNodes        = 1 << 20
+	DefaultResponseTimeout = 5 * time.Second
+
+	maxSubscriptions = 256
+	// maxOpen bounds the transfers that wait for responses, and maxAwaited the
+	// nodes that they wait for.
+	maxOpen    = 1 << 16
+	maxAwaited = 1 << 24
+	// maxStrangers bounds the associations without NG Setup, and strangerTime
+	// their life. It outlasts the longest Time To Wait.
+	maxStrangers = 1 << 17
+	strangerTime = 2 * time.Minute
+)
+
+// Stats is a Core's state and totals.
+type Stats struct {
+	Nodes, Subscriptions int
+	// Received and Sent count NGAP messages by type.
+	Received, Sent [ngap.NumTypes]uint64
+	// Faulty counts received messages that broke the rules of NGAP.
+	Faulty uint64
+	// Unanswered counts requests to which a node did not respond in time.
+	Unanswered uint64
+}
+
+// Core is an AMF without I/O. Its methods take the time as an offset from the
+// start of the run, which must never decrease. The same calls always have the
+// same effects, in the same order. It is not safe for concurrent use.
+type Core struct {
+	config Config
+	host   Host
+	stats  Stats
+
+	links map[Link]*link
+	// strangers holds the links without NG Setup, oldest first.
+	strangers list.List
+	registry  registry
+
+	subscriptions []*subscription
+	// idPrefix and subscribed make the ids of subscriptions.
+	idPrefix   string
+	subscribed uint64
+
+	// open holds the requests that wait for responses, oldest first.
+	open    list.List
+	awaited int
+	recent  recent
+}
+
+// NewCore returns an AMF with no links and no subscriptions.
+func NewCore(config Config, host Host) (*Core, error) {
+	config.Name = ngap.PrintableName(cmp.Or(config.Name, "pwsim"))
+	config.MaxNodes = cmp.Or(config.MaxNodes, DefaultMaxNodes)
+	config.ResponseTimeout = cmp.Or(config.ResponseTimeout, DefaultResponseTimeout)
+	if config.MaxNodes < 0 || config.ResponseTimeout < 0 {
+		return nil, fmt.Errorf("the most nodes (%d) and the response timeout (%s) cannot be negative", config.MaxNodes, config.ResponseTimeout)
+	}
+	if _, err := ngap.Encode(&ngap.SetupFailure{Refusal: ngap.Refusal{TimeToWait: config.TimeToWait}}); err != nil {
+		return nil, fmt.Errorf("a Time To Wait is 1s, 2s, 5s, 10s, 20s or 60s, not %s", config.TimeToWait)
+	}
+	return &Core{config: config, host: host, links: map[Link]*link{}, registry: newRegistry()}, nil
+}
+
+// Stats returns the state and the totals so far.
+func (c *Core) Stats() Stats {
+	s := c.stats
+	s.Nodes, s.Subscriptions = len(c.registry.byID), len(c.subscriptions)
+	return s
+}
+
+// NextWake is when Advance next needs calling, or Never. Any other method may
+// change it.
+func (c *Core) NextWake() time.Duration {
+	wake := Never
+	if e := c.open.Front(); e != nil {
+		wake = e.Value.(*request).deadline
+	}
+	if e := c.strangers.Front(); e != nil {
+		wake = min(wake, e.Value.(*link).deadline)
+	}
+	return wake
+}
+
+// Advance does all that is due up to and including now. The other methods that
+// take a time do this first.
+func (c *Core) Advance(now time.Duration) {
+	for e := c.open.Front(); e != nil && e.Value.(*request).deadline <= now; e = c.open.Front() {
+		c.expire(e.Value.(*request))
+	}
+	for e := c.strangers.Front(); e != nil && e.Value.(*link).deadline <= now; e = c.strangers.Front() {
+		c.hangup(now, e.Value.(*link), "no NG Setup within "+strangerTime.String())
+	}
+}
+
+func (c *Core) notice(l *link, format string, args ...any) {
+	if c.config.Notice != nil {
+		c.config.Notice(l.String() + ": " + fmt.Sprintf(format, args...))
+	}
+}

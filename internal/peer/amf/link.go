@@ -1,0 +1,143 @@
+package amf
+
+import (
+	"container/list"
+	"fmt"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// link is an association and, after NG Setup, the node behind it.
+type link struct {
+	id Link
+	// stranger is the link's place in Core.strangers, and nil once it is set up.
+	stranger *list.Element
+	deadline time.Duration
+
+	node   cells.NodeID
+	places []place
+	// mark is the last routing that picked this link.
+	mark uint64
+	// pending is the requests that the node has yet to answer, oldest first.
+	pending []*request
+}
+
+func (l *link) String() string {
+	if l.node == (cells.NodeID{}) {
+		return fmt.Sprintf("association %d", l.id)
+	}
+	return l.node.String()
+}
+
+// Connected tells the Core of a new association.
+func (c *Core) Connected(now time.Duration, id Link) {
+	c.Disconnected(now, id, "a new association took its place")
+	if c.strangers.Len() >= maxStrangers {
+		c.hangup(now, c.strangers.Front().Value.(*link), "too many associations wait for NG Setup")
+	}
+	l := &link{id: id}
+	c.links[id] = l
+	c.estrange(now, l)
+}
+
+// Disconnected tells the Core that an association has ended.
+func (c *Core) Disconnected(now time.Duration, id Link, reason string) {
+	c.Advance(now)
+	if l := c.links[id]; l != nil {
+		c.forget(now, l, reason)
+	}
+}
+
+func (c *Core) hangup(now time.Duration, l *link, reason string) {
+	c.host.Hangup(l.id)
+	c.forget(now, l, reason)
+}
+
+func (c *Core) forget(now time.Duration, l *link, reason string) {
+	c.notice(l, "down: %s", reason)
+	c.estrange(now, l)
+	c.strangers.Remove(l.stranger)
+	delete(c.links, l.id)
+}
+
+// estrange puts a link in the state before NG Setup, unless it is in it.
+func (c *Core) estrange(now time.Duration, l *link) {
+	if l.stranger != nil {
+		return
+	}
+	c.registry.remove(l)
+	for len(l.pending) > 0 {
+		c.giveUp(now, l, 0)
+	}
+	l.deadline, l.stranger = now+strangerTime, c.strangers.PushBack(l)
+}
+
+// Receive handles one NGAP message from a node. The Core may keep pdu.
+func (c *Core) Receive(now time.Duration, id Link, pdu []byte) {
+	c.receive(now, id, pdu, ngap.Receive(pdu))
+}
+
+// receive lets a Server decode before it takes its lock.
+func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ngap.Received) {
+	c.Advance(now)
+	l := c.links[id]
+	if l == nil {
+		return
+	}
+	c.stats.Received[in.Type]++
+	if in.Err != nil {
+		c.stats.Faulty++
+		c.notice(l, "bad message: %v", in.Err)
+	}
+	if in.Reply != nil {
+		c.send(l, in.Reply)
+	}
+	switch m := in.Message.(type) {
+	case nil:
+	case *ngap.ErrorIndication:
+		c.errorIndicated(now, l, m)
+	case *ngap.SetupRequest:
+		c.setup(now, l, m, in.Diagnostics)
+	default:
+		if l.stranger != nil || !c.dispatch(now, l, pdu, in) {
+			// A logical error (TS 38.413 10.4).
+			c.stats.Faulty++
+			c.notice(l, "%s does not fit the state of the link", in.Type)
+			c.send(l, ngap.Refuse(in.Type, ngap.CauseWrongState))
+		}
+	}
+}
+
+// dispatch reports false for a message that a node has no reason to send.
+func (c *Core) dispatch(now time.Duration, l *link, pdu []byte, in ngap.Received) bool {
+	switch m := in.Message.(type) {
+	case *ngap.WriteReplaceResponse:
+		c.responded(now, l, subject{ngap.TypeWriteReplaceRequest, m.Key}, m.Completed, pdu)
+	case *ngap.CancelResponse:
+		c.responded(now, l, subject{ngap.TypeCancelRequest, m.Key}, m.Cancelled, pdu)
+	case *ngap.RestartIndication, *ngap.FailureIndication:
+		c.notifyIndication(l.node, pdu)
+	case *ngap.RANConfigUpdate:
+		c.update(now, l, m, in.Diagnostics)
+	case *ngap.Reset:
+		// A reset clears UE contexts only (TS 38.413 8.7.4), and there are none.
+		c.send(l, &ngap.ResetAck{Connections: m.Connections, Diagnostics: in.Diagnostics})
+	case *ngap.ResetAck, *ngap.AMFConfigAck, *ngap.AMFConfigFailure:
+		// These answer PDUs that a CBCF had the AMF relay.
+	default:
+		return false
+	}
+	return true
+}
+
+func (c *Core) send(l *link, m ngap.Message) {
+	pdu, err := ngap.Encode(m)
+	if err != nil {
+		c.notice(l, "cannot encode %s: %v", m.Type(), err)
+		return
+	}
+	c.stats.Sent[m.Type()]++
+	c.host.Send(l.id, pdu)
+}

@@ -1,0 +1,107 @@
+package amf
+
+import (
+	"net/http"
+	"slices"
+	"strconv"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+type subscription struct {
+	id, correlationID string
+	class             namf.Class
+	// nodes is empty for all nodes.
+	nodes map[cells.NodeID]bool
+}
+
+func (s *subscription) wants(class namf.Class, node cells.NodeID) bool {
+	return s.class.Covers(class) && (len(s.nodes) == 0 || s.nodes[node])
+}
+
+// Subscribe is NonUeN2InfoSubscribe. The callback is the host's business. The
+// error is a *namf.Problem.
+func (c *Core) Subscribe(s namf.Subscription) (id string, err error) {
+	if err := s.Class.Validate(); err != nil {
+		return "", err
+	}
+	if len(c.subscriptions) >= maxSubscriptions {
+		return "", namf.Problemf(http.StatusInternalServerError, namf.CauseNoResources, "the AMF holds %d subscriptions, its limit; delete one", maxSubscriptions)
+	}
+	c.subscribed++
+	added := &subscription{c.idPrefix + strconv.FormatUint(c.subscribed, 10), s.CorrelationID, s.Class, map[cells.NodeID]bool{}}
+	for _, node := range s.Nodes {
+		added.nodes[node] = true
+	}
+	c.subscriptions = append(c.subscriptions, added)
+	return added.id, nil
+}
+
+// Unsubscribe is NonUeN2InfoUnSubscribe. The error is a *namf.Problem.
+func (c *Core) Unsubscribe(id string) error {
+	i := slices.IndexFunc(c.subscriptions, func(s *subscription) bool { return s.id == id })
+	if i < 0 {
+		return namf.Problemf(http.StatusNotFound, namf.CauseSubscriptionNotFound, "there is no subscription %.40q", id)
+	}
+	c.subscriptions = slices.Delete(c.subscriptions, i, i+1)
+	return nil
+}
+
+func (c *Core) anyoneWants(class namf.Class) bool {
+	return slices.ContainsFunc(c.subscriptions, func(s *subscription) bool { return s.class.Covers(class) })
+}
+
+func (c *Core) notifyIndication(node cells.NodeID, pdu []byte) {
+	c.notifyAll(namf.Notification{Class: namf.ClassIndications, Node: &node, PDU: pdu})
+}
+
+func (c *Core) notifyResponse(key dedupe.Key, r response, pdu []byte) {
+	n := namf.Notification{Class: namf.ClassResponses, Node: new(r.node), Key: key, PDU: pdu}
+	if len(r.area.Groups) == 0 {
+		n.EmptyNodes = []cells.NodeID{r.node}
+	}
+	c.notifyAll(n)
+}
+
+func (c *Core) notifyAll(n namf.Notification) {
+	for _, s := range c.subscriptions {
+		if s.wants(n.Class, *n.Node) {
+			c.notify(s, n)
+		}
+	}
+}
+
+func (c *Core) notify(s *subscription, n namf.Notification) {
+	n.SubscriptionID, n.CorrelationID = s.id, s.correlationID
+	c.host.Notify(n)
+}
+
+// notifyMerged sends each subscriber the responses of its nodes in as few
+// notifications as NGAP allows.
+func (c *Core) notifyMerged(about subject, responses []response) {
+	if len(responses) == 0 {
+		return
+	}
+	for _, s := range c.subscriptions {
+		var m merger
+		for _, r := range responses {
+			if s.wants(namf.ClassResponses, r.node) {
+				m.add(r)
+			}
+		}
+		for area, empty := range m.results() {
+			var message ngap.Message = &ngap.WriteReplaceResponse{Key: about.key, Completed: area}
+			if about.request == ngap.TypeCancelRequest {
+				message = &ngap.CancelResponse{Key: about.key, Cancelled: area}
+			}
+			if pdu, err := ngap.Encode(message); err == nil {
+				c.notify(s, namf.Notification{Class: namf.ClassResponses, Key: about.key, PDU: pdu, EmptyNodes: empty})
+			} else if c.config.Notice != nil {
+				c.config.Notice("cannot merge the responses to " + about.key.String() + ": " + err.Error())
+			}
+		}
+	}
+}

@@ -1,0 +1,107 @@
+package amf
+
+import (
+	"container/list"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+)
+
+// registry finds the links of nodes that are set up. Its lists keep the order of
+// arrival, so routing is repeatable and costs only the nodes that it hits.
+type registry struct {
+	byID  map[cells.NodeID]*link
+	byTAI map[cells.TAI]*list.List
+	all   *list.List
+	// routings numbers the calls of route; see link.mark.
+	routings uint64
+}
+
+// place is a link's entry in one list: first in all, then in each of its TAIs.
+type place struct {
+	tai   cells.TAI
+	entry *list.Element
+}
+
+func newRegistry() registry {
+	return registry{byID: map[cells.NodeID]*link{}, byTAI: map[cells.TAI]*list.List{}, all: list.New()}
+}
+
+func (r *registry) add(l *link, tais []cells.TAI) {
+	r.byID[l.node] = l
+	l.places = append(make([]place, 0, 1+len(tais)), place{entry: r.all.PushBack(l)})
+	for _, tai := range tais {
+		if r.byTAI[tai] == nil {
+			r.byTAI[tai] = list.New()
+		}
+		l.places = append(l.places, place{tai, r.byTAI[tai].PushBack(l)})
+	}
+}
+
+func (r *registry) remove(l *link) {
+	if l.places == nil {
+		return
+	}
+	delete(r.byID, l.node)
+	r.all.Remove(l.places[0].entry)
+	for _, p := range l.places[1:] {
+		serving := r.byTAI[p.tai]
+		if serving.Remove(p.entry); serving.Len() == 0 {
+			delete(r.byTAI, p.tai)
+		}
+	}
+	l.places = nil
+}
+
+func (l *link) tais() (tais []cells.TAI) {
+	for _, p := range l.places[1:] {
+		tais = append(tais, p.tai)
+	}
+	return tais
+}
+
+// routing is where a transfer goes, and what it named in vain.
+type routing struct {
+	links        []*link
+	unknownTAIs  []cells.TAI
+	unknownNodes []cells.NodeID
+}
+
+// route follows TS 29.518 5.2.2.4.1.3, and picks each node once.
+func (r *registry) route(t namf.Transfer) (to routing) {
+	r.routings++
+	pick := func(l *link) {
+		if l.mark != r.routings {
+			l.mark, to.links = r.routings, append(to.links, l)
+		}
+	}
+	pickAll := func(from *list.List) {
+		for e := from.Front(); e != nil; e = e.Next() {
+			if l := e.Value.(*link); t.RAT == nil || *t.RAT == l.node.RAT {
+				pick(l)
+			}
+		}
+	}
+	for _, id := range t.Nodes {
+		if l := r.byID[id]; l != nil {
+			pick(l)
+		} else {
+			to.unknownNodes = append(to.unknownNodes, id)
+		}
+	}
+	seen := map[cells.TAI]bool{}
+	for _, tai := range t.TAIs {
+		switch serving := r.byTAI[tai]; {
+		case seen[tai]:
+		case serving == nil:
+			to.unknownTAIs = append(to.unknownTAIs, tai)
+		case len(t.Nodes) == 0:
+			pickAll(serving)
+		}
+		seen[tai] = true
+	}
+	if len(t.Nodes)+len(t.TAIs) == 0 {
+		pickAll(r.all)
+	}
+	return to
+}

@@ -1,0 +1,102 @@
+package amf
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// setup is NG Setup (TS 38.413 8.7.1). It erases what the link said before.
+func (c *Core) setup(now time.Duration, l *link, m *ngap.SetupRequest, notes *ngap.Diagnostics) {
+	c.estrange(now, l)
+	l.node = m.Node
+	tais, plmns := c.served(m.TAs)
+	var cause ngap.Cause
+	switch {
+	case c.config.Refuse != nil:
+		cause = *c.config.Refuse
+	case len(tais) == 0:
+		cause = ngap.CauseUnknownPLMN
+	case len(c.registry.byID) >= c.config.MaxNodes && c.registry.byID[m.Node] == nil:
+		cause = ngap.CauseControlOverload
+	default:
+		c.strangers.Remove(l.stranger)
+		l.stranger = nil
+		c.enrol(now, l, tais)
+		c.notice(l, "up as %q; tracking areas: %d", m.Name, len(tais))
+		c.send(l, &ngap.SetupResponse{
+			Name: c.config.Name, GUAMIs: []ngap.GUAMI{{PLMN: plmns[0].PLMN, Region: 1, Set: 1}},
+			Capacity: 255, PLMNs: plmns, Diagnostics: notes,
+		})
+		return
+	}
+	c.notice(l, "NG Setup refused: %s", cause)
+	c.send(l, &ngap.SetupFailure{Refusal: ngap.Refusal{Cause: cause, TimeToWait: c.config.TimeToWait, Diagnostics: notes}})
+}
+
+// enrol makes l the way to its node. A node that comes back has lost its old
+// association, even if SCTP has not noticed yet.
+func (c *Core) enrol(now time.Duration, l *link, tais []cells.TAI) {
+	if old := c.registry.byID[l.node]; old != nil {
+		c.hangup(now, old, "the node set up another association")
+	}
+	c.registry.add(l, tais)
+}
+
+// update is RAN Configuration Update (TS 38.413 8.7.2).
+func (c *Core) update(now time.Duration, l *link, m *ngap.RANConfigUpdate, notes *ngap.Diagnostics) {
+	tais := l.tais()
+	if m.TAs != nil {
+		tais, _ = c.served(m.TAs)
+	}
+	if len(tais) == 0 {
+		c.notice(l, "RAN Configuration Update refused: %s", ngap.CauseUnknownPLMN)
+		c.send(l, &ngap.RANConfigFailure{Refusal: ngap.Refusal{Cause: ngap.CauseUnknownPLMN, TimeToWait: c.config.TimeToWait, Diagnostics: notes}})
+		return
+	}
+	c.registry.remove(l)
+	if m.Node != nil {
+		l.node = *m.Node
+	}
+	c.enrol(now, l, tais)
+	c.notice(l, "configuration updated; tracking areas: %d", len(tais))
+	c.send(l, &ngap.RANConfigAck{Diagnostics: notes})
+}
+
+// served picks the tracking areas that the AMF serves. It claims to support
+// whatever slices the node named in them, so that no node has a reason to leave.
+func (c *Core) served(tas []ngap.SupportedTA) (tais []cells.TAI, plmns []ngap.PLMNSlices) {
+	for _, ta := range tas {
+		for _, p := range ta.PLMNs {
+			if !allows(c.config.PLMNs, p.PLMN) || !allows(c.config.TACs, ta.TAC) {
+				continue
+			}
+			tais = append(tais, cells.TAI{PLMN: p.PLMN, TAC: ta.TAC})
+			i := slices.IndexFunc(plmns, func(known ngap.PLMNSlices) bool { return known.PLMN == p.PLMN })
+			if i >= 0 {
+				plmns[i].Slices = joinSlices(plmns[i].Slices, p.Slices)
+			} else if len(plmns) < ngap.MaxPLMNs {
+				plmns = append(plmns, p)
+			}
+		}
+	}
+	return tais, plmns
+}
+
+func allows[T comparable](only []T, value T) bool {
+	return len(only) == 0 || slices.Contains(only, value)
+}
+
+func joinSlices(known, more []cells.Slice) []cells.Slice {
+	if slices.Equal(known, more) {
+		return known
+	}
+	for _, s := range more {
+		if len(known) < ngap.MaxSlices && !slices.Contains(known, s) {
+			known = append(known, s)
+		}
+	}
+	return known
+}

@@ -1,0 +1,204 @@
+package cbcf
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/wire/namf"
+)
+
+// Embedded is an AMF in this process, and so pwsim's own. *amf.Server is one.
+type Embedded interface {
+	namf.Service
+	SubscribeFunc(namf.Subscription, func(namf.Notification)) (id string, err error)
+}
+
+// Peer is one of a Centre's AMFs. It has either URL or Embedded.
+type Peer struct {
+	// Name is the URL if empty.
+	Name     string
+	URL      string
+	Embedded Embedded
+}
+
+// Options is how a Centre runs. Config.OnEvent is called one event at a time
+// while the CBCF waits, so it must be quick and must not call the Centre.
+type Options struct {
+	Config
+	AMFs []Peer
+	// Client and Callback concern the AMFs with a URL. Config.Timeout replaces
+	// the client's.
+	Client   namf.ClientOptions
+	Callback namf.Callback
+	// Epoch is time 0 of the events; the start if zero.
+	Epoch time.Time
+}
+
+// Centre runs a Core in real time. It is safe for concurrent use.
+type Centre struct {
+	epoch    time.Time
+	peers    []*peer
+	receiver *namf.Receiver // nil if all AMFs are embedded
+
+	// ctx ends at Close, and running counts the goroutines to wait for then.
+	ctx     context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
+
+	mu     sync.Mutex
+	core   *Core
+	timer  *time.Timer
+	closed bool
+	// waiting has a channel for each request that Do waits for.
+	waiting map[RequestID]chan error
+}
+
+// Start asks each AMF whose it is and subscribes to it, for as long as ctx lets
+// it. An AMF that fails at this causes a Trouble event, and is tried again later.
+func Start(ctx context.Context, opts Options) (*Centre, error) {
+	c := &Centre{epoch: opts.Epoch, waiting: map[RequestID]chan error{}}
+	if c.epoch.IsZero() {
+		c.epoch = time.Now()
+	}
+	var amfs []AMF
+	opts.Client.Timeout = opts.Timeout
+	for i, given := range opts.AMFs {
+		p, err := newPeer(c, i, given, opts.Client)
+		if err != nil {
+			return nil, err
+		}
+		c.peers, amfs = append(c.peers, p), append(amfs, AMF{Name: p.Name, Own: p.Embedded != nil, unasked: p.Embedded == nil})
+	}
+	config := opts.Config
+	config.OnEvent = func(e Event) {
+		if opts.OnEvent != nil {
+			opts.OnEvent(e)
+		}
+		if done := c.waiting[e.Request]; done != nil && e.Kind == Done {
+			delete(c.waiting, e.Request)
+			done <- e.Err
+		}
+	}
+	var err error
+	if c.core, err = NewCore(amfs, config, host{c}); err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(c.peers, func(p *peer) bool { return p.client != nil }) {
+		if c.receiver, err = namf.Listen(opts.Callback); err != nil {
+			return nil, err
+		}
+	}
+	c.ctx, c.stop = context.WithCancel(context.Background())
+	c.timer = time.AfterFunc(Never, func() { c.drive(c.core.Advance) })
+	var greeting sync.WaitGroup
+	for _, p := range c.peers {
+		greeting.Go(func() { p.greet(ctx) })
+	}
+	greeting.Wait()
+	for _, p := range c.peers {
+		c.running.Go(p.sendTransfers)
+		c.running.Go(p.keepSubscribed)
+	}
+	return c, nil
+}
+
+var errClosed = errors.New("the CBCF is closed")
+
+// drive runs step on the core with the time, unless the Centre is closed.
+func (c *Centre) drive(step func(now time.Duration)) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !c.closed {
+		now := time.Since(c.epoch) // read under the lock, so that it never goes back
+		step(now)
+		c.timer.Reset(c.core.NextWake() - max(now, 0))
+	}
+}
+
+// Submit starts a request and returns at once; events tell what becomes of it.
+// Requests reach an AMF in the order of their submission.
+func (c *Centre) Submit(req Request, via Via) (RequestID, error) {
+	return c.submit(req, via, nil)
+}
+
+func (c *Centre) submit(req Request, via Via, done chan error) (id RequestID, err error) {
+	err = errClosed
+	c.drive(func(now time.Duration) {
+		if id, err = c.core.Submit(now, req, via); err == nil && done != nil {
+			c.waiting[id] = done
+		}
+	})
+	return id, err
+}
+
+// ErrNotTaken is in the error of Do when the request was sent, but no AMF took it.
+var ErrNotTaken = errors.New("no AMF took the request")
+
+// Do is Submit that waits for the AMFs' answers, though not for the nodes'.
+func (c *Centre) Do(ctx context.Context, req Request, via Via) error {
+	done := make(chan error, 1)
+	if _, err := c.submit(req, via, done); err != nil {
+		return err
+	}
+	select {
+	case err := <-done:
+		if err != nil {
+			return fmt.Errorf("%w: %w", ErrNotTaken, err)
+		}
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-c.ctx.Done():
+		return errClosed
+	}
+}
+
+// Live lists the warnings that have neither been stopped nor run out.
+func (c *Centre) Live() (live []Live) {
+	c.drive(func(time.Duration) { live = c.core.Live() })
+	return live
+}
+
+// Subscribed reports whether the named AMF will tell what the nodes answer.
+func (c *Centre) Subscribed(amf string) bool {
+	return slices.ContainsFunc(c.peers, func(p *peer) bool { return p.Name == amf && p.subscription.Load() != nil })
+}
+
+// Close unsubscribes and stops. No event follows it, and warnings stay on air.
+// The error names the subscriptions that could not be deleted.
+func (c *Centre) Close() error {
+	c.drive(func(time.Duration) { c.closed = true })
+	c.timer.Stop()
+	c.stop()
+	c.running.Wait()
+	errs := make([]error, len(c.peers))
+	var leaving sync.WaitGroup
+	for i, p := range c.peers {
+		leaving.Go(func() { errs[i] = p.leave() })
+	}
+	leaving.Wait()
+	if c.receiver != nil {
+		errs = append(errs, c.receiver.Close())
+	}
+	return errors.Join(errs...)
+}
+
+// host is the Centre as its Core sees it. The Centre's lock is held in each call.
+type host struct{ *Centre }
+
+func (h host) Transfer(id TransferID, amf int, t namf.Transfer) {
+	p := h.peers[amf]
+	p.queue = append(p.queue, queued{id, t})
+	signal(p.work)
+}
+
+func signal(wake chan struct{}) {
+	select {
+	case wake <- struct{}{}:
+	default:
+	}
+}

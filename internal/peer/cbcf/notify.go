@@ -1,0 +1,131 @@
+package cbcf
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+var errTooManyCells = fmt.Errorf("a table of cells has reached its limit of %d, so reloads may be inexact", maxCells)
+
+// Notified handles a notification from an AMF. It goes by the PDU, not by the
+// class or key beside it.
+func (c *Core) Notified(now time.Duration, amf int, n namf.Notification) {
+	c.Advance(now)
+	message, err := ngap.Decode(n.PDU)
+	switch m := message.(type) {
+	case *ngap.WriteReplaceResponse:
+		c.responded(now, n, Event{Kind: Scheduled, AMF: c.amfs[amf].Name, Key: m.Key, Report: m.Completed, Response: m.Type()})
+	case *ngap.CancelResponse:
+		c.responded(now, n, Event{Kind: Cancelled, AMF: c.amfs[amf].Name, Key: m.Key, Report: m.Cancelled, Response: m.Type()})
+	case *ngap.FailureIndication:
+		c.cellsFailed(now, amf, m)
+	case *ngap.RestartIndication:
+		c.cellsRestarted(now, amf, m)
+	default:
+		if err == nil {
+			err = errors.New("it is " + m.Type().String())
+		}
+		c.trouble(now, amf, fmt.Errorf("a notification holds no warning response or indication: %w", err))
+	}
+}
+
+func (c *Core) trouble(now time.Duration, amf int, err error) {
+	c.emit(now, Event{Kind: Trouble, AMF: c.amfs[amf].Name, Err: err})
+}
+
+func (c *Core) responded(now time.Duration, n namf.Notification, e Event) {
+	e.Node, e.Cells = n.Node, namf.Listed(e.Report)
+	if len(e.Cells) > 0 {
+		c.emit(now, e)
+		for _, w := range c.live {
+			if w.key == e.Key {
+				w.follow(e)
+			}
+		}
+		for _, s := range c.scopesOf(e.Response, e.Key) {
+			if !s.learn(e.Cells) {
+				c.emit(now, Event{Kind: Trouble, AMF: e.AMF, Err: errTooManyCells})
+			}
+		}
+	}
+	empty := Event{Kind: Empty, AMF: e.AMF, Key: e.Key, Response: e.Response, Nodes: n.EmptyNodes}
+	// An AMF before Release 17 has no bcEmptyAreaList for a Write-Replace.
+	if len(e.Cells) == 0 && len(empty.Nodes) == 0 && n.Node != nil {
+		empty.Nodes = []cells.NodeID{*n.Node}
+	}
+	if len(e.Cells) == 0 || len(empty.Nodes) > 0 {
+		c.emit(now, empty)
+	}
+}
+
+// scopesOf finds the scopes that a response may belong to. Requests with one key
+// cannot be told apart by their responses, so it takes the latest.
+func (c *Core) scopesOf(response ngap.Type, key dedupe.Key) (scopes []*scope) {
+	belongs := func(s *scope) bool { return s.response == response && s.key == key }
+	found := false
+	for _, w := range slices.Backward(c.live) {
+		if !found && belongs(w.scope) {
+			found, scopes = true, append(scopes, w.scope)
+		}
+		for _, stop := range slices.Backward(w.stops) {
+			if belongs(stop) {
+				if !slices.Contains(scopes, stop) {
+					scopes = append(scopes, stop)
+				}
+				break
+			}
+		}
+	}
+	return scopes
+}
+
+func (c *Core) cellsFailed(now time.Duration, amf int, m *ngap.FailureIndication) {
+	c.emit(now, Event{Kind: Failure, AMF: c.amfs[amf].Name, Node: &m.Node, Cells: uncounted(m.Cells)})
+	if len(c.failed) >= maxCells {
+		c.trouble(now, amf, errTooManyCells)
+		clear(c.failed)
+	}
+	for _, cell := range m.Cells {
+		c.failed[cell] = true
+		delete(c.restarted, cell)
+	}
+}
+
+func (c *Core) cellsRestarted(now time.Duration, amf int, m *ngap.RestartIndication) {
+	if len(c.restarted) >= maxCells {
+		maps.DeleteFunc(c.restarted, func(_ cells.CGI, at time.Duration) bool { return now-at >= c.config.RestartWindow })
+		if len(c.restarted) >= maxCells/2 {
+			c.trouble(now, amf, errTooManyCells)
+			clear(c.restarted)
+		}
+	}
+	// A node sends its indication through two AMFs (TS 23.007 15A.1).
+	var fresh, copies []cells.CGI
+	for _, cell := range m.Cells {
+		if at, known := c.restarted[cell]; known && now-at < c.config.RestartWindow {
+			copies = append(copies, cell)
+		} else {
+			fresh, c.restarted[cell] = append(fresh, cell), now
+		}
+	}
+	if len(copies) > 0 {
+		c.emit(now, Event{Kind: DuplicateRestart, AMF: c.amfs[amf].Name, Node: &m.Node, Cells: uncounted(copies)})
+	}
+	if len(fresh) > 0 {
+		c.emit(now, Event{Kind: Restart, AMF: c.amfs[amf].Name, Node: &m.Node, Cells: uncounted(fresh)})
+		if !c.config.NoReload {
+			c.reload(now, amf, m, fresh)
+		}
+	}
+	for _, cell := range fresh {
+		delete(c.failed, cell)
+	}
+}

@@ -1,0 +1,57 @@
+package cbcf
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// ErrRealAlert is in every error of CheckSafe.
+var ErrRealAlert = errors.New("real phones may be behind an AMF that is not pwsim's own, so this needs --allow-real-alerts")
+
+// CheckSafe reports why a transfer must not go to an AMF that is not pwsim's own,
+// unless the user allows real alerts. It judges the octets, so it holds however
+// the transfer was made.
+func CheckSafe(t namf.Transfer) error {
+	if why := danger(t); why != "" {
+		return fmt.Errorf("%s; %w", why, ErrRealAlert)
+	}
+	return nil
+}
+
+func danger(t namf.Transfer) string {
+	// A PDU with any fault might be read differently by another decoder.
+	in := ngap.Receive(t.PDU)
+	if in.Err != nil {
+		return "the PDU is faulty, so its effect is unknown"
+	}
+	var key dedupe.Key
+	switch m := in.Message.(type) {
+	case *ngap.WriteReplaceRequest:
+		// Phones act on the type of a primary notification, whatever its identifier.
+		if kind := (*cbs.WarningType)(m.WarningType); kind != nil && kind.Kind() != cbs.Test {
+			return fmt.Sprintf("the ETWS type is %s, not test", kind)
+		}
+		key = m.Key
+	case *ngap.CancelRequest:
+		if m.All {
+			return "Cancel-All also stops real warnings"
+		}
+		key = m.Key
+	default:
+		return "the PDU is neither a warning nor a cancel"
+	}
+	for _, id := range []dedupe.MessageID{key.MessageID, t.Key.MessageID} {
+		if !cbs.IsTest(id) {
+			return fmt.Sprintf("identifier %d (%s) is not one for tests, such as monthly-test", id, cbs.Describe(id))
+		}
+	}
+	if len(t.Nodes)+len(t.TAIs) == 0 {
+		return "no target node or tracking area is named"
+	}
+	return ""
+}

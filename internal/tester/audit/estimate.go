@@ -1,0 +1,161 @@
+package audit
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/scheduler"
+)
+
+// estimate works counts out by the clock: a cell in a Completed list is taken to
+// broadcast at once and then every period, until the CBCF learns otherwise.
+type estimate struct {
+	plan *plan
+	// requests has the latest request with each key, and reloads the latest for one cell.
+	requests map[dedupe.Key]request
+	reloads  map[subject]request
+	// Responses may come in any order, so these keep the latest request that
+	// cancelled a key in a cell, and the latest that ended all its warnings.
+	cancels map[subject]cbcf.RequestID
+	sweeps  map[cells.CGI]cbcf.RequestID
+	loads   map[subject][]*load
+	// open is the loads that nothing has ended yet.
+	open map[cells.CGI][]*load
+}
+
+type request struct {
+	id      cbcf.RequestID
+	message *ngap.WriteReplaceRequest
+}
+
+// load is one stretch for which a cell is taken to hold a warning.
+type load struct {
+	request
+	from, to time.Duration
+	// cancelled is set while the count of a Cancelled list is awaited.
+	cancelled bool
+	told      *int
+}
+
+func newEstimate(p *plan) *estimate {
+	return &estimate{
+		plan: p, requests: map[dedupe.Key]request{}, reloads: map[subject]request{},
+		cancels: map[subject]cbcf.RequestID{}, sweeps: map[cells.CGI]cbcf.RequestID{},
+		loads: map[subject][]*load{}, open: map[cells.CGI][]*load{},
+	}
+}
+
+func (x *estimate) event(e cbcf.Event) {
+	switch e.Kind {
+	case cbcf.Sent, cbcf.Reload:
+		x.sent(e)
+	case cbcf.Scheduled:
+		for _, c := range e.Cells {
+			x.scheduled(e.At, subject{e.Key, c.CGI})
+		}
+	case cbcf.Cancelled:
+		for _, c := range e.Cells {
+			if l := x.last(subject{e.Key, c.CGI}); l != nil && l.cancelled {
+				l.cancelled, l.told = false, new(int(c.Broadcasts))
+			}
+		}
+	case cbcf.Failure, cbcf.Restart:
+		// A Restart alone does not say when the outage began, so until now counts.
+		for _, c := range e.Cells {
+			x.end(e.At, c.CGI, func(*load) bool { return true })
+		}
+	}
+}
+
+func (x *estimate) sent(e cbcf.Event) {
+	switch m := e.Message.(type) {
+	case *ngap.WriteReplaceRequest:
+		if e.Kind == cbcf.Sent {
+			x.requests[m.Key] = request{e.Request, m}
+			return
+		}
+		for _, cell := range x.plan.covered(m.Area, e.Transfer) {
+			x.reloads[subject{m.Key, cell}] = request{e.Request, m}
+		}
+	case *ngap.CancelRequest:
+		for _, cell := range x.plan.covered(m.Area, e.Transfer) {
+			if m.All {
+				x.sweeps[cell] = e.Request
+			} else {
+				x.cancels[subject{m.Key, cell}] = e.Request
+			}
+			x.end(e.At, cell, func(l *load) bool {
+				l.cancelled = !m.All && l.message.Key == m.Key // Cancel-All reports 0
+				return m.All || l.cancelled
+			})
+		}
+	}
+}
+
+func (x *estimate) scheduled(at time.Duration, s subject) {
+	r := x.requests[s.key]
+	if again := x.reloads[s]; again.id > r.id {
+		r = again
+	}
+	// Through a second AMF, or while the warning runs, the cell lists a duplicate.
+	if l := x.last(s); r.message == nil || l != nil && (l.id == r.id || l.runsAt(at)) {
+		return
+	}
+	x.end(at, s.cell, func(l *load) bool { return l.id < r.id && (!r.message.Concurrent || l.message.Key == s.key) })
+	l := &load{request: r, from: at, to: at, cancelled: x.cancels[s] > r.id}
+	x.loads[s] = append(x.loads[s], l)
+	if !l.cancelled && x.sweeps[s.cell] < r.id {
+		l.to, x.open[s.cell] = scheduler.Never, append(x.open[s.cell], l)
+	}
+	if !r.message.Concurrent {
+		x.sweeps[s.cell] = max(x.sweeps[s.cell], r.id)
+	}
+}
+
+func (x *estimate) last(s subject) *load {
+	if loads := x.loads[s]; len(loads) > 0 {
+		return loads[len(loads)-1]
+	}
+	return nil
+}
+
+func (x *estimate) end(at time.Duration, cell cells.CGI, chosen func(*load) bool) {
+	x.open[cell] = slices.DeleteFunc(x.open[cell], func(l *load) bool {
+		if chosen(l) {
+			l.to = at
+		}
+		return l.to != scheduler.Never
+	})
+}
+
+func (x *estimate) count(s subject, now time.Duration) (n int) {
+	for _, l := range x.loads[s] {
+		if l.told != nil {
+			n += *l.told
+		} else {
+			n += l.due(min(now, l.to))
+		}
+	}
+	return n
+}
+
+// due is how many broadcasts fall in the load up to and including a time.
+func (l *load) due(until time.Duration) int {
+	m, period := l.message, l.message.Interval()
+	if period == 0 || !m.AirsContent() {
+		return 1 // once, or only a primary notification
+	}
+	n := int((until-l.from)/period) + 1
+	if m.Broadcasts > 0 {
+		n = min(n, int(m.Broadcasts))
+	}
+	return n
+}
+
+func (l *load) runsAt(at time.Duration) bool {
+	return l.to == scheduler.Never && l.due(at) < l.due(scheduler.Never)
+}

@@ -1,0 +1,195 @@
+package conformance
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/ran"
+)
+
+func (b *bench) checkSubscribe(ctx context.Context) outcome {
+	// An interrupted request could leave a subscription whose id nobody knows.
+	id, err := b.client.Subscribe(context.WithoutCancel(ctx), namf.Subscription{Class: namf.ClassPWS, Callback: b.callback})
+	b.subscription, b.works[subscribed] = id, id != ""
+	if err != nil {
+		return failed(err)
+	}
+	return pass("201 with a Location and an id")
+}
+
+func responseTo(t ngap.Type, key dedupe.Key) func(notification) bool {
+	return func(n notification) bool { return n.message.Type() == t && hasKey(n.PDU, key) }
+}
+
+func (b *bench) checkWarningResponse(ctx context.Context) outcome {
+	x, o, ok := b.deliver(ctx, b.warning(b.nodes(firstGNB, secondGNB)), firstGNB, secondGNB)
+	if !ok {
+		return o
+	}
+	return b.awaitLists(ctx, ngap.TypeWriteReplaceResponse, x.Key, 0)
+}
+
+func (b *bench) checkCancelResponse(ctx context.Context) outcome {
+	w := b.warning(b.nodes(firstGNB, secondGNB))
+	if _, o, ok := b.deliver(ctx, w, firstGNB, secondGNB); !ok {
+		return o
+	}
+	// Earlier warnings may hold the air, and a count of 0 would prove little.
+	poll(ctx, airTime, func() bool { return b.seen.aired(w.Key) == len(w.Area.Cells) })
+	if _, o, ok := b.deliver(ctx, cancelOf(w), firstGNB, secondGNB); !ok {
+		return o
+	}
+	return b.awaitLists(ctx, ngap.TypeCancelResponse, w.Key, 1)
+}
+
+// awaitLists expects every cell of the first two gNBs with this count, in one
+// notification or in several.
+func (b *bench) awaitLists(ctx context.Context, t ngap.Type, key dedupe.Key, count uint16) outcome {
+	var want, got []cells.Reported
+	for _, cgi := range b.cellsOf(firstGNB, secondGNB) {
+		want = append(want, cells.Reported{CGI: cgi, Broadcasts: count})
+	}
+	var heard []notification
+	b.await(ctx, func() bool {
+		var tally cbcf.Tally
+		heard = b.seen.heard(responseTo(t, key))
+		for _, n := range heard {
+			tally.Add(cbcf.Event{Cells: namf.Listed(areaOf(n.message))})
+		}
+		got = tally.Cells()
+		return len(got) >= len(want)
+	})
+	if len(heard) == 0 {
+		return fail("no %s reached the subscriber within %s%s", t, b.opts.Timeout, b.seen.aside())
+	}
+	b.works[responds] = b.works[responds] || t == ngap.TypeWriteReplaceResponse
+	switch {
+	case !slices.Equal(got, want):
+		return fail("the nodes reported the cells and counts %v, but the subscriber got %v", want, got[:min(len(got), 8)])
+	case heard[0].SubscriptionID != b.subscription:
+		return fail("n2NotifySubscriptionId is %.40q, not %.40q", heard[0].SubscriptionID, b.subscription)
+	case len(heard) == 1:
+		return pass("the cells of both nodes came in one notification")
+	}
+	return pass("the cells of both nodes came in %d notifications", len(heard))
+}
+
+func areaOf(m ngap.Message) cells.Report {
+	if cancel, ok := m.(*ngap.CancelResponse); ok {
+		return cancel.Cancelled
+	}
+	return m.(*ngap.WriteReplaceResponse).Completed
+}
+
+// checkEmptyArea cancels what was never sent, so the node answers without a list.
+func (b *bench) checkEmptyArea(ctx context.Context) outcome {
+	x, o, ok := b.deliver(ctx, cancelOf(b.warning(b.nodes(firstGNB))), firstGNB)
+	if !ok {
+		return o
+	}
+	var heard []notification
+	if b.await(ctx, func() bool {
+		heard = b.seen.heard(responseTo(ngap.TypeCancelResponse, x.Key))
+		return slices.ContainsFunc(heard, func(n notification) bool { return slices.Contains(n.EmptyNodes, b.ids[firstGNB]) })
+	}) {
+		return pass("bcEmptyAreaList names the node that had nothing to stop")
+	}
+	if len(heard) > 0 {
+		return fail("the response was notified, but bcEmptyAreaList does not name %s", b.ids[firstGNB])
+	}
+	return fail("a response without an area list did not reach the subscriber within %s%s", b.opts.Timeout, b.seen.aside())
+}
+
+func (b *bench) checkUnasked(ctx context.Context) outcome {
+	x, o, ok := b.deliver(ctx, unasked{b.warning(b.nodes(firstGNB))}, firstGNB)
+	if !ok {
+		return o
+	}
+	b.settle(ctx)
+	if len(b.seen.heard(responseTo(ngap.TypeWriteReplaceResponse, x.Key))) > 0 {
+		return fail("a response was notified although sendRanResponse was not set")
+	}
+	return pass("nothing was notified without sendRanResponse")
+}
+
+func (b *bench) checkFailure(ctx context.Context) outcome {
+	return b.forwards(ctx, ran.Fail, ngap.TypeFailureIndication)
+}
+
+func (b *bench) checkRestart(ctx context.Context) outcome {
+	return b.forwards(ctx, ran.Restart, ngap.TypeRestartIndication)
+}
+
+// forwards disturbs a cell of the second gNB and expects the indication.
+func (b *bench) forwards(ctx context.Context, fault ran.FaultKind, t ngap.Type) outcome {
+	if err := b.fleet.Apply(secondGNB, ran.Fault{Kind: fault, Cells: []cells.ID{1}}); err != nil {
+		return fail("%v", err)
+	}
+	patience := b.opts.Timeout
+	if !b.works[subscribed] {
+		patience /= 10 // only an Error Indication can come
+	}
+	var heard []notification
+	var objections [][]byte
+	poll(ctx, patience, func() bool {
+		heard = b.seen.heard(func(n notification) bool { return n.message.Type() == t && nodeOf(n.message) == b.ids[secondGNB] })
+		objections = b.seen.pdus(secondGNB, ngap.TypeErrorIndication)
+		return len(heard)+len(objections) > 0
+	})
+	switch {
+	case len(heard) > 0:
+		b.works[indicates] = true
+		if sent := slices.Concat(b.seen.pdus(secondGNB, t)...); !slices.Equal(heard[0].PDU, sent) {
+			return fail("the node sent %x, but the subscriber got %.100x", sent, heard[0].PDU)
+		}
+		return pass("reached the subscriber unchanged")
+	case len(objections) > 0:
+		return unsupported("the AMF answers %s with an Error Indication%s", t, causeOf(objections[0]))
+	case !b.works[subscribed]:
+		return unsupported("not run: %s", subscribed)
+	}
+	return fail("no %s reached the subscriber within %s%s", t, b.opts.Timeout, b.seen.aside())
+}
+
+func nodeOf(m ngap.Message) cells.NodeID {
+	if failure, ok := m.(*ngap.FailureIndication); ok {
+		return failure.Node
+	}
+	return m.(*ngap.RestartIndication).Node
+}
+
+func causeOf(pdu []byte) string {
+	if m, ok := ngap.Receive(pdu).Message.(*ngap.ErrorIndication); ok && m.Cause != nil {
+		return fmt.Sprintf(" (%s)", m.Cause)
+	}
+	return ""
+}
+
+func (b *bench) checkUnsubscribe(ctx context.Context) outcome {
+	if err := b.client.Unsubscribe(ctx, b.subscription); err != nil {
+		return failed(err)
+	}
+	b.subscription = ""
+	if !b.works[responds] && !b.works[indicates] {
+		return unsupported("not run: the answer is 204, but no notification ever came that could now stop")
+	}
+	b.settle(ctx) // for what was already on its way
+	b.seen.forget()
+	// Either may be what this AMF does not do; the other then decides.
+	_, sendErr := b.send(ctx, b.warning(b.nodes(firstGNB)))
+	if err := b.fleet.Apply(secondGNB, ran.Fault{Kind: ran.Restart}); err != nil || !b.works[indicates] && sendErr != nil {
+		return fail("%v", cmp.Or(err, sendErr))
+	}
+	b.settle(ctx)
+	if heard := b.seen.heard(func(notification) bool { return true }); len(heard) > 0 {
+		return fail("a %s was notified after the subscription was deleted", heard[0].message.Type())
+	}
+	return pass("204, and nothing was notified afterwards")
+}

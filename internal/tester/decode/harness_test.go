@@ -1,0 +1,125 @@
+package decode
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"net/netip"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/capture"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/ran"
+	"github.com/pwsim/pwsim/scenarios"
+)
+
+// played is what a run did, by its own events rather than by anything decoded.
+type played struct {
+	scenarios.Result
+	pcap []byte
+	// counts is by key and cell, and requests by node.
+	counts   map[string]int
+	requests map[string][]string
+}
+
+func play(t testing.TB, source []byte) played {
+	t.Helper()
+	var file bytes.Buffer
+	w, p := capture.NewWriter(&file), played{counts: map[string]int{}, requests: map[string][]string{}}
+	opts := scenarios.Options{Events: ran.EventN2 | ran.EventSIB | ran.EventBroadcast, OnEvent: func(e ran.Event) {
+		switch e.Kind {
+		case ran.EventN2:
+			must(t, w.N2(e.Time, e.Node, e.AMF, e.Sent, e.PDU))
+			if roles[ngap.TypeOf(e.PDU)] == request {
+				p.requests[e.Node] = append(p.requests[e.Node], fmt.Sprintf("%s %s %x", e.Time, e.AMF, e.PDU))
+			}
+		case ran.EventSIB:
+			must(t, w.SIBFrom(e.Time, e.Node, e.CGI.RAT == cells.EUTRA, e.PDU))
+		default:
+			p.counts[fmt.Sprint(e.Key, " ", e.CGI, " ", e.Uncounted)]++
+		}
+	}}
+	var err error
+	if p.Result, err = scenarios.Run(t.Context(), "test.yaml", source, opts); err != nil {
+		t.Fatalf("%v in\n%s", err, source)
+	}
+	must(t, w.Flush())
+	p.pcap = file.Bytes()
+	return p
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func builtin(t testing.TB, name string) []byte {
+	t.Helper()
+	source, found := scenarios.Source(name)
+	if !found {
+		t.Fatalf("no scenario %s", name)
+	}
+	return source
+}
+
+// tape is a capture's messages, for a test to change.
+type tape []capture.Message
+
+func (m *tape) Next() (next capture.Message, err error) {
+	if len(*m) == 0 {
+		return next, io.EOF
+	}
+	next, *m = (*m)[0], (*m)[1:]
+	return next, nil
+}
+
+func (*tape) Stats() capture.Stats { return capture.Stats{} }
+
+func tapeOf(t testing.TB, pcap []byte) (messages tape) {
+	t.Helper()
+	r, err := capture.NewReader(bytes.NewReader(pcap))
+	must(t, err)
+	for m, err := r.Next(); err == nil; m, err = r.Next() {
+		messages = append(messages, m)
+	}
+	return messages
+}
+
+// add appends a message between two addresses.
+func (m *tape) add(t testing.TB, at time.Duration, from, to string, message ngap.Message) {
+	t.Helper()
+	octets, err := ngap.Encode(message)
+	must(t, err)
+	*m = append(*m, capture.Message{
+		Time: time.Unix(0, 0).Add(at), Frame: len(*m) + 1, Src: netip.MustParseAddrPort(from), Dst: netip.MustParseAddrPort(to), PDU: octets,
+	})
+}
+
+func (m tape) read(t testing.TB) *Capture {
+	t.Helper()
+	c, err := read(t.Context(), "test.pcap", &m)
+	must(t, err)
+	return c
+}
+
+func output(t testing.TB, write func(io.Writer) error) string {
+	t.Helper()
+	var out strings.Builder
+	must(t, write(&out))
+	return out.String()
+}
+
+// wantText checks for each part, or for its absence if it starts with "!".
+func wantText(t testing.TB, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if part, absent := strings.CutPrefix(part, "!"); strings.Contains(text, part) == absent {
+			t.Fatalf("want %q (absent: %t) in\n%s", part, absent, text[:min(len(text), 6000)])
+		}
+	}
+}

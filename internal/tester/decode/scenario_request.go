@@ -1,0 +1,173 @@
+package decode
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// form is a request as a step spells it, but for its AMFs and nodes.
+type form struct {
+	action           string
+	fields, comments []string
+	// tais is what the AMF picks nodes by, if the step names none.
+	tais []cells.TAI
+}
+
+func (f *form) add(format string, args ...any) {
+	f.fields = append(f.fields, fmt.Sprintf(format, args...))
+}
+
+func keyFields(key dedupe.Key) string {
+	return fmt.Sprintf("id: %d, serial: 0x%04x", key.MessageID, uint16(key.Serial))
+}
+
+// formOf spells a request in words if those encode to the very same octets.
+// Beside the words it builds the request that the scenario's reader would.
+func (w *writer) formOf(p *pdu) form {
+	var rebuilt cbcf.Request
+	f := form{fields: []string{keyFields(p.key())}, tais: p.area().TAIs}
+	switch m := p.message.(type) {
+	case *ngap.WriteReplaceRequest:
+		f.action, rebuilt = "send", w.spellWarning(&f, m)
+	case *ngap.CancelRequest:
+		if m.All {
+			f.add("all: true")
+		}
+		f.action, rebuilt = "cancel", cbcf.Cancel{Key: m.Key, All: m.All, Area: w.spellArea(&f, m.Area)}
+	default:
+		return rawForm(p, p.fault.Error())
+	}
+	if t, err := rebuilt.Transfer(); err == nil && bytes.Equal(t.PDU, p.octets) {
+		return f
+	}
+	s := speaker{longest: longestList, cells: cgiText(longestList)}
+	return rawForm(p, append([]string{fmt.Sprintf("%s for %s", p.typ, p.key())}, s.details(p.message)...)...)
+}
+
+func rawForm(p *pdu, comments ...string) form {
+	return form{action: "raw", fields: []string{fmt.Sprintf("pdu: %x", p.octets)}, comments: comments}
+}
+
+func (w *writer) spellWarning(f *form, m *ngap.WriteReplaceRequest) cbcf.Warning {
+	warning := cbcf.Warning{Key: m.Key, Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent}
+	if m.WarningType != nil {
+		name := cbs.WarningType(*m.WarningType).String()
+		if t, err := cbs.ParseWarningType(name); err == nil {
+			f.add("etws: %s", name)
+			warning.Type = &t
+		}
+	}
+	if m.DCS != nil && !spellTrigger(f, m, &warning) {
+		spellText(f, m, &warning)
+	}
+	if m.Period != 0 || m.Broadcasts != 1 {
+		f.add("period: %ds, broadcasts: %d", m.Period, m.Broadcasts)
+	}
+	if m.Concurrent {
+		f.add("concurrent: true")
+	}
+	warning.Area, warning.Coordinates = w.spellArea(f, m.Area), spellCoordinates(f, m.Coordinates)
+	return warning
+}
+
+func spellTrigger(f *form, m *ngap.WriteReplaceRequest, warning *cbcf.Warning) bool {
+	trigger, err := cbs.DecodeTrigger(m.Content)
+	if err != nil || m.Key.MessageID != cbs.TriggerID || len(trigger.Keys) == 0 {
+		return false
+	}
+	f.add("recheck: %s", flow(mapped(trigger.Keys, func(key dedupe.Key) string { return braces(keyFields(key)) })))
+	warning.Content, _ = cbs.Trigger{Keys: trigger.Keys}.Encode() // if it fails, the octets differ
+	warning.DCS = new(cbs.TriggerDCS)
+	return true
+}
+
+func spellText(f *form, m *ngap.WriteReplaceRequest, warning *cbcf.Warning) {
+	text, err := cbs.Decode(*m.DCS, m.Content)
+	if err != nil {
+		return
+	}
+	field := "text: " + scenario.Scalar(text.Body)
+	if root, err := input.ParseYAML("", []byte(braces(field))); err != nil || root.LooseMap().Get("text").Text() != text.Body || root.Err() != nil {
+		return
+	}
+	f.add("%s", field)
+	warning.Text, warning.TextOptions.Language = text.Body, text.Language
+	if dcs, _, err := cbs.Encode(text.Body, warning.TextOptions); err != nil || dcs != *m.DCS {
+		f.add("coding: ucs2")
+		warning.TextOptions.Coding = cbs.UCS2
+	}
+	if text.Language != "" {
+		f.add("language: %s", scenario.Scalar(text.Language))
+	}
+}
+
+func (w *writer) spellArea(f *form, a cells.Area) cells.Area {
+	switch a.Form {
+	case cells.ByCell:
+		list := mapped(a.Cells, func(cgi cells.CGI) *cell { return w.byCell[cgi] })
+		for _, c := range list {
+			if c == nil {
+				return cells.Area{} // a scenario cannot name a cell that no node has
+			}
+		}
+		f.add("area: {cells: %s}", flow(placeNames(list)))
+		return a
+	case cells.ByTAI:
+		// A scenario means a TAC in each of its PLMNs.
+		tacs := distinct(mapped(a.TAIs, func(tai cells.TAI) cells.TAC { return tai.TAC }))
+		f.add("area: {tacs: %s}", flow(mapped(tacs, plain)))
+		spelled := cells.Area{Form: cells.ByTAI}
+		for _, tac := range tacs {
+			spelled.TAIs = append(spelled.TAIs, mapped(w.plmns, func(p cells.PLMN) cells.TAI { return cells.TAI{PLMN: p, TAC: tac} })...)
+		}
+		return spelled
+	case cells.ByEmergencyArea:
+		f.add("area: {emergency_areas: %s}", flow(mapped(a.EmergencyAreas, plain)))
+		return a
+	}
+	return cells.Area{}
+}
+
+func spellCoordinates(f *form, octets []byte) cbs.Coordinates {
+	const largestRadius = 16383e3         // metres, in a scenario
+	c, _ := cbs.DecodeCoordinates(octets) // if it fails, the octets differ
+	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+	// Encoding rounds down to a grid of more than 0.00004 degrees.
+	point := func(p *cells.Position) string {
+		p.Lat, p.Lon = math.Ceil(p.Lat*1e5)/1e5, math.Ceil(p.Lon*1e5)/1e5
+		return fmt.Sprintf("lat: %s, lon: %s", number(p.Lat), number(p.Lon))
+	}
+	var circles, polygons []string
+	for i := range c.Circles {
+		circle := &c.Circles[i]
+		circle.Radius = min(circle.Radius, largestRadius)
+		circles = append(circles, braces(point(&circle.Centre), "radius_km: "+number(circle.Radius/1000)))
+	}
+	for _, polygon := range c.Polygons {
+		var corners []string
+		for i := range polygon {
+			corners = append(corners, braces(point(&polygon[i])))
+		}
+		polygons = append(polygons, flow(corners))
+	}
+	if circles != nil {
+		f.add("circles: %s", flow(circles))
+	}
+	if polygons != nil {
+		f.add("polygons: %s", flow(polygons))
+	}
+	if c.MaxWait != nil {
+		f.add("max_wait: %ds", *c.MaxWait)
+	}
+	return c
+}

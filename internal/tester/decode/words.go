@@ -1,0 +1,242 @@
+package decode
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// speaker puts the contents of messages into words.
+type speaker struct {
+	// longest is how many items of a list are shown.
+	longest int
+	// cells writes a list of cells.
+	cells func([]cells.CGI) string
+}
+
+// first writes the start of a list, and how much more there is.
+func first[T any](list []T, most int, text func(T) string) string {
+	shown := strings.Join(mapped(list[:min(len(list), most)], text), ", ")
+	if len(list) > most {
+		return fmt.Sprintf("%s and %d more", shown, len(list)-most)
+	}
+	return shown
+}
+
+func plain[T any](item T) string { return fmt.Sprint(item) }
+
+func messageName(message ngap.Message) string {
+	other, unmodelled := message.(*ngap.Other)
+	switch {
+	case !unmodelled:
+		return message.Type().String()
+	case other.Name != "":
+		return other.Name
+	}
+	return fmt.Sprintf("procedure %d (%s)", other.ProcedureCode, other.Kind)
+}
+
+// details says what a message holds besides its name and key, one fact a line.
+func (s speaker) details(message ngap.Message) (lines []string) {
+	switch m := message.(type) {
+	case *ngap.WriteReplaceRequest:
+		return s.warning(m)
+	case *ngap.CancelRequest:
+		if m.All {
+			lines = append(lines, "Cancel-All: every warning in the area, whatever its key")
+		}
+		return append(lines, "area: "+s.area(m.Area))
+	case *ngap.WriteReplaceResponse:
+		return diagnosed(s.lists(m.Type(), m.Completed), m.Diagnostics)
+	case *ngap.CancelResponse:
+		return diagnosed(s.lists(m.Type(), m.Cancelled), m.Diagnostics)
+	case *ngap.FailureIndication:
+		return []string{"node: " + m.Node.String(), "failed: " + s.cells(m.Cells)}
+	case *ngap.RestartIndication:
+		lines = []string{"node: " + m.Node.String(), "restarted, with no warnings: " + s.cells(m.Cells), "in " + s.area(cells.Area{Form: cells.ByTAI, TAIs: m.TAIs})}
+		if m.EmergencyAreas != nil {
+			lines = append(lines, "in "+s.area(cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: m.EmergencyAreas}))
+		}
+	case *ngap.SetupRequest:
+		return append([]string{"node: " + m.Node.String()}, s.nodeFacts(m.Name, m.TAs)...)
+	case *ngap.RANConfigUpdate:
+		return s.nodeFacts(m.Name, m.TAs)
+	case *ngap.SetupResponse:
+		return []string{"name: " + cbs.Printable(m.Name), "serves " + first(m.PLMNs, s.longest, s.slices)}
+	case *ngap.SetupFailure:
+		return refusal(m.Refusal)
+	case *ngap.RANConfigFailure:
+		return refusal(m.Refusal)
+	case *ngap.AMFConfigFailure:
+		return refusal(m.Refusal)
+	case *ngap.Reset:
+		return []string{"cause: " + m.Cause.String()}
+	case *ngap.ErrorIndication:
+		if m.Cause != nil {
+			lines = append(lines, "cause: "+m.Cause.String())
+		}
+		return diagnosed(lines, m.Diagnostics)
+	}
+	return lines
+}
+
+func refusal(r ngap.Refusal) []string {
+	lines := []string{"cause: " + r.Cause.String()}
+	if r.TimeToWait > 0 {
+		lines = append(lines, "time to wait: "+r.TimeToWait.String())
+	}
+	return diagnosed(lines, r.Diagnostics)
+}
+
+func diagnosed(lines []string, d *ngap.Diagnostics) []string {
+	if text := d.String(); text != "" {
+		return append(lines, "diagnostics: "+text)
+	}
+	return lines
+}
+
+func (s speaker) slices(p ngap.PLMNSlices) string {
+	return fmt.Sprintf("%s (%s)", p.PLMN, first(p.Slices, s.longest, plain))
+}
+
+func (s speaker) nodeFacts(name string, tas []ngap.SupportedTA) (lines []string) {
+	if name != "" {
+		lines = append(lines, "name: "+cbs.Printable(name))
+	}
+	if tas != nil {
+		lines = append(lines, "serves "+first(tas, s.longest, func(ta ngap.SupportedTA) string {
+			return fmt.Sprintf("TAC %d in %s", ta.TAC, first(ta.PLMNs, s.longest, s.slices))
+		}))
+	}
+	return lines
+}
+
+func (s speaker) warning(m *ngap.WriteReplaceRequest) []string {
+	lines := []string{cbs.Describe(m.Key.MessageID)}
+	if m.WarningType != nil {
+		lines = append(lines, "primary notification: "+cbs.WarningType(*m.WarningType).String())
+	}
+	if m.Content != nil {
+		lines = append(lines, content(m.Key.MessageID, m.DCS, m.Content))
+	}
+	lines = append(lines, "schedule: "+schedule(m), "area: "+s.area(m.Area))
+	return append(lines, coordinates(m.Coordinates)...)
+}
+
+func schedule(m *ngap.WriteReplaceRequest) string {
+	period, others := time.Duration(m.Period)*time.Second, "; replaces other warnings"
+	if m.Concurrent {
+		others = "; concurrent with other warnings"
+	}
+	switch asked := fmt.Sprintf("%s with a period of %s", text.Count(int(m.Broadcasts), "broadcast"), period); {
+	case !m.AirsContent() && m.WarningType != nil:
+		return "the primary notification alone (" + asked + ")" + others
+	case !m.AirsContent():
+		return "nothing goes on air (" + asked + ")"
+	case m.Broadcasts == 0:
+		return fmt.Sprintf("every %s until stopped%s", period, others)
+	case m.Broadcasts == 1:
+		return "once" + others
+	}
+	return fmt.Sprintf("%d times, every %s%s", m.Broadcasts, period, others)
+}
+
+func content(id dedupe.MessageID, dcs *uint8, octets []byte) string {
+	size := text.Count(len(octets), "octet")
+	if id == cbs.TriggerID {
+		if trigger, err := cbs.DecodeTrigger(octets); err == nil {
+			return "phones check their position again for " + first(trigger.Keys, len(trigger.Keys), plain)
+		}
+	}
+	if dcs == nil {
+		return "content: " + size + " without a Data Coding Scheme"
+	}
+	words, err := cbs.Decode(*dcs, octets)
+	if err != nil {
+		return fmt.Sprintf("content: %s in coding scheme 0x%02x: %v", size, *dcs, err)
+	}
+	facts := []string{words.Coding.String(), text.Count(words.Pages, "page")}
+	if words.Language != "" {
+		facts = append(facts, "language "+cbs.Printable(words.Language))
+	}
+	return fmt.Sprintf(`text: "%s" (%s)`, cbs.Printable(words.Body), strings.Join(facts, ", "))
+}
+
+func coordinates(octets []byte) (lines []string) {
+	c, err := cbs.DecodeCoordinates(octets)
+	if err != nil {
+		return []string{"unreadable " + err.Error()}
+	}
+	point := func(p cells.Position) string { return fmt.Sprintf("(%.4f, %.4f)", p.Lat, p.Lon) }
+	for _, circle := range c.Circles {
+		lines = append(lines, fmt.Sprintf("circle: %g km around %s", circle.Radius/1000, point(circle.Centre)))
+	}
+	for _, polygon := range c.Polygons {
+		lines = append(lines, "polygon: "+first(polygon, len(polygon), point))
+	}
+	if c.MaxWait != nil && *c.MaxWait == 255 {
+		lines = append(lines, "phones decide how long to look for their position")
+	} else if c.MaxWait != nil {
+		lines = append(lines, fmt.Sprintf("phones may take %ds to find their position", *c.MaxWait))
+	}
+	return lines
+}
+
+func taiText(tai cells.TAI) string { return fmt.Sprintf("TAC %d of %s", tai.TAC, tai.PLMN) }
+
+func areaText(id cells.EmergencyAreaID) string { return fmt.Sprint("emergency area ", id) }
+
+func (s speaker) area(a cells.Area) string {
+	switch a.Form {
+	case cells.Everywhere:
+		return "every cell"
+	case cells.ByCell:
+		return s.cells(a.Cells)
+	case cells.ByTAI:
+		return first(a.TAIs, s.longest, taiText)
+	case cells.ByEmergencyArea:
+		return first(a.EmergencyAreas, s.longest, areaText)
+	}
+	return "a kind of list from a later release"
+}
+
+// lists merges the area lists of some responses of one type.
+func (s speaker) lists(t ngap.Type, reports ...cells.Report) (lines []string) {
+	var groups grouped[[2]string, cells.CGI]
+	for _, report := range reports {
+		for _, g := range report.Groups {
+			where := ""
+			switch report.Form {
+			case cells.ByTAI:
+				where = " in " + taiText(g.TAI)
+			case cells.ByEmergencyArea:
+				where = " in " + areaText(g.EmergencyArea)
+			}
+			for _, c := range g.Cells {
+				what := "scheduled"
+				if t == ngap.TypeCancelResponse {
+					what = "stopped after " + text.Count(int(c.Broadcasts), "broadcast")
+				}
+				groups.add([2]string{what, where}, c.CGI)
+			}
+		}
+	}
+	for _, key := range groups.keys[:min(len(groups.keys), s.longest)] {
+		lines = append(lines, key[0]+key[1]+": "+s.cells(groups.lists[key]))
+	}
+	switch more := len(groups.keys) - len(lines); {
+	case more > 0:
+		return append(lines, "and "+text.Count(more, "more list"))
+	case lines != nil:
+		return lines
+	case t == ngap.TypeCancelResponse:
+		return []string{"no list: nothing was stopped"}
+	}
+	return []string{"no list: scheduled in no cell"}
+}

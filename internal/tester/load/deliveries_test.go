@@ -1,0 +1,66 @@
+package load
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// Nodes 0 and 1 should get a request. In a script, a letter and a node stand for:
+// c a copy, x an altered copy, l a late copy, o an overdue copy, r a response,
+// n a notification, m a merged one.
+func TestOutcomes(t *testing.T) {
+	type counts = report.Counts
+	for script, want := range map[string][2]counts{
+		"":                        {{Lost: 2}},
+		"c0 l1":                   {{Delivered: 2, Late: 1}},
+		"c0 o1":                   {{Delivered: 1, Lost: 1, Unexpected: 1}},
+		"c0 c0 c0":                {{Duplicated: 1, Lost: 1}},
+		"c0 x0 x1":                {{Altered: 2}},
+		"c7":                      {{Misrouted: 1, Lost: 1}},
+		"c0 c7 c8":                {{Delivered: 1, Misrouted: 1, Unexpected: 1}},
+		"c0 c1 c7 r7 n7":          {{Delivered: 2, Unexpected: 1}},
+		"c0 c1 r0 r1 n0":          {{Delivered: 2}, {Delivered: 1, Lost: 1}},
+		"c0 c1 r0 n0 n0 n1":       {{Delivered: 2}, {Duplicated: 1, Unexpected: 1}},
+		"c0 r0 c0 r0 n0 n0":       {{Duplicated: 1, Lost: 1}, {Delivered: 1}},
+		"c0 r0 c0 r0 m0 c1 r1 m1": {{Duplicated: 1, Delivered: 1}, {Delivered: 2}},
+	} {
+		t.Run(script, func(t *testing.T) {
+			pdu := must(ngap.Encode(&ngap.CancelRequest{}))
+			d := deliveries{books: newBooks([]string{"a"}, time.Second), open: map[subject]*request{}}
+			d.expect(&request{pdu: pdu, nodes: []int32{0, 1}, subscribed: true, deadline: time.Minute})
+			for step := range strings.FieldsSeq(script) {
+				switch node := int32(step[1] - '0'); step[0] {
+				case 'c', 'l', 'o':
+					d.arrived(map[byte]time.Duration{'l': time.Second + 1, 'o': time.Hour}[step[0]], subject{}, node, pdu)
+				case 'x':
+					d.arrived(0, subject{}, node, altered(pdu))
+				case 'r':
+					d.responded(subject{}, node)
+				default:
+					d.notified(0, subject{}, node, step[0] == 'm')
+				}
+			}
+			if got, lacking := d.waiting(), want[0].Lost+want[0].Misrouted+want[1].Lost > 0; got != lacking {
+				t.Errorf("waiting is %t", got)
+			}
+			d.settle(time.Minute + 1)
+			got := &report.Report{Measures: d.books.total(), Shards: []report.Shard{{}}}
+			want[0].Expected, want[1].Expected = 2, want[1].Delivered+want[1].Lost+want[1].Duplicated
+			wantFlow(t, got, report.Warnings, want[0])
+			wantFlow(t, got, report.Responses, want[1])
+		})
+	}
+}
+
+func TestAnotherEncodingIsNoAlteration(t *testing.T) {
+	pdu := must(ngap.Encode(&ngap.CancelRequest{}))
+	other := append([]byte{}, pdu...)
+	other[2] = 0x40 // the procedure's criticality becomes "ignore"
+	if !sameRequest(pdu, other) || sameRequest(pdu, pdu[:len(pdu)-1]) {
+		t.Error("only a change of meaning is an alteration")
+	}
+}

@@ -1,0 +1,63 @@
+package load
+
+import (
+	"cmp"
+
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/transport"
+)
+
+// Embedded is pwsim's own AMF inside the run. Its Namf side is a function call.
+type Embedded struct {
+	// Transport carries N2, on loopback or in memory.
+	Transport transport.Scheme
+	Impair    Impairment
+}
+
+func (e *Embedded) validate(p *Plan) error {
+	return cmp.Or(
+		oneOf("--transport", e.Transport, transport.SchemeMem, transport.SchemeUDP, transport.SchemeSCTP, transport.SchemeRaw),
+		input.About("--impair", e.Impair.validate(p)),
+	)
+}
+
+func (e *Embedded) describe(settings map[string]string) {
+	settings["transport"] = string(e.Transport)
+	if e.Impair != (Impairment{}) {
+		settings["impair"] = e.Impair.String()
+	}
+}
+
+func (e *Embedded) address() string {
+	if e.Transport == transport.SchemeMem {
+		return "mem://"
+	}
+	return string(e.Transport) + "://127.0.0.1:0"
+}
+
+func (r *Runner) embed(index int) error {
+	e, p := r.opts.Embedded, r.peers[index]
+	opts := amf.Options{Config: amf.Config{ResponseTimeout: r.opts.Timeout}, N2: []string{e.address()}}
+	var faulty *impaired
+	if e.Impair != (Impairment{}) {
+		// Halfway between late and lost.
+		faulty = newImpaired(e.Impair, (r.opts.Late+r.opts.Timeout)/2, r.roster.ids(r.roster.served[index]))
+		opts.Intercept = faulty.intercept
+	}
+	server, err := amf.Start(opts)
+	if err != nil {
+		return err
+	}
+	r.closers = append(r.closers, server.Close)
+	r.network.AMFs[index].Address, p.service = server.N2()[0], server
+	if faulty != nil {
+		faulty.Service, p.service = server, faulty
+	}
+	if r.writer != nil || r.storms() {
+		_, err = server.SubscribeFunc(r.subscription(index), func(n namf.Notification) { r.notified(index, n) })
+		p.subscribed = true
+	}
+	return err
+}

@@ -1,0 +1,41 @@
+package load
+
+import (
+	"fmt"
+
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/wire/transport"
+)
+
+// spareDescriptors is for files, HTTP and the runtime.
+const spareDescriptors = 64
+
+// checkLimits finds what would make this machine's trouble look like the AMF's.
+func (r *Runner) checkLimits(descriptors uint64) error {
+	needed, kernelLinks := spareDescriptors, 0
+	for i, amf := range r.network.AMFs {
+		ends := 1
+		if r.opts.Embedded != nil {
+			amf.Address, ends = r.opts.Embedded.address(), 2
+		}
+		address, err := transport.ParseAddress(amf.Address)
+		if err != nil {
+			return input.About("AMF "+amf.Name, err)
+		}
+		links := len(r.roster.served[i])
+		needed += ends * transport.Descriptors(address, links)
+		if address.Scheme == transport.SchemeSCTP {
+			// The kernel's ports are one range for all peers.
+			kernelLinks += links
+			links = kernelLinks
+		}
+		if err := transport.CheckCapacity(address, links); err != nil {
+			return input.Mistake(err.Error(), "")
+		}
+	}
+	if uint64(needed) > descriptors {
+		return input.Mistake(fmt.Sprintf("the run needs %d file descriptors, and the limit is %d", needed, descriptors),
+			fmt.Sprintf("raise it with `ulimit -n %d` (as root, or in /etc/security/limits.conf), or split the run with --shard", needed))
+	}
+	return nil
+}

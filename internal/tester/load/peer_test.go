@@ -1,0 +1,106 @@
+package load
+
+import (
+	"errors"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// external is a run against an AMF whose Namf is real HTTP. Time is real too, so
+// these tests say nothing about lateness.
+func external(t *testing.T, options amf.Options) (Options, *amf.Server) {
+	t.Parallel()
+	options.N2, options.SBI = []string{"mem://"}, "127.0.0.1:0"
+	server := must(amf.Start(options))
+	t.Cleanup(func() { _ = server.Close() })
+	opts := embedded(network.Flags{Nodes: 6, Cells: 2, AMFs: server.N2()})
+	opts.Embedded, opts.SBIs = nil, []string{server.URL()}
+	opts.Rate, opts.Duration, opts.Late, opts.Timeout = 50, 100*time.Millisecond, 10*time.Millisecond, 30*time.Second
+	return opts, server
+}
+
+func runUntimed(t *testing.T, opts Options) *report.Report {
+	_, got := run(t.Context(), t, opts)
+	for i := range got.Flows {
+		got.Flows[i].Late = 0
+	}
+	return got
+}
+
+func TestMergedResponsesAreTracedToTheirNodes(t *testing.T) {
+	opts, server := external(t, amf.Options{Config: amf.Config{Aggregate: true, ResponseTimeout: time.Minute}})
+	opts.Hold = 10 * time.Millisecond
+	got := runUntimed(t, opts)
+	wantFlow(t, got, report.Responses, all(60))
+	if notified := server.Stats().Notified; notified > 10 {
+		t.Errorf("%d notifications for 10 requests", notified)
+	}
+}
+
+func TestLostIndications(t *testing.T) {
+	var seen atomic.Int32
+	opts, _ := external(t, amf.Options{Intercept: func(node cells.NodeID, _ bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
+		if ngap.TypeOf(pdu) != ngap.TypeRestartIndication || seen.Add(1) > 2 {
+			deliver(node, pdu)
+		}
+	}})
+	opts.Workload, opts.Timeout = Restart, 2*time.Second
+	wantFlow(t, runUntimed(t, opts), report.Indications, report.Counts{Expected: 5, Delivered: 3, Lost: 2})
+}
+
+func TestARefusedSetupStopsTheRun(t *testing.T) {
+	opts, _ := external(t, amf.Options{Config: amf.Config{MaxNodes: 4}})
+	opts.SetupTimeout = 2 * time.Second
+	got := runUntimed(t, opts)
+	wantFlow(t, got, report.Setups, report.Counts{Expected: 6, Delivered: 4, Lost: 2})
+	wantText(t, got, "NG Setup refused", "not every node was set up", "0 operations")
+}
+
+// stranger answers every request as free5GC answers a transfer.
+func stranger(t *testing.T, opts *Options) (posts *atomic.Int32) {
+	posts = new(atomic.Int32)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasSuffix(r.URL.Path, "/transfer") {
+			posts.Add(1)
+		}
+		http.Error(w, "{}", http.StatusNotImplemented)
+	}))
+	t.Cleanup(server.Close)
+	opts.SBIs, opts.Client.HTTP1 = []string{server.URL}, true
+	return posts
+}
+
+func TestAnAMFWithoutWarningsEndsTheRun(t *testing.T) {
+	opts, _ := external(t, amf.Options{})
+	posts := stranger(t, &opts)
+	opts.Rate, opts.Duration, opts.Timeout, opts.Late = 0.01, time.Hour, time.Hour, time.Hour
+	wantText(t, runUntimed(t, opts), "501 Not Implemented", "AMF a does not relay warnings", "gives no subscription")
+	if posts.Load() != 1 {
+		t.Errorf("%d transfers, want the one warning and no cancel", posts.Load())
+	}
+}
+
+func TestAStrangersAMFGetsNoRequestForAllNodes(t *testing.T) {
+	opts, _ := external(t, amf.Options{})
+	posts := stranger(t, &opts)
+	opts.Target = TargetAll
+	_, err := start(t, opts)
+	if _, usage := errors.AsType[*input.Error](err); !usage || !strings.Contains(err.Error(), "--allow-real-alerts") || posts.Load() != 0 {
+		t.Fatalf("%v, after %d transfers", err, posts.Load())
+	}
+	opts.AllowRealAlerts = true
+	if runUntimed(t, opts); posts.Load() == 0 {
+		t.Error("nothing was sent although it was allowed")
+	}
+}

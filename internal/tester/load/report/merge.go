@@ -1,0 +1,78 @@
+package report
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/pwsim/pwsim/internal/base/input"
+)
+
+// Add takes in other measures, which it leaves unchanged.
+func (m *Measures) Add(other *Measures) {
+	m.Operations += other.Operations
+	for _, f := range other.Flows {
+		m.Count(f)
+	}
+	for name, h := range other.Latencies {
+		m.Observe(name, h)
+	}
+	s, o := &m.Simulator, other.Simulator
+	s.Skipped += o.Skipped
+	s.Broadcasts += o.Broadcasts
+	s.LateBroadcasts += o.LateBroadcasts
+	s.Stall = max(s.Stall, o.Stall)
+}
+
+// Merge takes in other shards of the same run; the zero Report takes any. The
+// order and grouping of merges do not show in the result. After an error,
+// nothing has changed.
+func (r *Report) Merge(other *Report) error {
+	if len(r.Shards) == 0 {
+		r.Run, r.Thresholds, r.Steps = other.Run, other.Thresholds, other.Steps
+	}
+	mine, theirs := r.identity(), other.identity()
+	for _, name := range slices.Concat(slices.Sorted(maps.Keys(mine)), slices.Sorted(maps.Keys(theirs))) {
+		if mine[name] != theirs[name] {
+			return input.Mistake(
+				fmt.Sprintf("it is of another run: %s is %s here and %s before", input.Quote(name), input.Quote(theirs[name]), input.Quote(mine[name])),
+				"merge only the shards of one run")
+		}
+	}
+	shards := slices.Concat(r.Shards, other.Shards)
+	if err := sortShards(shards); err != nil {
+		return input.Mistake(err.Error(), "name each shard's report once, and leave out earlier merges")
+	}
+	r.Shards, r.merged = shards, true
+	r.Add(&other.Measures)
+	for _, f := range other.Findings {
+		r.Findings.Add(f.Text, f.Count)
+	}
+	r.Series.Merge(other.Series)
+	return nil
+}
+
+func sortShards(shards []Shard) error {
+	slices.SortFunc(shards, func(a, b Shard) int { return a.Index - b.Index })
+	for i := 1; i < len(shards); i++ {
+		if shards[i].Index == shards[i-1].Index {
+			return fmt.Errorf("shard %d is there twice", shards[i].Index)
+		}
+	}
+	return nil
+}
+
+// identity is all that two shards of one run agree on.
+func (r *Report) identity() map[string]string {
+	id := map[string]string{
+		"--run-id": r.Run.ID, "--workload": r.Run.Workload, "--nodes": fmt.Sprint(r.Run.Nodes), "cells": fmt.Sprint(r.Run.Cells),
+		"AMFs": fmt.Sprint(r.Run.AMFs), "network": r.Run.Network, "shards": fmt.Sprint(r.Run.Shards),
+	}
+	for name, value := range r.Run.Settings {
+		id["--"+name] = value
+	}
+	for name, value := range r.Thresholds {
+		id["--max "+name] = value
+	}
+	return id
+}

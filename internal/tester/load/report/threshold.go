@@ -1,0 +1,126 @@
+package report
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/base/input"
+)
+
+// Thresholds is the most that a run may show, by name: a share for a column of
+// Counts ("lost": "0.1%"), or a time for a percentile ("last_node.p99": "250ms").
+type Thresholds map[string]string
+
+// ParseThresholds reads NAME=VALUE items. Every fault but lateness that they do
+// not name is limited to 0%.
+func ParseThresholds(items []string) (Thresholds, error) {
+	t := Thresholds{}
+	for _, fault := range faults {
+		if fault.Name != "late" {
+			t[fault.Name] = "0%"
+		}
+	}
+	for _, item := range items {
+		name, value, both := strings.Cut(item, "=")
+		if !both {
+			return nil, input.Mistake(input.Quote(item)+" is not NAME=VALUE", "write lost=0.1% or last_node.p99=250ms")
+		}
+		name = strings.ReplaceAll(strings.ToLower(input.Fold(name)), "-", "_")
+		l, err := parseLimit(name, value)
+		if err != nil {
+			return nil, err
+		}
+		t[name] = l.String()
+	}
+	return t, nil
+}
+
+// ParsePercent reads a share such as 0.5%. Only 0 needs no sign, since 0.5 alone
+// could mean a half.
+func ParsePercent(s string) (float64, error) {
+	number, signed := strings.CutSuffix(input.Fold(s), "%")
+	percent, err := input.ParseFloat(number, 0, 100)
+	if err == nil && !signed && percent != 0 {
+		return 0, input.Mistake(input.Quote(s)+" has no unit", "write "+number+"%")
+	}
+	return percent, err
+}
+
+// limit is one threshold, on either a column or a latency.
+type limit struct {
+	column  Column
+	percent float64
+
+	latency    Latency
+	percentile float64
+	time       time.Duration
+}
+
+func parseLimit(name, value string) (l limit, err error) {
+	subject, rank, _ := strings.Cut(name, ".")
+	var choices []string
+	for _, c := range faults {
+		if c.Name == name {
+			l.column = c
+			l.percent, err = ParsePercent(value)
+			return l, input.About(name, err)
+		}
+		choices = append(choices, c.Name)
+	}
+	if l.latency = Latency(subject); !slices.Contains(Latencies, l.latency) {
+		for _, latency := range Latencies {
+			choices = append(choices, string(latency)+".p99")
+		}
+		return l, input.Mistake(input.Quote(name)+" is not something that a run measures", input.Suggest(name, choices))
+	}
+	if rank == "max" {
+		rank = "p100"
+	}
+	number, marked := strings.CutPrefix(rank, "p")
+	if l.percentile, err = input.ParseFloat(number, 1, 100); err != nil || !marked {
+		return l, input.Mistake(input.Quote(name)+" names no percentile", fmt.Sprintf("write %s.p99 or %[1]s.max", subject))
+	}
+	l.time, err = input.ParseDuration(value)
+	return l, input.About(name, err)
+}
+
+func (l limit) String() string {
+	if l.latency != "" {
+		return l.time.String()
+	}
+	return strconv.FormatFloat(l.percent, 'f', -1, 64) + "%"
+}
+
+// Failures says, in a sentence each, which thresholds the measures break.
+func (t Thresholds) Failures(m *Measures) (failures []string) {
+	for _, name := range slices.Sorted(maps.Keys(t)) {
+		l, err := parseLimit(name, t[name])
+		switch h := m.Latencies[l.latency]; {
+		case err != nil:
+			failures = append(failures, err.Error())
+		case l.latency == "":
+			failures = append(failures, l.brokenBy(m.Flows)...)
+		case h == nil:
+			failures = append(failures, fmt.Sprintf("%s has a limit, but %s was never measured", name, l.latency))
+		case h.At(l.percentile) > l.time:
+			failures = append(failures, fmt.Sprintf("%s is %s; the limit is %s", name, Brief(h.At(l.percentile)), l))
+		}
+	}
+	if m.Simulator.Skipped > 0 {
+		failures = append(failures, "pwsim could not start every operation")
+	}
+	return failures
+}
+
+func (l limit) brokenBy(flows []Flow) (failures []string) {
+	for _, f := range flows {
+		if n := *l.column.Of(&f.Counts); f.percent(n) > l.percent {
+			failures = append(failures, fmt.Sprintf("%s through %s: %s %s; the limit is %s", f.Kind, f.AMF, f.share(n), l.column.Name, l))
+		}
+	}
+	return failures
+}

@@ -1,0 +1,218 @@
+package load
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus/testutil"
+	"github.com/prometheus/common/expfmt"
+
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+)
+
+func TestReportGivesTheSharesThatTheAMFSpoils(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		opts := embedded(network.Flags{Nodes: 80, Cells: 2})
+		opts.Count, opts.Rate, opts.AreaSize = 20, 5, 50
+		opts.Embedded.Impair = must(ParseImpairment([]string{"drop=5%", "delay=4%", "repeat=3%", "alter=2%", "misroute=1%"}))
+		r, got := run(t.Context(), t, opts)
+		want := report.Counts{Expected: 1000, Delivered: 890, Lost: 50, Late: 40, Duplicated: 30, Altered: 20, Misrouted: 10}
+		wantFlow(t, got, report.Warnings, want)
+		wantFlow(t, got, report.Cancels, want)
+		wantFlow(t, got, report.Responses, report.Counts{Expected: 1880, Delivered: 1880, Late: 80})
+		wantText(t, got, "FAILED", "warnings through a: 50 (5%) lost")
+		wantNothingOnAir(t, r)
+	})
+}
+
+func TestAreasAndTargets(t *testing.T) {
+	// 12 nodes of 3 cells take 4 TACs in turn; each case sends 6 warnings.
+	for _, c := range []struct {
+		area   Area
+		size   int
+		target Target
+		nodes  uint64
+	}{
+		{AreaNodes, 0, TargetNodes, 12}, {AreaNodes, 5, TargetNodes, 5}, {AreaNodes, 5, TargetAll, 12},
+		{AreaCells, 0, TargetNodes, 12}, {AreaCells, 6, TargetNodes, 2},
+		{AreaTAIs, 1, TargetNodes, 3}, {AreaTAIs, 3, TargetTAIs, 9}, {AreaEmergency, 2, TargetNodes, 6},
+	} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				opts := embedded(network.Flags{Nodes: 12, Cells: 3, TAC: "1-4"})
+				opts.Count, opts.Area, opts.AreaSize, opts.Target = 6, c.area, c.size, c.target
+				r, got := run(t.Context(), t, opts)
+				wantFlow(t, got, report.Warnings, all(6*c.nodes))
+				wantFlow(t, got, report.Cancels, all(6*c.nodes))
+				wantFlow(t, got, report.Responses, all(12*c.nodes))
+				// Each warning is on air at 0 s and 2 s, and cancelled at 2.5 s.
+				if want := 2 * 3 * 6 * c.nodes; got.Simulator.Broadcasts != want {
+					t.Errorf("%d broadcasts, want %d", got.Simulator.Broadcasts, want)
+				}
+				wantText(t, got, "PASSED", "pwsim kept up")
+				wantNothingOnAir(t, r)
+			})
+		})
+	}
+}
+
+func TestSeveralAMFs(t *testing.T) {
+	// Node 0 has only AMF a.
+	for via, want := range map[Via]uint64{ViaAll: 10 * (4 + 3), ViaRotate: 5*4 + 5*3} {
+		synctest.Test(t, func(t *testing.T) {
+			opts := embedded(network.Flags{Nodes: 4, AMFs: []string{"mem://", "mem://"}})
+			opts.Network.Nodes[0].AMFs, opts.Via = []string{"a"}, via
+			_, got := run(t.Context(), t, opts)
+			wantFlow(t, got, report.Setups, all(7))
+			wantFlow(t, got, report.Warnings, all(want))
+			wantText(t, got, "PASSED")
+		})
+	}
+}
+
+func TestWorkloadsWithoutWarnings(t *testing.T) {
+	for workload, kind := range map[Workload]report.Kind{Churn: report.Reconnects, Restart: report.Indications, Failure: report.Indications} {
+		synctest.Test(t, func(t *testing.T) {
+			opts := embedded(network.Flags{Nodes: 10, AMFs: []string{"mem://", "mem://"}})
+			opts.Workload, opts.Rate, opts.Burst, opts.Duration = workload, 20, 5, 2*time.Second
+			_, got := run(t.Context(), t, opts)
+			wantFlow(t, got, report.Setups, all(20))
+			wantFlow(t, got, kind, all(80))
+			wantText(t, got, "PASSED", "40 operations")
+		})
+	}
+}
+
+func TestRampIsNotLatency(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		opts := embedded(network.Flags{Nodes: 10})
+		opts.Workload, opts.Ramp = Setup, time.Minute
+		_, got := run(t.Context(), t, opts)
+		wantFlow(t, got, report.Setups, all(10))
+		wantText(t, got, "in 54s")
+		if worst := got.Latencies[report.Setup].At(100); worst != 0 {
+			t.Errorf("NG Setup took %s of virtual time", worst)
+		}
+	})
+}
+
+// queueing is an AMF that takes one request at a time, and needs a while for each.
+type queueing struct {
+	namf.Service
+	turn chan struct{}
+	cost time.Duration
+}
+
+func (q queueing) Transfer(ctx context.Context, t namf.Transfer) (namf.TransferResult, error) {
+	q.turn <- struct{}{}
+	defer func() { <-q.turn }()
+	time.Sleep(q.cost)
+	return q.Service.Transfer(ctx, t)
+}
+
+func runQueueing(t *testing.T, opts Options, cost time.Duration) *report.Report {
+	r := must(start(t, opts))
+	r.peers[0].service = queueing{r.peers[0].service, make(chan struct{}, 1), cost}
+	return r.Run(t.Context())
+}
+
+// A closed loop would see 200 ms every time.
+func TestASlowAMFCannotSlowThePace(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		opts := embedded(network.Flags{Nodes: 2})
+		opts.Rate, opts.Count, opts.Hold = 10, 20, 10*time.Second
+		got := runQueueing(t, opts, 200*time.Millisecond)
+		// The last is meant for 1.9 s, and is done at 20 * 200 ms.
+		for _, name := range []report.Latency{report.Answer, report.FirstNode, report.LastNode, report.Notification} {
+			if worst := got.Latencies[name].At(100); worst.Round(10*time.Millisecond) != 2100*time.Millisecond {
+				t.Errorf("%s is at most %s, want 2.1s", name, worst)
+			}
+		}
+		wantText(t, got, "pwsim kept up")
+	})
+}
+
+func TestFindMax(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		// A warning and its cancel take 1/22 s together.
+		opts := embedded(network.Flags{Nodes: 1})
+		opts.FindMax, opts.Rate, opts.Duration = true, 4, 30*time.Second
+		opts.Thresholds = must(report.ParseThresholds([]string{"last_node.p99=200ms", "setup.max=1s"}))
+		got := runQueueing(t, opts, time.Second/44)
+		wantText(t, got, "32/s  broke: ", "24/s  broke: ", "20/s  held", "PASSED: the highest rate held is 22/s\n")
+	})
+}
+
+func TestInterruptCancelsTheWarnings(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		opts := embedded(network.Flags{Nodes: 3})
+		opts.Duration, opts.Hold = time.Hour, time.Minute
+		ctx, interrupt := context.WithCancel(t.Context())
+		time.AfterFunc(4500*time.Millisecond, interrupt)
+		r, got := run(ctx, t, opts)
+		wantFlow(t, got, report.Warnings, all(15))
+		wantFlow(t, got, report.Cancels, all(15))
+		wantText(t, got, "the run stopped early: it was interrupted", "in 4.5")
+		wantNothingOnAir(t, r)
+	})
+}
+
+func TestWarningsThatCannotBeCancelledAreReported(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		opts := embedded(network.Flags{Nodes: 3})
+		opts.Count, opts.Period = 1, time.Minute
+		r := must(start(t, opts))
+		time.AfterFunc(time.Second, func() { r.peers[0].service.(interface{ Kill() }).Kill() })
+		got := r.Run(t.Context())
+		wantFlow(t, got, report.Setups, report.Counts{Expected: 3, Delivered: 3, Unexpected: 3})
+		wantFlow(t, got, report.Cancels, report.Counts{Expected: 3, Lost: 3})
+		wantText(t, got, "still on air at a node after repeated cancels; it ends by itself after its last broadcast (3 times)")
+		time.Sleep(2 * time.Minute)
+		wantNothingOnAir(t, r)
+	})
+}
+
+func TestALongRunKeepsNoMoreThanAShortOne(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		opts := embedded(network.Flags{Nodes: 1})
+		opts.Duration = 20 * time.Minute
+		r := must(start(t, opts))
+		time.AfterFunc(19*time.Minute, func() {
+			r.locked(func() {
+				if open := len(r.deliveries.queue); open > 12 || len(r.deliveries.open) != open {
+					t.Errorf("%d requests are open, and %d indexed", open, len(r.deliveries.open))
+				}
+			})
+		})
+		got := r.Run(t.Context())
+		wantFlow(t, got, report.Warnings, all(1200))
+		if got.Series.Seconds != 2 || len(r.Recent()) != recentPoints || r.deliveries.octets != 0 {
+			t.Errorf("points of %d s, %d recent ones, %d octets", got.Series.Seconds, len(r.Recent()), r.deliveries.octets)
+		}
+	})
+}
+
+func TestMetricsAndProgress(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, _ := run(t.Context(), t, embedded(network.Flags{Nodes: 2}))
+		if problems := must(testutil.CollectAndLint(r)); len(problems) > 0 {
+			t.Error(problems)
+		}
+		got := string(must(testutil.CollectAndFormat(r, expfmt.TypeTextPlain, "pwsim_load_outcomes_total", "pwsim_load_latency_seconds"))) + r.Progress()
+		for _, want := range []string{
+			`pwsim_load_outcomes_total{amf="a",flow="warnings",outcome="delivered"} 20`,
+			`pwsim_load_latency_seconds_bucket{latency="each_node",le="0.0005"} 40`,
+			"2 of 2 links up, 10 operations at 1/s, 40 arrivals, 0 faults",
+		} {
+			if !strings.Contains(got, want) {
+				t.Errorf("no %s in\n%s", want, got)
+			}
+		}
+	})
+}

@@ -1,0 +1,32 @@
+package scenario
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+)
+
+const describedSteps = 100
+
+// Describe prints the scenario as it was understood, for a person to check.
+func (s *Scenario) Describe(w io.Writer) error {
+	fmt.Fprintf(w, "Scenario %s: %s long; steps: %d; expectations: %d; phones: %d\n", s.Name, s.End, len(s.Steps), s.Expectations(), len(s.Phones))
+	if s.Expectations() == 0 {
+		fmt.Fprintln(w, "It expects nothing, so it cannot fail.")
+	}
+	for i, v := range s.source.LooseMap().Get("steps").List() {
+		if i == describedSteps {
+			fmt.Fprintf(w, "and %d more\n", len(s.Steps)-i)
+			break
+		}
+		for _, e := range v.Entries() {
+			if key := e.Key.Text(); key != "at" {
+				fmt.Fprintf(w, "%10s  %s %s\n", s.Steps[i].At, key, cbs.Printable(flow(e.Value)))
+			}
+		}
+	}
+	fmt.Fprintln(w)
+	return network.Describe(w, s.Network)
+}

@@ -1,0 +1,112 @@
+package explore
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/output/timeline"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/tester/scenario/play"
+)
+
+const shownOutcomes = 12
+
+func placeOf(list []scenario.Cell) string {
+	nodes := map[string][]cells.ID{}
+	for _, c := range list {
+		nodes[c.Node] = append(nodes[c.Node], c.ID)
+	}
+	if len(nodes) > 3 {
+		return text.Count(len(list), "cell")
+	}
+	return timeline.Places(nodes)
+}
+
+// Print writes the outcomes, with the broadcasts in which each differs from the first.
+func (r *Report) Print(w io.Writer) {
+	fmt.Fprintf(w, "%s with AMFs up to %s late (seed %d) had %s:\n",
+		text.Count(r.Runs, "run"), r.MaxDelay, r.Seed, text.Count(len(r.Outcomes), "outcome"))
+	rest := r.Others
+	for i, o := range r.Outcomes {
+		if i >= shownOutcomes {
+			rest += o.Runs
+			continue
+		}
+		verdict := "ok"
+		if o.Faults != nil {
+			verdict = "FAIL: " + strings.Join(o.Faults, ", ")
+		}
+		if i == 0 {
+			verdict += " (as written)"
+		}
+		fmt.Fprintf(w, "\n%10s  %s\n", text.Count(o.Runs, "run"), verdict)
+		for _, line := range o.Counts {
+			if i == 0 || !slices.Contains(r.Outcomes[0].Counts, line) {
+				fmt.Fprintf(w, "%10s  %s\n", "", line)
+			}
+		}
+	}
+	if rest > 0 {
+		fmt.Fprintf(w, "\n%10s  in rarer outcomes\n", text.Count(rest, "run"))
+	}
+}
+
+// Name is the name of the scenario that Write prints.
+func (f *Finding) Name() string {
+	return f.search.scenario.Name + "-" + strings.ReplaceAll(f.Fault, " ", "-")
+}
+
+func (f *Finding) races() []play.Race {
+	return slices.DeleteFunc(slices.Clone(f.result.Races), func(r play.Race) bool { return string(r.Kind) != f.Fault })
+}
+
+// String tells the fault and its smallest timing.
+func (f *Finding) String() string {
+	text := "the expectation at " + f.Fault + " fails"
+	if races := f.races(); len(races) > 0 {
+		text = fmt.Sprintf("warning %s is %s in %s", races[0].Key, f.Fault, races[0].Cell)
+	}
+	var delays []string
+	for i, d := range f.timing {
+		if x := f.search; d > 0 {
+			step := x.scenario.Steps[x.requests[i/x.amfs()]]
+			delays = append(delays, fmt.Sprintf("AMF %s is %s late with the request at line %d", x.scenario.Network.AMFs[i%x.amfs()].Name, d, step.Line))
+		}
+	}
+	if delays == nil {
+		return text + " as written"
+	}
+	return text + " when " + strings.Join(delays, " and ")
+}
+
+// Write prints the smallest timing as a scenario that fails.
+func (f *Finding) Write(w io.Writer) error {
+	s := f.search.scenario
+	edit := scenario.Edit{Name: f.Name(), Before: map[int][]string{}, Until: f.search.end}
+	changes := f.search.changes(f.timing)
+	for _, i := range slices.Sorted(maps.Keys(changes)) {
+		for _, c := range changes[i] {
+			name := scenario.Scalar(s.Network.AMFs[c.AMF].Name)
+			edit.Before[i] = append(edit.Before[i], fmt.Sprintf("{at: %s, amf: {name: %s, delay: %s}}", s.Steps[i].At, name, c.Delay))
+		}
+	}
+	// The scenario may expect nothing that the race breaks.
+	if races := f.races(); len(races) > 0 {
+		race := races[0]
+		starts := f.result.Starts(race.Cell, race.Key)
+		for _, other := range f.result.Races {
+			if other.Cell == race.Cell && other.Key == race.Key {
+				starts--
+			}
+		}
+		edit.Before[len(s.Steps)] = []string{fmt.Sprintf("{at: %s, expect: {starts: {id: %d, serial: %#x, cells: {%s: %d}}}}",
+			f.search.end, race.Key.MessageID, uint16(race.Key.Serial), scenario.Scalar(race.Cell.String()), starts)}
+	}
+	fmt.Fprintf(w, "# From pwsim run --explore, with line numbers of %s:\n# %s.\n", s.Name, f)
+	return s.Write(w, edit)
+}

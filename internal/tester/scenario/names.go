@@ -1,0 +1,143 @@
+package scenario
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/ran"
+)
+
+func readKey(m input.Map) dedupe.Key {
+	return dedupe.Key{
+		MessageID: input.Scalar(m.Need("id"), cbs.ParseMessageID),
+		Serial:    dedupe.Serial(m.Need("serial").Uint(0, math.MaxUint16)),
+	}
+}
+
+func readOptionalKey(m input.Map) *dedupe.Key {
+	if !m.Get("id").Present() && !m.Get("serial").Present() {
+		return nil
+	}
+	return new(readKey(m))
+}
+
+// pick returns the position of a name among names, or 0 after a mistake.
+func pick(v input.Value, what string, names []string) int {
+	name := input.Scalar(v, network.ParseName)
+	i := slices.Index(names, name)
+	if i < 0 && v.Present() {
+		v.Fail(fmt.Sprintf("there is no %s %s", what, input.Quote(name)), suggest(name, names))
+	}
+	return max(i, 0)
+}
+
+func suggest(name string, names []string) string {
+	if len(names) == 0 {
+		return ""
+	}
+	return input.Suggest(name, names[:min(len(names), 20)])
+}
+
+func (r *reader) amf(v input.Value) int {
+	i := pick(v, "AMF", r.amfs)
+	if i >= len(r.Network.AMFs) {
+		v.Fail(fmt.Sprintf("%s is the scenario's AMF number %d, and only %d is given", r.amfs[i], i+1, len(r.Network.AMFs)), "add --amf and --sbi")
+	}
+	return i
+}
+
+func (r *reader) phone(v input.Value) int {
+	var names []string
+	for _, p := range r.Phones {
+		names = append(names, p.Name)
+	}
+	return pick(v, "phone", names)
+}
+
+// node returns the first node after a mistake.
+func (r *reader) node(v input.Value) *ran.NodeConfig {
+	return r.nodeNamed(v, input.Scalar(v, network.ParseName))
+}
+
+func (r *reader) nodeNamed(v input.Value, name string) *ran.NodeConfig {
+	if node := r.nodes[name]; node != nil {
+		return node
+	}
+	var names []string
+	for _, node := range r.Network.Nodes[:min(len(r.Network.Nodes), 20)] {
+		names = append(names, node.Name)
+	}
+	v.Fail("there is no node "+input.Quote(name), suggest(name, names))
+	return &r.Network.Nodes[0]
+}
+
+func (r *reader) mention(v input.Value, n int) bool {
+	if r.mentions += n; r.mentions > maxMentions {
+		v.Fail(fmt.Sprintf("the steps name more than %d cells in all", maxMentions), "split the scenario")
+	}
+	return v.Err() == nil
+}
+
+// place reads "node", "node/1" or "node/1-3". The ids are nil for a whole node.
+func (r *reader) place(v input.Value) (node *ran.NodeConfig, ids []cells.ID) {
+	text := input.Trim(v.Text())
+	slash := strings.LastIndex(text, "/")
+	if name, _ := network.ParseName(text); slash < 0 || r.nodes[name] != nil {
+		return r.node(v), nil
+	}
+	name, _ := network.ParseName(text[:slash]) // a bad name is no node's
+	node = r.nodeNamed(v, name)
+	first, last, isRange := strings.Cut(text[slash+1:], "-")
+	if !isRange {
+		last = first
+	}
+	from, err := input.ParseUint(first, 0, math.MaxUint16)
+	v.Check(err)
+	to, err := input.ParseUint(last, from, math.MaxUint16)
+	v.Check(err)
+	if !r.mention(v, len(node.Cells)/64) {
+		return node, nil
+	}
+	for _, c := range node.Cells {
+		if uint64(c.ID) >= from && uint64(c.ID) <= to {
+			ids = append(ids, c.ID)
+		}
+	}
+	if uint64(len(ids)) != to-from+1 {
+		v.Fail(fmt.Sprintf("node %s does not have the cell or cells %s", node.Name, input.Quote(text[slash+1:])), "pwsim check lists its cells")
+	}
+	r.mention(v, len(ids))
+	return node, ids
+}
+
+// cells reads one place or a list of them, in the order written.
+func (r *reader) cells(items ...input.Value) (list []Cell) {
+	for _, v := range items {
+		node, ids := r.place(v)
+		if ids == nil && r.mention(v, len(node.Cells)) {
+			for _, c := range node.Cells {
+				ids = append(ids, c.ID)
+			}
+		}
+		for _, id := range ids {
+			list = append(list, Cell{node.Name, id})
+		}
+	}
+	return list
+}
+
+func (r *reader) oneCell(v input.Value) Cell {
+	list := r.cells(v)
+	if len(list) != 1 {
+		v.Fail("this must be one cell", "write it as node/1")
+		return Cell{}
+	}
+	return list[0]
+}

@@ -1,0 +1,149 @@
+package play
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// book is the tallies that expectations are checked against.
+type book struct {
+	names   map[cells.NodeID]string
+	ids     map[string]cells.NodeID
+	cells   map[subject]*tally
+	inboxes map[mailbox]*mail
+	reports map[nodeKey]*reports
+	// lastSent is the CBCF's latest request. delivering is the one that a node
+	// is handling, which only a virtual run can know.
+	lastSent, delivering cbcf.RequestID
+	disturbed            bool
+}
+
+type subject struct {
+	cell scenario.Cell
+	key  dedupe.Key
+}
+
+// tally is one warning in one cell.
+type tally struct {
+	broadcasts, starts int
+	first, last        time.Duration
+	duplicates         map[string]int // by AMF
+	// seen is the requests that the cell has taken or dropped, and ended the
+	// race that another start by one of them would be.
+	seen  []cbcf.RequestID
+	ended RaceKind
+}
+
+// mailbox is the messages of one type, and key if they have one, from a node to an AMF.
+type mailbox struct {
+	amf, node string
+	message   ngap.Type
+	key       dedupe.Key
+}
+
+type mail struct {
+	count  int
+	latest ngap.Message
+}
+
+type nodeKey struct {
+	node string
+	key  dedupe.Key
+}
+
+type reports struct {
+	count  int
+	latest []ran.Answer
+}
+
+func newBook(s *scenario.Scenario) book {
+	b := book{
+		names: map[cells.NodeID]string{}, ids: map[string]cells.NodeID{},
+		cells: map[subject]*tally{}, inboxes: map[mailbox]*mail{}, reports: map[nodeKey]*reports{},
+	}
+	for _, node := range s.Network.Nodes {
+		b.names[node.ID], b.ids[node.Name] = node.Name, node.ID
+	}
+	return b
+}
+
+// entry returns the value of a key, made if need be.
+func entry[K comparable, V tally | mail | reports](m map[K]*V, key K) *V {
+	v := m[key]
+	if v == nil {
+		v = new(V)
+		m[key] = v
+	}
+	return v
+}
+
+// tally returns a copy, which is empty if the cell never met the key.
+func (b *book) tally(cell scenario.Cell, key dedupe.Key) tally {
+	if t := b.cells[subject{cell, key}]; t != nil {
+		return *t
+	}
+	return tally{}
+}
+
+func (b *book) atAMF(amf, node string, pdu []byte) {
+	key, _ := ngap.PeekKey(pdu)
+	m := entry(b.inboxes, mailbox{amf, node, ngap.TypeOf(pdu), key})
+	m.count++
+	m.latest, _ = ngap.Decode(pdu) // it comes from pwsim's own node
+}
+
+var racesAfter = map[ran.Kinds]RaceKind{ran.EventFinished: Repeated, ran.EventReplaced: Unreplaced, ran.EventCancelled: Revived}
+
+func (b *book) fromNode(e *ran.Event, at time.Duration) (race Race, found bool) {
+	b.disturbed = b.disturbed || e.Kind&(ran.EventFailure|ran.EventRestart) != 0
+	if e.Kind == ran.EventReport {
+		r := entry(b.reports, nodeKey{e.Node, e.Key})
+		r.count, r.latest = r.count+1, e.Answers
+	}
+	if !e.HasCell || !e.HasKey {
+		return race, false
+	}
+	cell := scenario.Cell{Node: e.Node, ID: e.Cell}
+	t := entry(b.cells, subject{cell, e.Key})
+	switch e.Kind {
+	case ran.EventBroadcast:
+		if !e.Uncounted {
+			if t.broadcasts++; t.broadcasts == 1 {
+				t.first = at
+			}
+			t.last = at
+		}
+	case ran.EventDuplicate:
+		if t.duplicates == nil {
+			t.duplicates = map[string]int{}
+		}
+		t.duplicates[e.AMF]++
+		t.see(b.delivering)
+	case ran.EventScheduled:
+		t.starts++
+		return Race{Kind: t.ended, At: at, Key: e.Key, Cell: cell, AMF: e.AMF}, t.see(b.delivering) && t.ended != ""
+	case ran.EventFinished, ran.EventReplaced, ran.EventCancelled, ran.EventLost:
+		t.ended = racesAfter[e.Kind]
+	}
+	return race, false
+}
+
+// see notes a request, and reports whether the cell had met it before.
+func (t *tally) see(request cbcf.RequestID) bool {
+	if request == 0 {
+		return false
+	}
+	// Requests mostly come in order, so they are kept sorted.
+	i, known := slices.BinarySearch(t.seen, request)
+	if !known {
+		t.seen = slices.Insert(t.seen, i, request)
+	}
+	return known
+}

@@ -1,0 +1,133 @@
+package play
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/output/timeline"
+	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/ran"
+)
+
+var errInterrupted = errors.New("interrupted before the scenario's end")
+
+func (r *run) amfConfig(index int) amf.Config {
+	return amf.Config{Name: ngap.PrintableName(r.amfName(index)), Aggregate: r.Aggregate}
+}
+
+// kinds is the events that the loop needs.
+func (r *run) kinds() ran.Kinds {
+	if len(r.Phones) > 0 {
+		return timeline.Kinds | ran.EventSIB
+	}
+	return timeline.Kinds
+}
+
+// forgetStart leaves the Restart Indications of the nodes' start out of the tallies.
+func (r *run) forgetStart() {
+	clear(r.book.inboxes)
+	r.result.History, r.result.Events = nil, nil
+	clear(r.links.lanes)
+}
+
+func (r *run) fromNode(e *ran.Event) {
+	if e.Kind == ran.EventSIB {
+		r.hear(e)
+	}
+	if e.Kind&timeline.Kinds == 0 {
+		return
+	}
+	r.audit.Node(e)
+	at := e.Time.Sub(r.result.Epoch)
+	if race, found := r.book.fromNode(e, at); found {
+		r.result.Races = append(r.result.Races, race)
+	}
+	// The indications of the start would only distract from the story.
+	if e.Kind != ran.EventIndication || r.book.disturbed {
+		r.record(Happening{At: at, Event: e})
+	}
+	if e.Kind == ran.EventBroadcast {
+		r.tellPhones()
+	}
+}
+
+func (r *run) record(h Happening) {
+	r.result.keep(h)
+	if r.story != nil {
+		r.result.tell(r.story, h)
+	}
+}
+
+func (r *run) note(n Note) { r.record(Happening{At: r.now, Note: &n}) }
+
+func (r *run) fromCBCF(e cbcf.Event) {
+	r.audit.CBCF(e)
+	m := Message{Sent: r.now, From: Party{AMF, e.AMF}, To: Party{Role: CBCF}, Name: "notify " + string(e.Kind)}
+	note := Note{Kind: Remark, Who: Party{Role: CBCF}}
+	switch e.Kind {
+	case cbcf.Sent, cbcf.Reload:
+		m.From, m.To, m.Name, m.Key = m.To, m.From, "transfer "+requestName(e), &e.Key
+		// One request through several AMFs is one line.
+		if r.book.lastSent != e.Request {
+			note.Kind, note.Key, note.Text = Caption, &e.Key, r.tellRequest(e)
+		}
+		r.book.lastSent = e.Request
+	case cbcf.Scheduled, cbcf.Cancelled, cbcf.Empty:
+		m.Key = &e.Key
+	case cbcf.Failure, cbcf.Restart:
+	case cbcf.DuplicateRestart:
+		note.Node, note.Text = r.book.names[*e.Node], fmt.Sprintf("ignores AMF %s's copy of the restart report", e.AMF)
+	case cbcf.Unanswered:
+		m.Name, note.Key, note.Text = "", &e.Key, fmt.Sprintf("could not send %s through AMF %s: %v", e.Key, e.AMF, e.Err)
+	case cbcf.Trouble:
+		m.Name, note.Text = "", e.Err.Error()
+	default:
+		return
+	}
+	if m.Name != "" {
+		r.record(Happening{At: r.now, Message: &m})
+	}
+	if note.Text != "" {
+		r.note(note)
+	}
+}
+
+func requestName(e cbcf.Event) string {
+	switch m := e.Message.(type) {
+	case *ngap.WriteReplaceRequest:
+		if e.Kind == cbcf.Reload {
+			return "reload"
+		}
+		return "warning"
+	case *ngap.CancelRequest:
+		if m.All {
+			return "cancel-all"
+		}
+		return "cancel"
+	}
+	return "raw PDU"
+}
+
+func (r *run) tellRequest(e cbcf.Event) string {
+	switch name := requestName(e); name {
+	case "reload":
+		node := r.book.names[*e.Node]
+		var ids []cells.ID
+		for _, c := range e.Cells {
+			id, _ := e.Node.Cell(c.CGI)
+			ids = append(ids, id)
+		}
+		return fmt.Sprintf("reloads %s into %s", e.Key, timeline.Places(map[string][]cells.ID{node: ids}))
+	case "warning":
+		return "sends warning " + e.Key.String()
+	case "cancel":
+		return "cancels " + e.Key.String()
+	case "cancel-all":
+		return "sends a cancel of all warnings"
+	default:
+		return "sends a " + name
+	}
+}

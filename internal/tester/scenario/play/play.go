@@ -1,0 +1,186 @@
+// Package play runs a scenario, in virtual time or over sockets. Both ways use
+// the same cores and the same NGAP octets, and one loop that owns all the
+// scenario's state: links, phones, tallies and expectations.
+package play
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/output/timeline"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/audit"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// VirtualEpoch is when a virtual run starts by default.
+var VirtualEpoch = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+
+// Options is how a scenario is run. The zero value is virtual time, in silence.
+type Options struct {
+	RealTime bool
+	// Epoch replaces VirtualEpoch.
+	Epoch time.Time
+	// Fleet gets the nodes' events.
+	Fleet   ran.Options
+	OnPhone func(PhoneEvent)
+	// Timeline gets the story of the run.
+	Timeline io.Writer
+
+	// The rest needs RealTime.
+
+	// Outside replaces the embedded AMFs. The scenario must be parsed for it.
+	Outside *Outside
+	// OnStart is called at time 0.
+	OnStart func(*ran.Fleet, *cbcf.Centre)
+	// Linger, if set, gets the result at the scenario's end. The network then
+	// keeps running until the context ends.
+	Linger func(*Result)
+}
+
+// Outside is a user's own AMFs.
+type Outside struct {
+	// N2 and SBI have one entry for each AMF.
+	N2, SBI         []string
+	Client          namf.ClientOptions
+	Callback        namf.Callback
+	AllowRealAlerts bool
+}
+
+// world is a network of nodes, AMFs and a CBCF, whose links are up at time 0.
+type world interface {
+	// runUntil lets time pass, and does what the agenda holds for it.
+	runUntil(ctx context.Context, t time.Duration) error
+	// settle lets the messages arrive that nothing delays.
+	settle(ctx context.Context) error
+	submit(scenario.Request) error
+	apply(scenario.NodeFault) error
+	setAMF(amf int, up bool) error
+	inspect(node string, read func(*ran.Node))
+	close() error
+}
+
+// run is the state of the loop.
+type run struct {
+	*scenario.Scenario
+	opts   Options
+	world  world
+	now    time.Duration
+	agenda agenda
+	links  links
+	book   book
+	phones phones
+	audit  *audit.Audit
+	story  *timeline.Timeline // nil without Options.Timeline
+	result *Result
+}
+
+// Run plays a scenario. An expectation that fails is in the result; the error is
+// for a run that could not go on.
+func Run(ctx context.Context, s *scenario.Scenario, opts Options) (result *Result, err error) {
+	if opts.Fleet.Events != 0 && opts.Fleet.OnEvent == nil {
+		return nil, errors.New("events are selected, but OnEvent is nil")
+	}
+	r := &run{Scenario: s, opts: opts, links: newLinks(s), book: newBook(s), phones: newPhones(s)}
+	r.result = &Result{Scenario: s, RealTime: opts.RealTime, PassesEnd: ran.Never, HistoryEnd: ran.Never, book: &r.book}
+	if r.audit, err = audit.New(&s.Network); err != nil {
+		return nil, err
+	}
+	if opts.RealTime {
+		r.world, err = startReal(ctx, r)
+	} else {
+		r.world, err = startVirtual(ctx, r)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, r.world.close()) }()
+	if err = r.playSteps(ctx); err != nil {
+		return nil, err
+	}
+	r.result.Audit = r.audit.Rows(r.now, r.query)
+	if opts.Linger != nil {
+		r.flushStory()
+		opts.Linger(r.result)
+		if err := r.world.runUntil(ctx, ran.Never); ctx.Err() == nil {
+			return nil, err
+		}
+	}
+	return r.result, nil
+}
+
+// begin fixes time 0.
+func (r *run) begin(epoch time.Time) {
+	r.result.Epoch = epoch
+	if r.opts.Timeline != nil {
+		r.story = timeline.New(r.opts.Timeline, timeline.Options{Epoch: epoch, Nodes: len(r.Network.Nodes)})
+	}
+}
+
+func (r *run) flushStory() {
+	if r.story != nil {
+		r.story.Flush()
+	}
+}
+
+func (r *run) playSteps(ctx context.Context) error {
+	for i, step := range r.Steps {
+		err := r.world.runUntil(ctx, step.At)
+		if err == nil && (i == 0 || waits(step, r.Steps[i-1])) {
+			err = r.world.settle(ctx)
+		}
+		if err != nil {
+			return err
+		}
+		r.result.Lag = max(r.result.Lag, r.now-step.At)
+		if step.Say != "" {
+			r.note(Note{Kind: Narration, Text: step.Say})
+		}
+		if err := r.act(step); err != nil {
+			return input.At(r.File, step.Line, err)
+		}
+	}
+	if err := r.world.runUntil(ctx, r.End); err != nil {
+		return err
+	}
+	return r.world.settle(ctx)
+}
+
+// waits reports whether a step needs the effects of the one before it, which in
+// real time takes a moment.
+func waits(step, before scenario.Step) bool {
+	a, isRequest := step.Action.(scenario.Request)
+	b, follows := before.Action.(scenario.Request)
+	// A request keeps to its time, unless it could overtake something of the same instant.
+	return !isRequest || step.At == before.At && (!follows || !slices.Equal(a.Via.AMFs, b.Via.AMFs))
+}
+
+func (r *run) act(step scenario.Step) error {
+	switch a := step.Action.(type) {
+	case scenario.Request:
+		return r.world.submit(a)
+	case scenario.Faults:
+		for _, fault := range a {
+			if err := r.world.apply(fault); err != nil {
+				return err
+			}
+		}
+	case scenario.Link:
+		r.changeLink(a)
+	case scenario.AMF:
+		return r.changeAMF(a)
+	case scenario.Walk:
+		r.phones.all[a.Phone].Move(a.Position)
+	case scenario.Expectations:
+		for i := range a {
+			r.result.Checks = append(r.result.Checks, r.check(step.At, &a[i]))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,198 @@
+package scenario
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// version is the newest format that this release reads.
+const version = 1
+
+// What one scenario may hold.
+const (
+	MaxLength = 31 * 24 * time.Hour
+	MaxSteps  = 20_000
+	maxPhones = 10_000
+	// maxMentions bounds the cells and nodes that all steps name, added up, since
+	// a node's name stands for all its cells.
+	maxMentions = 2_000_000
+)
+
+// IsScenario tells a scenario's document from a network's.
+func IsScenario(root input.Value) bool {
+	m := root.LooseMap()
+	return m.Get("steps").Present() || m.Get("network").Present()
+}
+
+// reader is the state of reading one file. Mistakes stick to the document, so
+// its methods return harmless values after one.
+type reader struct {
+	*Scenario
+	outside *Outside
+	nodes   map[string]*ran.NodeConfig
+	// amfs is the names in the file, of which outside AMFs may fill only the first.
+	amfs     []string
+	tacs     map[cells.TAC]cells.TAC
+	plmnList []cells.PLMN
+	mentions int
+}
+
+// Parse reads a scenario. With outside set, it is fitted to the user's own AMFs,
+// and steps that cannot be applied to those are mistakes.
+func Parse(root input.Value, outside *Outside) (*Scenario, error) {
+	// First, since a later format would have keys that this release does not know.
+	if v := root.LooseMap().Get("version"); v.Uint(1, math.MaxUint32) > version {
+		v.Fail(fmt.Sprintf("the file has format %s, and this pwsim reads up to %d", v.Text(), version), "install a newer pwsim")
+	}
+	if !IsScenario(root) && root.LooseMap().Get("nodes").Present() {
+		root.Fail("this is a network file, not a scenario", "run it with pwsim ran -c")
+	}
+	top := root.Map("version", "name", "description", "network", "settings", "cbcf", "aggregate", "phones", "steps", "until")
+	file := filepath.Base(root.File())
+	r := reader{outside: outside, Scenario: &Scenario{
+		Name:        input.Scalar(top.Get("name").Or(strings.TrimSuffix(file, filepath.Ext(file))), network.ParseName),
+		Description: top.Get("description").Text(),
+		File:        root.File(),
+		Aggregate:   top.Get("aggregate").Bool(),
+		source:      root,
+	}}
+	if err := r.readNetwork(top); err != nil {
+		return nil, err
+	}
+	if r.Aggregate {
+		r.needOwnAMF(top.Get("aggregate"))
+	}
+	r.readCBCF(top.Get("cbcf"))
+	r.readPhones(top.Get("phones"))
+	r.readSteps(top.Need("steps"))
+	if until := top.Get("until"); until.Present() {
+		if readTime(until) < r.End {
+			until.Fail(fmt.Sprintf("the run would end before its last step, at %s", r.End), "")
+		}
+		r.End = readTime(until)
+	}
+	return r.Scenario, root.Err()
+}
+
+func (r *reader) readNetwork(top input.Map) (err error) {
+	r.network = top.Need("network")
+	if err := top.Err(); err != nil {
+		return err
+	}
+	if named := r.network; named.IsScalar() {
+		path := named.Text()
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(filepath.Dir(r.File), path)
+		}
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			named.Fail("there is no network file "+input.Quote(path), "name one from the scenario's folder, or write the network here")
+			return top.Err()
+		}
+		if r.network, err = input.LoadYAML(path); err != nil {
+			return err
+		}
+	}
+	if r.Network, err = network.Parse(r.network, network.Options{AddressesOptional: true}); err != nil {
+		return err
+	}
+	if r.Network, err = network.OverrideSettings(top.Get("settings"), r.Network); err != nil {
+		return err
+	}
+	for _, amf := range r.Network.AMFs {
+		r.amfs = append(r.amfs, amf.Name)
+	}
+	if r.outside != nil {
+		r.fitNetwork(top.Get("network"))
+	}
+	r.nodes = make(map[string]*ran.NodeConfig, len(r.Network.Nodes))
+	for i := range r.Network.Nodes {
+		r.nodes[r.Network.Nodes[i].Name] = &r.Network.Nodes[i]
+	}
+	return top.Err()
+}
+
+func (r *reader) readCBCF(v input.Value) {
+	m := v.Map("reload", "restart_window", "timeout")
+	r.CBCF.NoReload = !m.Get("reload").Or("true").Bool()
+	r.CBCF.Timeout = readTime(m.Get("timeout"))
+	if window := m.Get("restart_window"); window.Present() {
+		if r.CBCF.RestartWindow = readTime(window); r.CBCF.RestartWindow == 0 {
+			r.CBCF.RestartWindow = -1 // the CBCF takes 0 for its default
+		}
+	}
+}
+
+func (r *reader) readPhones(v input.Value) {
+	items := v.List()
+	if len(items) > maxPhones {
+		v.Fail(fmt.Sprintf("%d phones pass the limit of %d", len(items), maxPhones), "")
+		return
+	}
+	for _, item := range items {
+		m := item.Map("name", "cell", "lat", "lon")
+		p := Phone{Name: input.Scalar(m.Need("name"), network.ParseName), Position: readOptionalPosition(m)}
+		if slices.ContainsFunc(r.Phones, func(o Phone) bool { return o.Name == p.Name }) {
+			m.Get("name").Fail("two phones are named "+input.Quote(p.Name), "")
+		}
+		if p.Cell = r.oneCell(m.Need("cell")); v.Err() != nil {
+			return
+		}
+		p.Node = r.nodes[p.Cell.Node].ID
+		r.Phones = append(r.Phones, p)
+	}
+}
+
+func readTime(v input.Value) time.Duration {
+	d := v.Duration()
+	if d < 0 || d > MaxLength {
+		v.Fail(fmt.Sprintf("%s is not within 0 and %s, the longest scenario", d, MaxLength), "")
+		return 0
+	}
+	return d
+}
+
+func readPosition(m input.Map) cells.Position {
+	return cells.Position{Lat: m.Need("lat").Float(-90, 90), Lon: m.Need("lon").Float(-180, 180)}
+}
+
+func readOptionalPosition(m input.Map) *cells.Position {
+	if !m.Get("lat").Present() && !m.Get("lon").Present() {
+		return nil
+	}
+	return new(readPosition(m))
+}
+
+// each reads a list, or a single value as a list of one.
+func each(v input.Value) []input.Value {
+	if v.IsList() || !v.Present() {
+		return v.List()
+	}
+	return []input.Value{v}
+}
+
+// some is each for a list that may be absent but not empty.
+func some(v input.Value) []input.Value {
+	items := each(v)
+	if v.Present() && len(items) == 0 {
+		v.Fail("the list is empty", "give at least one, or leave the key out")
+	}
+	return items
+}
+
+// optional reads a value that may be absent.
+func optional[T any](v input.Value, read func(input.Value) T) *T {
+	if !v.Present() {
+		return nil
+	}
+	return new(read(v))
+}

@@ -1,0 +1,116 @@
+// Package scenario reads the scenario language; docs/scenarios.md is its
+// reference. Package play runs a scenario. Every mistake in a file is an
+// *input.Error.
+package scenario
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// Scenario is a checked file. Running it does not change it.
+type Scenario struct {
+	Name, Description, File string
+	Network                 ran.Network
+	CBCF                    cbcf.Config
+	// Aggregate makes the AMFs merge the responses to each request.
+	Aggregate bool
+	Phones    []Phone
+	Steps     []Step
+	// End is when the run stops: at the last step, or later.
+	End time.Duration
+
+	// The documents of the scenario and its network, for Write.
+	source, network input.Value
+}
+
+// Cell names a cell.
+type Cell struct {
+	Node string
+	ID   cells.ID
+}
+
+func (c Cell) String() string { return fmt.Sprintf("%s/%d", c.Node, c.ID) }
+
+// Phone is a UE that camps on a cell.
+type Phone struct {
+	Name     string
+	Cell     Cell
+	Node     cells.NodeID
+	Position *cells.Position
+}
+
+// Step is something that happens at a time. Steps at one time keep their order.
+type Step struct {
+	At   time.Duration
+	Line int
+	// Say is narration for the timeline.
+	Say string
+	// Action is nil in a step that only says something.
+	Action Action
+}
+
+// Action is a Request, Faults, Link, AMF, Walk or Expectations.
+type Action interface{ isAction() }
+
+// Request has the CBCF send something.
+type Request struct {
+	cbcf.Request
+	Via cbcf.Via
+}
+
+// Faults disturbs nodes.
+type Faults []NodeFault
+
+// NodeFault is a fault of one node.
+type NodeFault struct {
+	Node string
+	ran.Fault
+}
+
+// Link changes how N2 treats the messages between an AMF and some nodes. Nil
+// leaves a property as it was.
+type Link struct {
+	AMF           int
+	Nodes         []string
+	ToNode, ToAMF bool
+	Delay         *time.Duration
+	// Lose and Repeat are how many of the next messages get lost, or come twice.
+	Lose, Repeat *int
+}
+
+// AMF changes an AMF. Nil leaves a property as it was.
+type AMF struct {
+	AMF int
+	Up  *bool
+	// Delay is how long the AMF takes before it sends to any node.
+	Delay *time.Duration
+}
+
+// Walk gives a phone another position, or none.
+type Walk struct {
+	Phone    int
+	Position *cells.Position
+}
+
+func (Request) isAction()      {}
+func (Faults) isAction()       {}
+func (Link) isAction()         {}
+func (AMF) isAction()          {}
+func (Walk) isAction()         {}
+func (Expectations) isAction() {}
+
+// Expectations counts what the scenario expects.
+func (s *Scenario) Expectations() (n int) {
+	for _, step := range s.Steps {
+		if list, ok := step.Action.(Expectations); ok {
+			n += len(list)
+		}
+	}
+	return n
+}

@@ -1,0 +1,120 @@
+package namf
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+)
+
+// FindingKind is the way in which an operation went wrong.
+type FindingKind uint8
+
+// The kinds of Finding.
+const (
+	// Unreachable is a connection that failed or broke.
+	Unreachable FindingKind = iota + 1
+	// Silent is no answer in time. The peer may still have acted.
+	Silent
+	// NotSupported is a peer that does not have the operation.
+	NotSupported
+	// Refused is any other error status.
+	Refused
+	// NonStandard is success in a form that TS 29.518 does not give. The peer
+	// has probably acted.
+	NonStandard
+)
+
+// Finding is the error of every operation of a Client.
+type Finding struct {
+	Kind FindingKind
+	// Status is the HTTP status, or 0 without an answer.
+	Status int
+	// Text is one plain sentence, safe for a terminal.
+	Text string
+}
+
+func (f *Finding) Error() string { return f.Text }
+
+// KindOf classifies the error of an operation. A *Problem, as an AMF in the same
+// process returns, is a refusal. It returns 0 for nil.
+func KindOf(err error) FindingKind {
+	if finding, ok := errors.AsType[*Finding](err); ok {
+		return finding.Kind
+	}
+	if errors.As(err, new(*Problem)) {
+		return Refused
+	}
+	if err == nil {
+		return 0
+	}
+	return Unreachable
+}
+
+func findingf(kind FindingKind, status int, format string, args ...any) error {
+	return &Finding{kind, status, cbs.Printable(fmt.Sprintf(format, args...))}
+}
+
+func (c *connection) unanswered(request *http.Request, err error) error {
+	if inner, ok := errors.AsType[*url.Error](err); ok {
+		err = inner.Err
+	}
+	host := request.URL.Host
+	dial, isOp := errors.AsType[*net.OpError](err)
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return findingf(Silent, 0, "no answer from %s within %s", host, c.timeout)
+	case errors.Is(err, context.Canceled):
+		return findingf(Silent, 0, "interrupted before %s answered", host)
+	case isOp && dial.Op == "dial":
+		return findingf(Unreachable, 0, "cannot reach %s: %v", host, dial.Err)
+	}
+	return findingf(Unreachable, 0, "no HTTP answer from %s: %v; check http against https, the certificates, and HTTP/2 against HTTP/1.1", host, err)
+}
+
+// refusal explains an error status, from the ProblemDetails if there is one.
+func refusal(operation string, status int, b body) error {
+	var answer struct {
+		Problem
+		Error *Problem `json:"error"`
+	}
+	_ = json.Unmarshal(b.data, &answer) // any other body is quoted as it is
+	problem := answer.Error
+	if problem == nil {
+		problem = &answer.Problem
+	}
+	why := fmt.Sprintf("%.400s", problem.Error())
+	if why == "" {
+		why = excerpt(b)
+	}
+	noSuchPath := status == http.StatusNotFound && (problem.Cause == "" || problem.Cause == causeNoSuchResource)
+	if status == http.StatusNotImplemented || status == http.StatusMethodNotAllowed || noSuchPath {
+		return findingf(NotSupported, status, "%s is not supported: the answer is %d %s with %s", operation, status, http.StatusText(status), why)
+	}
+	return findingf(Refused, status, "%s is refused with %d %s: %s", operation, status, http.StatusText(status), why)
+}
+
+func nonStandard(operation string, status int, b body, why error) error {
+	if problem, ok := errors.AsType[*Problem](why); ok {
+		why = errors.New(problem.Detail)
+	}
+	return findingf(NonStandard, status, "%s is answered with %d, but not as TS 29.518 says (%v): it has %s", operation, status, why, excerpt(b))
+}
+
+func excerpt(b body) string {
+	const shown = 120
+	text := strings.TrimSpace(string(b.data))
+	switch {
+	case text == "":
+		return "no body"
+	case len(text) > shown:
+		return fmt.Sprintf("the body %.*s...", shown, text)
+	}
+	return "the body " + text
+}

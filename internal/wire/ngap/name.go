@@ -1,0 +1,63 @@
+package ngap
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/free5gc/ngap/aper"
+	"github.com/free5gc/ngap/ie"
+	"golang.org/x/text/unicode/norm"
+)
+
+const maxName = 150
+
+// spelledOut has the letters that do not decompose into a Latin letter and
+// accents, and the punctuation that has a near match.
+var spelledOut = strings.NewReplacer(
+	"ß", "ss", "Æ", "AE", "æ", "ae", "Œ", "OE", "œ", "oe", "Ø", "O", "ø", "o", "Ł", "L", "ł", "l",
+	"Đ", "D", "đ", "d", "Ð", "D", "ð", "d", "Þ", "Th", "þ", "th", "ı", "i",
+	"_", "-", "–", "-", "—", "-", "’", "'", "&", "+", "[", "(", "]", ")",
+)
+
+// printable is the alphabet of a PrintableString (X.680 41.4).
+func printable(c rune) bool {
+	return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || strings.ContainsRune(" '()+,-./:=?", c)
+}
+
+// PrintableName makes any name fit for a RAN Node Name or an AMF Name. Accents
+// are dropped, other characters that NGAP cannot carry become "?", and the
+// result is cut at 150 characters. Only an empty name gives an empty result.
+func PrintableName(name string) string {
+	var out []byte
+	for _, c := range spelledOut.Replace(norm.NFKD.String(name)) {
+		switch {
+		case printable(c):
+			out = append(out, byte(c))
+		case !unicode.Is(unicode.Mn, c) || len(out) == 0:
+			out = append(out, '?')
+		}
+	}
+	return string(out[:min(len(out), maxName)])
+}
+
+// nameSyntax serves AMF Name and RAN Node Name, which have the same type.
+var nameSyntax = syntax[string]{(*reader).name, (*writer).name}
+
+// name mends a peer's illegal name, which is no reason to refuse a link, and
+// so keeps control characters out of logs.
+func (r *reader) name() string {
+	var name ie.AMFName
+	if r.library(&name) && name.Value == "" {
+		r.fail(errors.New("the name is empty"))
+	}
+	return PrintableName(string(name.Value))
+}
+
+func (w *writer) name(name string) {
+	if w.within("the name's length", len(name), 1, maxName) && name != PrintableName(name) {
+		w.fail(fmt.Errorf("%q is not a PrintableString; %q would be", name, PrintableName(name)))
+	}
+	w.library(&ie.AMFName{Value: aper.PrintableString(name)})
+}

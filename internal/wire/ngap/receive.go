@@ -1,0 +1,167 @@
+package ngap
+
+import (
+	"fmt"
+	"sync"
+)
+
+// Received is a PDU as judged by TS 38.413 clause 10.
+type Received struct {
+	Type Type
+	// Message is what to execute. It is nil if nothing may be, and never an *Other.
+	Message Message
+	// Reply is a failure message or an Error Indication to send, or nil. Beside a
+	// Message, it reports IEs marked "notify" that no response can carry.
+	Reply Message
+	// Diagnostics lists IEs marked "notify", for the response to Message.
+	Diagnostics *Diagnostics
+	// Err says what was wrong. It is always set when Message is nil, and may be
+	// set beside one.
+	Err error
+}
+
+// Receive decodes a PDU from a peer and works out what its faults demand. Byte
+// slices in the result may alias pdu.
+func Receive(pdu []byte) Received {
+	got, _ := receive(pdu)
+	// Two peers must not trade Error Indications for ever (TS 38.413 10.5).
+	if got.Type == TypeErrorIndication {
+		got.Reply = nil
+	}
+	return got
+}
+
+// spareIncoming saves the largest allocation of a small message.
+var spareIncoming = sync.Pool{New: func() any { return new(incoming) }}
+
+func receive(pdu []byte) (Received, *Other) {
+	t := TypeOf(pdu)
+	in := spareIncoming.Get().(*incoming)
+	defer func() {
+		*in = incoming{}
+		spareIncoming.Put(in)
+	}()
+	in.buf = pdu
+	h := in.header()
+	if in.err != nil {
+		return Received{
+			Type:  t,
+			Reply: &ErrorIndication{Cause: new(CauseTransferSyntax)},
+			Err:   fmt.Errorf("undecodable NGAP header: %w", in.err),
+		}, nil
+	}
+	value := in.open()
+	if len(value) == 0 {
+		in.fail(errCutShort)
+	}
+	if err := in.end(); err != nil {
+		return h.undecodable(t, err), nil
+	}
+	if t == TypeOther {
+		other := &Other{ProcedureCode: h.code, Kind: h.kind, Criticality: h.criticality, Name: h.name(), Value: value}
+		return h.unsupported(other.Name), other
+	}
+	m := types[t].empty()
+	in.decode(value, m)
+	return in.judge(h, m), nil
+}
+
+// undecodable handles a transfer syntax error (TS 38.413 10.2).
+func (h header) undecodable(t Type, err error) Received {
+	return Received{
+		Type:  t,
+		Reply: h.indication(CauseTransferSyntax, nil),
+		Err:   fmt.Errorf("undecodable %s: %w", h.name(), err),
+	}
+}
+
+// unsupported handles a procedure by its criticality (TS 38.413 10.3.4.1).
+func (h header) unsupported(name string) Received {
+	got := Received{Err: fmt.Errorf("%s is not supported (%s)", name, h.criticality)}
+	switch h.criticality {
+	case Reject:
+		got.Reply = h.indication(CauseRejectSyntax, nil)
+	case Notify:
+		got.Reply = h.indication(CauseIgnoreAndNotify, nil)
+	}
+	return got
+}
+
+// judge handles the faults in a message's IEs, the gravest first
+// (TS 38.413 10.3.4.2, 10.3.5, 10.3.6).
+func (in *incoming) judge(h header, m Message) Received {
+	t, ies := m.Type(), in.findings.ies
+	switch {
+	case in.broken != nil:
+		return h.undecodable(t, in.broken)
+	case in.disordered != nil:
+		return h.refused(t, CauseFalselyConstructed, nil, in.disordered)
+	case in.findings.rejected:
+		return h.refused(t, CauseRejectSyntax, ies, in.findings.err())
+	}
+	if err := checkContent(m); err != nil {
+		return h.refused(t, CauseSemantic, nil, err)
+	}
+	got, fault := Received{Type: t, Message: m}, in.tolerated
+	if len(ies) > 0 {
+		fault = in.findings.err()
+		if h.kind == Initiating && typeFor(Successful, h.code) != TypeOther {
+			got.Diagnostics = &Diagnostics{IEs: ies}
+		} else {
+			got.Reply = h.indication(CauseIgnoreAndNotify, ies)
+		}
+	}
+	if fault != nil {
+		got.Err = fmt.Errorf("%s: %w", t, fault)
+	}
+	return got
+}
+
+// refused ends a procedure. A faulty response ends it locally, with no reply.
+func (h header) refused(t Type, cause Cause, ies []IEDiagnostic, err error) Received {
+	got := Received{Type: t, Err: fmt.Errorf("%s: %w", t, err)}
+	if h.kind == Initiating {
+		got.Reply = h.refusal(t, cause, ies)
+	}
+	return got
+}
+
+// refusal is the procedure's failure message, or an Error Indication if it has none.
+func (h header) refusal(t Type, cause Cause, ies []IEDiagnostic) Message {
+	body := Refusal{Cause: cause}
+	if len(ies) > 0 {
+		body.Diagnostics = &Diagnostics{IEs: ies}
+	}
+	switch t {
+	case TypeSetupRequest:
+		return &SetupFailure{body}
+	case TypeRANConfigUpdate:
+		return &RANConfigFailure{body}
+	case TypeAMFConfigUpdate:
+		return &AMFConfigFailure{body}
+	}
+	return h.indication(cause, ies)
+}
+
+func (h header) indication(cause Cause, ies []IEDiagnostic) *ErrorIndication {
+	return &ErrorIndication{
+		Cause:       &cause,
+		Diagnostics: &Diagnostics{ProcedureCode: &h.code, Trigger: &h.kind, Criticality: &h.criticality, IEs: ies},
+	}
+}
+
+// Refuse returns the answer to a logical error in a received message of type t
+// (TS 38.413 10.4): its failure message, or else an Error Indication that names
+// it. An Error Indication is never answered, so that type gives nil.
+//
+// A response that ends a running procedure needs no answer however wrong it is;
+// refuse a response only if nothing asked for it.
+func Refuse(t Type, cause Cause) Message {
+	switch {
+	case t == TypeErrorIndication:
+		return nil
+	case t == TypeOther || t >= NumTypes:
+		return &ErrorIndication{Cause: &cause}
+	}
+	return types[t].refusal(t, cause, nil)
+}
