@@ -26,7 +26,7 @@ lint:
 # Needs apidiff and the git history.
 api:
 	tools/apidiff
-	$(GO) test -run TestPublicAPI ./internal/release
+	$(GO) test -run TestPublicAPI ./internal/systest/release
 
 FUZZTIME ?= 1m
 fuzz:

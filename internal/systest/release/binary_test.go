@@ -6,7 +6,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io/fs"
+	"../../.."
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,7 +17,7 @@ import (
 	"time"
 )
 
-const moduleRoot = "../.."
+const moduleRoot = "../../.."
 
 // patience only ends a test that hangs. Nothing is judged by how long it takes.
 const patience = 2 * time.Minute

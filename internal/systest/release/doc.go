@@ -5,5 +5,5 @@
 // testdata was recorded from one release's binary, and is never edited. To add
 // a release, list it in tools/releases and record it:
 //
-//	go test ./internal/release -record /path/to/pwsim -as v2
+//	go test ./internal/systest/release -record /path/to/pwsim -as v2
 package release
