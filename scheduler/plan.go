@@ -70,3 +70,41 @@ type Slot struct {
 	// content, or sends of the primary if there is no content.
 	Count uint32
 }
+
+// step is the time from the start of one pass to the start of the next. A pass
+// that takes longer than the period delays the next one.
+func (p *Plan) step(periodicity time.Duration) time.Duration {
+	return max(p.Period, time.Duration(p.Segments)*periodicity)
+}
+
+// AirTime is the time from a warning's first slot to its last in a cell that
+// holds no other warning, or Never if it runs until stopped.
+func (p *Plan) AirTime(periodicity time.Duration) time.Duration {
+	primaries := time.Duration(max(p.Primaries, 1)-1) * periodicity
+	switch {
+	case p.Segments == 0:
+		return primaries
+	case p.Broadcasts == 0:
+		return Never
+	}
+	// 65535 of the longest period are 272 years, which a Duration still holds.
+	lastPass := time.Duration(p.Broadcasts-1) * p.step(periodicity)
+	return max(primaries, lastPass+time.Duration(p.Segments-1)*periodicity)
+}
+
+// CountAfter is the Number of Broadcasts that such a cell has made once this
+// much time has passed since the first slot.
+func (p *Plan) CountAfter(elapsed, periodicity time.Duration) int {
+	if p.Segments == 0 {
+		return int(min(elapsed/periodicity+1, time.Duration(p.Primaries)))
+	}
+	firstPass := time.Duration(p.Segments-1) * periodicity
+	if elapsed < firstPass {
+		return 0
+	}
+	count := int((elapsed-firstPass)/p.step(periodicity)) + 1
+	if p.Broadcasts > 0 {
+		return min(count, int(p.Broadcasts))
+	}
+	return count
+}
