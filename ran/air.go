@@ -33,14 +33,14 @@ func (n *Node) transmit(s *scheduler.Slot) {
 }
 
 func (n *Node) emitSlot(s *scheduler.Slot) {
-	w, t := n.warnings[s.Plan.ID], n.sibType(s.Channel)
+	w, t := n.warnings[s.Plan.ID], n.radio().Type(s.Channel)
 	if s.First && n.wants(EventPaging) {
 		n.emitKey(s.At, s.Cell, w.key, &Event{Kind: EventPaging, SIB: uint8(t), PDU: sib.Paging(t)})
 	}
 	if !s.Muted && n.wants(EventSIB) {
-		pdu := w.primary
+		pdu := w.Primary
 		if s.Channel != scheduler.Primary {
-			pdu = w.segments[s.Segment]
+			pdu = w.Segments[s.Segment]
 		}
 		n.emitKey(s.At, s.Cell, w.key, &Event{Kind: EventSIB, SIB: uint8(t), Segment: s.Segment, Last: s.Last, PDU: pdu})
 	}
@@ -52,7 +52,7 @@ func (n *Node) emitSlot(s *scheduler.Slot) {
 		kind = EventBroadcast
 	}
 	if n.wants(kind) {
-		uncounted := s.Channel == scheduler.Primary && w.segments != nil
+		uncounted := s.Channel == scheduler.Primary && w.Segments != nil
 		n.emitKey(s.At, s.Cell, w.key, &Event{Kind: kind, SIB: uint8(t), Count: s.Passes, Uncounted: uncounted})
 	}
 	if w.reports != nil {

@@ -6,13 +6,13 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/scheduler"
 )
 
 // cancel is the PWS Cancel procedure (TS 38.413 8.9.2). The list holds exactly
 // the cells where something was stopped.
-func (n *Node) cancel(now time.Duration, l *link, m *ngap.CancelRequest) cells.Report {
+func (n *Node) cancel(now time.Duration, l *link, m *warning.Cancel) cells.Report {
 	n.emit(now, &Event{Kind: EventCancel, AMF: l.amf, HasKey: true, Key: m.Key, All: m.All})
 	match := n.table.Match(m.Area)
 	outcomes := make([]cells.Outcome, len(match.Cells))

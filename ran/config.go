@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/wire/sib"
 )
 
 // Network is the nodes of a fleet and the AMFs they connect to.
@@ -77,9 +78,10 @@ const (
 
 // DefaultSettings returns the settings of a node that names none.
 func DefaultSettings() *Settings {
+	radio := sib.DefaultRadio(cells.NR)
 	return &Settings{
-		SIPeriodicity:  160 * time.Millisecond,
-		PrimarySends:   1,
+		SIPeriodicity:  radio.Periodicity,
+		PrimarySends:   radio.PrimarySends,
 		MaxWarnings:    64,
 		LateCopyWindow: 10 * time.Second,
 		IndicationAMFs: 2,

@@ -11,7 +11,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/testenv"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 type transcript struct {
@@ -75,7 +75,7 @@ func (r *rig) playStep(step transcriptStep) {
 		r.Receive(now, amf, unhex(r.t, step.Request))
 		want = [2][]string{}
 		if step.ErrorIndication {
-			only[*ngap.ErrorIndication](r.t, r.take(amf))
+			only[*ap.ErrorIndication](r.t, r.take(amf))
 		} else {
 			want[amf] = []string{step.Response}
 		}

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // Counters adds up what the nodes of one run did, apart from the counts that
@@ -20,7 +20,8 @@ type Counters struct {
 type amfCounters struct {
 	name             string
 	duplicates, full atomic.Uint64
-	sent, received   [ngap.NumTypes]atomic.Uint64
+	sent, received   []atomic.Uint64 // by ap.Protocol.Index
+	protocol         *ap.Protocol
 }
 
 // AMFCounts is the traffic of all nodes with one AMF.
@@ -34,12 +35,14 @@ type AMFCounts struct {
 	Sent, Received map[string]uint64
 }
 
-func (c *Counters) of(amf string) *amfCounters {
+func (c *Counters) of(amf string, p *ap.Protocol) *amfCounters {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	i := slices.IndexFunc(c.amfs, func(a *amfCounters) bool { return a.name == amf })
 	if i < 0 {
-		i, c.amfs = len(c.amfs), append(c.amfs, &amfCounters{name: amf})
+		types := len(p.Messages) + 1
+		a := &amfCounters{name: amf, protocol: p, sent: make([]atomic.Uint64, types), received: make([]atomic.Uint64, types)}
+		i, c.amfs = len(c.amfs), append(c.amfs, a)
 	}
 	return c.amfs[i]
 }
@@ -50,16 +53,16 @@ func (c *Counters) AMFs() []AMFCounts {
 	defer c.mu.Unlock()
 	counts := make([]AMFCounts, len(c.amfs))
 	for i, a := range c.amfs {
-		counts[i] = AMFCounts{a.name, a.duplicates.Load(), a.full.Load(), byName(&a.sent), byName(&a.received)}
+		counts[i] = AMFCounts{a.name, a.duplicates.Load(), a.full.Load(), a.byName(a.sent), a.byName(a.received)}
 	}
 	return counts
 }
 
-func byName(counts *[ngap.NumTypes]atomic.Uint64) map[string]uint64 {
+func (a *amfCounters) byName(counts []atomic.Uint64) map[string]uint64 {
 	named := map[string]uint64{}
-	for t := range counts {
-		if n := counts[t].Load(); n > 0 {
-			named[ngap.Type(t).String()] = n
+	for i, t := range a.protocol.Types() {
+		if n := counts[i].Load(); n > 0 {
+			named[a.protocol.MessageName(t)] = n
 		}
 	}
 	return named

@@ -7,13 +7,13 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // The fields are a promise to those who keep event logs: add, never change.
 func TestEventLog(t *testing.T) {
 	r := upRig(t, testNode("ridge"))
-	m := &ngap.WriteReplaceRequest{
+	m := &warning.Request{
 		Key: quake, Broadcasts: 2, Period: 5, WarningType: new(uint16(0x0180)), DCS: new(uint8(0x0f)), Content: []byte{0xaa},
 		Area: cells.Area{Form: cells.ByTAI, TAIs: []cells.TAI{{PLMN: testPLMN, TAC: 2}}},
 	}
@@ -73,7 +73,7 @@ func TestContentThatCannotFit64SegmentsIsLeftOut(t *testing.T) {
 	config := testNode("ridge")
 	config.Settings.SegmentSize = 1
 	r := upRig(t, config)
-	response := only[*ngap.WriteReplaceResponse](t, r.tell(0, amfA, request(flood, 1, 0)))
+	response := only[*warning.Response](t, r.tell(0, amfA, request(flood, 1, 0)))
 	if skipped := r.eventsOf(EventSkipped); response.Completed.Groups != nil || len(skipped) != 2 || skipped[0].Reason != SkipTooLarge {
 		t.Errorf("list %v, skipped %v", response.Completed, skipped)
 	}

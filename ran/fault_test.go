@@ -7,7 +7,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 func TestIndicationsWaitForALink(t *testing.T) {
@@ -19,7 +20,7 @@ func TestIndicationsWaitForALink(t *testing.T) {
 	if len(sent) != 2 {
 		t.Fatalf("sent %v", sent)
 	}
-	failed, restarted := only[*ngap.FailureIndication](t, sent[:1]), only[*ngap.RestartIndication](t, sent[1:])
+	failed, restarted := only[*warning.Failure](t, sent[:1]), only[*warning.Restart](t, sent[1:])
 	if len(failed.Cells) != 2 || !cmp.Equal(restarted.Cells, []cells.CGI{r.ID().CGI(1)}) {
 		t.Errorf("failed %v, restarted %v", failed.Cells, restarted.Cells)
 	}
@@ -50,7 +51,7 @@ func TestRestartIsSplitAt256EmergencyAreas(t *testing.T) {
 	r.fault(0, Fault{Kind: Restart})
 	var sizes []int
 	for _, m := range r.take(amfA) {
-		restart := only[*ngap.RestartIndication](t, []ngap.Message{m})
+		restart := only[*warning.Restart](t, []ap.Message{m})
 		sizes = append(sizes, len(restart.Cells), len(restart.EmergencyAreas))
 	}
 	if diff := cmp.Diff([]int{256, 256, 44, 44}, sizes); diff != "" {
@@ -71,8 +72,8 @@ func TestShutdownSpeaksFirstAndKillDoesNot(t *testing.T) {
 		}
 		r.fault(61*second, Fault{Kind: Restart})
 		r.Advance(61 * second)
-		only[*ngap.RestartIndication](t, r.setUp(61*second, amfA))
-		only[*ngap.RestartIndication](t, r.setUp(61*second, amfB))
+		only[*warning.Restart](t, r.setUp(61*second, amfA))
+		only[*warning.Restart](t, r.setUp(61*second, amfB))
 	}
 }
 
@@ -82,17 +83,17 @@ func TestRemovingATACsLastCellUpdatesTheAMFs(t *testing.T) {
 		t.Error("TAC 1 is still served, yet something was sent")
 	}
 	r.fault(0, Fault{Kind: Remove, Cells: []cells.ID{4}, Silent: true})
-	only[*ngap.RANConfigUpdate](t, r.take(amfA))
-	r.tell(second, amfA, &ngap.RANConfigFailure{Refusal: ngap.Refusal{Cause: ngap.CauseUnspecified, TimeToWait: 2 * second}})
+	only[*ap.RANConfigUpdate](t, r.take(amfA))
+	r.tell(second, amfA, &ap.RANConfigFailure{Refusal: ap.Refusal{Cause: ap.CauseUnspecified, TimeToWait: 2 * second}})
 	r.fault(second, Fault{Kind: Remove, Cells: []cells.ID{3}, Silent: true})
 	if r.Advance(3*second - 1); len(r.sent[amfA]) != 0 {
 		t.Error("tried again within the Time To Wait")
 	}
 	r.Advance(3 * second)
-	if m := only[*ngap.RANConfigUpdate](t, r.take(amfA)); len(m.TAs) != 1 {
+	if m := only[*ap.RANConfigUpdate](t, r.take(amfA)); len(m.TAs) != 1 {
 		t.Errorf("TAs: %v", m.TAs)
 	}
-	if r.tell(3*second, amfA, &ngap.RANConfigAck{}); r.NextWake() != Never {
+	if r.tell(3*second, amfA, &ap.RANConfigAck{}); r.NextWake() != Never {
 		t.Errorf("still waiting until %s", r.NextWake())
 	}
 }

@@ -11,6 +11,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
@@ -75,7 +77,7 @@ func TestKillingAndRestartingAnAMFLosesNoBroadcastAndNoCount(t *testing.T) {
 	server := startAMF(t)
 	w, answers := watch(t, server.N2()[0]), make(chan []byte, 8)
 	must(server.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { answers <- n.PDU }))
-	ask := func(m ngap.Message) ngap.Message {
+	ask := func(m ap.Message) ap.Message {
 		if err := w.WaitUp(t.Context()); err != nil {
 			t.Fatal(err)
 		}
@@ -92,7 +94,7 @@ func TestKillingAndRestartingAnAMFLosesNoBroadcastAndNoCount(t *testing.T) {
 	if err := server.Restart(); err != nil {
 		t.Fatal(err)
 	}
-	response := only[*ngap.CancelResponse](t, []ngap.Message{ask(&ngap.CancelRequest{Key: flood})})
+	response := only[*warning.CancelResponse](t, []ap.Message{ask(&warning.Cancel{Key: flood})})
 	made := w.broadcasts()
 	if got := int(response.Cancelled.Groups[0].Cells[0].Broadcasts); got != len(made) {
 		t.Errorf("the cancel counts %d, the events %d", got, len(made))
@@ -129,7 +131,7 @@ func TestAnAMFThatStopsReadingHoldsUpNothingElse(t *testing.T) {
 }
 
 func TestWaitUpSaysWhatIsWrong(t *testing.T) {
-	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, Config: amf.Config{Refuse: &ngap.CauseUnknownPLMN}}))
+	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, Config: amf.Config{Refuse: &ap.CauseUnknownPLMN}}))
 	defer func() { _ = server.Close() }()
 	w := watch(t, server.N2()[0])
 	eventually(t, "it is refused", func() bool { return len(w.where(func(e Event) bool { return e.Reason != "" })) > 0 })

@@ -8,6 +8,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -22,8 +24,8 @@ var (
 	flood      = dedupe.Key{MessageID: 4370, Serial: 0x3000}
 	storm      = dedupe.Key{MessageID: 4371, Serial: 0x3010}
 	quake      = dedupe.Key{MessageID: 4352, Serial: 0x3000}
-	acceptance = &ngap.SetupResponse{
-		Name: "amf", GUAMIs: []ngap.GUAMI{{PLMN: testPLMN}}, PLMNs: []ngap.PLMNSlices{{PLMN: testPLMN, Slices: []cells.Slice{{SST: 1}}}},
+	acceptance = &ap.SetupResponse{
+		Name: "amf", GUAMIs: []ap.GUAMI{{PLMN: testPLMN}}, PLMNs: []ap.PLMNSlices{{PLMN: testPLMN, Slices: []cells.Slice{{SST: 1}}}},
 	}
 )
 
@@ -87,7 +89,7 @@ func upRig(t testing.TB, config NodeConfig, amfs ...string) *rig {
 }
 
 // setUp completes a dial and NG Setup, and returns what the node sent after that.
-func (r *rig) setUp(now time.Duration, amf int) []ngap.Message {
+func (r *rig) setUp(now time.Duration, amf int) []ap.Message {
 	r.t.Helper()
 	r.Connected(now, amf)
 	r.take(amf)
@@ -100,7 +102,7 @@ func (r *rig) takeOctets(amf int) [][]byte {
 	return sent
 }
 
-func (r *rig) take(amf int) (messages []ngap.Message) {
+func (r *rig) take(amf int) (messages []ap.Message) {
 	r.t.Helper()
 	for _, pdu := range r.takeOctets(amf) {
 		m, err := ngap.Decode(pdu)
@@ -112,7 +114,7 @@ func (r *rig) take(amf int) (messages []ngap.Message) {
 	return messages
 }
 
-func (r *rig) tell(now time.Duration, amf int, m ngap.Message) []ngap.Message {
+func (r *rig) tell(now time.Duration, amf int, m ap.Message) []ap.Message {
 	r.t.Helper()
 	r.Receive(now, amf, encode(r.t, m))
 	return r.take(amf)
@@ -140,11 +142,11 @@ func (r *rig) counts(key dedupe.Key) map[cells.ID]int {
 	return counts
 }
 
-func request(key dedupe.Key, broadcasts uint16, period uint32) *ngap.WriteReplaceRequest {
-	return &ngap.WriteReplaceRequest{Key: key, Broadcasts: broadcasts, Period: period, DCS: new(uint8(0x0f)), Content: make([]byte, 84)}
+func request(key dedupe.Key, broadcasts uint16, period uint32) *warning.Request {
+	return &warning.Request{Key: key, Broadcasts: broadcasts, Period: period, DCS: new(uint8(0x0f)), Content: make([]byte, 84)}
 }
 
-func encode(t testing.TB, m ngap.Message) []byte {
+func encode(t testing.TB, m ap.Message) []byte {
 	t.Helper()
 	pdu, err := ngap.Encode(m)
 	if err != nil {
@@ -163,7 +165,7 @@ func unhex(t testing.TB, s string) []byte {
 }
 
 // only returns the single message, which must be a T.
-func only[T ngap.Message](t testing.TB, messages []ngap.Message) T {
+func only[T ap.Message](t testing.TB, messages []ap.Message) T {
 	t.Helper()
 	if len(messages) == 1 {
 		if m, ok := messages[0].(T); ok {

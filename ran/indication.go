@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -46,7 +48,7 @@ func (n *Node) indicate(now time.Duration, to []*link) {
 		n.cells[i].oweFailure, n.cells[i].oweRestart = false, false
 	}
 	if len(failed) > 0 {
-		n.sendIndication(now, to, failed, &ngap.FailureIndication{Node: n.ID(), Cells: n.cgis(failed)})
+		n.sendIndication(now, to, failed, &warning.Failure{Node: n.ID(), Cells: n.cgis(failed)})
 	}
 	for len(restarted) > 0 {
 		m := n.restartIndication(restarted)
@@ -56,7 +58,7 @@ func (n *Node) indicate(now time.Duration, to []*link) {
 }
 
 // restartIndication names as many of the cells as the limit on emergency areas allows.
-func (n *Node) restartIndication(indexes []int) *ngap.RestartIndication {
+func (n *Node) restartIndication(indexes []int) *warning.Restart {
 	tacs := map[cells.TAC]bool{}
 	var areas []cells.EmergencyAreaID
 	for taken, i := range indexes {
@@ -72,7 +74,7 @@ func (n *Node) restartIndication(indexes []int) *ngap.RestartIndication {
 		}
 		tacs[c.TAC] = true
 	}
-	m := &ngap.RestartIndication{Node: n.ID(), Cells: n.cgis(indexes), EmergencyAreas: areas}
+	m := &warning.Restart{Node: n.ID(), Cells: n.cgis(indexes), EmergencyAreas: areas}
 	for _, tac := range slices.Sorted(maps.Keys(tacs)) {
 		m.TAIs = append(m.TAIs, cells.TAI{PLMN: n.ID().PLMN, TAC: tac})
 	}
@@ -87,7 +89,7 @@ func (n *Node) cgis(indexes []int) []cells.CGI {
 	return cgis
 }
 
-func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m ngap.Message) {
+func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m ap.Message) {
 	var ids []cells.ID
 	if n.wants(EventIndication) {
 		for _, cell := range indexes {
@@ -95,7 +97,7 @@ func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m ng
 		}
 	}
 	for _, l := range to {
-		n.emit(now, &Event{Kind: EventIndication, AMF: l.amf, Message: m.Type().String(), Cells: ids})
+		n.emit(now, &Event{Kind: EventIndication, AMF: l.amf, Message: l.protocol.MessageName(m.Type()), Cells: ids})
 		n.send(now, l, m)
 	}
 }

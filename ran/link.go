@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -23,6 +24,7 @@ func (s LinkState) String() string { return [...]string{"down", "connecting", "s
 type link struct {
 	index    int
 	amf      string
+	protocol *ap.Protocol
 	counters *amfCounters
 	state    LinkState
 	// wake is the next attempt while down, else the deadline of the handshake or
@@ -51,7 +53,7 @@ func (n *Node) Connected(now time.Duration, amf int) {
 	}
 	l.wake, l.stale, l.updating = now+n.settings.SetupTimeout, false, false
 	n.setLink(now, l, LinkSetup, "", "")
-	n.send(now, l, &ngap.SetupRequest{Node: n.ID(), Name: ngap.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
+	n.send(now, l, &ap.SetupRequest{Node: n.ID(), Name: ngap.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
 }
 
 // Disconnected tells the node that a Dial failed or an association ended.
@@ -117,15 +119,15 @@ func (n *Node) setLink(now time.Duration, l *link, state LinkState, reason, deta
 	n.emit(now, &Event{Kind: EventLink, AMF: l.amf, Link: state, Reason: reason, Detail: detail})
 }
 
-func (n *Node) send(now time.Duration, l *link, m ngap.Message) {
-	pdu, err := ngap.Encode(m)
+func (n *Node) send(now time.Duration, l *link, m ap.Message) {
+	pdu, err := l.protocol.Encode(m)
 	if err != nil {
-		n.trouble(now, l, "cannot encode "+m.Type().String(), err.Error())
+		n.trouble(now, l, "cannot encode "+l.protocol.MessageName(m.Type()), err.Error())
 		return
 	}
-	l.counters.sent[m.Type()].Add(1)
+	l.counters.sent[l.protocol.Index(m.Type())].Add(1)
 	if n.wants(EventN2) {
-		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Sent: true, Message: m.Type().String(), PDU: pdu})
+		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Sent: true, Message: l.protocol.MessageName(m.Type()), PDU: pdu})
 	}
 	n.host.Send(l.index, pdu)
 }

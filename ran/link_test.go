@@ -13,6 +13,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/testenv"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/capture"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -37,7 +39,7 @@ func TestSetupRequestNamesEachTACOnce(t *testing.T) {
 	r := newRig(t, testNode("harbour"))
 	r.Connected(0, amfA)
 	var tacs []cells.TAC
-	for _, ta := range only[*ngap.SetupRequest](t, r.take(amfA)).TAs {
+	for _, ta := range only[*ap.SetupRequest](t, r.take(amfA)).TAs {
 		tacs = append(tacs, ta.TAC)
 	}
 	if diff := cmp.Diff([]cells.TAC{1, 2, 3}, tacs); diff != "" {
@@ -62,7 +64,7 @@ func TestUnansweredSetupTimesOutAndIsExplained(t *testing.T) {
 func TestTimeToWaitIsObeyedEvenAcrossAReboot(t *testing.T) {
 	r := newRig(t, testNode("harbour"), "a")
 	r.Connected(0, amfA)
-	r.tell(second, amfA, &ngap.SetupFailure{Refusal: ngap.Refusal{Cause: ngap.CauseUnknownPLMN, TimeToWait: 20 * second}})
+	r.tell(second, amfA, &ap.SetupFailure{Refusal: ap.Refusal{Cause: ap.CauseUnknownPLMN, TimeToWait: 20 * second}})
 	wantWords(t, r.lastLink().Reason+r.lastLink().Detail, "unknown PLMN", "20s", "01 is not 001")
 	if wake := r.NextWake(); wake < 21*second || wake > 22*second {
 		t.Errorf("next try at %s", wake)
@@ -112,7 +114,7 @@ func TestBroadcastsOutliveTheLinksAndReconnectingSendsNoRestart(t *testing.T) {
 	if sent := r.setUp(35*second, amfA); len(sent) != 0 {
 		t.Errorf("sent %v after reconnecting", sent)
 	}
-	response := only[*ngap.CancelResponse](t, r.tell(36*second, amfA, &ngap.CancelRequest{Key: flood}))
+	response := only[*warning.CancelResponse](t, r.tell(36*second, amfA, &warning.Cancel{Key: flood}))
 	if got := response.Cancelled.Groups[0].Cells[0].Broadcasts; got != 4 {
 		t.Errorf("%d broadcasts, want 4", got)
 	}
@@ -122,10 +124,10 @@ func TestRestartAtStartReachesTwoAMFsWhileItIsTrue(t *testing.T) {
 	config := testNode("harbour")
 	config.Settings.RestartAtStart = true
 	r := newRig(t, config, "a", "b", "c")
-	if m := only[*ngap.RestartIndication](t, r.setUp(0, 2)); len(m.Cells) != 4 {
+	if m := only[*warning.Restart](t, r.setUp(0, 2)); len(m.Cells) != 4 {
 		t.Errorf("the Restart names %d cells", len(m.Cells))
 	}
-	only[*ngap.RestartIndication](t, r.setUp(ms, amfA))
+	only[*warning.Restart](t, r.setUp(ms, amfA))
 	if sent := r.setUp(2*ms, amfB); len(sent) != 0 {
 		t.Errorf("a third AMF got %v", sent)
 	}
@@ -142,27 +144,27 @@ func TestRequestBeforeSetupIsALogicalError(t *testing.T) {
 	r := newRig(t, testNode("harbour"))
 	r.Connected(0, amfA)
 	r.take(amfA)
-	reply := only[*ngap.ErrorIndication](t, r.tell(0, amfA, request(flood, 1, 0)))
-	if *reply.Cause != ngap.CauseWrongState || len(r.counts(flood)) != 0 {
+	reply := only[*ap.ErrorIndication](t, r.tell(0, amfA, request(flood, 1, 0)))
+	if *reply.Cause != ap.CauseWrongState || len(r.counts(flood)) != 0 {
 		t.Errorf("cause %s, counts %v", reply.Cause, r.counts(flood))
 	}
 }
 
 func TestManagementProcedures(t *testing.T) {
 	r := upRig(t, testNode("harbour"))
-	connections := []ngap.UEConnection{{RANID: new(int64(9))}, {AMFID: new(int64(7)), RANID: new(int64(8))}}
-	ack := only[*ngap.ResetAck](t, r.tell(0, amfA, &ngap.Reset{Cause: ngap.CauseOMIntervention, Connections: connections}))
+	connections := []ap.UEConnection{{RANID: new(int64(9))}, {AMFID: new(int64(7)), RANID: new(int64(8))}}
+	ack := only[*ap.ResetAck](t, r.tell(0, amfA, &ap.Reset{Cause: ap.CauseOMIntervention, Connections: connections}))
 	if diff := cmp.Diff(connections, ack.Connections); diff != "" {
 		t.Error(diff)
 	}
-	only[*ngap.AMFConfigAck](t, r.tell(0, amfA, &ngap.AMFConfigUpdate{Name: "renamed"}))
-	only[*ngap.AMFConfigAck](t, r.tell(0, amfA, &ngap.AMFConfigUpdate{Capacity: new(uint8(1))}))
+	only[*ap.AMFConfigAck](t, r.tell(0, amfA, &ap.AMFConfigUpdate{Name: "renamed"}))
+	only[*ap.AMFConfigAck](t, r.tell(0, amfA, &ap.AMFConfigUpdate{Capacity: new(uint8(1))}))
 	if r.links[amfA].peer != "renamed" {
 		t.Errorf("the AMF is called %q", r.links[amfA].peer)
 	}
-	for _, m := range []ngap.Message{
-		&ngap.OverloadStart{}, &ngap.OverloadStop{}, &ngap.AMFStatusIndication{Unavailable: acceptance.GUAMIs},
-		&ngap.ErrorIndication{Cause: &ngap.CauseSemantic},
+	for _, m := range []ap.Message{
+		&ap.OverloadStart{}, &ap.OverloadStop{}, &ap.AMFStatusIndication{Unavailable: acceptance.GUAMIs},
+		&ap.ErrorIndication{Cause: &ap.CauseSemantic},
 	} {
 		if sent := r.tell(0, amfA, m); len(sent) != 0 {
 			t.Errorf("%s was answered with %v", m.Type(), sent)
@@ -179,7 +181,7 @@ func fromAMF(t *testing.T, name string) (associations [][][]byte) {
 		if m, err = reader.Next(); err != nil {
 			break
 		}
-		if ngap.TypeOf(m.PDU) == ngap.TypeSetupRequest {
+		if ngap.TypeOf(m.PDU) == ap.TypeSetupRequest {
 			associations = append(associations, nil)
 		} else if last := len(associations) - 1; m.Src.Port() == 38412 {
 			associations[last] = append(associations[last], m.PDU)
@@ -221,7 +223,7 @@ func TestARealAMFsRefusalAndWarnings(t *testing.T) {
 	wantWords(t, refused.Reason+refused.Detail, "unknown PLMN", "or a TAC")
 
 	r := replay(t, associations[2])
-	if sent := r.take(amfA); len(sent) != 2 || only[*ngap.WriteReplaceResponse](t, sent[1:]).Completed.Groups == nil {
+	if sent := r.take(amfA); len(sent) != 2 || only[*warning.Response](t, sent[1:]).Completed.Groups == nil {
 		t.Fatalf("answered with %v", sent)
 	}
 	r.Advance(time.Minute)
@@ -256,7 +258,7 @@ func FuzzReceive(f *testing.F) {
 			f.Add(unhex(f, first), unhex(f, last), script.Node == "ridge")
 		}
 	}
-	f.Add(encode(f, acceptance), encode(f, &ngap.AMFConfigUpdate{Name: "x"}), false)
+	f.Add(encode(f, acceptance), encode(f, &ap.AMFConfigUpdate{Name: "x"}), false)
 	f.Fuzz(func(t *testing.T, one, two []byte, ngENB bool) {
 		config := testNode(map[bool]string{false: "harbour", true: "ridge"}[ngENB])
 		config.Settings.StatusReports = 3
@@ -269,7 +271,7 @@ func FuzzReceive(f *testing.F) {
 				t.Fatalf("%+v: %v", e, err)
 			}
 		}
-		if m := only[*ngap.WriteReplaceResponse](t, r.tell(time.Minute, amfB, request(storm, 1, 0))); m.Completed.Groups == nil {
+		if m := only[*warning.Response](t, r.tell(time.Minute, amfB, request(storm, 1, 0))); m.Completed.Groups == nil {
 			t.Error("the node no longer takes warnings")
 		}
 	})

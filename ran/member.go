@@ -5,7 +5,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -138,7 +137,7 @@ func (m *member) serve(ctx context.Context, amf int, a *association) {
 		if pdu, err = conn.Receive(); err == nil {
 			read := m.fleet.now()
 			m.deliver(read, a, func(now time.Duration) { m.node.Receive(now, amf, pdu) })
-			if t := ngap.TypeOf(pdu); t == ngap.TypeWriteReplaceRequest || t == ngap.TypeCancelRequest {
+			if m.node.links[amf].protocol.TypeOf(pdu).IsRequest() {
 				m.fleet.counters.response.observe(m.fleet.now()-read, 1)
 			}
 		}

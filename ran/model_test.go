@@ -5,7 +5,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -164,7 +164,7 @@ func (m *model) covers(a cells.Area, c *modelCell) bool {
 		slices.ContainsFunc(a.EmergencyAreas, func(id cells.EmergencyAreaID) bool { return slices.Contains(c.EmergencyAreas, id) })
 }
 
-func (m *model) newWarning(r *ngap.WriteReplaceRequest, amf int) *modelWarning {
+func (m *model) newWarning(r *warning.Request, amf int) *modelWarning {
 	w := &modelWarning{key: r.Key, amfs: map[int]bool{amf: true}, sib: "cmas", due: m.now, primaryDue: m.now}
 	if r.Key.MessageID < 4360 {
 		w.sib = "secondary"
@@ -186,7 +186,7 @@ func (m *model) newWarning(r *ngap.WriteReplaceRequest, amf int) *modelWarning {
 }
 
 // write returns the cells of the Completed list, and whether any saw a copy.
-func (m *model) write(r *ngap.WriteReplaceRequest, amf int) (listed map[cells.ID]int, copied bool) {
+func (m *model) write(r *warning.Request, amf int) (listed map[cells.ID]int, copied bool) {
 	listed = map[cells.ID]int{}
 	for _, c := range m.cells {
 		if !m.covers(r.Area, c) || c.refuses {
@@ -214,7 +214,7 @@ func (m *model) write(r *ngap.WriteReplaceRequest, amf int) (listed map[cells.ID
 	return listed, copied
 }
 
-func (m *model) cancel(r *ngap.CancelRequest) map[cells.ID]int {
+func (m *model) cancel(r *warning.Cancel) map[cells.ID]int {
 	listed := map[cells.ID]int{}
 	for _, c := range m.cells {
 		for _, w := range slices.Clone(c.onAir) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/scheduler"
 )
 
@@ -50,7 +51,7 @@ type Node struct {
 	table    *cells.Table
 	cells    []cell // by table index
 	air      *scheduler.Scheduler
-	warnings []*warning // by Plan.ID; nil is a free place
+	warnings []*activeWarning // by Plan.ID; nil is a free place
 	links    []link
 	jitter   rand.PCG
 
@@ -59,7 +60,7 @@ type Node struct {
 	// off is set between a kill or shutdown and the next restart.
 	off bool
 	// reportsDue is the warnings that may owe a status report.
-	reportsDue []*warning
+	reportsDue []*activeWarning
 	// aired is the broadcasts of the instant being played.
 	aired uint64
 }
@@ -101,7 +102,7 @@ func NewNode(config NodeConfig, amfs []string, start time.Duration, host Host, o
 		links: make([]link, len(amfs)),
 	}
 	for i, name := range amfs {
-		n.links[i] = link{index: i, amf: name, counters: opts.Counters.of(name), wake: start}
+		n.links[i] = link{index: i, amf: name, protocol: ngap.Protocol, counters: opts.Counters.of(name, ngap.Protocol), wake: start}
 	}
 	// Seeding by name spreads a fleet's retries, and repeats in a virtual run.
 	seed := fnv.New64a()

@@ -14,6 +14,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/metrics"
 	"github.com/pwsim/pwsim/ran"
@@ -54,8 +56,8 @@ type pair struct {
 	model
 	real       *ran.Node
 	counters   ran.Counters
-	sent       [3][]ngap.Message
-	last       *ngap.WriteReplaceRequest
+	sent       [3][]ap.Message
+	last       *warning.Request
 	events     map[cells.ID]map[dedupe.Key]int
 	duplicates map[string]float64
 }
@@ -96,23 +98,23 @@ func newPair(t *rapid.T) *pair {
 	p.real.Advance(0)
 	for amf := range modelAMFs {
 		p.real.Connected(0, amf)
-		p.tell(t, amf, &ngap.SetupResponse{Name: "x", GUAMIs: []ngap.GUAMI{{PLMN: plmn}}, PLMNs: []ngap.PLMNSlices{{PLMN: plmn, Slices: config.Slices}}})
+		p.tell(t, amf, &ap.SetupResponse{Name: "x", GUAMIs: []ap.GUAMI{{PLMN: plmn}}, PLMNs: []ap.PLMNSlices{{PLMN: plmn, Slices: config.Slices}}})
 	}
 	return p
 }
 
-func (p *pair) tell(t *rapid.T, amf int, m ngap.Message) {
+func (p *pair) tell(t *rapid.T, amf int, m ap.Message) {
 	pdu, err := ngap.Encode(m)
 	if err != nil {
 		t.Fatal(err)
 	}
-	p.sent = [3][]ngap.Message{}
+	p.sent = [3][]ap.Message{}
 	p.real.Receive(p.time(), amf, pdu)
 }
 
 // ask checks that a request gets one response, on its own link, with its key
 // and the wanted cells.
-func (p *pair) ask(t *rapid.T, amf int, request ngap.Message, key dedupe.Key, want map[cells.ID]int) {
+func (p *pair) ask(t *rapid.T, amf int, request ap.Message, key dedupe.Key, want map[cells.ID]int) {
 	p.tell(t, amf, request)
 	if len(p.sent[amf]) != 1 || len(p.sent[0])+len(p.sent[1])+len(p.sent[2]) != 1 {
 		t.Fatalf("answers: %v", p.sent)
@@ -120,9 +122,9 @@ func (p *pair) ask(t *rapid.T, amf int, request ngap.Message, key dedupe.Key, wa
 	var report cells.Report
 	var echoed dedupe.Key
 	switch m := p.sent[amf][0].(type) {
-	case *ngap.WriteReplaceResponse:
+	case *warning.Response:
 		report, echoed = m.Completed, m.Key
-	case *ngap.CancelResponse:
+	case *warning.CancelResponse:
 		report, echoed = m.Cancelled, m.Key
 	}
 	got := map[cells.ID]int{}
@@ -153,7 +155,7 @@ func (p *pair) area(t *rapid.T) cells.Area {
 }
 
 func (p *pair) write(t *rapid.T) {
-	p.last = &ngap.WriteReplaceRequest{
+	p.last = &warning.Request{
 		Key: rapid.SampledFrom(modelKeys).Draw(t, "key"), Area: p.area(t), Concurrent: rapid.Bool().Draw(t, "concurrent"),
 		Period:     rapid.SampledFrom([]uint32{1, 2, 0, 3}).Draw(t, "period"),
 		Broadcasts: rapid.SampledFrom([]uint16{3, 1, 0, 9}).Draw(t, "broadcasts"),
@@ -184,7 +186,7 @@ func (p *pair) copyLast(t *rapid.T) {
 }
 
 func (p *pair) cancel(t *rapid.T) {
-	m := &ngap.CancelRequest{Key: rapid.SampledFrom(modelKeys).Draw(t, "key"), Area: p.area(t), All: rapid.IntRange(0, 5).Draw(t, "all") == 5}
+	m := &warning.Cancel{Key: rapid.SampledFrom(modelKeys).Draw(t, "key"), Area: p.area(t), All: rapid.IntRange(0, 5).Draw(t, "all") == 5}
 	p.ask(t, rapid.IntRange(0, 2).Draw(t, "amf"), m, m.Key, p.model.cancel(m))
 }
 
@@ -197,7 +199,7 @@ func (p *pair) fault(t *rapid.T) {
 	if f.Kind == ran.Move {
 		f.EmergencyAreas = []cells.EmergencyAreaID{cells.EmergencyAreaID(rapid.IntRange(1, 3).Draw(t, "area"))}
 	}
-	p.sent = [3][]ngap.Message{}
+	p.sent = [3][]ap.Message{}
 	if err := p.real.Apply(p.time(), f); err != nil {
 		t.Fatal(err)
 	}
@@ -205,9 +207,9 @@ func (p *pair) fault(t *rapid.T) {
 	for amf, messages := range p.sent {
 		for _, message := range messages {
 			switch m := message.(type) {
-			case *ngap.FailureIndication:
+			case *warning.Failure:
 				got[amf][0] += len(m.Cells)
-			case *ngap.RestartIndication:
+			case *warning.Restart:
 				got[amf][1] += len(m.Cells)
 			}
 		}

@@ -3,7 +3,8 @@ package ran
 import (
 	"time"
 
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // Receive handles one NGAP message from an AMF. The node may keep parts of pdu.
@@ -13,11 +14,11 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	if l.state < LinkSetup {
 		return
 	}
-	in := ngap.Receive(pdu)
+	in := l.protocol.Receive(pdu)
 	defer in.Release()
-	l.counters.received[in.Type].Add(1)
+	l.counters.received[l.protocol.Index(in.Type)].Add(1)
 	if n.wants(EventN2) {
-		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Message: in.Type.String(), PDU: pdu})
+		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Message: l.protocol.MessageName(in.Type), PDU: pdu})
 	}
 	if in.Err != nil {
 		n.trouble(now, l, "cannot use a message in full: "+in.Err.Error(), "")
@@ -27,10 +28,10 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	}
 	switch m := in.Message.(type) {
 	case nil:
-		if l.state == LinkSetup && (in.Type == ngap.TypeSetupResponse || in.Type == ngap.TypeSetupFailure) {
+		if l.state == LinkSetup && (in.Type == ap.TypeSetupResponse || in.Type == ap.TypeSetupFailure) {
 			n.drop(now, l, "the answer to NG Setup is faulty", "")
 		}
-	case *ngap.ErrorIndication:
+	case *ap.ErrorIndication:
 		n.errorIndicated(now, l, m)
 	default:
 		if !n.dispatch(now, l, m, in.Diagnostics) {
@@ -40,12 +41,12 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 }
 
 // dispatch reports false for a message that does not fit the link's state.
-func (n *Node) dispatch(now time.Duration, l *link, message ngap.Message, notes *ngap.Diagnostics) bool {
+func (n *Node) dispatch(now time.Duration, l *link, message ap.Message, notes *ap.Diagnostics) bool {
 	if l.state == LinkSetup {
 		switch m := message.(type) {
-		case *ngap.SetupResponse:
+		case *ap.SetupResponse:
 			n.setupAccepted(now, l, m)
-		case *ngap.SetupFailure:
+		case *ap.SetupFailure:
 			n.setupRefused(now, l, m)
 		default:
 			return false
@@ -54,29 +55,29 @@ func (n *Node) dispatch(now time.Duration, l *link, message ngap.Message, notes 
 	}
 	notice := func(reason string) { n.emit(now, &Event{Kind: EventNotice, AMF: l.amf, Reason: reason}) }
 	switch m := message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		// The response means "scheduled" (TS 38.413 9.3.1.43), so it goes ahead
 		// of the first broadcast.
-		n.send(now, l, &ngap.WriteReplaceResponse{Key: m.Key, Completed: n.writeReplace(now, l, m), Diagnostics: notes})
+		n.send(now, l, &warning.Response{Key: m.Key, Completed: n.writeReplace(now, l, m), Diagnostics: notes})
 		n.play(now)
-	case *ngap.CancelRequest:
-		n.send(now, l, &ngap.CancelResponse{Key: m.Key, Cancelled: n.cancel(now, l, m), Diagnostics: notes})
-	case *ngap.Reset:
+	case *warning.Cancel:
+		n.send(now, l, &warning.CancelResponse{Key: m.Key, Cancelled: n.cancel(now, l, m), Diagnostics: notes})
+	case *ap.Reset:
 		// A reset clears UE contexts only (TS 38.413 8.7.4), and there are none.
 		notice("NG Reset (" + m.Cause.String() + "); warnings carry on")
-		n.send(now, l, &ngap.ResetAck{Connections: m.Connections, Diagnostics: notes})
-	case *ngap.AMFConfigUpdate:
+		n.send(now, l, &ap.ResetAck{Connections: m.Connections, Diagnostics: notes})
+	case *ap.AMFConfigUpdate:
 		if m.Name != "" {
 			l.peer = m.Name
 		}
 		notice("AMF Configuration Update")
-		n.send(now, l, &ngap.AMFConfigAck{FailedTNL: m.AddTNL, Diagnostics: notes})
-	case *ngap.RANConfigAck:
+		n.send(now, l, &ap.AMFConfigAck{FailedTNL: m.AddTNL, Diagnostics: notes})
+	case *ap.RANConfigAck:
 		n.updateAnswered(now, l, nil)
-	case *ngap.RANConfigFailure:
+	case *ap.RANConfigFailure:
 		n.updateAnswered(now, l, &m.Refusal)
-	case *ngap.AMFStatusIndication, *ngap.OverloadStart, *ngap.OverloadStop:
-		notice(m.Type().String() + "; it does not concern warnings")
+	case *ap.AMFStatusIndication, *ap.OverloadStart, *ap.OverloadStop:
+		notice(l.protocol.MessageName(m.Type()) + "; it does not concern warnings")
 	default:
 		return false
 	}
@@ -84,24 +85,24 @@ func (n *Node) dispatch(now time.Duration, l *link, message ngap.Message, notes 
 }
 
 // unexpected handles a logical error (TS 38.413 10.4).
-func (n *Node) unexpected(now time.Duration, l *link, t ngap.Type) {
-	reason := "a node does not expect " + t.String()
+func (n *Node) unexpected(now time.Duration, l *link, t ap.Type) {
+	reason := "a node does not expect " + l.protocol.MessageName(t)
 	if l.state == LinkSetup {
 		reason += " before NG Setup is answered"
 	}
 	n.trouble(now, l, reason, "")
-	if reply := ngap.Refuse(t, ngap.CauseWrongState); reply != nil {
+	if reply := l.protocol.Refuse(t, ap.CauseWrongState); reply != nil {
 		n.send(now, l, reply)
 	}
 }
 
-func (n *Node) errorIndicated(now time.Duration, l *link, m *ngap.ErrorIndication) {
+func (n *Node) errorIndicated(now time.Duration, l *link, m *ap.ErrorIndication) {
 	reason, detail := "Error Indication from the AMF", ""
 	if m.Cause != nil {
 		reason += ": " + m.Cause.String()
 	}
 	if m.Diagnostics != nil {
-		detail = m.Diagnostics.String()
+		detail = l.protocol.Describe(m.Diagnostics)
 	}
 	n.trouble(now, l, reason, detail)
 }

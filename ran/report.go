@@ -24,7 +24,7 @@ type reports struct {
 
 func (n *Node) reporting() bool { return n.settings.StatusReports > 0 && n.wants(EventReport) }
 
-func (n *Node) planReports(w *warning, cells []int) {
+func (n *Node) planReports(w *activeWarning, cells []int) {
 	if n.reporting() {
 		planned := uint32(n.settings.StatusReports)
 		if total := w.total(); total > 0 {
@@ -35,16 +35,16 @@ func (n *Node) planReports(w *warning, cells []int) {
 }
 
 // total is the count at which the warning finishes, or 0 if it never does.
-func (w *warning) total() uint32 {
-	if w.segments == nil {
-		return uint32(w.plan.Primaries)
+func (w *activeWarning) total() uint32 {
+	if w.Segments == nil {
+		return uint32(w.Plan.Primaries)
 	}
-	return uint32(w.plan.Broadcasts)
+	return uint32(w.Plan.Broadcasts)
 }
 
 // nextMark is the count after which the next report but the last is due: the
 // first broadcast, then evenly up to the total.
-func (w *warning) nextMark() uint32 {
+func (w *activeWarning) nextMark() uint32 {
 	r := w.reports
 	switch {
 	case r.reached+1 >= r.planned, w.total() == 0 && r.reached > 0:
@@ -57,7 +57,7 @@ func (w *warning) nextMark() uint32 {
 
 // reportLater queues a look at the warning for when all its cells have had
 // their turn at this instant.
-func (n *Node) reportLater(w *warning, state WarningState) {
+func (n *Node) reportLater(w *activeWarning, state WarningState) {
 	r := w.reports
 	r.cancelled = r.cancelled || state == WarningCancelled
 	r.survived = r.survived || state != WarningRunning && state != WarningLost
@@ -79,7 +79,7 @@ func (n *Node) sendReports(at time.Duration) {
 	n.reportsDue = n.reportsDue[:0]
 }
 
-func (n *Node) reportReason(w *warning) string {
+func (n *Node) reportReason(w *activeWarning) string {
 	r := w.reports
 	switch {
 	case r.cancelled:
@@ -89,7 +89,7 @@ func (n *Node) reportReason(w *warning) string {
 	}
 	least, found := uint32(math.MaxUint32), false
 	for _, cell := range r.cells {
-		if plan, count := n.running(cell, w.key); plan == &w.plan && n.cells[cell].state == CellReady {
+		if plan, count := n.running(cell, w.key); plan == &w.Plan && n.cells[cell].state == CellReady {
 			least, found = min(least, count), true
 		}
 	}

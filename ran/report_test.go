@@ -7,7 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 )
 
 func TestScheduledReports(t *testing.T) {
@@ -23,7 +23,7 @@ func TestScheduledReports(t *testing.T) {
 		{"three", 3, 100, nil, []string{"1 progress [{1 1 } {2 1 }]", "2 progress [{1 50 } {2 50 }]", "3 ended [{1 100 } {2 100 }]"}},
 		{"more than broadcasts", 9, 2, nil, []string{"1 progress [{1 1 } {2 1 }]", "2 ended [{1 2 } {2 2 }]"}},
 		{
-			"endless, then cancelled", 3, 0, func(r *rig) { r.tell(4500*ms, amfA, &ngap.CancelRequest{Key: flood}) },
+			"endless, then cancelled", 3, 0, func(r *rig) { r.tell(4500*ms, amfA, &warning.Cancel{Key: flood}) },
 			[]string{"1 progress [{1 1 } {2 1 }]", "2 cancelled [{1 5 } {2 5 }]"},
 		},
 		{

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // NG Setup must name a default paging cycle, in frames. No warning depends on it.
@@ -23,21 +23,21 @@ const (
 	otherHint       = "a PLMN, TAC or slice that the AMF does not serve; its log should say which"
 )
 
-func (n *Node) setupAccepted(now time.Duration, l *link, m *ngap.SetupResponse) {
+func (n *Node) setupAccepted(now time.Duration, l *link, m *ap.SetupResponse) {
 	l.wake, l.backoff, l.peer = Never, 0, m.Name
 	n.setLink(now, l, LinkUp, "", m.Name)
 	n.updateTAs(now, l)
 	n.greet(now, l)
 }
 
-func (n *Node) setupRefused(now time.Duration, l *link, m *ngap.SetupFailure) {
+func (n *Node) setupRefused(now time.Duration, l *link, m *ap.SetupFailure) {
 	hint := otherHint
 	switch m.Cause {
-	case ngap.CauseUnknownPLMN:
+	case ap.CauseUnknownPLMN:
 		hint = plmnHint
-	case ngap.CauseSliceNotSupported:
+	case ap.CauseSliceNotSupported:
 		hint = sliceHint
-	case ngap.CauseControlOverload:
+	case ap.CauseControlOverload:
 		hint = overloadHint
 	}
 	reason := "NG Setup refused: " + m.Cause.String()
@@ -80,11 +80,11 @@ func (n *Node) tacs() []cells.TAC {
 	return slices.Compact(tacs)
 }
 
-func (n *Node) supportedTAs() []ngap.SupportedTA {
-	plmns := []ngap.PLMNSlices{{PLMN: n.ID().PLMN, Slices: n.slices}}
-	var tas []ngap.SupportedTA
+func (n *Node) supportedTAs() []ap.SupportedTA {
+	plmns := []ap.PLMNSlices{{PLMN: n.ID().PLMN, Slices: n.slices}}
+	var tas []ap.SupportedTA
 	for _, tac := range n.tacs() {
-		tas = append(tas, ngap.SupportedTA{TAC: tac, PLMNs: plmns})
+		tas = append(tas, ap.SupportedTA{TAC: tac, PLMNs: plmns})
 	}
 	return tas
 }
@@ -94,13 +94,13 @@ func (n *Node) supportedTAs() []ngap.SupportedTA {
 func (n *Node) updateTAs(now time.Duration, l *link) {
 	if l.state == LinkUp && l.stale && l.wake == Never {
 		l.stale, l.updating, l.wake = false, true, now+n.settings.SetupTimeout
-		n.send(now, l, &ngap.RANConfigUpdate{TAs: n.supportedTAs()})
+		n.send(now, l, &ap.RANConfigUpdate{TAs: n.supportedTAs()})
 	}
 }
 
 // updateAnswered ends a RAN Configuration Update. Only a refusal with a Time To
 // Wait invites another try.
-func (n *Node) updateAnswered(now time.Duration, l *link, refusal *ngap.Refusal) {
+func (n *Node) updateAnswered(now time.Duration, l *link, refusal *ap.Refusal) {
 	if !l.updating {
 		n.trouble(now, l, "an answer came to a RAN Configuration Update that is not under way", "")
 		return

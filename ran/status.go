@@ -106,7 +106,7 @@ func (n *Node) Cells() iter.Seq[CellStatus] {
 		for i, c := range n.table.Cells() {
 			s := CellStatus{Cell: c, CGI: n.table.CGI(i), State: n.cells[i].state, Warnings: n.air.Len(i)}
 			for channel, sent := range n.air.Sent(i) {
-				s.Sent[channel] = SIBCount{uint8(n.sibType(scheduler.Channel(channel))), sent}
+				s.Sent[channel] = SIBCount{uint8(n.radio().Type(scheduler.Channel(channel))), sent}
 			}
 			if !yield(s) {
 				return

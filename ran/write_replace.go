@@ -5,7 +5,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/scheduler"
 )
 
@@ -17,13 +17,13 @@ var duplicateReasons = [...]string{
 // writeReplace is the Write-Replace Warning procedure (TS 38.413 8.9.1). Each
 // cell decides for itself whether the request is a duplicate; otherwise one
 // restarted cell could never be reloaded while its neighbours still broadcast.
-func (n *Node) writeReplace(now time.Duration, l *link, m *ngap.WriteReplaceRequest) cells.Report {
+func (n *Node) writeReplace(now time.Duration, l *link, m *warning.Request) cells.Report {
 	match := n.table.Match(m.Area)
 	n.emitWarning(now, l, m, len(match.Cells))
 	var (
 		outcomes        = make([]cells.Outcome, len(match.Cells))
 		from            = dedupe.AMF(l.index)
-		w               *warning
+		w               *activeWarning
 		refused         refusal
 		started, copies int
 		cell            int
@@ -54,7 +54,7 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *ngap.WriteReplaceRequ
 		switch {
 		case w == nil:
 			n.skip(now, l, cell, m.Key, refused)
-		case !n.air.Add(now, cell, &w.plan, replaced):
+		case !n.air.Add(now, cell, &w.Plan, replaced):
 			n.skip(now, l, cell, m.Key, refusal{SkipFull, "the cell holds as many warnings as max_warnings allows"})
 		default:
 			started++
@@ -82,7 +82,7 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *ngap.WriteReplaceRequ
 	return match.Report(outcomes)
 }
 
-func (n *Node) emitWarning(now time.Duration, l *link, m *ngap.WriteReplaceRequest, matched int) {
+func (n *Node) emitWarning(now time.Duration, l *link, m *warning.Request, matched int) {
 	if n.wants(EventWarning) {
 		n.emit(now, &Event{Kind: EventWarning, AMF: l.amf, HasKey: true, Key: m.Key, Request: &Request{
 			Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent,

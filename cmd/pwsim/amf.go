@@ -13,8 +13,8 @@ import (
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -71,7 +71,7 @@ func (f *amfFlags) options() (amf.Options, error) {
 	opts := f.Options
 	opts.Policy.Token = f.token()
 	if f.refuse {
-		opts.Refuse = &ngap.CauseOMIntervention
+		opts.Refuse = &ap.CauseOMIntervention
 	}
 	if opts.MaxNodes < 1 || opts.ResponseTimeout <= 0 || opts.SBI == "" {
 		return opts, usagef("--max-nodes and --response-timeout must be above 0, and --sbi cannot be empty")

@@ -12,6 +12,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -96,7 +97,7 @@ func (c *cbcfFlags) run(cmd *cobra.Command, req cbcf.Request) (err error) {
 	return c.report(cmd, centre, view, ngap.TypeOf(transfer.PDU))
 }
 
-func (c *cbcfFlags) report(cmd *cobra.Command, centre *cbcf.Centre, view *cbcfView, request ngap.Type) error {
+func (c *cbcfFlags) report(cmd *cobra.Command, centre *cbcf.Centre, view *cbcfView, request warning.Type) error {
 	ctx := cmd.Context()
 	if !view.expectsResponses(centre) {
 		if c.follow {
@@ -119,7 +120,7 @@ func (c *cbcfFlags) report(cmd *cobra.Command, centre *cbcf.Centre, view *cbcfVi
 	if view.listed() {
 		return nil
 	}
-	if request == ngap.TypeCancelRequest {
+	if request == warning.TypeCancel {
 		return errors.New("no cell is known to have stopped anything")
 	}
 	return errors.New("no cell is known to have scheduled the warning")

@@ -13,6 +13,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -23,7 +24,7 @@ type cbcfView struct {
 	transfer namf.Transfer
 	follow   bool
 	// response is the type of the nodes' answers to the request.
-	response ngap.Type
+	response warning.Type
 	// counted is set if they carry counts, which those to a Cancel-All do not.
 	counted bool
 	// heard signals a response, and ended that the warning is over.
@@ -41,11 +42,11 @@ type cbcfView struct {
 
 func newCBCFView(cmd *cobra.Command, t namf.Transfer, follow bool) *cbcfView {
 	v := &cbcfView{
-		transfer: t, follow: follow, response: ngap.TypeWriteReplaceResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
+		transfer: t, follow: follow, response: warning.TypeResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
 		out: newLineQueue(cmd.OutOrStdout()), log: newLineQueue(cmd.ErrOrStderr()),
 	}
-	if cancel, ok := ngap.Receive(t.PDU).Message.(*ngap.CancelRequest); ok {
-		v.response, v.counted = ngap.TypeCancelResponse, !cancel.All
+	if cancel, ok := ngap.Receive(t.PDU).Message.(*warning.Cancel); ok {
+		v.response, v.counted = warning.TypeCancelResponse, !cancel.All
 	}
 	return v
 }
@@ -112,7 +113,7 @@ func followLine(e cbcf.Event, responses bool) string {
 	case e.Kind == cbcf.DuplicateRestart:
 		return fmt.Sprintf("%s: ignored a second restart, through AMF %s", e.Node, e.AMF)
 	case e.Kind == cbcf.Reload:
-		return fmt.Sprintf("%s: reload through AMF %s, %s", e.Node, e.AMF, describeRepeats(e.Message.(*ngap.WriteReplaceRequest)))
+		return fmt.Sprintf("%s: reload through AMF %s, %s", e.Node, e.AMF, describeRepeats(e.Message.(*warning.Request)))
 	case e.Kind == cbcf.Ended:
 		return fmt.Sprintf("%s has ended: %s", e.Key, e.Reason)
 	case responses && (e.Kind == cbcf.Scheduled || e.Kind == cbcf.Cancelled):
@@ -121,7 +122,7 @@ func followLine(e cbcf.Event, responses bool) string {
 	return ""
 }
 
-func describeRepeats(m *ngap.WriteReplaceRequest) string {
+func describeRepeats(m *warning.Request) string {
 	if m.Broadcasts == 0 {
 		return "until cancelled"
 	}
@@ -177,7 +178,7 @@ func (v *cbcfView) summarise() {
 	listed := v.tally.Cells()
 	var words strings.Builder
 	verb := "Scheduled"
-	if v.response == ngap.TypeCancelResponse {
+	if v.response == warning.TypeCancelResponse {
 		verb = "Cancelled"
 	}
 	fmt.Fprintf(&words, "%s in %s", verb, text.Count(len(listed), "cell"))

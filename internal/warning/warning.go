@@ -1,4 +1,6 @@
-package ngap
+// Package warning holds the six messages of the Public Warning System
+// (TS 23.041 9.1.3.5), free of the protocol that carries them.
+package warning
 
 import (
 	"time"
@@ -7,16 +9,16 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 )
 
-// Upper bounds from the ASN.1 of TS 38.413.
+// Upper bounds, which the protocols share.
 const (
 	MaxPeriod      = 131071
 	MaxContent     = 9600
 	MaxCoordinates = 1024
 )
 
-// WriteReplaceRequest starts a warning (TS 38.413 9.2.8.1). Warning Security
+// Request starts a warning (TS 38.413 9.2.8.1). Warning Security
 // Information is checked and dropped: nodes ignore it since V15.7.0.
-type WriteReplaceRequest struct {
+type Request struct {
 	Key  dedupe.Key
 	Area cells.Area
 	// Period is the Repetition Period in seconds.
@@ -30,10 +32,10 @@ type WriteReplaceRequest struct {
 }
 
 // Interval is the Repetition Period as a duration.
-func (m *WriteReplaceRequest) Interval() time.Duration { return time.Duration(m.Period) * time.Second }
+func (m *Request) Interval() time.Duration { return time.Duration(m.Period) * time.Second }
 
 // AirsContent reports whether the content goes on air (TS 38.413 8.9.1.2, 8.9.1.4).
-func (m *WriteReplaceRequest) AirsContent() bool {
+func (m *Request) AirsContent() bool {
 	switch {
 	case m.DCS == nil || len(m.Content) == 0:
 		return false
@@ -44,17 +46,17 @@ func (m *WriteReplaceRequest) AirsContent() bool {
 }
 
 // Airs reports whether anything goes on air. A primary notification always does.
-func (m *WriteReplaceRequest) Airs() bool { return m.WarningType != nil || m.AirsContent() }
+func (m *Request) Airs() bool { return m.WarningType != nil || m.AirsContent() }
 
-// WriteReplaceResponse names the cells where a warning is scheduled.
-type WriteReplaceResponse struct {
+// Response names the cells where a warning is scheduled.
+type Response struct {
 	Key         dedupe.Key
 	Completed   cells.Report
 	Diagnostics *Diagnostics
 }
 
-// CancelRequest stops one warning or, with All, every warning in the area.
-type CancelRequest struct {
+// Cancel stops one warning or, with All, every warning in the area.
+type Cancel struct {
 	Key  dedupe.Key
 	Area cells.Area
 	All  bool
@@ -67,16 +69,16 @@ type CancelResponse struct {
 	Diagnostics *Diagnostics
 }
 
-// RestartIndication says that cells work again and hold no warnings.
-type RestartIndication struct {
+// Restart says that cells work again and hold no warnings.
+type Restart struct {
 	Cells          []cells.CGI
 	Node           cells.NodeID
 	TAIs           []cells.TAI
 	EmergencyAreas []cells.EmergencyAreaID
 }
 
-// FailureIndication says that cells can no longer broadcast warnings.
-type FailureIndication struct {
+// Failure says that cells can no longer broadcast warnings.
+type Failure struct {
 	Cells []cells.CGI
 	Node  cells.NodeID
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
@@ -95,8 +96,8 @@ func (a *association) receive(pdu []byte) {
 func (a *association) identify(pdu []byte) cells.NodeID {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if ngap.TypeOf(pdu) == ngap.TypeSetupRequest {
-		if setup, ok := ngap.Receive(pdu).Message.(*ngap.SetupRequest); ok {
+	if ngap.TypeOf(pdu) == ap.TypeSetupRequest {
+		if setup, ok := ngap.Receive(pdu).Message.(*ap.SetupRequest); ok {
 			a.node = setup.Node
 		}
 	}

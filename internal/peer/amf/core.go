@@ -7,10 +7,12 @@ import (
 	"cmp"
 	"container/list"
 	"fmt"
+	"maps"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/timeq"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -45,7 +47,7 @@ type Config struct {
 	// MaxNodes is how many nodes are admitted; DefaultMaxNodes if 0.
 	MaxNodes int
 	// Refuse, if set, is the cause with which every NG Setup is refused.
-	Refuse *ngap.Cause
+	Refuse *ap.Cause
 	// TimeToWait goes into each refusal: 0 (none), 1, 2, 5, 10, 20 or 60 s.
 	TimeToWait time.Duration
 	// Aggregate holds the responses to a transfer until all are in or
@@ -79,7 +81,7 @@ const (
 type Stats struct {
 	Nodes, Subscriptions int
 	// Received and Sent count NGAP messages by type.
-	Received, Sent [ngap.NumTypes]uint64
+	Received, Sent map[ap.Type]uint64
 	// Faulty counts received messages that broke the rules of NGAP.
 	Faulty uint64
 	// Unanswered counts requests to which a node did not respond in time.
@@ -118,15 +120,17 @@ func NewCore(config Config, host Host) (*Core, error) {
 	if config.MaxNodes < 0 || config.ResponseTimeout < 0 {
 		return nil, fmt.Errorf("the most nodes (%d) and the response timeout (%s) cannot be negative", config.MaxNodes, config.ResponseTimeout)
 	}
-	if _, err := ngap.Encode(&ngap.SetupFailure{Refusal: ngap.Refusal{TimeToWait: config.TimeToWait}}); err != nil {
+	if _, err := ngap.Encode(&ap.SetupFailure{Refusal: ap.Refusal{TimeToWait: config.TimeToWait}}); err != nil {
 		return nil, fmt.Errorf("a Time To Wait is 1s, 2s, 5s, 10s, 20s or 60s, not %s", config.TimeToWait)
 	}
-	return &Core{config: config, host: host, links: map[Link]*link{}, registry: newRegistry()}, nil
+	stats := Stats{Received: map[ap.Type]uint64{}, Sent: map[ap.Type]uint64{}}
+	return &Core{config: config, host: host, stats: stats, links: map[Link]*link{}, registry: newRegistry()}, nil
 }
 
 // Stats returns the state and the totals so far.
 func (c *Core) Stats() Stats {
 	s := c.stats
+	s.Received, s.Sent = maps.Clone(s.Received), maps.Clone(s.Sent)
 	s.Nodes, s.Subscriptions = len(c.registry.byID), len(c.subscriptions)
 	return s
 }

@@ -12,6 +12,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -34,10 +36,10 @@ var (
 	restartPDU   = unhex("0022402c0000030010000c4000000000f1100000010010001b00080000f110100000010068000900000000f110000001")
 	failurePDU   = unhex("0021401f0000020051000c4000000000f1100000010010001b00080000f11010000001")
 
-	plmn    = cells.PLMN{0x00, 0xf1, 0x10}
-	key     = dedupe.Key{MessageID: 0x1100, Serial: 0x3001}
-	warning = namf.Transfer{Key: key, PDU: warningPDU, SendRANResponse: true}
-	cancel  = namf.Transfer{Key: key, PDU: cancelPDU, SendRANResponse: true, OMCID: "omc"}
+	plmn   = cells.PLMN{0x00, 0xf1, 0x10}
+	key    = dedupe.Key{MessageID: 0x1100, Serial: 0x3001}
+	flood  = namf.Transfer{Key: key, PDU: warningPDU, SendRANResponse: true}
+	cancel = namf.Transfer{Key: key, PDU: cancelPDU, SendRANResponse: true, OMCID: "omc"}
 )
 
 func gnb(id uint32) cells.NodeID { return cells.NodeID{PLMN: plmn, Bits: 24, ID: id} }
@@ -52,9 +54,9 @@ func tais(tacs ...cells.TAC) (list []cells.TAI) {
 	return list
 }
 
-func supported(tacs ...cells.TAC) (tas []ngap.SupportedTA) {
+func supported(tacs ...cells.TAC) (tas []ap.SupportedTA) {
 	for _, tac := range tacs {
-		tas = append(tas, ngap.SupportedTA{TAC: tac, PLMNs: []ngap.PLMNSlices{{PLMN: plmn, Slices: []cells.Slice{{SST: 1}}}}})
+		tas = append(tas, ap.SupportedTA{TAC: tac, PLMNs: []ap.PLMNSlices{{PLMN: plmn, Slices: []cells.Slice{{SST: 1}}}}})
 	}
 	return tas
 }
@@ -67,7 +69,7 @@ func must[T any](value T, err error) T {
 }
 
 func setupOf(node cells.NodeID, tacs ...cells.TAC) []byte {
-	return must(ngap.Encode(&ngap.SetupRequest{Node: node, TAs: supported(tacs...), PagingDRX: 128}))
+	return must(ngap.Encode(&ap.SetupRequest{Node: node, TAs: supported(tacs...), PagingDRX: 128}))
 }
 
 // rig is a Core with a Host that takes notes.
@@ -98,7 +100,7 @@ func (r *rig) join(link Link, node cells.NodeID, tacs ...cells.TAC) {
 	r.Receive(0, link, setupOf(node, tacs...))
 }
 
-func (r *rig) say(now time.Duration, link Link, m ngap.Message) {
+func (r *rig) say(now time.Duration, link Link, m ap.Message) {
 	r.Receive(now, link, must(ngap.Encode(m)))
 }
 
@@ -121,8 +123,8 @@ func TestSetupEchoesThePLMNAndSlices(t *testing.T) {
 	r := newRig(t, Config{Name: "west"})
 	r.Connected(0, 1)
 	r.Receive(0, 1, setupPDU)
-	equal[ngap.Message](t, must(ngap.Decode(r.last)), &ngap.SetupResponse{
-		Name: "west", GUAMIs: []ngap.GUAMI{{PLMN: plmn, Region: 1, Set: 1}}, Capacity: 255, PLMNs: supported(1)[0].PLMNs,
+	equal[ap.Message](t, must(ngap.Decode(r.last)), &ap.SetupResponse{
+		Name: "west", GUAMIs: []ap.GUAMI{{PLMN: plmn, Region: 1, Set: 1}}, Capacity: 255, PLMNs: supported(1)[0].PLMNs,
 	})
 	equal(t, r.NextWake(), Never)
 }
@@ -130,17 +132,17 @@ func TestSetupEchoesThePLMNAndSlices(t *testing.T) {
 func TestSetupRefusals(t *testing.T) {
 	for _, c := range []struct {
 		config Config
-		want   ngap.Refusal
+		want   ap.Refusal
 	}{
-		{Config{PLMNs: []cells.PLMN{{0x02, 0xf8, 0x39}}}, ngap.Refusal{Cause: ngap.CauseUnknownPLMN}},
-		{Config{TACs: []cells.TAC{2}}, ngap.Refusal{Cause: ngap.CauseUnknownPLMN}},
-		{Config{MaxNodes: 1}, ngap.Refusal{Cause: ngap.CauseControlOverload}},
-		{Config{Refuse: &ngap.CauseOMIntervention, TimeToWait: 5 * time.Second}, ngap.Refusal{Cause: ngap.CauseOMIntervention, TimeToWait: 5 * time.Second}},
+		{Config{PLMNs: []cells.PLMN{{0x02, 0xf8, 0x39}}}, ap.Refusal{Cause: ap.CauseUnknownPLMN}},
+		{Config{TACs: []cells.TAC{2}}, ap.Refusal{Cause: ap.CauseUnknownPLMN}},
+		{Config{MaxNodes: 1}, ap.Refusal{Cause: ap.CauseControlOverload}},
+		{Config{Refuse: &ap.CauseOMIntervention, TimeToWait: 5 * time.Second}, ap.Refusal{Cause: ap.CauseOMIntervention, TimeToWait: 5 * time.Second}},
 	} {
 		r := newRig(t, c.config)
 		r.join(1, gnb(1), 1)
 		r.join(2, gnb(2), 1)
-		equal[ngap.Message](t, must(ngap.Decode(r.last)), &ngap.SetupFailure{Refusal: c.want})
+		equal[ap.Message](t, must(ngap.Decode(r.last)), &ap.SetupFailure{Refusal: c.want})
 		r.did = nil
 		must(r.Transfer(0, namf.Transfer{Key: key, PDU: warningPDU, Nodes: []cells.NodeID{gnb(2)}}))
 		r.expect("")
@@ -190,15 +192,15 @@ func TestManagementAndClause10(t *testing.T) {
 	r := newRig(t, Config{TACs: []cells.TAC{1, 2}})
 	r.Connected(0, 1)
 	r.Receive(0, 1, restartPDU)
-	equal(t, *must(ngap.Decode(r.last)).(*ngap.ErrorIndication).Cause, ngap.CauseWrongState)
+	equal(t, *must(ngap.Decode(r.last)).(*ap.ErrorIndication).Cause, ap.CauseWrongState)
 	r.Receive(0, 1, setupPDU)
 	r.Receive(0, 1, warningPDU)
 	r.Receive(0, 1, setupPDU[:9])
-	r.say(0, 1, &ngap.ErrorIndication{Cause: &ngap.CauseSemantic})
-	r.say(0, 1, &ngap.Reset{})
-	r.say(0, 1, &ngap.RANConfigUpdate{TAs: supported(2)})
-	r.say(0, 1, &ngap.RANConfigUpdate{TAs: supported(3)})
-	r.say(0, 1, &ngap.RANConfigUpdate{Name: "new"})
+	r.say(0, 1, &ap.ErrorIndication{Cause: &ap.CauseSemantic})
+	r.say(0, 1, &ap.Reset{})
+	r.say(0, 1, &ap.RANConfigUpdate{TAs: supported(2)})
+	r.say(0, 1, &ap.RANConfigUpdate{TAs: supported(3)})
+	r.say(0, 1, &ap.RANConfigUpdate{Name: "new"})
 	r.expect("1:ErrorIndication 1:NGSetupResponse 1:ErrorIndication 1:ErrorIndication 1:NGResetAcknowledge " +
 		"1:RANConfigurationUpdateAcknowledge 1:RANConfigurationUpdateFailure 1:RANConfigurationUpdateAcknowledge")
 	equal(t, must(r.Transfer(0, namf.Transfer{Key: key, PDU: cancelPDU, TAIs: tais(1, 2, 3)})).UnknownTAIs, tais(1, 3))
@@ -222,7 +224,7 @@ func TestWhoIsNotified(t *testing.T) {
 	for _, pdu := range [][]byte{completedPDU, cancelledPDU, failurePDU, restartPDU} {
 		r.Receive(0, 1, pdu)
 	}
-	empty := must(ngap.Encode(&ngap.CancelResponse{Key: key}))
+	empty := must(ngap.Encode(&warning.CancelResponse{Key: key}))
 	r.Receive(time.Hour, 1, empty)
 	node := new(gnb(1))
 	equal(t, r.notifications, []namf.Notification{
@@ -253,17 +255,17 @@ func TestTraceAndAggregation(t *testing.T) {
 	}
 	must(r.Transfer(time.Second, cancel))
 	for i, node := range nodes[:3] {
-		r.say(time.Second, Link(i), &ngap.CancelResponse{Key: key, Cancelled: listOf(cells.ByTAI, 1, node.CGI(1))})
+		r.say(time.Second, Link(i), &warning.CancelResponse{Key: key, Cancelled: listOf(cells.ByTAI, 1, node.CGI(1))})
 	}
-	r.say(time.Second, 3, &ngap.CancelResponse{Key: key})
-	r.say(time.Second, 4, ngap.Refuse(ngap.TypeCancelRequest, ngap.CauseSemantic))
+	r.say(time.Second, 3, &warning.CancelResponse{Key: key})
+	r.say(time.Second, 4, ngap.Protocol.Refuse(warning.TypeCancel, ap.CauseSemantic))
 	r.Disconnected(time.Second, 5, "gone")
 	equal(t, len(r.notifications)+len(r.traces), 0)
 	equal(t, r.NextWake(), 6*time.Second)
 	r.Advance(6 * time.Second)
 
 	merged := func(cgis ...cells.CGI) []byte {
-		return must(ngap.Encode(&ngap.CancelResponse{Key: key, Cancelled: listOf(cells.ByTAI, 1, cgis...)}))
+		return must(ngap.Encode(&warning.CancelResponse{Key: key, Cancelled: listOf(cells.ByTAI, 1, cgis...)}))
 	}
 	equal(t, r.notifications, []namf.Notification{
 		{SubscriptionID: "1", Class: namf.ClassResponses, Key: key, PDU: merged(nodes[0].CGI(1), nodes[1].CGI(1)), EmptyNodes: nodes[3:4]},
@@ -282,7 +284,7 @@ func TestMergedListsStayWithinNGAP(t *testing.T) {
 	}
 	var sizes []int
 	for area := range m.results() {
-		must(ngap.Encode(&ngap.CancelResponse{Cancelled: area}))
+		must(ngap.Encode(&warning.CancelResponse{Cancelled: area}))
 		sizes = append(sizes, len(area.Groups[0].Cells))
 	}
 	equal(t, sizes, []int{65535, 4465})
@@ -292,12 +294,12 @@ func TestLimits(t *testing.T) {
 	r := newRig(t, Config{})
 	r.join(1, gnb(1), 1)
 	for range maxOpen {
-		must(r.Transfer(0, warning))
+		must(r.Transfer(0, flood))
 	}
 	for range maxSubscriptions {
 		must(r.Subscribe(namf.Subscription{Class: namf.ClassPWS}))
 	}
-	_, full := r.Transfer(0, warning)
+	_, full := r.Transfer(0, flood)
 	_, mismatch := r.Transfer(0, namf.Transfer{PDU: warningPDU})
 	_, crowded := r.Subscribe(namf.Subscription{Class: namf.ClassPWS})
 	for cause, err := range map[string]error{namf.CauseCongestion: full, namf.CauseIncorrect: mismatch, namf.CauseNoResources: crowded} {
@@ -305,14 +307,14 @@ func TestLimits(t *testing.T) {
 			t.Errorf("got %v, want %s", err, cause)
 		}
 	}
-	must(r.Transfer(DefaultResponseTimeout, warning))
+	must(r.Transfer(DefaultResponseTimeout, flood))
 	equal(t, r.Stats().Unanswered, maxOpen)
 }
 
 // FuzzReceive checks that whatever one node sends, the AMF stays in order.
 func FuzzReceive(f *testing.F) {
-	update := must(ngap.Encode(&ngap.RANConfigUpdate{TAs: supported(2), Node: new(gnb(2))}))
-	for _, pdu := range [][]byte{setupPDU, completedPDU, cancelledPDU, restartPDU, failurePDU, update, must(ngap.Encode(&ngap.Reset{}))} {
+	update := must(ngap.Encode(&ap.RANConfigUpdate{TAs: supported(2), Node: new(gnb(2))}))
+	for _, pdu := range [][]byte{setupPDU, completedPDU, cancelledPDU, restartPDU, failurePDU, update, must(ngap.Encode(&ap.Reset{}))} {
 		f.Add(pdu, setupPDU)
 	}
 	f.Fuzz(func(t *testing.T, first, second []byte) {
@@ -320,7 +322,7 @@ func FuzzReceive(f *testing.F) {
 		must(r.Subscribe(namf.Subscription{Class: namf.ClassPWS}))
 		r.join(1, gnb(1), 1)
 		r.join(2, gnb(2), 1)
-		must(r.Transfer(0, warning))
+		must(r.Transfer(0, flood))
 		must(r.Transfer(0, cancel))
 		r.Receive(0, 1, first)
 		r.Receive(0, 1, second)

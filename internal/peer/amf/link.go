@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -80,7 +82,7 @@ func (c *Core) Receive(now time.Duration, id Link, pdu []byte) {
 }
 
 // receive lets a Server decode before it takes its lock.
-func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ngap.Received) {
+func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ap.Received) {
 	c.Advance(now)
 	l := c.links[id]
 	if l == nil {
@@ -96,35 +98,35 @@ func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ngap.Received)
 	}
 	switch m := in.Message.(type) {
 	case nil:
-	case *ngap.ErrorIndication:
+	case *ap.ErrorIndication:
 		c.errorIndicated(now, l, m)
-	case *ngap.SetupRequest:
+	case *ap.SetupRequest:
 		c.setup(now, l, m, in.Diagnostics)
 	default:
 		if l.stranger != nil || !c.dispatch(now, l, pdu, in) {
 			// A logical error (TS 38.413 10.4).
 			c.stats.Faulty++
 			c.notice(l, "%s does not fit the state of the link", in.Type)
-			c.send(l, ngap.Refuse(in.Type, ngap.CauseWrongState))
+			c.send(l, ngap.Protocol.Refuse(in.Type, ap.CauseWrongState))
 		}
 	}
 }
 
 // dispatch reports false for a message that a node has no reason to send.
-func (c *Core) dispatch(now time.Duration, l *link, pdu []byte, in ngap.Received) bool {
+func (c *Core) dispatch(now time.Duration, l *link, pdu []byte, in ap.Received) bool {
 	switch m := in.Message.(type) {
-	case *ngap.WriteReplaceResponse:
-		c.responded(now, l, subject{ngap.TypeWriteReplaceRequest, m.Key}, m.Completed, pdu)
-	case *ngap.CancelResponse:
-		c.responded(now, l, subject{ngap.TypeCancelRequest, m.Key}, m.Cancelled, pdu)
-	case *ngap.RestartIndication, *ngap.FailureIndication:
+	case *warning.Response:
+		c.responded(now, l, subject{warning.TypeRequest, m.Key}, m.Completed, pdu)
+	case *warning.CancelResponse:
+		c.responded(now, l, subject{warning.TypeCancel, m.Key}, m.Cancelled, pdu)
+	case *warning.Restart, *warning.Failure:
 		c.notifyIndication(l.node, pdu)
-	case *ngap.RANConfigUpdate:
+	case *ap.RANConfigUpdate:
 		c.update(now, l, m, in.Diagnostics)
-	case *ngap.Reset:
+	case *ap.Reset:
 		// A reset clears UE contexts only (TS 38.413 8.7.4), and there are none.
-		c.send(l, &ngap.ResetAck{Connections: m.Connections, Diagnostics: in.Diagnostics})
-	case *ngap.ResetAck, *ngap.AMFConfigAck, *ngap.AMFConfigFailure:
+		c.send(l, &ap.ResetAck{Connections: m.Connections, Diagnostics: in.Diagnostics})
+	case *ap.ResetAck, *ap.AMFConfigAck, *ap.AMFConfigFailure:
 		// These answer PDUs that a CBCF had the AMF relay.
 	default:
 		return false
@@ -132,7 +134,7 @@ func (c *Core) dispatch(now time.Duration, l *link, pdu []byte, in ngap.Received
 	return true
 }
 
-func (c *Core) send(l *link, m ngap.Message) {
+func (c *Core) send(l *link, m ap.Message) {
 	pdu, err := ngap.Encode(m)
 	if err != nil {
 		c.notice(l, "cannot encode %s: %v", m.Type(), err)

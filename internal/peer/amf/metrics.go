@@ -70,7 +70,7 @@ func (s *Server) Collect(metrics chan<- prometheus.Metric) {
 	notifications(stats.NotifyDropped, "dropped")
 
 	messages := family(counter, "n2_messages_total", "NGAP messages by direction and name.", "direction", "message")
-	for t := range ngap.Type(ngap.NumTypes) {
+	for _, t := range ngap.Protocol.Types() {
 		messages(stats.Received[t], "received", t.String())
 		messages(stats.Sent[t], "sent", t.String())
 	}

@@ -7,6 +7,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -93,9 +95,9 @@ func (c *Core) notifyMerged(about subject, responses []response) {
 			}
 		}
 		for area, empty := range m.results() {
-			var message ngap.Message = &ngap.WriteReplaceResponse{Key: about.key, Completed: area}
-			if about.request == ngap.TypeCancelRequest {
-				message = &ngap.CancelResponse{Key: about.key, Cancelled: area}
+			var message ap.Message = &warning.Response{Key: about.key, Completed: area}
+			if about.request == warning.TypeCancel {
+				message = &warning.CancelResponse{Key: about.key, Cancelled: area}
 			}
 			if pdu, err := ngap.Encode(message); err == nil {
 				c.notify(s, namf.Notification{Class: namf.ClassResponses, Key: about.key, PDU: pdu, EmptyNodes: empty})

@@ -16,6 +16,8 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/httpguard"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
@@ -43,7 +45,7 @@ func dial(t testing.TB, s *Server, node cells.NodeID) transport.Conn {
 	conn := must(transport.NewDialer(transport.Options{}).Dial(t.Context(), must(transport.ParseAddress(s.N2()[0]))))
 	t.Cleanup(conn.Abort)
 	check(t, conn.Send(setupOf(node, 1)))
-	equal(t, ngap.TypeOf(must(conn.Receive())), ngap.TypeSetupResponse)
+	equal(t, ngap.TypeOf(must(conn.Receive())), ap.TypeSetupResponse)
 	return conn
 }
 
@@ -72,7 +74,7 @@ func TestRelayOverHTTP(t *testing.T) {
 		client := must(namf.NewClient(s.URL(), namf.ClientOptions{HTTP1: http1, Token: "t"}))
 		equal(t, must(client.IsPwsim(t.Context())), true)
 		subscribeOverHTTP(t, client, func(n namf.Notification) { heard <- n })
-		equal(t, must(client.Transfer(t.Context(), warning)), namf.TransferResult{Key: key, Procedure: 51})
+		equal(t, must(client.Transfer(t.Context(), flood)), namf.TransferResult{Key: key, Procedure: 51})
 		equal(t, must(node.Receive()), warningPDU)
 		check(t, node.Send(completedPDU))
 		equal(t, (<-heard).PDU, completedPDU)
@@ -88,7 +90,7 @@ func TestTimerEndsATrace(t *testing.T) {
 	s := start(t, Options{Config: Config{ResponseTimeout: 10 * time.Millisecond}, OnTrace: func(t Trace) { traces <- t }})
 	dial(t, s, gnb(1))
 	for range 2 {
-		must(s.Transfer(t.Context(), warning))
+		must(s.Transfer(t.Context(), flood))
 		equal(t, (<-traces).Silent, []cells.NodeID{gnb(1)})
 	}
 }
@@ -101,13 +103,13 @@ func TestKillAndRestart(t *testing.T) {
 		node := dial(t, s, gnb(1))
 		s.Kill()
 		_, linkErr := node.Receive()
-		if _, err := s.Transfer(t.Context(), warning); linkErr == nil || namf.KindOf(err) != namf.Unreachable || s.Stats().Nodes != 0 {
+		if _, err := s.Transfer(t.Context(), flood); linkErr == nil || namf.KindOf(err) != namf.Unreachable || s.Stats().Nodes != 0 {
 			t.Fatalf("after Kill: %v, %v", linkErr, err)
 		}
 		check(t, s.Restart())
 		check(t, dial(t, s, gnb(1)).Send(restartPDU))
 		equal(t, (<-heard).PDU, restartPDU)
-		must(must(namf.NewClient(url, namf.ClientOptions{})).Transfer(t.Context(), warning))
+		must(must(namf.NewClient(url, namf.ClientOptions{})).Transfer(t.Context(), flood))
 	}
 }
 
@@ -123,7 +125,7 @@ func TestCloseDeliversWhatIsQueued(t *testing.T) {
 		got <- n
 	}()
 	for range 100 {
-		must(s.Transfer(t.Context(), warning))
+		must(s.Transfer(t.Context(), flood))
 	}
 	check(t, s.Close())
 	equal(t, []int{<-got, traces}, []int{100, 100})
@@ -161,7 +163,7 @@ func TestSlowAndDeadSubscribersDelayNothing(t *testing.T) {
 	}
 	node := dial(t, s, gnb(1))
 	check(t, node.Send(restartPDU))
-	must(s.Transfer(t.Context(), warning))
+	must(s.Transfer(t.Context(), flood))
 	equal(t, must(node.Receive()), warningPDU)
 	check(t, node.Send(completedPDU))
 	eventually(t, "the quick subscriber hears", func() bool { return heard.Load() == 2 })
@@ -186,7 +188,7 @@ func TestNotificationsKeepEachNodesOrder(t *testing.T) {
 	answerAll(t, s, nodes)
 	for serial := range dedupe.Serial(each) {
 		k := dedupe.Key{Serial: serial}
-		must(s.Transfer(t.Context(), namf.Transfer{Key: k, PDU: must(ngap.Encode(&ngap.CancelRequest{Key: k})), SendRANResponse: true}))
+		must(s.Transfer(t.Context(), namf.Transfer{Key: k, PDU: must(ngap.Encode(&warning.Cancel{Key: k})), SendRANResponse: true}))
 	}
 	eventually(t, "all are notified", func() bool { return s.Stats().Notified == nodes*each })
 }
@@ -198,7 +200,7 @@ func answerAll(t testing.TB, s *Server, nodes uint32) {
 		go func() {
 			for pdu, err := conn.Receive(); err == nil; pdu, err = conn.Receive() {
 				k, _ := ngap.PeekKey(pdu)
-				_ = conn.Send(must(ngap.Encode(&ngap.CancelResponse{Key: k}))) // Receive fails next
+				_ = conn.Send(must(ngap.Encode(&warning.CancelResponse{Key: k}))) // Receive fails next
 			}
 		}()
 	}
@@ -207,7 +209,7 @@ func answerAll(t testing.TB, s *Server, nodes uint32) {
 func TestIntercept(t *testing.T) {
 	held := make(chan func(), 1)
 	s := start(t, Options{Intercept: func(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
-		switch fmt.Sprint(ngap.TypeOf(pdu), node.ID, toNode) {
+		switch fmt.Sprintf("%s %d %t", ngap.TypeOf(pdu), node.ID, toNode) {
 		case "WriteReplaceWarningRequest 1 true":
 			deliver(gnb(2), pdu)
 		case "PWSCancelRequest 1 true":
@@ -222,7 +224,7 @@ func TestIntercept(t *testing.T) {
 	heard := make(chan namf.Notification, 2)
 	must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { heard <- n }))
 	first, second := dial(t, s, gnb(1)), dial(t, s, gnb(2))
-	for _, transfer := range []namf.Transfer{warning, cancel} {
+	for _, transfer := range []namf.Transfer{flood, cancel} {
 		transfer.Nodes = []cells.NodeID{gnb(1)}
 		must(s.Transfer(t.Context(), transfer))
 	}

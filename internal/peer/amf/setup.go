@@ -5,35 +5,36 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // setup is NG Setup (TS 38.413 8.7.1). It erases what the link said before.
-func (c *Core) setup(now time.Duration, l *link, m *ngap.SetupRequest, notes *ngap.Diagnostics) {
+func (c *Core) setup(now time.Duration, l *link, m *ap.SetupRequest, notes *ap.Diagnostics) {
 	c.estrange(now, l)
 	l.node = m.Node
 	tais, plmns := c.served(m.TAs)
-	var cause ngap.Cause
+	var cause ap.Cause
 	switch {
 	case c.config.Refuse != nil:
 		cause = *c.config.Refuse
 	case len(tais) == 0:
-		cause = ngap.CauseUnknownPLMN
+		cause = ap.CauseUnknownPLMN
 	case len(c.registry.byID) >= c.config.MaxNodes && c.registry.byID[m.Node] == nil:
-		cause = ngap.CauseControlOverload
+		cause = ap.CauseControlOverload
 	default:
 		c.strangers.Remove(l.stranger)
 		l.stranger = nil
 		c.enrol(now, l, tais)
 		c.notice(l, "up as %q; tracking areas: %d", m.Name, len(tais))
-		c.send(l, &ngap.SetupResponse{
-			Name: c.config.Name, GUAMIs: []ngap.GUAMI{{PLMN: plmns[0].PLMN, Region: 1, Set: 1}},
+		c.send(l, &ap.SetupResponse{
+			Name: c.config.Name, GUAMIs: []ap.GUAMI{{PLMN: plmns[0].PLMN, Region: 1, Set: 1}},
 			Capacity: 255, PLMNs: plmns, Diagnostics: notes,
 		})
 		return
 	}
 	c.notice(l, "NG Setup refused: %s", cause)
-	c.send(l, &ngap.SetupFailure{Refusal: ngap.Refusal{Cause: cause, TimeToWait: c.config.TimeToWait, Diagnostics: notes}})
+	c.send(l, &ap.SetupFailure{Refusal: ap.Refusal{Cause: cause, TimeToWait: c.config.TimeToWait, Diagnostics: notes}})
 }
 
 // enrol makes l the way to its node. A node that comes back has lost its old
@@ -46,14 +47,14 @@ func (c *Core) enrol(now time.Duration, l *link, tais []cells.TAI) {
 }
 
 // update is RAN Configuration Update (TS 38.413 8.7.2).
-func (c *Core) update(now time.Duration, l *link, m *ngap.RANConfigUpdate, notes *ngap.Diagnostics) {
+func (c *Core) update(now time.Duration, l *link, m *ap.RANConfigUpdate, notes *ap.Diagnostics) {
 	tais := l.tais()
 	if m.TAs != nil {
 		tais, _ = c.served(m.TAs)
 	}
 	if len(tais) == 0 {
-		c.notice(l, "RAN Configuration Update refused: %s", ngap.CauseUnknownPLMN)
-		c.send(l, &ngap.RANConfigFailure{Refusal: ngap.Refusal{Cause: ngap.CauseUnknownPLMN, TimeToWait: c.config.TimeToWait, Diagnostics: notes}})
+		c.notice(l, "RAN Configuration Update refused: %s", ap.CauseUnknownPLMN)
+		c.send(l, &ap.RANConfigFailure{Refusal: ap.Refusal{Cause: ap.CauseUnknownPLMN, TimeToWait: c.config.TimeToWait, Diagnostics: notes}})
 		return
 	}
 	c.registry.remove(l)
@@ -62,19 +63,19 @@ func (c *Core) update(now time.Duration, l *link, m *ngap.RANConfigUpdate, notes
 	}
 	c.enrol(now, l, tais)
 	c.notice(l, "configuration updated; tracking areas: %d", len(tais))
-	c.send(l, &ngap.RANConfigAck{Diagnostics: notes})
+	c.send(l, &ap.RANConfigAck{Diagnostics: notes})
 }
 
 // served picks the tracking areas that the AMF serves. It claims to support
 // whatever slices the node named in them, so that no node has a reason to leave.
-func (c *Core) served(tas []ngap.SupportedTA) (tais []cells.TAI, plmns []ngap.PLMNSlices) {
+func (c *Core) served(tas []ap.SupportedTA) (tais []cells.TAI, plmns []ap.PLMNSlices) {
 	for _, ta := range tas {
 		for _, p := range ta.PLMNs {
 			if !allows(c.config.PLMNs, p.PLMN) || !allows(c.config.TACs, ta.TAC) {
 				continue
 			}
 			tais = append(tais, cells.TAI{PLMN: p.PLMN, TAC: ta.TAC})
-			i := slices.IndexFunc(plmns, func(known ngap.PLMNSlices) bool { return known.PLMN == p.PLMN })
+			i := slices.IndexFunc(plmns, func(known ap.PLMNSlices) bool { return known.PLMN == p.PLMN })
 			if i >= 0 {
 				plmns[i].Slices = joinSlices(plmns[i].Slices, p.Slices)
 			} else if len(plmns) < ngap.MaxPLMNs {

@@ -41,7 +41,7 @@ func TestMutualTLS(t *testing.T) {
 		"strange client":  {namf.ClientOptions{TLS: namf.TLSFiles{CA: files.CA, Cert: stranger.Cert, Key: stranger.Key}}, namf.Unreachable},
 		"untrusted chain": {namf.ClientOptions{TLS: namf.TLSFiles{CA: stranger.CA, Cert: files.Cert, Key: files.Key}}, namf.Unreachable},
 	} {
-		if _, err := must(namf.NewClient(s.URL(), c.opts)).Transfer(t.Context(), warning); namf.KindOf(err) != c.want {
+		if _, err := must(namf.NewClient(s.URL(), c.opts)).Transfer(t.Context(), flood); namf.KindOf(err) != c.want {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

@@ -7,8 +7,9 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // Trace is the record of one transfer, made from the nodes' responses
@@ -17,7 +18,7 @@ type Trace struct {
 	// Start is when the transfer came, and End when the last node answered or
 	// was given up.
 	Start, End time.Duration
-	Message    ngap.Type
+	Message    ap.Type
 	Key        dedupe.Key
 	OMCID      string
 	// Nodes is how many nodes were sent the PDU.
@@ -39,7 +40,7 @@ func (t *Trace) add(node cells.NodeID, area cells.Report) {
 	t.Cells += len(listed)
 	if len(listed) == 0 {
 		t.Empty = append(t.Empty, node)
-	} else if t.Message == ngap.TypeCancelRequest {
+	} else if t.Message == warning.TypeCancel {
 		t.Counts = append(t.Counts, listed...)
 	}
 }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -20,7 +22,7 @@ const (
 
 // subject is all that ties a response to its request.
 type subject struct {
-	request ngap.Type
+	request ap.Type
 	key     dedupe.Key
 }
 
@@ -58,7 +60,7 @@ func (c *Core) Transfer(now time.Duration, t namf.Transfer) (namf.TransferResult
 		Start: now, Message: r.request, Key: t.Key, OMCID: t.OMCID, Nodes: len(to.links),
 		UnknownTAIs: to.unknownTAIs, UnknownNodes: to.unknownNodes,
 	}
-	answerable := r.request == ngap.TypeWriteReplaceRequest || r.request == ngap.TypeCancelRequest
+	answerable := r.request == warning.TypeRequest || r.request == warning.TypeCancel
 	for _, l := range to.links {
 		if answerable {
 			l.pending = append(l.pending, r)
@@ -119,7 +121,7 @@ func (c *Core) responded(now time.Duration, l *link, s subject, area cells.Repor
 
 // errorIndicated charges the error to the oldest request of the procedure that
 // it names: a warning request has no failure message (TS 38.413 10.3.4.2).
-func (c *Core) errorIndicated(now time.Duration, l *link, m *ngap.ErrorIndication) {
+func (c *Core) errorIndicated(now time.Duration, l *link, m *ap.ErrorIndication) {
 	cause := "no cause"
 	if m.Cause != nil {
 		cause = m.Cause.String()
@@ -129,7 +131,7 @@ func (c *Core) errorIndicated(now time.Duration, l *link, m *ngap.ErrorIndicatio
 		return
 	}
 	code := int(*m.Diagnostics.ProcedureCode)
-	if i := slices.IndexFunc(l.pending, func(r *request) bool { return r.request.ProcedureCode() == code }); i >= 0 {
+	if i := slices.IndexFunc(l.pending, func(r *request) bool { return ngap.Protocol.ProcedureCode(r.request) == code }); i >= 0 {
 		trace := &l.pending[i].trace
 		trace.Rejected = append(trace.Rejected, l.node)
 		c.settle(now, l, i)

@@ -77,7 +77,7 @@ type Core struct {
 	byID map[TransferID]*list.Element
 
 	// live is the warnings that a restarted cell may need, oldest first.
-	live []*warning
+	live []*liveWarning
 	// lastCancel is when this CBCF last cancelled each key.
 	lastCancel map[dedupe.Key]time.Duration
 	// restarted is when each cell last restarted, and failed the cells that are
@@ -122,5 +122,5 @@ func (c *Core) Advance(now time.Duration) {
 		silence := &namf.Finding{Kind: namf.Silent, Text: "no answer within " + c.config.Timeout.String()}
 		c.conclude(now, e, namf.TransferResult{}, silence)
 	}
-	c.end(now, EndRanOut, func(w *warning) bool { return w.end <= now })
+	c.end(now, EndRanOut, func(w *liveWarning) bool { return w.end <= now })
 }

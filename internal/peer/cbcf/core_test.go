@@ -12,6 +12,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -87,7 +89,7 @@ func (r *rig) do(req Request) {
 
 func (r *rig) answer(err error) { r.Answered(r.now, r.lastTransfer, namf.TransferResult{}, err) }
 
-func (r *rig) hear(amf int, m ngap.Message) {
+func (r *rig) hear(amf int, m ap.Message) {
 	r.Notified(r.now, amf, namf.Notification{Node: &node, PDU: must(ngap.Encode(m))})
 }
 
@@ -96,7 +98,7 @@ func listing(ids ...cells.ID) cells.Report {
 }
 
 func (r *rig) restart(amf int, ids ...cells.ID) {
-	m := &ngap.RestartIndication{Node: node, Cells: byCell(ids...).Cells}
+	m := &warning.Restart{Node: node, Cells: byCell(ids...).Cells}
 	for _, id := range ids {
 		cell := table.Cells()[id-1]
 		m.TAIs = slices.Compact(append(m.TAIs, byTAC(cell.TAC).TAIs...))
@@ -120,10 +122,10 @@ func (r *rig) story() string {
 }
 
 // reloads decodes what was sent, so that it is the octets that are judged.
-func (r *rig) reloads() (list []*ngap.WriteReplaceRequest) {
+func (r *rig) reloads() (list []*warning.Request) {
 	for _, e := range r.events {
 		if e.Kind == Reload {
-			list = append(list, must(ngap.Decode(e.Transfer.PDU)).(*ngap.WriteReplaceRequest))
+			list = append(list, must(ngap.Decode(e.Transfer.PDU)).(*warning.Request))
 		}
 	}
 	return list
@@ -179,7 +181,7 @@ func TestReload(t *testing.T) {
 	r.restart(0, 1, 2)
 	equal(t, r.reloads()[0].Area, byCell(1))
 	r.answer(nil)
-	r.hear(0, &ngap.FailureIndication{Node: node, Cells: byCell(2).Cells})
+	r.hear(0, &warning.Failure{Node: node, Cells: byCell(2).Cells})
 	r.restart(0, 2)
 	r.answer(nil)
 	equal(t, r.story(), "duplicate-restart:a restart:a reload:a answered:a done failure:a restart:a reload:a answered:a done")
@@ -201,13 +203,13 @@ func TestReloadArea(t *testing.T) {
 			w.Target = target
 			r.do(w)
 			if len(listed) > 0 {
-				r.hear(0, &ngap.WriteReplaceResponse{Key: key, Completed: listing(listed...)})
+				r.hear(0, &warning.Response{Key: key, Completed: listing(listed...)})
 			}
 		}
 	}
 	do := func(req Request) func(*rig) { return func(r *rig) { r.do(req) } }
 	stopped := func(ids ...cells.ID) func(*rig) {
-		return func(r *rig) { r.hear(0, &ngap.CancelResponse{Key: key, Cancelled: listing(ids...)}) }
+		return func(r *rig) { r.hear(0, &warning.CancelResponse{Key: key, Cancelled: listing(ids...)}) }
 	}
 	everywhere := send(cells.Area{}, Target{})
 	other := Warning{Key: dedupe.Key{MessageID: 4381}, Text: "x", Broadcasts: 1, Area: byCell(1)}
@@ -280,8 +282,8 @@ func TestListWithCountsWinsOverEmptyAnswer(t *testing.T) {
 	r := newRig(Config{})
 	counted := []cells.Reported{{CGI: node.CGI(1), Broadcasts: 3}}
 	twice := cells.Report{Form: cells.ByEmergencyArea, Groups: []cells.Group{{EmergencyArea: 7, Cells: counted}, {EmergencyArea: 8, Cells: counted}}}
-	r.hear(1, &ngap.CancelResponse{Key: key})
-	r.Notified(0, 0, namf.Notification{PDU: must(ngap.Encode(&ngap.CancelResponse{Key: key, Cancelled: twice})), EmptyNodes: []cells.NodeID{far}})
+	r.hear(1, &warning.CancelResponse{Key: key})
+	r.Notified(0, 0, namf.Notification{PDU: must(ngap.Encode(&warning.CancelResponse{Key: key, Cancelled: twice})), EmptyNodes: []cells.NodeID{far}})
 	r.Notified(0, 0, namf.Notification{PDU: []byte{0xff}})
 	var tally Tally
 	for _, e := range r.events {

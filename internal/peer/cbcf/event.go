@@ -5,8 +5,9 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // EventKind says what a CBCF did or learned.
@@ -67,7 +68,7 @@ type Event struct {
 	Transfer *namf.Transfer
 	// Message is the transfer's PDU decoded, or nil if it is faulty. That of a
 	// warning has its area, period and number of broadcasts.
-	Message ngap.Message
+	Message ap.Message
 	Result  namf.TransferResult
 
 	Node  *cells.NodeID
@@ -76,7 +77,7 @@ type Event struct {
 	Cells  []cells.Reported
 	Report cells.Report
 	// Response tells which procedure a Scheduled, Cancelled or Empty event is of.
-	Response ngap.Type
+	Response warning.Type
 
 	Reason string
 	Err    error

@@ -7,17 +7,17 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // cancelEcho is how long the responses to a cancel may keep coming.
 const cancelEcho = time.Minute
 
-// warning is a request that cells are taken to be broadcasting.
-type warning struct {
+// liveWarning is a request that cells are taken to be broadcasting.
+type liveWarning struct {
 	*scope
-	message *ngap.WriteReplaceRequest
+	message *warning.Request
 	omcID   string
 	// start is when the first broadcast is due, and end the last.
 	start, end time.Duration
@@ -37,7 +37,7 @@ type warning struct {
 
 // Live is a warning that a restarted cell would get.
 type Live struct {
-	Message *ngap.WriteReplaceRequest
+	Message *warning.Request
 	Since   time.Duration
 }
 
@@ -51,11 +51,11 @@ func (c *Core) Live() []Live {
 }
 
 // begin notes a warning, and returns nil if it makes no broadcast.
-func (c *Core) begin(now time.Duration, m *ngap.WriteReplaceRequest, t namf.Transfer) *warning {
+func (c *Core) begin(now time.Duration, m *warning.Request, t namf.Transfer) *liveWarning {
 	if !m.Airs() {
 		return nil
 	}
-	w := &warning{scope: newScope(ngap.TypeWriteReplaceResponse, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
+	w := &liveWarning{scope: newScope(warning.TypeResponse, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
 	if at, known := c.lastCancel[w.key]; known {
 		w.deafUntil = at + cancelEcho
 	}
@@ -73,7 +73,7 @@ func (c *Core) begin(now time.Duration, m *ngap.WriteReplaceRequest, t namf.Tran
 		replacing.spared = append(replacing.spared, known.coverage())
 	}
 	if !m.Concurrent {
-		c.stop(now, EndReplaced, &replacing, func(other *warning) bool { return other.key != w.key })
+		c.stop(now, EndReplaced, &replacing, func(other *liveWarning) bool { return other.key != w.key })
 	}
 	switch {
 	case !m.AirsContent():
@@ -85,7 +85,7 @@ func (c *Core) begin(now time.Duration, m *ngap.WriteReplaceRequest, t namf.Tran
 	}
 	if len(c.live) >= maxLive {
 		oldest := c.live[0]
-		c.end(now, EndForgotten, func(w *warning) bool { return w == oldest })
+		c.end(now, EndForgotten, func(w *liveWarning) bool { return w == oldest })
 	}
 	c.live = append(c.live, w)
 	return w
@@ -93,16 +93,16 @@ func (c *Core) begin(now time.Duration, m *ngap.WriteReplaceRequest, t namf.Tran
 
 // coverage leaves out the stops that spare other places in turn. That errs towards
 // a reload, and keeps a long run from building chains of them.
-func (w *warning) coverage() coverage {
+func (w *liveWarning) coverage() coverage {
 	return coverage{w.scope, slices.DeleteFunc(slices.Clone(w.stops), func(s *scope) bool { return s.spared != nil })}
 }
 
 // whole reports whether the warning has not been stopped anywhere.
-func (w *warning) whole() bool { return len(w.stops)+len(w.cancelled) == 0 }
+func (w *liveWarning) whole() bool { return len(w.stops)+len(w.cancelled) == 0 }
 
 // follow notes a response with the warning's key. It may be to another CBCF's
 // request, such as a "pwsim cancel" beside a "pwsim send --follow".
-func (w *warning) follow(e Event) {
+func (w *liveWarning) follow(e Event) {
 	if e.Kind == Cancelled && e.At < w.deafUntil {
 		return
 	}
@@ -119,36 +119,36 @@ func (w *warning) follow(e Event) {
 }
 
 // remaining is the Number of Broadcasts Requested for a reload before the end.
-func (w *warning) remaining(now time.Duration) uint16 {
+func (w *liveWarning) remaining(now time.Duration) uint16 {
 	if w.message.Broadcasts == 0 {
 		return 0
 	}
 	return w.message.Broadcasts - 1 - uint16((now-w.start)/w.message.Interval())
 }
 
-func (c *Core) cancel(now time.Duration, m *ngap.CancelRequest, t namf.Transfer) {
+func (c *Core) cancel(now time.Duration, m *warning.Cancel, t namf.Transfer) {
 	if len(c.lastCancel) >= maxLive {
 		maps.DeleteFunc(c.lastCancel, func(_ dedupe.Key, at time.Duration) bool { return at < now-cancelEcho })
 	}
 	if len(c.lastCancel) < maxLive {
 		c.lastCancel[m.Key] = now
 	}
-	c.stop(now, EndCancelled, newScope(ngap.TypeCancelResponse, m.Area, t), func(w *warning) bool { return m.All || w.key == m.Key })
+	c.stop(now, EndCancelled, newScope(warning.TypeCancelResponse, m.Area, t), func(w *liveWarning) bool { return m.All || w.key == m.Key })
 }
 
 // stop ends the chosen warnings within a scope.
-func (c *Core) stop(now time.Duration, reason string, within *scope, chosen func(*warning) bool) {
-	c.end(now, reason, func(w *warning) bool { return chosen(w) && within.contains(w.scope) })
+func (c *Core) stop(now time.Duration, reason string, within *scope, chosen func(*liveWarning) bool) {
+	c.end(now, reason, func(w *liveWarning) bool { return chosen(w) && within.contains(w.scope) })
 	for _, w := range c.live {
 		if chosen(w) && !within.apartFrom(w.scope) {
 			w.stops = append(w.stops, within)
 		}
 	}
-	c.end(now, EndForgotten, func(w *warning) bool { return len(w.stops) > maxStops })
+	c.end(now, EndForgotten, func(w *liveWarning) bool { return len(w.stops) > maxStops })
 }
 
-func (c *Core) end(now time.Duration, reason string, chosen func(*warning) bool) {
-	c.live = slices.DeleteFunc(c.live, func(w *warning) bool {
+func (c *Core) end(now time.Duration, reason string, chosen func(*liveWarning) bool) {
+	c.live = slices.DeleteFunc(c.live, func(w *liveWarning) bool {
 		if !chosen(w) {
 			return false
 		}

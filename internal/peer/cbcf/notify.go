@@ -9,6 +9,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -21,13 +22,13 @@ func (c *Core) Notified(now time.Duration, amf int, n namf.Notification) {
 	c.Advance(now)
 	message, err := ngap.Decode(n.PDU)
 	switch m := message.(type) {
-	case *ngap.WriteReplaceResponse:
+	case *warning.Response:
 		c.responded(now, n, Event{Kind: Scheduled, AMF: c.amfs[amf].Name, Key: m.Key, Report: m.Completed, Response: m.Type()})
-	case *ngap.CancelResponse:
+	case *warning.CancelResponse:
 		c.responded(now, n, Event{Kind: Cancelled, AMF: c.amfs[amf].Name, Key: m.Key, Report: m.Cancelled, Response: m.Type()})
-	case *ngap.FailureIndication:
+	case *warning.Failure:
 		c.cellsFailed(now, amf, m)
-	case *ngap.RestartIndication:
+	case *warning.Restart:
 		c.cellsRestarted(now, amf, m)
 	default:
 		if err == nil {
@@ -68,7 +69,7 @@ func (c *Core) responded(now time.Duration, n namf.Notification, e Event) {
 
 // scopesOf finds the scopes that a response may belong to. Requests with one key
 // cannot be told apart by their responses, so it takes the latest.
-func (c *Core) scopesOf(response ngap.Type, key dedupe.Key) (scopes []*scope) {
+func (c *Core) scopesOf(response warning.Type, key dedupe.Key) (scopes []*scope) {
 	belongs := func(s *scope) bool { return s.response == response && s.key == key }
 	found := false
 	for _, w := range slices.Backward(c.live) {
@@ -87,7 +88,7 @@ func (c *Core) scopesOf(response ngap.Type, key dedupe.Key) (scopes []*scope) {
 	return scopes
 }
 
-func (c *Core) cellsFailed(now time.Duration, amf int, m *ngap.FailureIndication) {
+func (c *Core) cellsFailed(now time.Duration, amf int, m *warning.Failure) {
 	c.emit(now, Event{Kind: Failure, AMF: c.amfs[amf].Name, Node: &m.Node, Cells: uncounted(m.Cells)})
 	if len(c.failed) >= maxCells {
 		c.trouble(now, amf, errTooManyCells)
@@ -99,7 +100,7 @@ func (c *Core) cellsFailed(now time.Duration, amf int, m *ngap.FailureIndication
 	}
 }
 
-func (c *Core) cellsRestarted(now time.Duration, amf int, m *ngap.RestartIndication) {
+func (c *Core) cellsRestarted(now time.Duration, amf int, m *warning.Restart) {
 	if len(c.restarted) >= maxCells {
 		maps.DeleteFunc(c.restarted, func(_ cells.CGI, at time.Duration) bool { return now-at >= c.config.RestartWindow })
 		if len(c.restarted) >= maxCells/2 {

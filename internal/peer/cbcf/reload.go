@@ -6,12 +6,12 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // reload sends each live warning again to the cells that have restarted
 // (TS 23.041 9.1.3.5.2), oldest first, as the cells first got them.
-func (c *Core) reload(now time.Duration, amf int, m *ngap.RestartIndication, restarted []cells.CGI) {
+func (c *Core) reload(now time.Duration, amf int, m *warning.Restart, restarted []cells.CGI) {
 	for _, w := range c.live {
 		area, lost := c.reloadArea(w, m, restarted)
 		if lost > 0 {
@@ -30,7 +30,7 @@ func (c *Core) reload(now time.Duration, amf int, m *ngap.RestartIndication, res
 
 // reloadArea narrows a warning's area to the restarted cells. It also counts the
 // cells that are left out only for want of knowledge.
-func (c *Core) reloadArea(w *warning, m *ngap.RestartIndication, restarted []cells.CGI) (area cells.Area, lost int) {
+func (c *Core) reloadArea(w *liveWarning, m *warning.Restart, restarted []cells.CGI) (area cells.Area, lost int) {
 	covers := w.judge(m)
 	stops := judgeAny(w.stops, m)
 	area.Form = cells.ByCell
@@ -58,7 +58,7 @@ func (c *Core) reloadArea(w *warning, m *ngap.RestartIndication, restarted []cel
 
 // sendReload goes first through the AMF that told of the restart, which has
 // shown that it reaches the node.
-func (c *Core) sendReload(now time.Duration, first int, w *warning, m *ngap.WriteReplaceRequest, node cells.NodeID) error {
+func (c *Core) sendReload(now time.Duration, first int, w *liveWarning, m *warning.Request, node cells.NodeID) error {
 	t, err := Target{Nodes: []cells.NodeID{node}, OMCID: w.omcID}.encode(m.Key, m.Area, m)
 	if err != nil {
 		return err

@@ -11,6 +11,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -37,7 +39,7 @@ func (t Target) transfer(key dedupe.Key, pdu []byte) namf.Transfer {
 	return namf.Transfer{Key: key, PDU: pdu, Nodes: t.Nodes, TAIs: t.TAIs, RAT: t.RAT, OMCID: t.OMCID, SendRANResponse: true}
 }
 
-func (t Target) encode(key dedupe.Key, area cells.Area, m ngap.Message) (namf.Transfer, error) {
+func (t Target) encode(key dedupe.Key, area cells.Area, m ap.Message) (namf.Transfer, error) {
 	for _, node := range t.Nodes {
 		if err := node.Validate(); err != nil {
 			return namf.Transfer{}, err
@@ -72,11 +74,11 @@ type Warning struct {
 }
 
 // Message builds the NGAP request.
-func (w Warning) Message() (*ngap.WriteReplaceRequest, error) {
-	if w.Period < 0 || w.Period%time.Second != 0 || w.Period > ngap.MaxPeriod*time.Second {
-		return nil, fmt.Errorf("the period is a whole number of seconds from 0 to %d, not %s", ngap.MaxPeriod, w.Period)
+func (w Warning) Message() (*warning.Request, error) {
+	if w.Period < 0 || w.Period%time.Second != 0 || w.Period > warning.MaxPeriod*time.Second {
+		return nil, fmt.Errorf("the period is a whole number of seconds from 0 to %d, not %s", warning.MaxPeriod, w.Period)
 	}
-	m := &ngap.WriteReplaceRequest{
+	m := &warning.Request{
 		Key: w.Key, Area: w.Area, Period: uint32(w.Period / time.Second), Broadcasts: w.Broadcasts,
 		WarningType: (*uint16)(w.Type), DCS: w.DCS, Content: w.Content, Concurrent: w.Concurrent,
 	}
@@ -115,7 +117,7 @@ type Cancel struct {
 
 // Transfer implements Request.
 func (c Cancel) Transfer() (namf.Transfer, error) {
-	return c.Target.encode(c.Key, c.Area, &ngap.CancelRequest{Key: c.Key, Area: c.Area, All: c.All})
+	return c.Target.encode(c.Key, c.Area, &warning.Cancel{Key: c.Key, Area: c.Area, All: c.All})
 }
 
 // Raw is any octets, for the AMF to relay as a PDU.

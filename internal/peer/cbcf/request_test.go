@@ -10,6 +10,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -61,7 +62,7 @@ func TestSafety(t *testing.T) {
 		{Warning{Key: dedupe.Key{MessageID: 4355}, Type: new(cbs.Tsunami), Target: named}, "ETWS type is tsunami"},
 		{Cancel{Key: key, All: true, Target: named}, "Cancel-All"},
 		{Raw{testPDU[:20], named}, "faulty"},
-		{Raw{must(ngap.Encode(&ngap.Reset{})), named}, "neither"},
+		{Raw{must(ngap.Encode(&ap.Reset{})), named}, "neither"},
 	} {
 		r := newRig(Config{})
 		r.amfs[1].Own = false

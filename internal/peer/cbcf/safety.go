@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -31,13 +32,13 @@ func danger(t namf.Transfer) string {
 	}
 	var key dedupe.Key
 	switch m := in.Message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		// Phones act on the type of a primary notification, whatever its identifier.
 		if kind := (*cbs.WarningType)(m.WarningType); kind != nil && kind.Kind() != cbs.Test {
 			return fmt.Sprintf("the ETWS type is %s, not test", kind)
 		}
 		key = m.Key
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		if m.All {
 			return "Cancel-All also stops real warnings"
 		}

@@ -5,8 +5,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 type set[T comparable] map[T]bool
@@ -46,7 +46,7 @@ func (s set[T]) holds(other set[T]) bool { return len(other) > 0 && s.shared(oth
 // target. A CBCF has no cell plan, so it also keeps what the responses listed.
 type scope struct {
 	// response and key tell the responses that belong to the request.
-	response ngap.Type
+	response warning.Type
 	key      dedupe.Key
 
 	form           cells.Form
@@ -71,15 +71,15 @@ type coverage struct {
 	stops []*scope
 }
 
-func (c coverage) judge(m *ngap.RestartIndication) func(cells.CGI) certainty {
+func (c coverage) judge(m *warning.Restart) func(cells.CGI) certainty {
 	covered, stopped := c.scope.judge(m), judgeAny(c.stops, m)
 	return func(cell cells.CGI) certainty { return min(covered(cell), inside-stopped(cell)) }
 }
 
 // judgeAny returns how sure a cell is to be in at least one of the places.
 func judgeAny[T interface {
-	judge(*ngap.RestartIndication) func(cells.CGI) certainty
-}](places []T, m *ngap.RestartIndication) func(cells.CGI) certainty {
+	judge(*warning.Restart) func(cells.CGI) certainty
+}](places []T, m *warning.Restart) func(cells.CGI) certainty {
 	var judges []func(cells.CGI) certainty
 	for _, place := range places {
 		judges = append(judges, place.judge(m))
@@ -92,7 +92,7 @@ func judgeAny[T interface {
 	}
 }
 
-func newScope(response ngap.Type, area cells.Area, t namf.Transfer) *scope {
+func newScope(response warning.Type, area cells.Area, t namf.Transfer) *scope {
 	s := &scope{
 		response: response, key: t.Key, form: area.Form, nodes: setOf(t.Nodes),
 		cells: setOf(area.Cells), tais: setOf(area.TAIs), emergencyAreas: setOf(area.EmergencyAreas),
@@ -132,7 +132,7 @@ const (
 // judge returns how sure each cell of a Restart Indication is to be in the scope.
 // The indication lists its cells' TAIs and emergency areas without saying which
 // cell has which, and not those of the node's other cells (TS 38.413 9.2.8.5).
-func (s *scope) judge(m *ngap.RestartIndication) func(cells.CGI) certainty {
+func (s *scope) judge(m *warning.Restart) func(cells.CGI) certainty {
 	area := inside
 	switch s.form {
 	case cells.ByTAI:

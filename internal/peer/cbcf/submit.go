@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -30,7 +31,7 @@ type request struct {
 	// doubt is set once an AMF may have acted without saying so, or was not reached.
 	doubt   bool
 	errs    []error
-	warning *warning
+	warning *liveWarning
 }
 
 type attempt struct {
@@ -57,9 +58,9 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 		return 0, err
 	}
 	switch m := message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		r.warning = c.begin(now, m, t)
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		c.cancel(now, m, t)
 	}
 	return r.sent.Request, nil
@@ -169,7 +170,7 @@ func (c *Core) conclude(now time.Duration, e *list.Element, result namf.Transfer
 	default:
 		c.emit(now, Event{Kind: Done, Request: event.Request, Key: event.Key, Err: errors.Join(r.errs...)})
 		if !r.doubt && r.sent.Kind == Sent {
-			c.end(now, EndRefused, func(w *warning) bool { return w == r.warning && !w.repeated })
+			c.end(now, EndRefused, func(w *liveWarning) bool { return w == r.warning && !w.repeated })
 		}
 	}
 }

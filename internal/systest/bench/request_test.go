@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/ngap/ngaptest"
 )
@@ -26,7 +27,7 @@ func BenchmarkRequestWith1000Cells(b *testing.B) {
 		b.Run(fmt.Sprint("own=", own), func(b *testing.B) {
 			config, host := generate(1, own, "mem://").Nodes[0], &sink{}
 			node, area := upNode(config, host, nil), cellList(config, 1000)
-			requests := [][]byte{warning(0, time.Hour, 9, area), warning(1, time.Hour, 9, area)}
+			requests := [][]byte{flood(0, time.Hour, 9, area), flood(1, time.Hour, 9, area)}
 			var ours, library []float64
 			sent := 0
 			for range 5 {
@@ -36,7 +37,7 @@ func BenchmarkRequestWith1000Cells(b *testing.B) {
 				}))
 				library = append(library, perCall(func() { check(ngaptest.LibraryParse(requests[0])) }))
 			}
-			if listed := must(ngap.Decode(host.last)).(*ngap.WriteReplaceResponse).Completed.Groups[0].Cells; len(listed) != own {
+			if listed := must(ngap.Decode(host.last)).(*warning.Response).Completed.Groups[0].Cells; len(listed) != own {
 				b.Fatalf("the response lists %d cells", len(listed))
 			}
 			figures(b, map[string]float64{"µs": median(ours), "library-µs": median(library), "times-faster": median(library) / median(ours)})

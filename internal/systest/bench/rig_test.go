@@ -14,6 +14,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
@@ -37,8 +38,8 @@ func check(err error) {
 
 var (
 	plmn       = must(cells.ParsePLMN("001-01"))
-	acceptance = must(ngap.Encode(&ngap.SetupResponse{
-		Name: "amf", GUAMIs: []ngap.GUAMI{{PLMN: plmn}}, PLMNs: []ngap.PLMNSlices{{PLMN: plmn, Slices: []cells.Slice{{SST: 1}}}},
+	acceptance = must(ngap.Encode(&ap.SetupResponse{
+		Name: "amf", GUAMIs: []ap.GUAMI{{PLMN: plmn}}, PLMNs: []ap.PLMNSlices{{PLMN: plmn, Slices: []cells.Slice{{SST: 1}}}},
 	}))
 )
 
@@ -53,7 +54,7 @@ func generate(nodes, cellsEach int, amf string) ran.Network {
 }
 
 // warning is one page of text. Alternating serials make each replace the last.
-func warning(serial int, period time.Duration, broadcasts uint16, area cells.Area) []byte {
+func flood(serial int, period time.Duration, broadcasts uint16, area cells.Area) []byte {
 	w := cbcf.Warning{
 		Key:  dedupe.Key{MessageID: 4380, Serial: dedupe.Serial(serial)},
 		Text: "This is a test.", Period: period, Broadcasts: broadcasts, Area: area,

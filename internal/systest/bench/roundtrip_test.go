@@ -12,7 +12,7 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
-var replacing = [][]byte{warning(0, time.Hour, 9, cells.Area{}), warning(1, time.Hour, 9, cells.Area{})}
+var replacing = [][]byte{flood(0, time.Hour, 9, cells.Area{}), flood(1, time.Hour, 9, cells.Area{})}
 
 // roundTrips keeps one request open on every link, and returns the rate.
 func roundTrips(conns []transport.Conn) float64 {

@@ -23,7 +23,7 @@ func (s size) run() (seconds, bytes float64) {
 	requests := make([][2][]byte, s.nodes)
 	for i, config := range net.Nodes {
 		area := cellList(config, s.list)
-		requests[i] = [2][]byte{warning(0, 7*time.Second, 99, area), warning(1, 7*time.Second, 99, area)}
+		requests[i] = [2][]byte{flood(0, 7*time.Second, 99, area), flood(1, 7*time.Second, 99, area)}
 	}
 	runtime.GC()
 	cpu, nodes, queue := cpuTime(), make([]*ran.Node, s.nodes), timeq.New(s.nodes)

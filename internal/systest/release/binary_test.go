@@ -6,7 +6,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"../../.."
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"

@@ -12,7 +12,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -84,7 +84,7 @@ func (a *Audit) tallyOf(s subject) *tally {
 // CBCF takes what the CBCF sent or learned.
 func (a *Audit) CBCF(e cbcf.Event) {
 	e.Cells = a.echoes.sift(e)
-	if m, ok := e.Message.(*ngap.WriteReplaceRequest); ok && e.Transfer != nil {
+	if m, ok := e.Message.(*warning.Request); ok && e.Transfer != nil {
 		for _, cell := range a.plan.covered(m.Area, e.Transfer) {
 			s := subject{m.Key, cell}
 			if l := a.responses.last(s); l != nil && !l.runsAt(e.At) {

@@ -7,7 +7,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/scheduler"
 )
 
@@ -29,7 +29,7 @@ type estimate struct {
 
 type request struct {
 	id      cbcf.RequestID
-	message *ngap.WriteReplaceRequest
+	message *warning.Request
 }
 
 // load is one stretch for which a cell is taken to hold a warning.
@@ -73,7 +73,7 @@ func (x *estimate) event(e cbcf.Event) {
 
 func (x *estimate) sent(e cbcf.Event) {
 	switch m := e.Message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		if e.Kind == cbcf.Sent {
 			x.requests[m.Key] = request{e.Request, m}
 			return
@@ -81,7 +81,7 @@ func (x *estimate) sent(e cbcf.Event) {
 		for _, cell := range x.plan.covered(m.Area, e.Transfer) {
 			x.reloads[subject{m.Key, cell}] = request{e.Request, m}
 		}
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		for _, cell := range x.plan.covered(m.Area, e.Transfer) {
 			if m.All {
 				x.sweeps[cell] = e.Request

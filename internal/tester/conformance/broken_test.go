@@ -10,6 +10,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -98,7 +100,7 @@ func (b *brokenAMF) Unsubscribe(ctx context.Context, id string) error {
 }
 
 // on applies an interceptor to one type of message.
-func on(t ngap.Type, do func(cells.NodeID, []byte, delivery)) amf.Interceptor {
+func on(t warning.Type, do func(cells.NodeID, []byte, delivery)) amf.Interceptor {
 	return func(node cells.NodeID, _ bool, pdu []byte, deliver delivery) {
 		if ngap.TypeOf(pdu) == t {
 			do(node, pdu, deliver)
@@ -108,9 +110,9 @@ func on(t ngap.Type, do func(cells.NodeID, []byte, delivery)) amf.Interceptor {
 	}
 }
 
-func drops(t ngap.Type) amf.Interceptor { return on(t, func(cells.NodeID, []byte, delivery) {}) }
+func drops(t warning.Type) amf.Interceptor { return on(t, func(cells.NodeID, []byte, delivery) {}) }
 
-func alters[M ngap.Message](change func(M)) amf.Interceptor {
+func alters[M ap.Message](change func(M)) amf.Interceptor {
 	var none M
 	return on(none.Type(), func(node cells.NodeID, pdu []byte, deliver delivery) {
 		m := must(ngap.Decode(pdu)).(M)

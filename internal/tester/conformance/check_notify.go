@@ -9,6 +9,8 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
@@ -24,7 +26,7 @@ func (b *bench) checkSubscribe(ctx context.Context) outcome {
 	return pass("201 with a Location and an id")
 }
 
-func responseTo(t ngap.Type, key dedupe.Key) func(notification) bool {
+func responseTo(t warning.Type, key dedupe.Key) func(notification) bool {
 	return func(n notification) bool { return n.message.Type() == t && hasKey(n.PDU, key) }
 }
 
@@ -33,7 +35,7 @@ func (b *bench) checkWarningResponse(ctx context.Context) outcome {
 	if !ok {
 		return o
 	}
-	return b.awaitLists(ctx, ngap.TypeWriteReplaceResponse, x.Key, 0)
+	return b.awaitLists(ctx, warning.TypeResponse, x.Key, 0)
 }
 
 func (b *bench) checkCancelResponse(ctx context.Context) outcome {
@@ -46,12 +48,12 @@ func (b *bench) checkCancelResponse(ctx context.Context) outcome {
 	if _, o, ok := b.deliver(ctx, cancelOf(w), firstGNB, secondGNB); !ok {
 		return o
 	}
-	return b.awaitLists(ctx, ngap.TypeCancelResponse, w.Key, 1)
+	return b.awaitLists(ctx, warning.TypeCancelResponse, w.Key, 1)
 }
 
 // awaitLists expects every cell of the first two gNBs with this count, in one
 // notification or in several.
-func (b *bench) awaitLists(ctx context.Context, t ngap.Type, key dedupe.Key, count uint16) outcome {
+func (b *bench) awaitLists(ctx context.Context, t warning.Type, key dedupe.Key, count uint16) outcome {
 	var want, got []cells.Reported
 	for _, cgi := range b.cellsOf(firstGNB, secondGNB) {
 		want = append(want, cells.Reported{CGI: cgi, Broadcasts: count})
@@ -69,7 +71,7 @@ func (b *bench) awaitLists(ctx context.Context, t ngap.Type, key dedupe.Key, cou
 	if len(heard) == 0 {
 		return fail("no %s reached the subscriber within %s%s", t, b.opts.Timeout, b.seen.aside())
 	}
-	b.works[responds] = b.works[responds] || t == ngap.TypeWriteReplaceResponse
+	b.works[responds] = b.works[responds] || t == warning.TypeResponse
 	switch {
 	case !slices.Equal(got, want):
 		return fail("the nodes reported the cells and counts %v, but the subscriber got %v", want, got[:min(len(got), 8)])
@@ -81,11 +83,11 @@ func (b *bench) awaitLists(ctx context.Context, t ngap.Type, key dedupe.Key, cou
 	return pass("the cells of both nodes came in %d notifications", len(heard))
 }
 
-func areaOf(m ngap.Message) cells.Report {
-	if cancel, ok := m.(*ngap.CancelResponse); ok {
+func areaOf(m ap.Message) cells.Report {
+	if cancel, ok := m.(*warning.CancelResponse); ok {
 		return cancel.Cancelled
 	}
-	return m.(*ngap.WriteReplaceResponse).Completed
+	return m.(*warning.Response).Completed
 }
 
 // checkEmptyArea cancels what was never sent, so the node answers without a list.
@@ -96,7 +98,7 @@ func (b *bench) checkEmptyArea(ctx context.Context) outcome {
 	}
 	var heard []notification
 	if b.await(ctx, func() bool {
-		heard = b.seen.heard(responseTo(ngap.TypeCancelResponse, x.Key))
+		heard = b.seen.heard(responseTo(warning.TypeCancelResponse, x.Key))
 		return slices.ContainsFunc(heard, func(n notification) bool { return slices.Contains(n.EmptyNodes, b.ids[firstGNB]) })
 	}) {
 		return pass("bcEmptyAreaList names the node that had nothing to stop")
@@ -113,22 +115,22 @@ func (b *bench) checkUnasked(ctx context.Context) outcome {
 		return o
 	}
 	b.settle(ctx)
-	if len(b.seen.heard(responseTo(ngap.TypeWriteReplaceResponse, x.Key))) > 0 {
+	if len(b.seen.heard(responseTo(warning.TypeResponse, x.Key))) > 0 {
 		return fail("a response was notified although sendRanResponse was not set")
 	}
 	return pass("nothing was notified without sendRanResponse")
 }
 
 func (b *bench) checkFailure(ctx context.Context) outcome {
-	return b.forwards(ctx, ran.Fail, ngap.TypeFailureIndication)
+	return b.forwards(ctx, ran.Fail, warning.TypeFailure)
 }
 
 func (b *bench) checkRestart(ctx context.Context) outcome {
-	return b.forwards(ctx, ran.Restart, ngap.TypeRestartIndication)
+	return b.forwards(ctx, ran.Restart, warning.TypeRestart)
 }
 
 // forwards disturbs a cell of the second gNB and expects the indication.
-func (b *bench) forwards(ctx context.Context, fault ran.FaultKind, t ngap.Type) outcome {
+func (b *bench) forwards(ctx context.Context, fault ran.FaultKind, t warning.Type) outcome {
 	if err := b.fleet.Apply(secondGNB, ran.Fault{Kind: fault, Cells: []cells.ID{1}}); err != nil {
 		return fail("%v", err)
 	}
@@ -140,7 +142,7 @@ func (b *bench) forwards(ctx context.Context, fault ran.FaultKind, t ngap.Type) 
 	var objections [][]byte
 	poll(ctx, patience, func() bool {
 		heard = b.seen.heard(func(n notification) bool { return n.message.Type() == t && nodeOf(n.message) == b.ids[secondGNB] })
-		objections = b.seen.pdus(secondGNB, ngap.TypeErrorIndication)
+		objections = b.seen.pdus(secondGNB, ap.TypeErrorIndication)
 		return len(heard)+len(objections) > 0
 	})
 	switch {
@@ -158,15 +160,15 @@ func (b *bench) forwards(ctx context.Context, fault ran.FaultKind, t ngap.Type) 
 	return fail("no %s reached the subscriber within %s%s", t, b.opts.Timeout, b.seen.aside())
 }
 
-func nodeOf(m ngap.Message) cells.NodeID {
-	if failure, ok := m.(*ngap.FailureIndication); ok {
+func nodeOf(m ap.Message) cells.NodeID {
+	if failure, ok := m.(*warning.Failure); ok {
 		return failure.Node
 	}
-	return m.(*ngap.RestartIndication).Node
+	return m.(*warning.Restart).Node
 }
 
 func causeOf(pdu []byte) string {
-	if m, ok := ngap.Receive(pdu).Message.(*ngap.ErrorIndication); ok && m.Cause != nil {
+	if m, ok := ngap.Receive(pdu).Message.(*ap.ErrorIndication); ok && m.Cause != nil {
 		return fmt.Sprintf(" (%s)", m.Cause)
 	}
 	return ""

@@ -15,6 +15,8 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
@@ -111,24 +113,24 @@ func brokenAMFs() map[string]trial {
 			return true
 		}}},
 		"wrong echo":       {flaw: flaw{result: func(r *namf.TransferResult) { r.Key.Serial++ }}, fails: "transfer-answer"},
-		"drops an IE":      {flaw: flaw{n2: alters(func(m *ngap.WriteReplaceRequest) { m.Coordinates = nil })}, fails: "warning-unchanged", finding: "first differing"},
-		"widens a cancel":  {flaw: flaw{n2: alters(func(m *ngap.CancelRequest) { m.Area = cells.Area{} })}, fails: "cancel-unchanged"},
+		"drops an IE":      {flaw: flaw{n2: alters(func(m *warning.Request) { m.Coordinates = nil })}, fails: "warning-unchanged", finding: "first differing"},
+		"widens a cancel":  {flaw: flaw{n2: alters(func(m *warning.Cancel) { m.Area = cells.Area{} })}, fails: "cancel-unchanged"},
 		"ignores TAIs":     {flaw: ignoresTAIs, fails: "route-by-tai", finding: "also reached gnb-3"},
 		"ignores its TAI":  {flaw: ignoresTAIs, oneTAC: true, fails: "route-by-tai", finding: "which no node serves"},
 		"ignores the RAT":  {flaw: routes(func(t *namf.Transfer) { t.RAT = nil }), fails: "route-by-rat"},
 		"no unknown TAIs":  {flaw: flaw{result: func(r *namf.TransferResult) { r.UnknownTAIs = nil }}, fails: "unknown-tai"},
 		"always notifies":  {flaw: routes(func(t *namf.Transfer) { t.SendRANResponse = true }), fails: "response-only-if-asked"},
-		"drops Failure":    {flaw: flaw{n2: drops(ngap.TypeFailureIndication)}, fails: "failure-indication"},
-		"drops Restart":    {flaw: flaw{n2: drops(ngap.TypeRestartIndication)}, fails: "restart-indication"},
-		"alters Restart":   {flaw: flaw{n2: alters(func(m *ngap.RestartIndication) { m.TAIs[0].TAC++ })}, fails: "restart-indication"},
+		"drops Failure":    {flaw: flaw{n2: drops(warning.TypeFailure)}, fails: "failure-indication"},
+		"drops Restart":    {flaw: flaw{n2: drops(warning.TypeRestart)}, fails: "restart-indication"},
+		"alters Restart":   {flaw: flaw{n2: alters(func(m *warning.Restart) { m.TAIs[0].TAC++ })}, fails: "restart-indication"},
 		"keeps notifying":  {flaw: flaw{keepsNotify: true}, fails: "unsubscribe"},
 		"no empty list":    {flaw: flaw{notification: func(n *namf.Notification) bool { n.EmptyNodes = nil; return true }}, fails: "empty-area"},
-		"drops a response": {flaw: flaw{n2: drops(ngap.TypeWriteReplaceResponse)}, fails: "warning-response", unsupported: "response-only-if-asked"},
-		"repeats warnings": {fails: "warning-unchanged", finding: "2 times", flaw: flaw{n2: on(ngap.TypeWriteReplaceRequest, func(node cells.NodeID, pdu []byte, deliver delivery) {
+		"drops a response": {flaw: flaw{n2: drops(warning.TypeResponse)}, fails: "warning-response", unsupported: "response-only-if-asked"},
+		"repeats warnings": {fails: "warning-unchanged", finding: "2 times", flaw: flaw{n2: on(warning.TypeRequest, func(node cells.NodeID, pdu []byte, deliver delivery) {
 			deliver(node, pdu)
 			deliver(node, pdu)
 		})}},
-		"loses counts": {fails: "cancel-response", flaw: flaw{n2: alters(func(m *ngap.CancelResponse) {
+		"loses counts": {fails: "cancel-response", flaw: flaw{n2: alters(func(m *warning.CancelResponse) {
 			for _, group := range m.Cancelled.Groups {
 				group.Cells[0].Broadcasts = 0
 			}
@@ -146,7 +148,7 @@ func brokenAMFs() map[string]trial {
 		"swallows a known key": {fails: "reload-one-node", finding: "the reload:", flaw: flaw{request: func(t *namf.Transfer) bool {
 			known := relayed[t.Key]
 			relayed[t.Key] = true
-			return !known || ngap.TypeOf(t.PDU) == ngap.TypeCancelRequest
+			return !known || ngap.TypeOf(t.PDU) == warning.TypeCancel
 		}}},
 	}
 }
@@ -162,21 +164,21 @@ func (w withoutLocation) WriteHeader(status int) {
 func unableAMFs() map[string]trial {
 	// pwsim's AMF answers a warning request from a node with an Error Indication.
 	objects := func(node cells.NodeID, _ bool, pdu []byte, deliver delivery) {
-		if t := ngap.TypeOf(pdu); t == ngap.TypeRestartIndication || t == ngap.TypeFailureIndication {
-			pdu = must(ngap.Encode(&ngap.CancelRequest{}))
+		if t := ngap.TypeOf(pdu); t == warning.TypeRestart || t == warning.TypeFailure {
+			pdu = must(ngap.Encode(&warning.Cancel{}))
 		}
 		deliver(node, pdu)
 	}
 	return map[string]trial{
 		"never answers NG Setup": {
-			flaw: flaw{n2: drops(ngap.TypeSetupRequest)}, fails: "ng-setup", unsupported: "*", passes: "subscribe transfer-answer",
+			flaw: flaw{n2: drops(ap.TypeSetupRequest)}, fails: "ng-setup", unsupported: "*", passes: "subscribe transfer-answer",
 			finding: "no answer to NG Setup within 2s. Sent PLMN 208-93; TAC 7",
 		},
 		"refuses NG Setup": {
-			flaw: flaw{config: amf.Config{Refuse: &ngap.CauseUnknownPLMN}}, fails: "ng-setup", unsupported: "*", passes: "subscribe transfer-answer",
+			flaw: flaw{config: amf.Config{Refuse: &ap.CauseUnknownPLMN}}, fails: "ng-setup", unsupported: "*", passes: "subscribe transfer-answer",
 			finding: "NG Setup refused: misc: unknown PLMN",
 		},
-		"takes no ng-eNB": {flaw: flaw{n2: on(ngap.TypeSetupRequest, func(node cells.NodeID, pdu []byte, deliver delivery) {
+		"takes no ng-eNB": {flaw: flaw{n2: on(ap.TypeSetupRequest, func(node cells.NodeID, pdu []byte, deliver delivery) {
 			if node.RAT == cells.NR {
 				deliver(node, pdu)
 			}
@@ -212,7 +214,7 @@ func leftBehind(t *testing.T, b *brokenAMF) {
 		if err := cbcf.CheckSafe(transfer); err != nil {
 			t.Error(err)
 		}
-		m, isWarning := must(ngap.Decode(transfer.PDU)).(*ngap.WriteReplaceRequest)
+		m, isWarning := must(ngap.Decode(transfer.PDU)).(*warning.Request)
 		if onAir[transfer.Key] = isWarning; isWarning && (!m.Concurrent || m.Area.Form != cells.ByCell) {
 			t.Errorf("%s could disturb a real cell", m.Key)
 		}

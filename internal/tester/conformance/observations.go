@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
@@ -27,7 +29,7 @@ type observations struct {
 
 type notification struct {
 	namf.Notification
-	message ngap.Message
+	message ap.Message
 }
 
 func keep[T any](list []T, item T) []T {
@@ -49,7 +51,7 @@ func (o *observations) event(e ran.Event) {
 }
 
 func (o *observations) notified(n namf.Notification, err error) {
-	var message ngap.Message
+	var message ap.Message
 	if err == nil {
 		message, err = ngap.Decode(n.PDU)
 	}
@@ -95,11 +97,11 @@ func (o *observations) aired(key dedupe.Key) (n int) {
 
 // pdus returns a node's messages of one type: those it received or, for the two
 // warning indications, those it sent.
-func (o *observations) pdus(node string, t ngap.Type) (pdus [][]byte) {
+func (o *observations) pdus(node string, t warning.Type) (pdus [][]byte) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	for _, e := range o.events {
-		sent := t == ngap.TypeFailureIndication || t == ngap.TypeRestartIndication
+		sent := t == warning.TypeFailure || t == warning.TypeRestart
 		if e.Kind == ran.EventN2 && e.Node == node && e.Sent == sent && ngap.TypeOf(e.PDU) == t {
 			pdus = append(pdus, e.PDU)
 		}

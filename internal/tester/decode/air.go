@@ -6,7 +6,7 @@ import (
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/timeq"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/sib"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -23,7 +23,7 @@ type air struct {
 
 // airing is one warning in one node. Cells go by their position in the plan.
 type airing struct {
-	request *ngap.WriteReplaceRequest
+	request *warning.Request
 	due     *timeq.Queue
 	counts  []int
 	// holders is the cells that ever took it, and surplus the passes due in none.
@@ -45,7 +45,7 @@ func (n *node) schedule(c *cell, r *record) {
 		n.airings[r.key()] = a
 	}
 	i, _ := n.table.Index(c.ID)
-	if a.request = r.message.(*ngap.WriteReplaceRequest); !a.held[i] {
+	if a.request = r.message.(*warning.Request); !a.held[i] {
 		a.held[i], a.holders = true, append(a.holders, i)
 	}
 	a.due.Set(i, r.at)
@@ -78,7 +78,7 @@ func (a *airing) next(n *node) int {
 		if s == nil || s.stopped {
 			continue
 		}
-		m := s.first.message.(*ngap.WriteReplaceRequest)
+		m := s.first.message.(*warning.Request)
 		if s.passes++; m.AirsContent() && s.passes != int(m.Broadcasts) {
 			a.due.Set(i, min(due+time.Duration(m.Period)*time.Second, 2*maxSpan))
 		}

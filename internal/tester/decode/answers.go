@@ -5,19 +5,21 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // key is the zero Key if the message has none that can be read.
 func (p *pdu) key() dedupe.Key {
 	switch m := p.message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		return m.Key
-	case *ngap.WriteReplaceResponse:
+	case *warning.Response:
 		return m.Key
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		return m.Key
-	case *ngap.CancelResponse:
+	case *warning.CancelResponse:
 		return m.Key
 	}
 	if p.block != nil {
@@ -29,19 +31,19 @@ func (p *pdu) key() dedupe.Key {
 
 func (p *pdu) area() cells.Area {
 	switch m := p.message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		return m.Area
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		return m.Area
 	}
 	return cells.Area{Form: cells.Unknown}
 }
 
-func reportIn(message ngap.Message) cells.Report {
+func reportIn(message ap.Message) cells.Report {
 	switch m := message.(type) {
-	case *ngap.WriteReplaceResponse:
+	case *warning.Response:
 		return m.Completed
-	case *ngap.CancelResponse:
+	case *warning.CancelResponse:
 		return m.Cancelled
 	}
 	return cells.Report{}
@@ -49,12 +51,12 @@ func reportIn(message ngap.Message) cells.Report {
 
 // listed yields the cells of a response or an indication. One that is in two
 // emergency areas comes twice.
-func listed(message ngap.Message) iter.Seq[cells.Reported] {
+func listed(message ap.Message) iter.Seq[cells.Reported] {
 	var named []cells.CGI
 	switch m := message.(type) {
-	case *ngap.RestartIndication:
+	case *warning.Restart:
 		named = m.Cells
-	case *ngap.FailureIndication:
+	case *warning.Failure:
 		named = m.Cells
 	}
 	return func(yield func(cells.Reported) bool) {
@@ -102,11 +104,11 @@ func (c *Capture) pairAnswers() {
 		open[s] = list
 	}
 	for _, r := range c.records {
-		exact := subject{r.node, r.amf, r.typ.ProcedureCode(), r.key(), false}
+		exact := subject{r.node, r.amf, ngap.Protocol.ProcedureCode(r.typ), r.key(), false}
 		of := func(procedure int) subject {
 			return subject{node: r.node, amf: r.amf, procedure: procedure, anyKey: true}
 		}
-		switch m, isError := r.message.(*ngap.ErrorIndication); {
+		switch m, isError := r.message.(*ap.ErrorIndication); {
 		case r.role == request:
 			open[exact], open[of(exact.procedure)] = append(open[exact], r), append(open[of(exact.procedure)], r)
 			if r.fault != nil {

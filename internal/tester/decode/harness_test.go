@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/capture"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
@@ -91,7 +92,7 @@ func tapeOf(t testing.TB, pcap []byte) (messages tape) {
 }
 
 // add appends a message between two addresses.
-func (m *tape) add(t testing.TB, at time.Duration, from, to string, message ngap.Message) {
+func (m *tape) add(t testing.TB, at time.Duration, from, to string, message ap.Message) {
 	t.Helper()
 	octets, err := ngap.Encode(message)
 	must(t, err)

@@ -7,7 +7,7 @@ import (
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -105,9 +105,9 @@ func (c *Capture) judge() error {
 			j.indicate(r)
 		case request:
 			r.node.touched = true
-			if m, ok := r.message.(*ngap.WriteReplaceRequest); ok && !r.refused() {
+			if m, ok := r.message.(*warning.Request); ok && !r.refused() {
 				j.write(r, m)
-			} else if m, ok := r.message.(*ngap.CancelRequest); ok && !r.refused() {
+			} else if m, ok := r.message.(*warning.Cancel); ok && !r.refused() {
 				j.cancel(r, m)
 			}
 		}
@@ -130,7 +130,7 @@ func (j *judge) indicate(r *record) {
 		r.routine = r.copyOf.routine
 		return
 	}
-	n, failed := r.node, r.typ == ngap.TypeFailureIndication
+	n, failed := r.node, r.typ == warning.TypeFailure
 	n.touched = n.touched || failed
 	r.routine = !n.touched
 	affected := n.listedIn(r)
@@ -165,7 +165,7 @@ func concerned(r *record) (all []*cell, answered map[*cell]bool) {
 	return all, answered
 }
 
-func (j *judge) cancel(r *record, m *ngap.CancelRequest) {
+func (j *judge) cancel(r *record, m *warning.Cancel) {
 	j.markCopy(r)
 	all, _ := concerned(r)
 	for _, c := range append(all, &r.node.whole) {
@@ -177,7 +177,7 @@ func (j *judge) cancel(r *record, m *ngap.CancelRequest) {
 	}
 }
 
-func (j *judge) write(r *record, m *ngap.WriteReplaceRequest) {
+func (j *judge) write(r *record, m *warning.Request) {
 	if j.firsts[m.Key] == nil {
 		j.firsts[m.Key] = r
 	}
@@ -193,7 +193,7 @@ func (j *judge) write(r *record, m *ngap.WriteReplaceRequest) {
 	}
 }
 
-func (j *judge) writeCell(r *record, m *ngap.WriteReplaceRequest, c *cell, taken, answered bool) {
+func (j *judge) writeCell(r *record, m *warning.Request, c *cell, taken, answered bool) {
 	s := c.spells[m.Key]
 	switch {
 	case s == nil:
@@ -221,7 +221,7 @@ func (j *judge) writeCell(r *record, m *ngap.WriteReplaceRequest, c *cell, taken
 	}
 }
 
-func (j *judge) start(r *record, m *ngap.WriteReplaceRequest, c *cell) {
+func (j *judge) start(r *record, m *warning.Request, c *cell) {
 	if !m.Concurrent && m.Airs() {
 		for _, s := range c.live {
 			if s.stop(r); s.ender == r && c.node != nil {

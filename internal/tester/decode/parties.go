@@ -9,8 +9,9 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 const ngapPort = 38412
@@ -52,27 +53,27 @@ type node struct {
 	id      cells.NodeID
 	// assumedID is set if no message gave the id.
 	assumedID bool
-	setup     *ngap.SetupRequest
+	setup     *ap.SetupRequest
 	// amfs is those that accepted the node, or talked with it about warnings.
 	amfs []*amf
 	plan
 	history
 }
 
-var roles = [ngap.NumTypes]role{
-	ngap.TypeWriteReplaceRequest: request, ngap.TypeCancelRequest: request,
-	ngap.TypeWriteReplaceResponse: response, ngap.TypeCancelResponse: response,
-	ngap.TypeRestartIndication: indication, ngap.TypeFailureIndication: indication,
+var roles = map[warning.Type]role{
+	warning.TypeRequest: request, warning.TypeCancel: request,
+	warning.TypeResponse: response, warning.TypeCancelResponse: response,
+	warning.TypeRestart: indication, warning.TypeFailure: indication,
 }
 
 // sentByNode has the messages that only one side may send.
-var sentByNode = map[ngap.Type]bool{
-	ngap.TypeWriteReplaceResponse: true, ngap.TypeCancelResponse: true, ngap.TypeRestartIndication: true, ngap.TypeFailureIndication: true,
-	ngap.TypeSetupRequest: true, ngap.TypeRANConfigUpdate: true, ngap.TypeAMFConfigAck: true, ngap.TypeAMFConfigFailure: true,
+var sentByNode = map[warning.Type]bool{
+	warning.TypeResponse: true, warning.TypeCancelResponse: true, warning.TypeRestart: true, warning.TypeFailure: true,
+	ap.TypeSetupRequest: true, ap.TypeRANConfigUpdate: true, ap.TypeAMFConfigAck: true, ap.TypeAMFConfigFailure: true,
 
-	ngap.TypeWriteReplaceRequest: false, ngap.TypeCancelRequest: false, ngap.TypeSetupResponse: false, ngap.TypeSetupFailure: false,
-	ngap.TypeRANConfigAck: false, ngap.TypeRANConfigFailure: false, ngap.TypeAMFConfigUpdate: false, ngap.TypeAMFStatusIndication: false,
-	ngap.TypeOverloadStart: false, ngap.TypeOverloadStop: false,
+	warning.TypeRequest: false, warning.TypeCancel: false, ap.TypeSetupResponse: false, ap.TypeSetupFailure: false,
+	ap.TypeRANConfigAck: false, ap.TypeRANConfigFailure: false, ap.TypeAMFConfigUpdate: false, ap.TypeAMFStatusIndication: false,
+	ap.TypeOverloadStart: false, ap.TypeOverloadStop: false,
 }
 
 func (r *record) fromNode() bool { return r.sender == r.link.nodeSide }
@@ -143,13 +144,13 @@ func (d *directory) survey(r *record, seen map[cellOnLink]bool) {
 	}
 }
 
-func nodeIn(message ngap.Message) (id cells.NodeID, named bool) {
+func nodeIn(message ap.Message) (id cells.NodeID, named bool) {
 	switch m := message.(type) {
-	case *ngap.SetupRequest:
+	case *ap.SetupRequest:
 		id = m.Node
-	case *ngap.RestartIndication:
+	case *warning.Restart:
 		id = m.Node
-	case *ngap.FailureIndication:
+	case *warning.Failure:
 		id = m.Node
 	}
 	return id, id.Validate() == nil
@@ -166,17 +167,17 @@ func (d *directory) nodeWith(id cells.NodeID, l *link) *node {
 func (d *directory) attribute(r *record) {
 	l := r.link
 	// Another node may come to use the same ports.
-	if setup, ok := r.message.(*ngap.SetupRequest); ok && r.fromNode() && setup.Node.Validate() == nil {
+	if setup, ok := r.message.(*ap.SetupRequest); ok && r.fromNode() && setup.Node.Validate() == nil {
 		l.node = d.nodeWith(setup.Node, l)
 		l.node.setup = setup
 	}
 	r.node, r.amf = l.node, l.amf
-	if r.typ == ngap.TypeSetupRequest {
+	if r.typ == ap.TypeSetupRequest {
 		l.setup = r
-	} else if l.setup != nil && (r.typ == ngap.TypeSetupResponse || r.typ == ngap.TypeSetupFailure) {
+	} else if l.setup != nil && (r.typ == ap.TypeSetupResponse || r.typ == ap.TypeSetupFailure) {
 		l.setup.routine = true
 	}
-	accepted, _ := r.message.(*ngap.SetupResponse)
+	accepted, _ := r.message.(*ap.SetupResponse)
 	if accepted != nil {
 		r.amf.name = accepted.Name
 	}

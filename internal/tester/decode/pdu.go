@@ -10,6 +10,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/sib"
@@ -33,7 +34,7 @@ func NGAP(w io.Writer, octets []byte) error {
 	}
 	s := speaker{longest: math.MaxInt, cells: cgiText(math.MaxInt)}
 	lines := s.details(message)
-	if message.Type() == ngap.TypeOther {
+	if message.Type() == ap.TypeOther {
 		lines = []string{"this procedure is not about warnings, and its contents are not decoded"}
 	} else if tolerated := ngap.Receive(octets).Err; tolerated != nil {
 		lines = append(lines, "a fault that the receiver passes over: "+tolerated.Error())

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -127,7 +128,7 @@ func (p *planner) add(n *node, cgi cells.CGI) *cell {
 func (p *planner) learnCells(r *record) {
 	var tacs []cells.TAC
 	var areas []cells.EmergencyAreaID
-	restart, _ := r.message.(*ngap.RestartIndication)
+	restart, _ := r.message.(*warning.Restart)
 	if restart != nil {
 		tacs = sortedTACs(restart.TAIs)
 	} else if r.answers != nil {
@@ -193,7 +194,7 @@ func (c *cell) narrow(tacs []cells.TAC, among bool) {
 // learnFromSilence takes a cell that a response leaves out to be outside the
 // request's tracking areas. It may only have been out of order.
 func learnFromSilence(r *record, tacs []cells.TAC) {
-	if m, ok := r.message.(*ngap.WriteReplaceRequest); !ok || tacs == nil || !m.Airs() {
+	if m, ok := r.message.(*warning.Request); !ok || tacs == nil || !m.Airs() {
 		return
 	}
 	answered := r.node.listedIn(r.answer)

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/capture"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/sib"
@@ -45,9 +47,9 @@ type Capture struct {
 // pdu is shared by all the records that have the same octets.
 type pdu struct {
 	octets []byte
-	typ    ngap.Type
+	typ    warning.Type
 	// One of these is set.
-	message ngap.Message
+	message ap.Message
 	block   *sib.Block
 	fault   error
 }
@@ -206,7 +208,7 @@ func (r *reader) count(kind capture.Kind, p *pdu) bool {
 	if p.fault == nil && roles[p.typ] == aside {
 		r.others[messageName(p.message)]++
 	}
-	_, unmodelled := p.message.(*ngap.Other)
+	_, unmodelled := p.message.(*ap.Other)
 	return !unmodelled
 }
 

@@ -14,6 +14,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/testenv"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -89,11 +91,11 @@ func TestTextFromTheNetworkStaysText(t *testing.T) {
 	dcs, content, err := cbs.Encode("a\x1b[2J\nb: \u202e\u2028\ufeff\u0085", cbs.Options{Coding: cbs.UCS2})
 	must(t, err)
 	var m tape
-	warning := ngap.WriteReplaceRequest{Key: flood, Broadcasts: 1, DCS: &dcs, Content: content}
+	warning := warning.Request{Key: flood, Broadcasts: 1, DCS: &dcs, Content: content}
 	m.add(t, 0, amfAt, nodeAt, &warning)
 	warning.Area = cells.Area{Form: cells.ByTAI, TAIs: []cells.TAI{{PLMN: cells.PLMN{0x99, 0xf9, 0x99}}}}
 	m.add(t, time.Second, amfAt, nodeAt, &warning)
-	m.add(t, time.Second, nodeAt, amfAt, &ngap.Other{ProcedureCode: 15, Criticality: ngap.Ignore})
+	m.add(t, time.Second, nodeAt, amfAt, &ap.Other{ProcedureCode: 15, Criticality: ap.Ignore})
 	c := m.read(t)
 	wantText(t, output(t, c.Report), "[2J b:", "1  InitialUEMessage")
 	wantPrintable(t, output(t, c.Report))

@@ -13,8 +13,8 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // The copies of a request that several nodes get within a window make one step.
@@ -161,7 +161,7 @@ func (w *writer) writeFault(b batch) {
 		return // the note on foreign cells covers it
 	}
 	action := "restart"
-	if b[0].typ == ngap.TypeFailureIndication {
+	if b[0].typ == warning.TypeFailure {
 		action = "fail"
 	}
 	w.step(fmt.Sprint("frame ", b[0].frame))

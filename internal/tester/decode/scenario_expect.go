@@ -8,13 +8,13 @@ import (
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // mailbox is the responses to one kind of request for one key at one AMF. An
 // expectation sees only each node's latest.
 type mailbox struct {
-	typ ngap.Type
+	typ warning.Type
 	key dedupe.Key
 	amf *amf
 }
@@ -58,7 +58,7 @@ func (w *writer) expectBefore(batches []batch) {
 
 func (m *mail) expect(box mailbox, list *expectations) {
 	kind := scenario.Response
-	if box.typ == ngap.TypeCancelRequest {
+	if box.typ == warning.TypeCancel {
 		kind = scenario.CancelResponse
 	}
 	subject := keyFields(box.key) + ", amf: " + scenario.Scalar(box.amf.name)
@@ -84,7 +84,7 @@ func answerFields(requests ...*record) string {
 			}
 		}
 	}
-	if requests[0].typ == ngap.TypeCancelRequest && len(counts) > 0 {
+	if requests[0].typ == warning.TypeCancel && len(counts) > 0 {
 		return countFields(counts)
 	}
 	return "cells: " + flow(placeNames(sorted(slices.Collect(maps.Keys(counts)))))
@@ -127,7 +127,7 @@ func (w *writer) expectAtEnd() {
 		} else if r.answer == nil {
 			unanswered = append(unanswered, r)
 		}
-		if r.typ == ngap.TypeWriteReplaceRequest && r.node.audible {
+		if r.typ == warning.TypeRequest && r.node.audible {
 			sent.add(r.key(), r.node)
 		}
 	}

@@ -11,8 +11,8 @@ import (
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // form is a request as a step spells it, but for its AMFs and nodes.
@@ -37,9 +37,9 @@ func (w *writer) formOf(p *pdu) form {
 	var rebuilt cbcf.Request
 	f := form{fields: []string{keyFields(p.key())}, tais: p.area().TAIs}
 	switch m := p.message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		f.action, rebuilt = "send", w.spellWarning(&f, m)
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		if m.All {
 			f.add("all: true")
 		}
@@ -58,7 +58,7 @@ func rawForm(p *pdu, comments ...string) form {
 	return form{action: "raw", fields: []string{fmt.Sprintf("pdu: %x", p.octets)}, comments: comments}
 }
 
-func (w *writer) spellWarning(f *form, m *ngap.WriteReplaceRequest) cbcf.Warning {
+func (w *writer) spellWarning(f *form, m *warning.Request) cbcf.Warning {
 	warning := cbcf.Warning{Key: m.Key, Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent}
 	if m.WarningType != nil {
 		name := cbs.WarningType(*m.WarningType).String()
@@ -80,7 +80,7 @@ func (w *writer) spellWarning(f *form, m *ngap.WriteReplaceRequest) cbcf.Warning
 	return warning
 }
 
-func spellTrigger(f *form, m *ngap.WriteReplaceRequest, warning *cbcf.Warning) bool {
+func spellTrigger(f *form, m *warning.Request, warning *cbcf.Warning) bool {
 	trigger, err := cbs.DecodeTrigger(m.Content)
 	if err != nil || m.Key.MessageID != cbs.TriggerID || len(trigger.Keys) == 0 {
 		return false
@@ -91,7 +91,7 @@ func spellTrigger(f *form, m *ngap.WriteReplaceRequest, warning *cbcf.Warning) b
 	return true
 }
 
-func spellText(f *form, m *ngap.WriteReplaceRequest, warning *cbcf.Warning) {
+func spellText(f *form, m *warning.Request, warning *cbcf.Warning) {
 	text, err := cbs.Decode(*m.DCS, m.Content)
 	if err != nil {
 		return

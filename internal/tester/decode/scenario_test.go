@@ -16,6 +16,8 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/capture"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/scenarios"
@@ -150,15 +152,15 @@ var (
 
 const nodeAt, amfAt = "192.0.2.1:40000", "192.0.2.2:38412"
 
-func primary(key dedupe.Key, area cells.Area) *ngap.WriteReplaceRequest {
-	return &ngap.WriteReplaceRequest{Key: key, Area: area, Broadcasts: 1, WarningType: new(uint16(0))}
+func primary(key dedupe.Key, area cells.Area) *warning.Request {
+	return &warning.Request{Key: key, Area: area, Broadcasts: 1, WarningType: new(uint16(0))}
 }
 
 // A node may answer by cell whatever the request's form, which leaves the areas to be worked out.
 func TestAreasAreInferredFromListsByCell(t *testing.T) {
 	var m tape
-	served := []ngap.PLMNSlices{{PLMN: plmn, Slices: []cells.Slice{{SST: 1}}}}
-	m.add(t, 0, nodeAt, amfAt, &ngap.SetupRequest{Node: gnb, PagingDRX: 128, TAs: []ngap.SupportedTA{{TAC: 5, PLMNs: served}, {TAC: 6, PLMNs: served}}})
+	served := []ap.PLMNSlices{{PLMN: plmn, Slices: []cells.Slice{{SST: 1}}}}
+	m.add(t, 0, nodeAt, amfAt, &ap.SetupRequest{Node: gnb, PagingDRX: 128, TAs: []ap.SupportedTA{{TAC: 5, PLMNs: served}, {TAC: 6, PLMNs: served}}})
 	for i, step := range []struct {
 		area cells.Area
 		cell cells.ID
@@ -168,7 +170,7 @@ func TestAreasAreInferredFromListsByCell(t *testing.T) {
 	} {
 		key, at := dedupe.Key{MessageID: 4352, Serial: dedupe.Serial(i)}, time.Duration(i+1)*time.Second
 		m.add(t, at, amfAt, nodeAt, primary(key, step.area))
-		m.add(t, at, nodeAt, amfAt, &ngap.WriteReplaceResponse{Key: key, Completed: cells.Report{
+		m.add(t, at, nodeAt, amfAt, &warning.Response{Key: key, Completed: cells.Report{
 			Form: cells.ByCell, Groups: []cells.Group{{Cells: []cells.Reported{{CGI: gnb.CGI(step.cell)}}}},
 		}})
 	}
@@ -182,18 +184,18 @@ func TestAreasAreInferredFromListsByCell(t *testing.T) {
 func TestEachNodeKeepsItsTime(t *testing.T) {
 	var m tape
 	for i, at := range []time.Duration{0, 300 * time.Microsecond, 250 * time.Millisecond} {
-		m.add(t, at, amfAt, fmt.Sprintf("192.0.2.%d:40000", 11+i), &ngap.CancelRequest{Key: flood})
+		m.add(t, at, amfAt, fmt.Sprintf("192.0.2.%d:40000", 11+i), &warning.Cancel{Key: flood})
 	}
 	wantText(t, output(t, m.read(t).Scenario), "nodes: [192.0.2.11, 192.0.2.12]}\n  - at: 0.25s # frame 3\n", "nodes: [192.0.2.13]}")
 }
 
 func TestLimitsOfAScenario(t *testing.T) {
 	var long, many, spread tape
-	long.add(t, 0, amfAt, nodeAt, &ngap.CancelRequest{Key: flood})
-	long.add(t, scenario.MaxLength, amfAt, nodeAt, &ngap.CancelRequest{Key: flood})
+	long.add(t, 0, amfAt, nodeAt, &warning.Cancel{Key: flood})
+	long.add(t, scenario.MaxLength, amfAt, nodeAt, &warning.Cancel{Key: flood})
 	for i := range scenario.MaxSteps + 1 {
-		many.add(t, time.Duration(i)*time.Second, amfAt, nodeAt, &ngap.CancelRequest{Key: flood})
-		spread.add(t, time.Duration(i)*2*time.Millisecond, amfAt, fmt.Sprintf("192.0.2.1:%d", 1+i%50), &ngap.CancelRequest{Key: flood})
+		many.add(t, time.Duration(i)*time.Second, amfAt, nodeAt, &warning.Cancel{Key: flood})
+		spread.add(t, time.Duration(i)*2*time.Millisecond, amfAt, fmt.Sprintf("192.0.2.1:%d", 1+i%50), &warning.Cancel{Key: flood})
 	}
 	wantText(t, fmt.Sprint(long.read(t).Scenario(io.Discard)), "test.pcap: the capture lasts 744h0m0s", "editcap")
 	wantText(t, fmt.Sprint(many.read(t).Scenario(io.Discard)), "needs 20001 steps")

@@ -10,7 +10,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // storyWindow is how long an AMF may take to pass one request to all its nodes.
@@ -24,7 +25,7 @@ func (p *reporter) story() {
 			return likeness{}, false
 		case r.role == indication:
 			return likeness{kind: fmt.Sprint(r.typ, r.routine)}, true
-		case r.fault == nil && (r.typ == ngap.TypeSetupRequest || r.typ == ngap.TypeSetupResponse):
+		case r.fault == nil && (r.typ == ap.TypeSetupRequest || r.typ == ap.TypeSetupResponse):
 			return likeness{amf: r.amf, kind: r.typ.String()}, !r.routine
 		}
 		return likeness{r.pdu, r.amf, fmt.Sprint(r.fromNode())}, r.fault != nil || roles[r.typ] != aside || slices.Contains(troubles, r.typ)
@@ -57,12 +58,12 @@ func (p *reporter) story() {
 	}
 }
 
-var troubles = []ngap.Type{ngap.TypeSetupFailure, ngap.TypeRANConfigFailure, ngap.TypeAMFConfigFailure, ngap.TypeErrorIndication, ngap.TypeReset}
+var troubles = []warning.Type{ap.TypeSetupFailure, ap.TypeRANConfigFailure, ap.TypeAMFConfigFailure, ap.TypeErrorIndication, ap.TypeReset}
 
 // request leaves out the details of octets that have been explained before.
 func (p *reporter) request(b batch, inFull bool) []string {
 	r, verb := b[0], "sends warning "+b[0].key().String()+" to"
-	if m, ok := r.message.(*ngap.CancelRequest); ok && m.All {
+	if m, ok := r.message.(*warning.Cancel); ok && m.All {
 		verb = "cancels all warnings at"
 	} else if ok {
 		verb = "cancels " + m.Key.String() + " at"
@@ -150,16 +151,16 @@ func (p *reporter) verdicts(b batch, batchOf map[*record]*record) (lines []strin
 	return lines
 }
 
-func differs(a, b ngap.Message) bool {
-	x, _ := a.(*ngap.WriteReplaceRequest)
-	y, _ := b.(*ngap.WriteReplaceRequest)
+func differs(a, b ap.Message) bool {
+	x, _ := a.(*warning.Request)
+	y, _ := b.(*warning.Request)
 	return x != nil && y != nil && (!bytes.Equal(x.Content, y.Content) || !bytes.Equal(x.Coordinates, y.Coordinates))
 }
 
 func tellVerdict(v verdict, earlier, ender *record, where, delay string) string {
 	original := fmt.Sprintf("of frame %d %s, %s after that came through %s", earlier.frame, where, delay, earlier.amf.title())
 	ending := "had finished by its schedule"
-	if ender != nil && ender.typ == ngap.TypeCancelRequest {
+	if ender != nil && ender.typ == warning.TypeCancel {
 		ending = fmt.Sprintf("was cancelled in frame %d", ender.frame)
 	} else if ender != nil {
 		ending = fmt.Sprintf("was replaced in frame %d", ender.frame)
@@ -180,7 +181,7 @@ func tellVerdict(v verdict, earlier, ender *record, where, delay string) string 
 // answers tells how the nodes of a batch answered, those that did alike together.
 func (p *reporter) answers(b batch) (lines []string) {
 	type manner struct {
-		typ  ngap.Type
+		typ  warning.Type
 		text string
 	}
 	var groups grouped[manner, *record]
@@ -203,7 +204,7 @@ func (p *reporter) answers(b batch) (lines []string) {
 		what, details := "response", []string{strings.TrimSpace(m.text)}
 		if list[0].refused() {
 			what = "REFUSED with an Error Indication"
-		} else if m.typ != ngap.TypeOther {
+		} else if m.typ != ap.TypeOther {
 			details = append(p.lists(m.typ, mapped(list, func(r *record) cells.Report { return reportIn(r.answer.message) })...), m.text)
 		}
 		delays := mapped(list, func(r *record) time.Duration { return r.answer.at - r.at })
@@ -217,11 +218,11 @@ func (p *reporter) answers(b batch) (lines []string) {
 	return lines
 }
 
-func diagnosticsIn(response ngap.Message) *ngap.Diagnostics {
-	if m, ok := response.(*ngap.CancelResponse); ok {
+func diagnosticsIn(response ap.Message) *ap.Diagnostics {
+	if m, ok := response.(*warning.CancelResponse); ok {
 		return m.Diagnostics
 	}
-	return response.(*ngap.WriteReplaceResponse).Diagnostics
+	return response.(*warning.Response).Diagnostics
 }
 
 func (p *reporter) indication(b batch, copies map[*record][]*amf) []string {
@@ -236,7 +237,7 @@ func (p *reporter) indication(b batch, copies map[*record][]*amf) []string {
 	what := "FAILURE of"
 	if b[0].routine {
 		what = "restart, before any warning, of"
-	} else if b[0].typ == ngap.TypeRestartIndication {
+	} else if b[0].typ == warning.TypeRestart {
 		what = "RESTART, with all warnings lost, of"
 	}
 	return []string{fmt.Sprintf("%s %s, reported to %s", what, p.cgis(named), amfNames(distinct(told)))}
@@ -251,11 +252,11 @@ func (p *reporter) aside(b batch) []string {
 	switch {
 	case r.fault != nil:
 		return []string{fmt.Sprintf("a faulty PDU from %s to %s", from, to), r.fault.Error()}
-	case r.typ == ngap.TypeSetupRequest:
+	case r.typ == ap.TypeSetupRequest:
 		return []string{fmt.Sprintf("NG Setup from %s to %s, with no answer in the capture", from, to)}
-	case r.typ == ngap.TypeSetupResponse:
+	case r.typ == ap.TypeSetupResponse:
 		return []string{fmt.Sprintf("NG Setup again between %s and %s", to, from)}
-	case r.typ == ngap.TypeSetupFailure:
+	case r.typ == ap.TypeSetupFailure:
 		return append([]string{fmt.Sprintf("%s REFUSES the NG Setup of %s", from, to)}, p.details(r.message)...)
 	case r.role == response:
 		return append([]string{fmt.Sprintf("%s for %s from %s to %s, with no request in the capture", r.typ, r.key(), from, to)}, p.details(r.message)...)

@@ -8,15 +8,15 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/sib"
 )
 
 // summary says what came of each warning.
 func (p *reporter) summary() {
 	var byKey grouped[dedupe.Key, *record]
-	all := func(r *record) bool { m, ok := r.message.(*ngap.CancelRequest); return ok && m.All }
+	all := func(r *record) bool { m, ok := r.message.(*warning.Cancel); return ok && m.All }
 	for _, r := range p.records {
 		// The key of a Cancel-All names no warning.
 		if r.role == aside || r.role == indication || r.fault != nil || all(r) || r.answers != nil && all(r.answers) {
@@ -47,17 +47,17 @@ func (p *reporter) outcome(records []*record) (lines []string) {
 	)
 	for _, r := range records {
 		switch m := r.message.(type) {
-		case *ngap.WriteReplaceRequest:
+		case *warning.Request:
 			if requests = append(requests, r); len(requests) == 1 && m.Content != nil {
 				lines = append(lines, content(m.Key.MessageID, m.DCS, m.Content))
 			}
-		case *ngap.CancelRequest:
+		case *warning.Cancel:
 			cancels++
-		case *ngap.WriteReplaceResponse:
+		case *warning.Response:
 			for c := range listed(m) {
 				scheduled = append(scheduled, c.CGI)
 			}
-		case *ngap.CancelResponse:
+		case *warning.CancelResponse:
 			stopped.Cells = slices.AppendSeq(stopped.Cells, listed(m))
 		default:
 			if r.block.Last || r.block.Type.IsPrimary() {
@@ -70,7 +70,7 @@ func (p *reporter) outcome(records []*record) (lines []string) {
 		lines = append(lines, "scheduled: "+p.cgis(scheduled))
 	}
 	if stopped.Cells != nil {
-		lines = append(lines, p.lists(ngap.TypeCancelResponse, cells.Report{Form: cells.ByCell, Groups: []cells.Group{stopped}})...)
+		lines = append(lines, p.lists(warning.TypeCancelResponse, cells.Report{Form: cells.ByCell, Groups: []cells.Group{stopped}})...)
 	} else if cancels > 0 {
 		lines = append(lines, "cancelled, but no response lists a cell")
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -31,8 +33,8 @@ func first[T any](list []T, most int, text func(T) string) string {
 
 func plain[T any](item T) string { return fmt.Sprint(item) }
 
-func messageName(message ngap.Message) string {
-	other, unmodelled := message.(*ngap.Other)
+func messageName(message ap.Message) string {
+	other, unmodelled := message.(*ap.Other)
 	switch {
 	case !unmodelled:
 		return message.Type().String()
@@ -43,41 +45,41 @@ func messageName(message ngap.Message) string {
 }
 
 // details says what a message holds besides its name and key, one fact a line.
-func (s speaker) details(message ngap.Message) (lines []string) {
+func (s speaker) details(message ap.Message) (lines []string) {
 	switch m := message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		return s.warning(m)
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		if m.All {
 			lines = append(lines, "Cancel-All: every warning in the area, whatever its key")
 		}
 		return append(lines, "area: "+s.area(m.Area))
-	case *ngap.WriteReplaceResponse:
+	case *warning.Response:
 		return diagnosed(s.lists(m.Type(), m.Completed), m.Diagnostics)
-	case *ngap.CancelResponse:
+	case *warning.CancelResponse:
 		return diagnosed(s.lists(m.Type(), m.Cancelled), m.Diagnostics)
-	case *ngap.FailureIndication:
+	case *warning.Failure:
 		return []string{"node: " + m.Node.String(), "failed: " + s.cells(m.Cells)}
-	case *ngap.RestartIndication:
+	case *warning.Restart:
 		lines = []string{"node: " + m.Node.String(), "restarted, with no warnings: " + s.cells(m.Cells), "in " + s.area(cells.Area{Form: cells.ByTAI, TAIs: m.TAIs})}
 		if m.EmergencyAreas != nil {
 			lines = append(lines, "in "+s.area(cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: m.EmergencyAreas}))
 		}
-	case *ngap.SetupRequest:
+	case *ap.SetupRequest:
 		return append([]string{"node: " + m.Node.String()}, s.nodeFacts(m.Name, m.TAs)...)
-	case *ngap.RANConfigUpdate:
+	case *ap.RANConfigUpdate:
 		return s.nodeFacts(m.Name, m.TAs)
-	case *ngap.SetupResponse:
+	case *ap.SetupResponse:
 		return []string{"name: " + cbs.Printable(m.Name), "serves " + first(m.PLMNs, s.longest, s.slices)}
-	case *ngap.SetupFailure:
+	case *ap.SetupFailure:
 		return refusal(m.Refusal)
-	case *ngap.RANConfigFailure:
+	case *ap.RANConfigFailure:
 		return refusal(m.Refusal)
-	case *ngap.AMFConfigFailure:
+	case *ap.AMFConfigFailure:
 		return refusal(m.Refusal)
-	case *ngap.Reset:
+	case *ap.Reset:
 		return []string{"cause: " + m.Cause.String()}
-	case *ngap.ErrorIndication:
+	case *ap.ErrorIndication:
 		if m.Cause != nil {
 			lines = append(lines, "cause: "+m.Cause.String())
 		}
@@ -86,7 +88,7 @@ func (s speaker) details(message ngap.Message) (lines []string) {
 	return lines
 }
 
-func refusal(r ngap.Refusal) []string {
+func refusal(r ap.Refusal) []string {
 	lines := []string{"cause: " + r.Cause.String()}
 	if r.TimeToWait > 0 {
 		lines = append(lines, "time to wait: "+r.TimeToWait.String())
@@ -94,30 +96,30 @@ func refusal(r ngap.Refusal) []string {
 	return diagnosed(lines, r.Diagnostics)
 }
 
-func diagnosed(lines []string, d *ngap.Diagnostics) []string {
-	if text := d.String(); text != "" {
+func diagnosed(lines []string, d *ap.Diagnostics) []string {
+	if text := ngap.Protocol.Describe(d); text != "" {
 		return append(lines, "diagnostics: "+text)
 	}
 	return lines
 }
 
-func (s speaker) slices(p ngap.PLMNSlices) string {
+func (s speaker) slices(p ap.PLMNSlices) string {
 	return fmt.Sprintf("%s (%s)", p.PLMN, first(p.Slices, s.longest, plain))
 }
 
-func (s speaker) nodeFacts(name string, tas []ngap.SupportedTA) (lines []string) {
+func (s speaker) nodeFacts(name string, tas []ap.SupportedTA) (lines []string) {
 	if name != "" {
 		lines = append(lines, "name: "+cbs.Printable(name))
 	}
 	if tas != nil {
-		lines = append(lines, "serves "+first(tas, s.longest, func(ta ngap.SupportedTA) string {
+		lines = append(lines, "serves "+first(tas, s.longest, func(ta ap.SupportedTA) string {
 			return fmt.Sprintf("TAC %d in %s", ta.TAC, first(ta.PLMNs, s.longest, s.slices))
 		}))
 	}
 	return lines
 }
 
-func (s speaker) warning(m *ngap.WriteReplaceRequest) []string {
+func (s speaker) warning(m *warning.Request) []string {
 	lines := []string{cbs.Describe(m.Key.MessageID)}
 	if m.WarningType != nil {
 		lines = append(lines, "primary notification: "+cbs.WarningType(*m.WarningType).String())
@@ -129,7 +131,7 @@ func (s speaker) warning(m *ngap.WriteReplaceRequest) []string {
 	return append(lines, coordinates(m.Coordinates)...)
 }
 
-func schedule(m *ngap.WriteReplaceRequest) string {
+func schedule(m *warning.Request) string {
 	period, others := time.Duration(m.Period)*time.Second, "; replaces other warnings"
 	if m.Concurrent {
 		others = "; concurrent with other warnings"
@@ -207,7 +209,7 @@ func (s speaker) area(a cells.Area) string {
 }
 
 // lists merges the area lists of some responses of one type.
-func (s speaker) lists(t ngap.Type, reports ...cells.Report) (lines []string) {
+func (s speaker) lists(t warning.Type, reports ...cells.Report) (lines []string) {
 	var groups grouped[[2]string, cells.CGI]
 	for _, report := range reports {
 		for _, g := range report.Groups {
@@ -220,7 +222,7 @@ func (s speaker) lists(t ngap.Type, reports ...cells.Report) (lines []string) {
 			}
 			for _, c := range g.Cells {
 				what := "scheduled"
-				if t == ngap.TypeCancelResponse {
+				if t == warning.TypeCancelResponse {
 					what = "stopped after " + text.Count(int(c.Broadcasts), "broadcast")
 				}
 				groups.add([2]string{what, where}, c.CGI)
@@ -235,7 +237,7 @@ func (s speaker) lists(t ngap.Type, reports ...cells.Report) (lines []string) {
 		return append(lines, "and "+text.Count(more, "more list"))
 	case lines != nil:
 		return lines
-	case t == ngap.TypeCancelResponse:
+	case t == warning.TypeCancelResponse:
 		return []string{"no list: nothing was stopped"}
 	}
 	return []string{"no list: scheduled in no cell"}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -29,7 +30,7 @@ func TestOutcomes(t *testing.T) {
 		"c0 r0 c0 r0 m0 c1 r1 m1": {{Duplicated: 1, Delivered: 1}, {Delivered: 2}},
 	} {
 		t.Run(script, func(t *testing.T) {
-			pdu := must(ngap.Encode(&ngap.CancelRequest{}))
+			pdu := must(ngap.Encode(&warning.Cancel{}))
 			d := deliveries{books: newBooks([]string{"a"}, time.Second), open: map[subject]*request{}}
 			d.expect(&request{pdu: pdu, nodes: []int32{0, 1}, subscribed: true, deadline: time.Minute})
 			for step := range strings.FieldsSeq(script) {
@@ -57,7 +58,7 @@ func TestOutcomes(t *testing.T) {
 }
 
 func TestAnotherEncodingIsNoAlteration(t *testing.T) {
-	pdu := must(ngap.Encode(&ngap.CancelRequest{}))
+	pdu := must(ngap.Encode(&warning.Cancel{}))
 	other := append([]byte{}, pdu...)
 	other[2] = 0x40 // the procedure's criticality becomes "ignore"
 	if !sameRequest(pdu, other) || sameRequest(pdu, pdu[:len(pdu)-1]) {

@@ -14,6 +14,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -95,7 +96,7 @@ type impaired struct {
 
 	mu sync.Mutex
 	// credit is kept for warnings and cancels apart, so that each gets its shares.
-	credit [ngap.NumTypes][unharmed + 1]int
+	credit map[warning.Type][]int
 	// outsiders has, for each of the test keys, a node that its request does not name.
 	outsiders map[dedupe.Key]cells.NodeID
 }
@@ -127,10 +128,13 @@ func (a *impaired) Transfer(ctx context.Context, t namf.Transfer) (namf.Transfer
 
 // next picks the harm that is furthest behind its share. Whenever all shares of
 // the deliveries so far are whole numbers, they are met exactly.
-func (a *impaired) next(t ngap.Type, key dedupe.Key) (h harm, outsider cells.NodeID) {
+func (a *impaired) next(t warning.Type, key dedupe.Key) (h harm, outsider cells.NodeID) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	credit := a.credit[t][:]
+	if a.credit == nil {
+		a.credit = map[warning.Type][]int{warning.TypeRequest: make([]int, unharmed+1), warning.TypeCancel: make([]int, unharmed+1)}
+	}
+	credit := a.credit[t]
 	for i, share := range a.shares {
 		credit[i] += share
 	}
@@ -165,9 +169,9 @@ func altered(pdu []byte) []byte {
 	elsewhere := cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: []cells.EmergencyAreaID{cells.MaxEmergencyAreaID, cells.MaxEmergencyAreaID}}
 	m := ngap.Receive(pdu).Message
 	switch m := m.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		m.Area = elsewhere
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		m.Area = elsewhere
 	default:
 		return pdu

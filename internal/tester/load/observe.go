@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
@@ -55,14 +56,14 @@ func (r *Runner) linkChanged(now time.Duration, l link, state ran.LinkState) boo
 type message struct {
 	subject
 	pdu         []byte
-	messageType ngap.Type
+	messageType warning.Type
 	hasKey      bool
 }
 
 func peek(amf int, pdu []byte) message {
 	key, hasKey := ngap.PeekKey(pdu)
 	t := ngap.TypeOf(pdu)
-	return message{subject{amf, t == ngap.TypeCancelRequest || t == ngap.TypeCancelResponse, key}, pdu, t, hasKey}
+	return message{subject{amf, t == warning.TypeCancel || t == warning.TypeCancelResponse, key}, pdu, t, hasKey}
 }
 
 func (r *Runner) owns(m message) bool {
@@ -72,7 +73,7 @@ func (r *Runner) owns(m message) bool {
 // passed notes a message that a node got or sent.
 func (r *Runner) passed(now time.Duration, l link, m message, sent bool) {
 	switch t := m.messageType; {
-	case !sent && (t == ngap.TypeWriteReplaceRequest || t == ngap.TypeCancelRequest):
+	case !sent && (t == warning.TypeRequest || t == warning.TypeCancel):
 		if r.owns(m) {
 			r.deliveries.arrived(now, m.subject, l.node, m.pdu)
 		} else {
@@ -108,10 +109,10 @@ func (r *Runner) notified(amf int, n namf.Notification) {
 
 func (r *Runner) storms() bool { return r.opts.Workload == Restart || r.opts.Workload == Failure }
 
-func isResponse(t ngap.Type) bool {
-	return t == ngap.TypeWriteReplaceResponse || t == ngap.TypeCancelResponse
+func isResponse(t warning.Type) bool {
+	return t == warning.TypeResponse || t == warning.TypeCancelResponse
 }
 
-func isIndication(t ngap.Type) bool {
-	return t == ngap.TypeRestartIndication || t == ngap.TypeFailureIndication
+func isIndication(t warning.Type) bool {
+	return t == warning.TypeRestart || t == warning.TypeFailure
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -51,7 +52,7 @@ func TestMergedResponsesAreTracedToTheirNodes(t *testing.T) {
 func TestLostIndications(t *testing.T) {
 	var seen atomic.Int32
 	opts, _ := external(t, amf.Options{Intercept: func(node cells.NodeID, _ bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
-		if ngap.TypeOf(pdu) != ngap.TypeRestartIndication || seen.Add(1) > 2 {
+		if ngap.TypeOf(pdu) != warning.TypeRestart || seen.Add(1) > 2 {
 			deliver(node, pdu)
 		}
 	}})

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
@@ -85,13 +86,13 @@ func (r *roster) senders(n namf.Notification) (nodes []int32) {
 	}
 	var area cells.Report
 	switch m := ngap.Receive(n.PDU).Message.(type) {
-	case *ngap.WriteReplaceResponse:
+	case *warning.Response:
 		area = m.Completed
-	case *ngap.CancelResponse:
+	case *warning.CancelResponse:
 		area = m.Cancelled
-	case *ngap.RestartIndication:
+	case *warning.Restart:
 		add(m.Node)
-	case *ngap.FailureIndication:
+	case *warning.Failure:
 		add(m.Node)
 	}
 	for _, id := range n.EmptyNodes {

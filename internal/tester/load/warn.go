@@ -20,8 +20,8 @@ const (
 	maxOpenOctets = 512 << 20
 )
 
-// warning is one that has yet to be cancelled.
-type warning struct {
+// scheduledWarning is one that has yet to be cancelled.
+type scheduledWarning struct {
 	index    int
 	cancelAt time.Duration
 	// answered is closed once every AMF has answered. refusedBy is then complete,
@@ -34,7 +34,7 @@ type warning struct {
 // When ctx ends, it sends the remaining cancels at once.
 func (r *Runner) warn(ctx context.Context, p pace) {
 	start, hold := r.now(), r.writer.hold(p.rate)
-	var held []*warning
+	var held []*scheduledWarning
 	for i := 0; ; {
 		more := i < p.count && ctx.Err() == nil
 		switch at := start + p.at(i); {
@@ -60,7 +60,7 @@ func (r *Runner) warn(ctx context.Context, p pace) {
 	}
 }
 
-func (r *Runner) admitWarning(cancelAt time.Duration) *warning {
+func (r *Runner) admitWarning(cancelAt time.Duration) *scheduledWarning {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	// The plan leaves keys time to come free, but a pacer that catches up may not.
@@ -74,10 +74,10 @@ func (r *Runner) admitWarning(cancelAt time.Duration) *warning {
 	}
 	r.books.step.Operations++
 	r.issued, r.unanswered = r.issued+1, r.unanswered+1
-	return &warning{index: r.issued - 1, cancelAt: cancelAt, answered: make(chan struct{})}
+	return &scheduledWarning{index: r.issued - 1, cancelAt: cancelAt, answered: make(chan struct{})}
 }
 
-func (r *Runner) sendWarning(w *warning, intended, hold time.Duration) {
+func (r *Runner) sendWarning(w *scheduledWarning, intended, hold time.Duration) {
 	defer close(w.answered)
 	letters, err := r.writer.write(w.index, false, hold)
 	if err != nil {
@@ -88,7 +88,7 @@ func (r *Runner) sendWarning(w *warning, intended, hold time.Duration) {
 
 // sendCancel waits for the answers to the warning, which it must not overtake.
 // That wait is the AMF's doing, so it counts as latency but not as pacer lag.
-func (r *Runner) sendCancel(w *warning, intended time.Duration) {
+func (r *Runner) sendCancel(w *scheduledWarning, intended time.Duration) {
 	letters, err := r.writer.write(w.index, true, 0)
 	if err != nil {
 		r.abort(err)

@@ -1,4 +1,4 @@
-package ngap
+package ap
 
 // causeWords says each value of TS 38.413 9.3.1.2 in words, up to Release 17.
 var causeWords = [...][]string{

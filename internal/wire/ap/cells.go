@@ -1,4 +1,4 @@
-package ngap
+package ap
 
 import (
 	"encoding/binary"
@@ -8,7 +8,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 )
 
-// Lists of cells are most of what crosses N2. Items without extensions lie at a
+// Lists of cells are most of what crosses a link. Items without extensions lie at a
 // fixed stride, so they move a word at a time. Only an item with extensions, or
 // one too near the end to load a word from, is read bit by bit.
 
@@ -21,7 +21,8 @@ const (
 	window = 1 + 8
 )
 
-func cgiBits(rat cells.RAT) uint { return plmnBits + uint(rat.IdentityBits()) }
+// CGIBits is the least that a CGI takes.
+func CGIBits(rat cells.RAT) uint { return PLMNBits + uint(rat.IdentityBits()) }
 
 // plainLayout places the items of a list that has no extensions. An NCI and an
 // ECI both end in mid-octet, where the next item's preamble begins, unless a
@@ -35,7 +36,7 @@ type plainLayout struct {
 }
 
 func layoutOf(rat cells.RAT, counted bool) plainLayout {
-	width := cgiBits(rat)
+	width := CGIBits(rat)
 	size := int(width+7) / 8
 	l := plainLayout{size: size, stride: size, shift: 64 - width, identity: 1<<rat.IdentityBits() - 1, used: width % 8}
 	if counted {
@@ -46,21 +47,21 @@ func layoutOf(rat cells.RAT, counted bool) plainLayout {
 
 // skipPlain passes over the next items, at most that many, that have no
 // extensions. Item i has its preamble in items[i*l.stride], and its CGI after that.
-func (r *reader) skipPlain(l plainLayout, lead uint, most int) (items []byte, n int) {
-	if r.pos%8+lead > 8 {
+func (r *Reader) skipPlain(l plainLayout, lead uint, most int) (items []byte, n int) {
+	items, used := r.Rest()
+	if used+lead > 8 {
 		// Only an empty bitmap of additions can leave a preamble across two octets.
 		return nil, 0
 	}
-	items = r.buf[r.pos/8:]
 	ones := byte(0xff) << (8 - lead)
-	mask, later := ones>>(r.pos%8), ones>>l.used
+	mask, later := ones>>used, ones>>l.used
 	last := len(items) - max(window, l.stride)
 	at := 0
 	for ; n < most && at <= last && items[at]&mask == 0; n++ {
 		at, mask = at+l.stride, later
 	}
 	if n > 0 {
-		r.pos = r.pos&^7 + uint(at)*8 + l.used
+		r.Skip(uint(at)*8 + l.used)
 	}
 	return items, n
 }
@@ -70,15 +71,16 @@ func (l *plainLayout) unpack(c *cells.CGI, item []byte, rat cells.RAT) {
 	c.Identity = binary.BigEndian.Uint64(item[1:]) >> (l.shift % 64) & l.identity
 }
 
-func (r *reader) cgi(rat cells.RAT) cells.CGI {
-	p := r.sequence(0)
-	c := cells.CGI{PLMN: r.plmn(), RAT: rat, Identity: r.bits(uint(rat.IdentityBits()))}
-	r.endSequence(p)
+func (r *Reader) cgi(rat cells.RAT) cells.CGI {
+	p := r.Sequence(0)
+	c := cells.CGI{PLMN: r.PLMN(), RAT: rat, Identity: r.Bits(uint(rat.IdentityBits()))}
+	r.EndSequence(p)
 	return c
 }
 
-func (r *reader) cgis(rat cells.RAT, most int) []cells.CGI {
-	list, l := makeCGIs(r.count(most, cgiBits(rat))), layoutOf(rat, false)
+// CGIs reads a list of 1 to most cells.
+func (r *Reader) CGIs(rat cells.RAT, most int) []cells.CGI {
+	list, l := makeCGIs(r.Count(most, CGIBits(rat))), layoutOf(rat, false)
 	for rest := list; len(rest) > 0; {
 		items, n := r.skipPlain(l, cgiLead, len(rest))
 		for i := range rest[:n] {
@@ -92,9 +94,9 @@ func (r *reader) cgis(rat cells.RAT, most int) []cells.CGI {
 	return list
 }
 
-// reported reads the cells of a report, into the capacity of spare if they fit.
-func (r *reader) reported(spare []cells.Reported, rat cells.RAT, counted bool) []cells.Reported {
-	size := r.count(cells.MaxAreaItems, cgiBits(rat))
+// Reported reads the cells of a report, into the capacity of spare if they fit.
+func (r *Reader) Reported(spare []cells.Reported, rat cells.RAT, counted bool) []cells.Reported {
+	size := r.Count(cells.MaxAreaItems, CGIBits(rat))
 	list, l := slices.Grow(spare, size)[:size], layoutOf(rat, counted)
 	for rest := list; len(rest) > 0; {
 		items, n := r.skipPlain(l, reportedLead, len(rest))
@@ -113,25 +115,21 @@ func (r *reader) reported(spare []cells.Reported, rat cells.RAT, counted bool) [
 	return list
 }
 
-func (r *reader) reportedCell(rat cells.RAT, counted bool) cells.Reported {
-	p := r.sequence(0)
+func (r *Reader) reportedCell(rat cells.RAT, counted bool) cells.Reported {
+	p := r.Sequence(0)
 	cell := cells.Reported{CGI: r.cgi(rat)}
 	if counted {
-		cell.Broadcasts = uint16(r.alignedBits(16))
+		cell.Broadcasts = uint16(r.AlignedBits(16))
 	}
-	r.endSequence(p)
+	r.EndSequence(p)
 	return cell
 }
 
 // reservePlain writes the size of a list and n items of zeros, laid out as for
 // skipPlain. The result reaches a word further, for the last item's store.
-func (w *writer) reservePlain(l plainLayout, n, most int) (items []byte) {
-	w.number("the number of cells", n, 1, most)
-	start, size := len(w.buf), n*l.stride
-	w.buf = append(w.buf, make([]byte, size+window)...)
-	items = w.buf[start:]
-	w.buf, w.free = w.buf[:start+size+int(l.used+7)/8], -l.used%8
-	return items
+func (w *Writer) reservePlain(l plainLayout, n, most int) (items []byte) {
+	w.Number("the number of cells", n, 1, most)
+	return w.Reserve(uint(n*l.stride)*8+l.used, window)
 }
 
 // pack reports false if the cell does not belong in the list.
@@ -141,24 +139,26 @@ func (l *plainLayout) pack(item []byte, c *cells.CGI, rat cells.RAT) bool {
 	return c.RAT == rat && c.Identity <= l.identity
 }
 
-func (w *writer) cgis(list []cells.CGI, rat cells.RAT, most int) {
+// CGIs writes a list of 1 to most cells.
+func (w *Writer) CGIs(list []cells.CGI, rat cells.RAT, most int) {
 	l := layoutOf(rat, false)
 	items := w.reservePlain(l, len(list), most)
 	for i := range list {
 		if !l.pack(items[i*l.stride:][:window], &list[i], rat) {
-			w.fail(badCGI(list[i], rat))
+			w.Fail(badCGI(list[i], rat))
 			return
 		}
 	}
 }
 
-func (w *writer) reported(list []cells.Reported, rat cells.RAT, counted bool) {
+// Reported writes the cells of a report.
+func (w *Writer) Reported(list []cells.Reported, rat cells.RAT, counted bool) {
 	l := layoutOf(rat, counted)
 	items := w.reservePlain(l, len(list), cells.MaxAreaItems)
 	for i := range list {
 		cell, at := &list[i], i*l.stride
 		if !l.pack(items[at:][:window], &cell.CGI, rat) {
-			w.fail(badCGI(cell.CGI, rat))
+			w.Fail(badCGI(cell.CGI, rat))
 			return
 		}
 		if counted {

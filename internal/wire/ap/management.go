@@ -1,4 +1,4 @@
-package ngap
+package ap
 
 import (
 	"time"
@@ -29,7 +29,7 @@ type GUAMI struct {
 // SetupRequest opens an association (TS 38.413 9.2.6.1).
 type SetupRequest struct {
 	Node cells.NodeID
-	// Name is left out when empty, and must be a PrintableString; see PrintableName.
+	// Name is left out when empty, and must be a PrintableString; see ngap.PrintableName.
 	Name string
 	TAs  []SupportedTA
 	// PagingDRX is 32, 64, 128 or 256 frames, or 0 if a peer left it out.

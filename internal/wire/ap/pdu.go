@@ -1,4 +1,4 @@
-package ngap
+package ap
 
 import (
 	"bytes"
@@ -17,34 +17,42 @@ var noIEs = []byte{0, 0, 0}
 var errEmptyIndication = errors.New("it has neither a Cause nor Criticality Diagnostics")
 
 // writers lets Encode allocate only its result, at its exact size.
-var writers = sync.Pool{New: func() any { return new(writer) }}
+var writers = sync.Pool{New: func() any { return new(Writer) }}
 
-// Encode returns the PDU for a message. An error names the IE that NGAP cannot carry.
-func Encode(m Message) ([]byte, error) {
-	w := writers.Get().(*writer)
+// Encode returns the PDU for a message. An error names the IE that the protocol
+// cannot carry.
+func (p *Protocol) Encode(m Message) ([]byte, error) {
+	w := writers.Get().(*Writer)
 	defer writers.Put(w)
-	*w = writer{buf: w.buf[:0]}
-	switch m := m.(type) {
-	case modelled:
-		start := w.header(types[m.Type()].header)
-		w.octets(noIEs)
-		m.ies(container{out: w})
-		binary.BigEndian.PutUint16(w.buf[start+1:], uint16(w.ies))
-		w.endOpen(start)
-		w.fail(checkContent(m))
-	case *Other:
-		start := w.header(header{m.Kind, m.ProcedureCode, m.Criticality})
-		if w.octets(m.Value); len(m.Value) == 0 {
-			w.octets(noIEs)
+	w.Reset()
+	w.ies, w.failedIE = 0, ""
+	if other, ok := m.(*Other); ok {
+		start := w.header(Header{other.Kind, other.ProcedureCode, other.Criticality})
+		if w.Octets(other.Value); len(other.Value) == 0 {
+			w.Octets(noIEs)
 		}
-		w.endOpen(start)
-	default:
-		return nil, fmt.Errorf("cannot encode %T: it is not an NGAP message", m)
+		w.EndOpen(start)
+	} else if d := p.definitionOf(m); d != nil {
+		start := w.header(d.Header)
+		w.Octets(noIEs)
+		d.ies(Container{protocol: p, out: w}, m)
+		binary.BigEndian.PutUint16(w.Bytes()[start+1:], uint16(w.ies))
+		w.EndOpen(start)
+		w.Fail(checkContent(m))
+	} else {
+		return nil, fmt.Errorf("cannot encode %T: it is not an %s message", m, p.Name)
 	}
-	if w.err != nil {
-		return nil, fmt.Errorf("cannot encode %s: %w", m.Type(), w.err)
+	if w.Err() != nil {
+		return nil, fmt.Errorf("cannot encode %s: %s%w", p.MessageName(m.Type()), w.failedIE, w.Err())
 	}
-	return bytes.Clone(w.buf), nil
+	return bytes.Clone(w.Bytes()), nil
+}
+
+func (p *Protocol) definitionOf(m Message) *Definition {
+	if m == nil {
+		return nil
+	}
+	return p.definition(m.Type())
 }
 
 // checkContent applies the one presence rule that the ASN.1 cannot state
@@ -56,27 +64,27 @@ func checkContent(m Message) error {
 	return nil
 }
 
-// header writes the start of a PDU and begins its message, which endOpen ends.
-func (w *writer) header(h header) (start int) {
-	w.flag(false)
-	w.number("the kind of message", int(h.kind), 0, int(Unsuccessful))
-	w.alignedBits(uint64(h.code), 8)
-	w.number("the criticality", int(h.criticality), 0, int(Notify))
-	return w.beginOpen()
+// header writes the start of a PDU and begins its message, which EndOpen ends.
+func (w *Writer) header(h Header) (start int) {
+	w.Flag(false)
+	w.Number("the kind of message", int(h.Kind), 0, int(Unsuccessful))
+	w.AlignedBits(uint64(h.Code), 8)
+	w.Number("the criticality", int(h.Criticality), 0, int(Notify))
+	return w.BeginOpen()
 }
 
-func (r *reader) header() header {
-	if r.flag() {
-		r.fail(errors.New("unknown type of message"))
+func (r *Reader) header() Header {
+	if r.Flag() {
+		r.Fail(errors.New("unknown type of message"))
 	}
-	return header{Kind(r.number(0, int(Unsuccessful))), uint8(r.alignedBits(8)), r.criticality()}
+	return Header{Kind(r.Number(0, int(Unsuccessful))), uint8(r.AlignedBits(8)), r.criticality()}
 }
 
 // Decode returns the message in a PDU, or an *Other if pwsim does not model it.
 // It fails wherever Receive would execute nothing of a modelled message. Byte
 // slices in the result may alias pdu.
-func Decode(pdu []byte) (Message, error) {
-	got, other := receive(pdu)
+func (p *Protocol) Decode(pdu []byte) (Message, error) {
+	got, other := p.receive(pdu)
 	switch {
 	case other != nil:
 		return other, nil
@@ -87,36 +95,38 @@ func Decode(pdu []byte) (Message, error) {
 }
 
 // TypeOf looks at the first two octets only. What it cannot name is TypeOther.
-func TypeOf(pdu []byte) Type {
+func (p *Protocol) TypeOf(pdu []byte) Type {
 	if len(pdu) < 2 {
 		return TypeOther
 	}
 	// A set extension bit gives a Kind that no Type has.
-	return typeFor(Kind(pdu[0]>>5), pdu[1])
+	if d := p.find(Kind(pdu[0]>>5), pdu[1]); d != nil {
+		return d.Type
+	}
+	return TypeOther
 }
 
 // PeekKey returns the key of a Write-Replace Warning or PWS Cancel message. It
 // looks no further than the key, and not beyond the first fragment, so the PDU
 // may still be faulty.
-func PeekKey(pdu []byte) (key dedupe.Key, ok bool) {
-	switch TypeOf(pdu) {
-	case TypeWriteReplaceRequest, TypeWriteReplaceResponse, TypeCancelRequest, TypeCancelResponse:
-	default:
+func (p *Protocol) PeekKey(pdu []byte) (key dedupe.Key, ok bool) {
+	if t := p.TypeOf(pdu); !t.IsRequest() && !t.IsResponse() {
 		return key, false
 	}
-	r := reader{buf: pdu}
+	var r Reader
+	r.Start(pdu)
 	r.header()
-	size, _ := r.length()
-	r.start(r.octets(min(size, int(r.left()/8))))
-	r.flag()
+	size, _ := r.Length()
+	r.Start(r.Octets(min(size, int(r.Left()/8))))
+	r.Flag()
 	var hasID, hasSerial bool
-	for n := r.number(0, maxIEs); n > 0 && r.err == nil; n-- {
-		switch f := r.field(); {
-		case len(f.value) != 2:
-		case f.id == idMessageID:
-			key.MessageID, hasID = dedupe.MessageID(binary.BigEndian.Uint16(f.value)), true
-		case f.id == idSerial:
-			key.Serial, hasSerial = dedupe.Serial(binary.BigEndian.Uint16(f.value)), true
+	for n := r.Number(0, maxIEs); n > 0 && r.Err() == nil; n-- {
+		switch f := r.Field(); {
+		case len(f.Value) != 2:
+		case f.ID == p.MessageID:
+			key.MessageID, hasID = dedupe.MessageID(binary.BigEndian.Uint16(f.Value)), true
+		case f.ID == p.Serial:
+			key.Serial, hasSerial = dedupe.Serial(binary.BigEndian.Uint16(f.Value)), true
 		}
 		if hasID && hasSerial {
 			return key, true

@@ -1,8 +1,10 @@
-package ngap
+package ap
 
 import (
 	"fmt"
 	"sync"
+
+	"github.com/pwsim/pwsim/internal/wire/per"
 )
 
 // Received is a PDU as judged by TS 38.413 clause 10.
@@ -22,8 +24,8 @@ type Received struct {
 
 // Receive decodes a PDU from a peer and works out what its faults demand. Byte
 // slices in the result may alias pdu.
-func Receive(pdu []byte) Received {
-	got, _ := receive(pdu)
+func (p *Protocol) Receive(pdu []byte) Received {
+	got, _ := p.receive(pdu)
 	// Two peers must not trade Error Indications for ever (TS 38.413 10.5).
 	if got.Type == TypeErrorIndication {
 		got.Reply = nil
@@ -34,51 +36,53 @@ func Receive(pdu []byte) Received {
 // spareIncoming saves the largest allocation of a small message.
 var spareIncoming = sync.Pool{New: func() any { return new(incoming) }}
 
-func receive(pdu []byte) (Received, *Other) {
-	t := TypeOf(pdu)
+func (p *Protocol) receive(pdu []byte) (Received, *Other) {
+	t := p.TypeOf(pdu)
 	in := spareIncoming.Get().(*incoming)
 	defer func() {
 		*in = incoming{}
 		spareIncoming.Put(in)
 	}()
-	in.buf = pdu
+	in.protocol = p
+	in.Start(pdu)
 	h := in.header()
-	if in.err != nil {
+	if in.Err() != nil {
 		return Received{
 			Type:  t,
 			Reply: &ErrorIndication{Cause: new(CauseTransferSyntax)},
-			Err:   fmt.Errorf("undecodable NGAP header: %w", in.err),
+			Err:   fmt.Errorf("undecodable %s header: %w", p.Name, in.Err()),
 		}, nil
 	}
-	value := in.open()
+	value := in.Open()
 	if len(value) == 0 {
-		in.fail(errCutShort)
+		in.Fail(per.ErrCutShort)
 	}
-	if err := in.end(); err != nil {
-		return h.undecodable(t, err), nil
+	if err := in.End(); err != nil {
+		return in.undecodable(h, t, err), nil
 	}
 	if t == TypeOther {
-		other := &Other{ProcedureCode: h.code, Kind: h.kind, Criticality: h.criticality, Name: h.name(), Value: value}
+		other := &Other{ProcedureCode: h.Code, Kind: h.Kind, Criticality: h.Criticality, Name: p.headerName(h), Value: value}
 		return h.unsupported(other.Name), other
 	}
-	m := types[t].empty()
-	in.decode(value, m)
+	d := p.definition(t)
+	m := d.empty()
+	in.decode(value, d, m)
 	return in.judge(h, m), nil
 }
 
 // undecodable handles a transfer syntax error (TS 38.413 10.2).
-func (h header) undecodable(t Type, err error) Received {
+func (in *incoming) undecodable(h Header, t Type, err error) Received {
 	return Received{
 		Type:  t,
 		Reply: h.indication(CauseTransferSyntax, nil),
-		Err:   fmt.Errorf("undecodable %s: %w", h.name(), err),
+		Err:   fmt.Errorf("undecodable %s: %w", in.protocol.headerName(h), err),
 	}
 }
 
 // unsupported handles a procedure by its criticality (TS 38.413 10.3.4.1).
-func (h header) unsupported(name string) Received {
-	got := Received{Err: fmt.Errorf("%s is not supported (%s)", name, h.criticality)}
-	switch h.criticality {
+func (h Header) unsupported(name string) Received {
+	got := Received{Type: TypeOther, Err: fmt.Errorf("%s is not supported (%s)", name, h.Criticality)}
+	switch h.Criticality {
 	case Reject:
 		got.Reply = h.indication(CauseRejectSyntax, nil)
 	case Notify:
@@ -89,45 +93,45 @@ func (h header) unsupported(name string) Received {
 
 // judge handles the faults in a message's IEs, the gravest first
 // (TS 38.413 10.3.4.2, 10.3.5, 10.3.6).
-func (in *incoming) judge(h header, m Message) Received {
+func (in *incoming) judge(h Header, m Message) Received {
 	t, ies := m.Type(), in.findings.ies
 	switch {
 	case in.broken != nil:
-		return h.undecodable(t, in.broken)
+		return in.undecodable(h, t, in.broken)
 	case in.disordered != nil:
-		return h.refused(t, CauseFalselyConstructed, nil, in.disordered)
+		return in.refused(h, t, CauseFalselyConstructed, nil, in.disordered)
 	case in.findings.rejected:
-		return h.refused(t, CauseRejectSyntax, ies, in.findings.err())
+		return in.refused(h, t, CauseRejectSyntax, ies, in.findings.err(in.protocol))
 	}
 	if err := checkContent(m); err != nil {
-		return h.refused(t, CauseSemantic, nil, err)
+		return in.refused(h, t, CauseSemantic, nil, err)
 	}
 	got, fault := Received{Type: t, Message: m}, in.tolerated
 	if len(ies) > 0 {
-		fault = in.findings.err()
-		if h.kind == Initiating && typeFor(Successful, h.code) != TypeOther {
+		fault = in.findings.err(in.protocol)
+		if h.Kind == Initiating && in.protocol.find(Successful, h.Code) != nil {
 			got.Diagnostics = &Diagnostics{IEs: ies}
 		} else {
 			got.Reply = h.indication(CauseIgnoreAndNotify, ies)
 		}
 	}
 	if fault != nil {
-		got.Err = fmt.Errorf("%s: %w", t, fault)
+		got.Err = fmt.Errorf("%s: %w", in.protocol.MessageName(t), fault)
 	}
 	return got
 }
 
 // refused ends a procedure. A faulty response ends it locally, with no reply.
-func (h header) refused(t Type, cause Cause, ies []IEDiagnostic, err error) Received {
-	got := Received{Type: t, Err: fmt.Errorf("%s: %w", t, err)}
-	if h.kind == Initiating {
+func (in *incoming) refused(h Header, t Type, cause Cause, ies []IEDiagnostic, err error) Received {
+	got := Received{Type: t, Err: fmt.Errorf("%s: %w", in.protocol.MessageName(t), err)}
+	if h.Kind == Initiating {
 		got.Reply = h.refusal(t, cause, ies)
 	}
 	return got
 }
 
 // refusal is the procedure's failure message, or an Error Indication if it has none.
-func (h header) refusal(t Type, cause Cause, ies []IEDiagnostic) Message {
+func (h Header) refusal(t Type, cause Cause, ies []IEDiagnostic) Message {
 	body := Refusal{Cause: cause}
 	if len(ies) > 0 {
 		body.Diagnostics = &Diagnostics{IEs: ies}
@@ -143,10 +147,10 @@ func (h header) refusal(t Type, cause Cause, ies []IEDiagnostic) Message {
 	return h.indication(cause, ies)
 }
 
-func (h header) indication(cause Cause, ies []IEDiagnostic) *ErrorIndication {
+func (h Header) indication(cause Cause, ies []IEDiagnostic) *ErrorIndication {
 	return &ErrorIndication{
 		Cause:       &cause,
-		Diagnostics: &Diagnostics{ProcedureCode: &h.code, Trigger: &h.kind, Criticality: &h.criticality, IEs: ies},
+		Diagnostics: &Diagnostics{ProcedureCode: &h.Code, Trigger: &h.Kind, Criticality: &h.Criticality, IEs: ies},
 	}
 }
 
@@ -156,12 +160,13 @@ func (h header) indication(cause Cause, ies []IEDiagnostic) *ErrorIndication {
 //
 // A response that ends a running procedure needs no answer however wrong it is;
 // refuse a response only if nothing asked for it.
-func Refuse(t Type, cause Cause) Message {
+func (p *Protocol) Refuse(t Type, cause Cause) Message {
+	d := p.definition(t)
 	switch {
 	case t == TypeErrorIndication:
 		return nil
-	case t == TypeOther || t >= NumTypes:
+	case d == nil:
 		return &ErrorIndication{Cause: &cause}
 	}
-	return types[t].refusal(t, cause, nil)
+	return d.refusal(t, cause, nil)
 }

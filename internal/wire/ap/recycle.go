@@ -1,9 +1,10 @@
-package ngap
+package ap
 
 import (
 	"sync"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // minRecycled is the shortest list of cells that is worth recycling.
@@ -18,9 +19,9 @@ var released sync.Pool
 func (r Received) Release() {
 	var area *cells.Area
 	switch m := r.Message.(type) {
-	case *WriteReplaceRequest:
+	case *warning.Request:
 		area = &m.Area
-	case *CancelRequest:
+	case *warning.Cancel:
 		area = &m.Area
 	default:
 		return

@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/ngap/ngaptest"
 )
@@ -29,11 +30,11 @@ func FuzzReceive(f *testing.F) {
 		got := ngap.Receive(pdu)
 		key, keyed := ngap.PeekKey(pdu)
 		switch {
-		case got.Type != ngap.TypeOf(pdu), got.Message != nil && (got.Message.Type() != got.Type || got.Type == ngap.TypeOther):
+		case got.Type != ngap.TypeOf(pdu), got.Message != nil && (got.Message.Type() != got.Type || got.Type == ap.TypeOther):
 			t.Fatalf("wrong type in %+v", got)
 		case got.Message == nil && got.Err == nil:
 			t.Fatal("refused without a reason")
-		case got.Reply != nil && got.Type == ngap.TypeErrorIndication:
+		case got.Reply != nil && got.Type == ap.TypeErrorIndication:
 			t.Fatal("an Error Indication is answered")
 		}
 		if want, ok := keyOf(got.Message); ok && len(pdu) < 16384 && (!keyed || key != want) {
@@ -43,11 +44,11 @@ func FuzzReceive(f *testing.F) {
 			comesBack(t, got.Reply)
 		}
 		if got.Diagnostics != nil {
-			comesBack(t, &ngap.ResetAck{Diagnostics: got.Diagnostics})
+			comesBack(t, &ap.ResetAck{Diagnostics: got.Diagnostics})
 		}
 		m, err := ngap.Decode(pdu)
 		// The one IE that may be missing from a received message, but not from a sent one.
-		if setup, ok := m.(*ngap.SetupRequest); ok && setup.PagingDRX == 0 {
+		if setup, ok := m.(*ap.SetupRequest); ok && setup.PagingDRX == 0 {
 			setup.PagingDRX = 128
 		}
 		if err == nil {
@@ -56,7 +57,7 @@ func FuzzReceive(f *testing.F) {
 	})
 }
 
-func comesBack(t *testing.T, m ngap.Message) {
+func comesBack(t *testing.T, m ap.Message) {
 	t.Helper()
 	if again := decode(t, encode(t, m)); !reflect.DeepEqual(m, again) {
 		t.Fatalf("%+v comes back as %+v", m, again)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // Upper bounds of the lists in a PWS Restart or Failure Indication.
@@ -28,66 +29,58 @@ const (
 
 // unassigned is what cells.Unknown is sent as: a choice extension that no
 // release defines.
-var unassigned = field{id: 65535, criticality: Ignore, value: []byte{0}}
+var unassigned = ap.Field{ID: 65535, Criticality: ap.Ignore, Value: []byte{0}}
 
 var (
-	areaSyntax           = syntax[cells.Area]{(*reader).area, (*writer).area}
-	nodeCellsSyntax      = syntax[[]cells.CGI]{(*reader).nodeCells, (*writer).nodeCells}
+	areaSyntax           = ap.Syntax[cells.Area]{Read: readArea, Write: writeArea}
+	nodeCellsSyntax      = ap.Syntax[[]cells.CGI]{Read: readNodeCells, Write: writeNodeCells}
 	restartedTAIsSyntax  = taisSyntax(MaxRestartTAIs)
 	restartedAreasSyntax = emergencyAreasSyntax(MaxRestartEmergencyAreas)
 	warningTAIsSyntax    = taisSyntax(cells.MaxAreaItems)
 	warningAreasSyntax   = emergencyAreasSyntax(cells.MaxAreaItems)
 )
 
-func listSyntax[T any](what string, most int, itemBits uint, read func(*reader) T, write func(*writer, T)) syntax[[]T] {
-	what = "the number of " + what
-	return syntax[[]T]{
-		func(r *reader) []T { return readList(r, most, itemBits, read) },
-		func(w *writer, list []T) { writeList(w, what, list, most, write) },
-	}
+func taisSyntax(most int) ap.Syntax[[]cells.TAI] {
+	return ap.List("TAIs", most, taiBits, readTAI, writeTAI)
 }
 
-func taisSyntax(most int) syntax[[]cells.TAI] {
-	return listSyntax("TAIs", most, taiBits, (*reader).tai, (*writer).tai)
+func emergencyAreasSyntax(most int) ap.Syntax[[]cells.EmergencyAreaID] {
+	return ap.List("emergency areas", most, ap.CodeBits, (*ap.Reader).EmergencyArea, (*ap.Writer).EmergencyArea)
 }
 
-func emergencyAreasSyntax(most int) syntax[[]cells.EmergencyAreaID] {
-	return listSyntax("emergency areas", most, codeBits, (*reader).emergencyArea, (*writer).emergencyArea)
-}
-
-func (r *reader) area() cells.Area {
-	switch r.number(0, areaExtension) {
+func readArea(r *ap.Reader) cells.Area {
+	switch r.Number(0, areaExtension) {
 	case areaEUTRA:
-		return cells.Area{Form: cells.ByCell, Cells: r.cgis(cells.EUTRA, cells.MaxAreaItems)}
+		return cells.Area{Form: cells.ByCell, Cells: r.CGIs(cells.EUTRA, cells.MaxAreaItems)}
 	case areaNR:
-		return cells.Area{Form: cells.ByCell, Cells: r.cgis(cells.NR, cells.MaxAreaItems)}
+		return cells.Area{Form: cells.ByCell, Cells: r.CGIs(cells.NR, cells.MaxAreaItems)}
 	case areaTAIs:
-		return cells.Area{Form: cells.ByTAI, TAIs: warningTAIsSyntax.read(r)}
+		return cells.Area{Form: cells.ByTAI, TAIs: warningTAIsSyntax.Read(r)}
 	case areaEmergencyAreas:
-		return cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: warningAreasSyntax.read(r)}
+		return cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: warningAreasSyntax.Read(r)}
 	}
-	r.skipExtension()
+	r.SkipExtension()
 	return cells.Area{Form: cells.Unknown}
 }
 
-func (w *writer) area(a cells.Area) {
-	choose := func(choice int) { w.number("the form", choice, 0, areaExtension) }
+func writeArea(w *ap.Writer, a cells.Area) {
+	choose := func(choice int) { w.Number("the form", choice, 0, areaExtension) }
 	switch a.Form {
 	case cells.ByCell:
 		rat, choice := cellsChoice(a.Cells)
 		choose(choice)
-		w.cgis(a.Cells, rat, cells.MaxAreaItems)
+		w.CGIs(a.Cells, rat, cells.MaxAreaItems)
 	case cells.ByTAI:
 		choose(areaTAIs)
-		warningTAIsSyntax.write(w, a.TAIs)
+		warningTAIsSyntax.Write(w, a.TAIs)
 	case cells.ByEmergencyArea:
 		choose(areaEmergencyAreas)
-		warningAreasSyntax.write(w, a.EmergencyAreas)
+		warningAreasSyntax.Write(w, a.EmergencyAreas)
 	case cells.Unknown:
 		choose(areaExtension)
-		w.field(unassigned)
+		w.Field(unassigned)
 	default:
-		w.fail(fmt.Errorf("%d is not a form of area", a.Form))
+		w.Fail(fmt.Errorf("%d is not a form of area", a.Form))
 	}
 }
 
@@ -99,23 +92,23 @@ func cellsChoice(list []cells.CGI) (cells.RAT, int) {
 	return cells.NR, areaNR
 }
 
-func (r *reader) nodeCells() []cells.CGI {
-	switch r.number(0, nodeCellsExtension) {
+func readNodeCells(r *ap.Reader) []cells.CGI {
+	switch r.Number(0, nodeCellsExtension) {
 	case areaEUTRA:
-		return r.cgis(cells.EUTRA, MaxEUTRACells)
+		return r.CGIs(cells.EUTRA, MaxEUTRACells)
 	case areaNR:
-		return r.cgis(cells.NR, MaxNRCells)
+		return r.CGIs(cells.NR, MaxNRCells)
 	}
-	r.fail(errNotUnderstood)
+	r.Fail(ap.ErrNotUnderstood)
 	return nil
 }
 
-func (w *writer) nodeCells(list []cells.CGI) {
+func writeNodeCells(w *ap.Writer, list []cells.CGI) {
 	rat, choice := cellsChoice(list)
-	w.number("the form", choice, 0, nodeCellsExtension)
+	w.Number("the form", choice, 0, nodeCellsExtension)
 	if rat == cells.EUTRA {
-		w.cgis(list, rat, MaxEUTRACells)
+		w.CGIs(list, rat, MaxEUTRACells)
 	} else {
-		w.cgis(list, rat, MaxNRCells)
+		w.CGIs(list, rat, MaxNRCells)
 	}
 }

@@ -1,57 +1,57 @@
 package ngap
 
-import "fmt"
-
-// ieID is a ProtocolIE-ID (TS 38.413 9.4.7).
-type ieID uint16
-
-const (
-	idAMFName           ieID = 1
-	idOverloadResponse  ieID = 2
-	idFailedTNL         ieID = 4
-	idSetupTNL          ieID = 5
-	idAddTNL            ieID = 6
-	idRemoveTNL         ieID = 7
-	idUpdateTNL         ieID = 8
-	idLoadReduction     ieID = 9
-	idAMFUEID           ieID = 10
-	idCancelled         ieID = 12
-	idCompleted         ieID = 13
-	idCancelAll         ieID = 14
-	idCause             ieID = 15
-	idRestartedCells    ieID = 16
-	idConcurrent        ieID = 17
-	idDiagnostics       ieID = 19
-	idDCS               ieID = 20
-	idPagingDRX         ieID = 21
-	idRestartedAreas    ieID = 23
-	idNode              ieID = 27
-	idMessageID         ieID = 35
-	idBroadcasts        ieID = 47
-	idOverloadSlices    ieID = 49
-	idPLMNs             ieID = 80
-	idFailedCells       ieID = 81
-	idNodeName          ieID = 82
-	idRANUEID           ieID = 85
-	idCapacity          ieID = 86
-	idPeriod            ieID = 87
-	idResetType         ieID = 88
-	idSerial            ieID = 95
-	idServedGUAMIs      ieID = 96
-	idTAs               ieID = 102
-	idRestartedTAIs     ieID = 104
-	idTimeToWait        ieID = 107
-	idConnections       ieID = 111
-	idUnavailableGUAMIs ieID = 120
-	idArea              ieID = 122
-	idContent           ieID = 123
-	idSecurity          ieID = 124
-	idWarningType       ieID = 125
-	idCoordinates       ieID = 141
-	idRemoveRANTNL      ieID = 167
+import (
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
-var ieNames = map[ieID]string{
+// The ids of the IEs (TS 38.413 9.4.7).
+const (
+	idAMFName           ap.IEID = 1
+	idOverloadResponse  ap.IEID = 2
+	idFailedTNL         ap.IEID = 4
+	idSetupTNL          ap.IEID = 5
+	idAddTNL            ap.IEID = 6
+	idRemoveTNL         ap.IEID = 7
+	idUpdateTNL         ap.IEID = 8
+	idLoadReduction     ap.IEID = 9
+	idAMFUEID           ap.IEID = 10
+	idCancelled         ap.IEID = 12
+	idCompleted         ap.IEID = 13
+	idCancelAll         ap.IEID = 14
+	idCause             ap.IEID = 15
+	idRestartedCells    ap.IEID = 16
+	idConcurrent        ap.IEID = 17
+	idDiagnostics       ap.IEID = 19
+	idDCS               ap.IEID = 20
+	idPagingDRX         ap.IEID = 21
+	idRestartedAreas    ap.IEID = 23
+	idNode              ap.IEID = 27
+	idMessageID         ap.IEID = 35
+	idBroadcasts        ap.IEID = 47
+	idOverloadSlices    ap.IEID = 49
+	idPLMNs             ap.IEID = 80
+	idFailedCells       ap.IEID = 81
+	idNodeName          ap.IEID = 82
+	idRANUEID           ap.IEID = 85
+	idCapacity          ap.IEID = 86
+	idPeriod            ap.IEID = 87
+	idResetType         ap.IEID = 88
+	idSerial            ap.IEID = 95
+	idServedGUAMIs      ap.IEID = 96
+	idTAs               ap.IEID = 102
+	idRestartedTAIs     ap.IEID = 104
+	idTimeToWait        ap.IEID = 107
+	idConnections       ap.IEID = 111
+	idUnavailableGUAMIs ap.IEID = 120
+	idArea              ap.IEID = 122
+	idContent           ap.IEID = 123
+	idSecurity          ap.IEID = 124
+	idWarningType       ap.IEID = 125
+	idCoordinates       ap.IEID = 141
+	idRemoveRANTNL      ap.IEID = 167
+)
+
+var ieNames = map[ap.IEID]string{
 	idAMFName:           "AMF Name",
 	idOverloadResponse:  "AMF Overload Response",
 	idFailedTNL:         "AMF TNL Association Failed to Setup List",
@@ -95,11 +95,4 @@ var ieNames = map[ieID]string{
 	idWarningType:       "Warning Type",
 	idCoordinates:       "Warning Area Coordinates",
 	idRemoveRANTNL:      "NG-RAN TNL Association to Remove List",
-}
-
-func (id ieID) String() string {
-	if name, ok := ieNames[id]; ok {
-		return name
-	}
-	return fmt.Sprintf("IE %d", uint16(id))
 }

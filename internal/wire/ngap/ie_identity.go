@@ -4,47 +4,22 @@ import (
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
-const (
-	plmnBits = 24
-	// codeBits is the width of a TAC, an Emergency Area ID and an SD.
-	codeBits = 24
-	maxCode  = 1<<codeBits - 1
-	taiBits  = plmnBits + codeBits
-)
+const taiBits = ap.PLMNBits + ap.CodeBits
 
-func (r *reader) plmn() (p cells.PLMN) {
-	copy(p[:], r.octets(len(p)))
-	return p
-}
-
-func (w *writer) code(what string, v uint32) {
-	if v > maxCode {
-		w.fail(outOfRange(what, uint64(v), 0, maxCode))
-	}
-	w.buf, w.free = append(w.buf, byte(v>>16), byte(v>>8), byte(v)), 0
-}
-
-func (r *reader) tai() cells.TAI {
-	p := r.sequence(0)
-	tai := cells.TAI{PLMN: r.plmn(), TAC: cells.TAC(r.bits(codeBits))}
-	r.endSequence(p)
+func readTAI(r *ap.Reader) cells.TAI {
+	p := r.Sequence(0)
+	tai := cells.TAI{PLMN: r.PLMN(), TAC: cells.TAC(r.Bits(ap.CodeBits))}
+	r.EndSequence(p)
 	return tai
 }
 
-func (w *writer) tai(t cells.TAI) {
-	w.sequence()
-	w.octets(t.PLMN[:])
-	w.code("a TAC", uint32(t.TAC))
-}
-
-func (r *reader) emergencyArea() cells.EmergencyAreaID {
-	return cells.EmergencyAreaID(r.alignedBits(codeBits))
-}
-
-func (w *writer) emergencyArea(id cells.EmergencyAreaID) {
-	w.code("an Emergency Area ID", uint32(id))
+func writeTAI(w *ap.Writer, t cells.TAI) {
+	w.Sequence()
+	w.Octets(t.PLMN[:])
+	w.Code("a TAC", uint32(t.TAC))
 }
 
 // The alternatives of a Global RAN Node ID (TS 38.413 9.3.1.5). The last two
@@ -61,47 +36,47 @@ const minGNBBits, maxGNBBits = 22, 32
 // alternative (TS 38.413 9.3.1.8).
 var ngENBBits = []uint8{20, 18, 21}
 
-var nodeSyntax = syntax[cells.NodeID]{(*reader).node, (*writer).node}
+var nodeSyntax = ap.Syntax[cells.NodeID]{Read: readNode, Write: writeNode}
 
-func (r *reader) node() (n cells.NodeID) {
-	choice := r.number(0, lastNodeChoice)
+func readNode(r *ap.Reader) (n cells.NodeID) {
+	choice := r.Number(0, lastNodeChoice)
 	if choice > nodeNgENB {
-		r.fail(errNotUnderstood)
+		r.Fail(ap.ErrNotUnderstood)
 	}
-	p := r.sequence(0)
-	n.PLMN = r.plmn()
+	p := r.Sequence(0)
+	n.PLMN = r.PLMN()
 	if choice == nodeGNB {
-		if r.flag() {
-			r.fail(errNotUnderstood)
+		if r.Flag() {
+			r.Fail(ap.ErrNotUnderstood)
 		}
-		n.RAT, n.Bits = cells.NR, uint8(r.number(minGNBBits, maxGNBBits))
-	} else if kind := r.number(0, len(ngENBBits)); kind < len(ngENBBits) {
+		n.RAT, n.Bits = cells.NR, uint8(r.Number(minGNBBits, maxGNBBits))
+	} else if kind := r.Number(0, len(ngENBBits)); kind < len(ngENBBits) {
 		n.RAT, n.Bits = cells.EUTRA, ngENBBits[kind]
 	} else {
-		r.fail(errNotUnderstood)
+		r.Fail(ap.ErrNotUnderstood)
 	}
-	n.ID = uint32(r.alignedBits(uint(n.Bits)))
-	r.endSequence(p)
+	n.ID = uint32(r.AlignedBits(uint(n.Bits)))
+	r.EndSequence(p)
 	return n
 }
 
-func (w *writer) node(n cells.NodeID) {
+func writeNode(w *ap.Writer, n cells.NodeID) {
 	if err := n.Validate(); err != nil {
-		w.fail(err)
+		w.Fail(err)
 		return
 	}
 	choice := nodeGNB
 	if n.RAT == cells.EUTRA {
 		choice = nodeNgENB
 	}
-	w.number("the kind of node", choice, 0, lastNodeChoice)
-	w.sequence()
-	w.octets(n.PLMN[:])
+	w.Number("the kind of node", choice, 0, lastNodeChoice)
+	w.Sequence()
+	w.Octets(n.PLMN[:])
 	if choice == nodeGNB {
-		w.flag(false)
-		w.number("the id's width", int(n.Bits), minGNBBits, maxGNBBits)
+		w.Flag(false)
+		w.Number("the id's width", int(n.Bits), minGNBBits, maxGNBBits)
 	} else {
-		w.number("the kind of id", slices.Index(ngENBBits, n.Bits), 0, len(ngENBBits))
+		w.Number("the kind of id", slices.Index(ngENBBits, n.Bits), 0, len(ngENBBits))
 	}
-	w.alignedBits(uint64(n.ID), uint(n.Bits))
+	w.AlignedBits(uint64(n.ID), uint(n.Bits))
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // reportForms gives the alternatives of a Broadcast Completed or Cancelled Area
@@ -20,17 +21,17 @@ var (
 )
 
 // reportSyntax serves both lists. In a counted one, each cell has a Number of Broadcasts.
-func reportSyntax(counted bool) syntax[cells.Report] {
-	return syntax[cells.Report]{
-		func(r *reader) cells.Report { return r.report(counted) },
-		func(w *writer, report cells.Report) { w.report(report, counted) },
+func reportSyntax(counted bool) ap.Syntax[cells.Report] {
+	return ap.Syntax[cells.Report]{
+		Read:  func(r *ap.Reader) cells.Report { return readReport(r, counted) },
+		Write: func(w *ap.Writer, report cells.Report) { writeReport(w, report, counted) },
 	}
 }
 
-func (r *reader) report(counted bool) cells.Report {
-	choice := r.number(0, reportExtension)
+func readReport(r *ap.Reader, counted bool) cells.Report {
+	choice := r.Number(0, reportExtension)
 	if choice == reportExtension {
-		r.skipExtension()
+		r.SkipExtension()
 		return cells.Report{Form: cells.Unknown}
 	}
 	form, rat := reportForms[choice%len(reportForms)], cells.EUTRA
@@ -38,55 +39,55 @@ func (r *reader) report(counted bool) cells.Report {
 		rat = cells.NR
 	}
 	if form == cells.ByCell {
-		return cells.Report{Form: form, Groups: []cells.Group{{Cells: r.reported(nil, rat, counted)}}}
+		return cells.Report{Form: form, Groups: []cells.Group{{Cells: r.Reported(nil, rat, counted)}}}
 	}
-	groups := make([]cells.Group, r.count(cells.MaxAreaItems, codeBits+cgiBits(rat)))
+	groups := make([]cells.Group, r.Count(cells.MaxAreaItems, ap.CodeBits+ap.CGIBits(rat)))
 	// All groups share one array, as long as the remaining input could fill.
-	spare := make([]cells.Reported, 0, r.left()/cgiBits(rat))
+	spare := make([]cells.Reported, 0, r.Left()/ap.CGIBits(rat))
 	for i := range groups {
 		g := &groups[i]
-		p := r.sequence(0)
+		p := r.Sequence(0)
 		if form == cells.ByTAI {
-			g.TAI = r.tai()
+			g.TAI = readTAI(r)
 		} else {
-			g.EmergencyArea = r.emergencyArea()
+			g.EmergencyArea = r.EmergencyArea()
 		}
-		list := r.reported(spare, rat, counted)
+		list := r.Reported(spare, rat, counted)
 		g.Cells, spare = slices.Clip(list), list[len(list):]
-		r.endSequence(p)
+		r.EndSequence(p)
 	}
 	return cells.Report{Form: form, Groups: groups}
 }
 
-func (w *writer) report(report cells.Report, counted bool) {
+func writeReport(w *ap.Writer, report cells.Report, counted bool) {
 	if report.Form == cells.Unknown {
-		w.number("the form", reportExtension, 0, reportExtension)
-		w.field(unassigned)
+		w.Number("the form", reportExtension, 0, reportExtension)
+		w.Field(unassigned)
 		return
 	}
 	choice, rat := slices.Index(reportForms[:], report.Form), cells.EUTRA
 	if choice < 0 {
-		w.fail(fmt.Errorf("%d is not a form of report", report.Form))
+		w.Fail(fmt.Errorf("%d is not a form of report", report.Form))
 		return
 	}
 	first := report.Groups[0].Cells
 	if len(first) == 0 || first[0].CGI.RAT != cells.EUTRA {
 		choice, rat = choice+len(reportForms), cells.NR
 	}
-	w.number("the form", choice, 0, reportExtension)
+	w.Number("the form", choice, 0, reportExtension)
 	if report.Form == cells.ByCell {
-		w.within("the number of groups in a list by cell", len(report.Groups), 1, 1)
-		w.reported(first, rat, counted)
+		w.Within("the number of groups in a list by cell", len(report.Groups), 1, 1)
+		w.Reported(first, rat, counted)
 		return
 	}
-	w.number("the number of groups", len(report.Groups), 1, cells.MaxAreaItems)
+	w.Number("the number of groups", len(report.Groups), 1, cells.MaxAreaItems)
 	for _, g := range report.Groups {
-		w.sequence()
+		w.Sequence()
 		if report.Form == cells.ByTAI {
-			w.tai(g.TAI)
+			writeTAI(w, g.TAI)
 		} else {
-			w.emergencyArea(g.EmergencyArea)
+			w.EmergencyArea(g.EmergencyArea)
 		}
-		w.reported(g.Cells, rat, counted)
+		w.Reported(g.Cells, rat, counted)
 	}
 }

@@ -1,5 +1,10 @@
 package ngap
 
+import (
+	"github.com/pwsim/pwsim/internal/wire/ap"
+	"github.com/pwsim/pwsim/internal/wire/per"
+)
+
 const (
 	// maxConnections is too large for a constrained size, so this one list is
 	// fragmented by items (X.691 11.9.4.2).
@@ -16,71 +21,71 @@ const (
 )
 
 var (
-	resetTypeSyntax   = syntax[[]UEConnection]{(*reader).resetType, (*writer).resetType}
-	connectionsSyntax = syntax[[]UEConnection]{(*reader).connections, (*writer).connections}
+	resetTypeSyntax   = ap.Syntax[[]ap.UEConnection]{Read: readResetType, Write: writeResetType}
+	connectionsSyntax = ap.Syntax[[]ap.UEConnection]{Read: readConnections, Write: writeConnections}
 )
 
-func (r *reader) resetType() []UEConnection {
-	switch r.number(0, resetExtension) {
+func readResetType(r *ap.Reader) []ap.UEConnection {
+	switch r.Number(0, resetExtension) {
 	case resetAll:
-		indicatorSyntax.read(r)
+		indicatorSyntax.Read(r)
 	case resetPart:
-		return r.connections()
+		return readConnections(r)
 	default:
-		r.fail(errNotUnderstood)
+		r.Fail(ap.ErrNotUnderstood)
 	}
 	return nil
 }
 
-func (w *writer) resetType(list []UEConnection) {
+func writeResetType(w *ap.Writer, list []ap.UEConnection) {
 	if list == nil {
-		w.number("the type", resetAll, 0, resetExtension)
-		indicatorSyntax.write(w, true)
+		w.Number("the type", resetAll, 0, resetExtension)
+		indicatorSyntax.Write(w, true)
 		return
 	}
-	w.number("the type", resetPart, 0, resetExtension)
-	w.connections(list)
+	w.Number("the type", resetPart, 0, resetExtension)
+	writeConnections(w, list)
 }
 
-func (r *reader) connections() (list []UEConnection) {
+func readConnections(r *ap.Reader) (list []ap.UEConnection) {
 	total := 0
 	for more := true; more && total <= maxConnections; {
 		var n int
-		n, more = r.length()
-		for total += n; len(list) < min(total, maxConnections) && r.err == nil; {
-			list = append(list, r.connection())
+		n, more = r.Length()
+		for total += n; len(list) < min(total, maxConnections) && r.Err() == nil; {
+			list = append(list, readConnection(r))
 		}
 	}
 	if total < 1 || total > maxConnections {
-		r.fail(outOfRange("the number of connections", total, 1, maxConnections))
+		r.Fail(per.OutOfRange("the number of connections", total, 1, maxConnections))
 	}
 	return list
 }
 
-func (r *reader) connection() (c UEConnection) {
-	p := r.sequence(2)
-	if p.has(0) {
-		c.AMFID = new(int64(r.wideNumber(maxAMFUEID)))
+func readConnection(r *ap.Reader) (c ap.UEConnection) {
+	p := r.Sequence(2)
+	if p.Has(0) {
+		c.AMFID = new(int64(r.WideNumber(maxAMFUEID)))
 	}
-	if p.has(1) {
-		c.RANID = new(int64(r.wideNumber(maxRANUEID)))
+	if p.Has(1) {
+		c.RANID = new(int64(r.WideNumber(maxRANUEID)))
 	}
-	r.endSequence(p)
+	r.EndSequence(p)
 	return c
 }
 
-func (w *writer) connections(list []UEConnection) {
-	w.within("the number of connections", len(list), 1, maxConnections)
+func writeConnections(w *ap.Writer, list []ap.UEConnection) {
+	w.Within("the number of connections", len(list), 1, maxConnections)
 	for more := true; more; {
 		var n int
-		n, more = w.length(len(list))
+		n, more = w.Length(len(list))
 		for _, c := range list[:n] {
-			w.sequence(c.AMFID != nil, c.RANID != nil)
+			w.Sequence(c.AMFID != nil, c.RANID != nil)
 			if c.AMFID != nil {
-				w.wideNumber("an AMF UE NGAP ID", *c.AMFID, maxAMFUEID)
+				w.WideNumber("an AMF UE NGAP ID", *c.AMFID, maxAMFUEID)
 			}
 			if c.RANID != nil {
-				w.wideNumber("a RAN UE NGAP ID", *c.RANID, maxRANUEID)
+				w.WideNumber("a RAN UE NGAP ID", *c.RANID, maxRANUEID)
 			}
 		}
 		list = list[n:]

@@ -9,6 +9,7 @@ import (
 	"github.com/free5gc/ngap/ie"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // Upper bounds of the lists in NG Setup and the configuration updates.
@@ -24,15 +25,15 @@ const (
 	regionBits  = 8
 	setBits     = 10
 	pointerBits = 6
-	guamiBits   = plmnBits + regionBits + setBits + pointerBits
+	guamiBits   = ap.PLMNBits + regionBits + setBits + pointerBits
 )
 
 var (
-	supportedTAsSyntax      = listSyntax("tracking areas", MaxTAs, taiBits, (*reader).supportedTA, (*writer).supportedTA)
-	plmnSupportSyntax       = listSyntax("PLMNs", MaxPLMNs, plmnBits, (*reader).plmnSlices, (*writer).plmnSlices)
-	slicesSyntax            = listSyntax("slices", MaxSlices, sstBits, (*reader).slice, (*writer).slice)
-	servedGUAMIsSyntax      = listSyntax("GUAMIs", MaxGUAMIs, guamiBits, (*reader).servedGUAMI, (*writer).servedGUAMI)
-	unavailableGUAMIsSyntax = listSyntax("GUAMIs", MaxGUAMIs, guamiBits, (*reader).unavailableGUAMI, (*writer).unavailableGUAMI)
+	supportedTAsSyntax      = ap.List("tracking areas", MaxTAs, taiBits, readSupportedTA, writeSupportedTA)
+	plmnSupportSyntax       = ap.List("PLMNs", MaxPLMNs, ap.PLMNBits, readPLMNSlices, writePLMNSlices)
+	slicesSyntax            = ap.List("slices", MaxSlices, sstBits, readSlice, writeSlice)
+	servedGUAMIsSyntax      = ap.List("GUAMIs", MaxGUAMIs, guamiBits, readServedGUAMI, writeServedGUAMI)
+	unavailableGUAMIsSyntax = ap.List("GUAMIs", MaxGUAMIs, guamiBits, readUnavailableGUAMI, writeUnavailableGUAMI)
 
 	pagingDRXSyntax = enumeratedSyntax([]int{32, 64, 128, 256}, func() (libraryValue, *aper.Enumerated) {
 		v := new(ie.PagingDRX)
@@ -47,92 +48,92 @@ var (
 )
 
 // enumeratedSyntax maps an extensible enumeration of the library to its meanings.
-func enumeratedSyntax[T comparable](meanings []T, fresh func() (libraryValue, *aper.Enumerated)) syntax[T] {
-	return syntax[T]{
-		func(r *reader) (meaning T) {
+func enumeratedSyntax[T comparable](meanings []T, fresh func() (libraryValue, *aper.Enumerated)) ap.Syntax[T] {
+	return ap.Syntax[T]{
+		Read: func(r *ap.Reader) (meaning T) {
 			v, index := fresh()
-			if r.library(v) && *index < aper.Enumerated(len(meanings)) {
+			if readByLibrary(r, v) && *index < aper.Enumerated(len(meanings)) {
 				return meanings[*index]
 			}
-			r.fail(errNotUnderstood)
+			r.Fail(ap.ErrNotUnderstood)
 			return meaning
 		},
-		func(w *writer, meaning T) {
+		Write: func(w *ap.Writer, meaning T) {
 			i := slices.Index(meanings, meaning)
 			if i < 0 {
-				w.fail(fmt.Errorf("%v is not one of %v", meaning, meanings))
+				w.Fail(fmt.Errorf("%v is not one of %v", meaning, meanings))
 			}
 			v, index := fresh()
 			*index = aper.Enumerated(i)
-			w.library(v)
+			writeByLibrary(w, v)
 		},
 	}
 }
 
-func (r *reader) supportedTA() SupportedTA {
-	p := r.sequence(0)
-	ta := SupportedTA{TAC: cells.TAC(r.alignedBits(codeBits)), PLMNs: plmnSupportSyntax.read(r)}
-	r.endSequence(p)
+func readSupportedTA(r *ap.Reader) ap.SupportedTA {
+	p := r.Sequence(0)
+	ta := ap.SupportedTA{TAC: cells.TAC(r.AlignedBits(ap.CodeBits)), PLMNs: plmnSupportSyntax.Read(r)}
+	r.EndSequence(p)
 	return ta
 }
 
-// supportedTA relies on a Broadcast PLMN List having the shape of a PLMN Support List.
-func (w *writer) supportedTA(ta SupportedTA) {
-	w.sequence()
-	w.code("a TAC", uint32(ta.TAC))
-	plmnSupportSyntax.write(w, ta.PLMNs)
+// writeSupportedTA relies on a Broadcast PLMN List having the shape of a PLMN Support List.
+func writeSupportedTA(w *ap.Writer, ta ap.SupportedTA) {
+	w.Sequence()
+	w.Code("a TAC", uint32(ta.TAC))
+	plmnSupportSyntax.Write(w, ta.PLMNs)
 }
 
-func (r *reader) plmnSlices() PLMNSlices {
-	p := r.sequence(0)
-	item := PLMNSlices{PLMN: r.plmn(), Slices: slicesSyntax.read(r)}
-	r.endSequence(p)
+func readPLMNSlices(r *ap.Reader) ap.PLMNSlices {
+	p := r.Sequence(0)
+	item := ap.PLMNSlices{PLMN: r.PLMN(), Slices: slicesSyntax.Read(r)}
+	r.EndSequence(p)
 	return item
 }
 
-func (w *writer) plmnSlices(item PLMNSlices) {
-	w.sequence()
-	w.octets(item.PLMN[:])
-	slicesSyntax.write(w, item.Slices)
+func writePLMNSlices(w *ap.Writer, item ap.PLMNSlices) {
+	w.Sequence()
+	w.Octets(item.PLMN[:])
+	slicesSyntax.Write(w, item.Slices)
 }
 
-func (r *reader) slice() cells.Slice {
-	item, nssai := r.sequence(0), r.sequence(1)
-	s := cells.Slice{SST: uint8(r.bits(sstBits)), HasSD: nssai.has(0)}
+func readSlice(r *ap.Reader) cells.Slice {
+	item, nssai := r.Sequence(0), r.Sequence(1)
+	s := cells.Slice{SST: uint8(r.Bits(sstBits)), HasSD: nssai.Has(0)}
 	if s.HasSD {
-		s.SD = uint32(r.alignedBits(codeBits))
+		s.SD = uint32(r.AlignedBits(ap.CodeBits))
 	}
-	r.endSequence(nssai)
-	r.endSequence(item)
+	r.EndSequence(nssai)
+	r.EndSequence(item)
 	return s
 }
 
-func (w *writer) slice(s cells.Slice) {
+func writeSlice(w *ap.Writer, s cells.Slice) {
 	nssai := ie.SNSSAI{SST: &ie.SST{Value: []byte{s.SST}}}
 	if s.HasSD {
-		var sd writer
-		sd.code("an SD", s.SD)
-		w.fail(sd.err)
-		nssai.SD = &ie.SD{Value: sd.buf}
+		var sd ap.Writer
+		sd.Code("an SD", s.SD)
+		w.Fail(sd.Err())
+		nssai.SD = &ie.SD{Value: sd.Bytes()}
 	}
-	w.library(&ie.SliceSupportItem{SNSSAI: &nssai})
+	writeByLibrary(w, &ie.SliceSupportItem{SNSSAI: &nssai})
 }
 
-func (r *reader) guami() GUAMI {
-	p := r.sequence(0)
-	g := GUAMI{
-		PLMN:    r.plmn(),
-		Region:  uint8(r.bits(regionBits)),
-		Set:     uint16(r.bits(setBits)),
-		Pointer: uint8(r.bits(pointerBits)),
+func readGUAMI(r *ap.Reader) ap.GUAMI {
+	p := r.Sequence(0)
+	g := ap.GUAMI{
+		PLMN:    r.PLMN(),
+		Region:  uint8(r.Bits(regionBits)),
+		Set:     uint16(r.Bits(setBits)),
+		Pointer: uint8(r.Bits(pointerBits)),
 	}
-	r.endSequence(p)
+	r.EndSequence(p)
 	return g
 }
 
-func (w *writer) libraryGUAMI(g GUAMI) *ie.GUAMI {
+func libraryGUAMI(w *ap.Writer, g ap.GUAMI) *ie.GUAMI {
 	bitString := func(what string, v uint16, width uint64) aper.BitString {
-		w.within(what, int(v), 0, 1<<width-1)
+		w.Within(what, int(v), 0, 1<<width-1)
 		v <<= 16 - width
 		return aper.BitString{Bytes: []byte{byte(v >> 8), byte(v)}[:(width+7)/8], BitLength: width}
 	}
@@ -144,32 +145,34 @@ func (w *writer) libraryGUAMI(g GUAMI) *ie.GUAMI {
 	}
 }
 
-// servedGUAMI drops the backup AMF's name, which matters only to UEs.
-func (r *reader) servedGUAMI() GUAMI {
-	p := r.sequence(1)
-	g := r.guami()
-	if p.has(0) {
-		r.name()
+// readServedGUAMI drops the backup AMF's name, which matters only to UEs.
+func readServedGUAMI(r *ap.Reader) ap.GUAMI {
+	p := r.Sequence(1)
+	g := readGUAMI(r)
+	if p.Has(0) {
+		readName(r)
 	}
-	r.endSequence(p)
+	r.EndSequence(p)
 	return g
 }
 
-func (w *writer) servedGUAMI(g GUAMI) { w.library(&ie.ServedGUAMIItem{GUAMI: w.libraryGUAMI(g)}) }
+func writeServedGUAMI(w *ap.Writer, g ap.GUAMI) {
+	writeByLibrary(w, &ie.ServedGUAMIItem{GUAMI: libraryGUAMI(w, g)})
+}
 
-func (r *reader) unavailableGUAMI() GUAMI {
-	p := r.sequence(2)
-	g := r.guami()
-	if p.has(0) {
-		r.library(new(ie.TimerApproachForGUAMIRemoval))
+func readUnavailableGUAMI(r *ap.Reader) ap.GUAMI {
+	p := r.Sequence(2)
+	g := readGUAMI(r)
+	if p.Has(0) {
+		readByLibrary(r, new(ie.TimerApproachForGUAMIRemoval))
 	}
-	if p.has(1) {
-		r.name()
+	if p.Has(1) {
+		readName(r)
 	}
-	r.endSequence(p)
+	r.EndSequence(p)
 	return g
 }
 
-func (w *writer) unavailableGUAMI(g GUAMI) {
-	w.library(&ie.UnavailableGUAMIItem{GUAMI: w.libraryGUAMI(g)})
+func writeUnavailableGUAMI(w *ap.Writer, g ap.GUAMI) {
+	writeByLibrary(w, &ie.UnavailableGUAMIItem{GUAMI: libraryGUAMI(w, g)})
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/free5gc/ngap/ie"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 const (
@@ -13,71 +15,72 @@ const (
 )
 
 var (
-	addTNLSyntax    = listSyntax("associations", maxTNLAssociations, tnlItemBits, (*reader).tnlToAdd, (*writer).tnlToAdd)
-	failedTNLSyntax = listSyntax("associations", maxTNLAssociations, tnlItemBits, (*reader).failedTNL, (*writer).failedTNL)
+	addTNLSyntax    = ap.List("associations", maxTNLAssociations, tnlItemBits, readTNLToAdd, writeTNLToAdd)
+	failedTNLSyntax = ap.List("associations", maxTNLAssociations, tnlItemBits, readFailedTNL, writeFailedTNL)
 )
 
 // copyTNLAddress moves a CP Transport Layer Information (TS 38.413 9.3.2.6).
 // Its padding depends on the bit at which it starts, so octets cannot be copied.
-func copyTNLAddress(w *writer, r *reader) {
-	withPort := r.flag()
-	w.flag(withPort)
+func copyTNLAddress(w *ap.Writer, r *ap.Reader) {
+	withPort := r.Flag()
+	w.Flag(withPort)
 	if withPort {
-		w.field(r.field())
+		w.Field(r.Field())
 		return
 	}
-	if r.flag() {
-		r.fail(errNotUnderstood)
+	if r.Flag() {
+		r.Fail(ap.ErrNotUnderstood)
 	}
-	w.flag(false)
-	size := r.number(1, maxAddressBits)
-	w.number("the address's width", size, 1, maxAddressBits)
-	w.octets(r.octets(size / 8))
-	w.bits(r.bits(uint(size%8)), uint(size%8))
+	w.Flag(false)
+	size := r.Number(1, maxAddressBits)
+	w.Number("the address's width", size, 1, maxAddressBits)
+	w.Octets(r.Octets(size / 8))
+	w.Bits(r.Bits(uint(size%8)), uint(size%8))
 }
 
-func (r *reader) tnlAddress() TNLAddress {
-	var w writer
+func readTNLAddress(r *ap.Reader) ap.TNLAddress {
+	var w ap.Writer
 	copyTNLAddress(&w, r)
-	return w.buf
+	return w.Bytes()
 }
 
-func (w *writer) tnlAddress(address TNLAddress) {
-	r := reader{buf: address}
+func writeTNLAddress(w *ap.Writer, address ap.TNLAddress) {
+	var r ap.Reader
+	r.Start(address)
 	copyTNLAddress(w, &r)
-	if err := r.end(); err != nil {
-		w.fail(fmt.Errorf("address %x: %w", []byte(address), err))
+	if err := r.End(); err != nil {
+		w.Fail(fmt.Errorf("address %x: %w", []byte(address), err))
 	}
 }
 
-func (r *reader) tnlToAdd() TNLAddress {
-	p := r.sequence(1)
-	address := r.tnlAddress()
-	if p.has(0) {
-		r.library(new(ie.TNLAssociationUsage))
+func readTNLToAdd(r *ap.Reader) ap.TNLAddress {
+	p := r.Sequence(1)
+	address := readTNLAddress(r)
+	if p.Has(0) {
+		readByLibrary(r, new(ie.TNLAssociationUsage))
 	}
-	r.library(new(ie.TNLAddressWeightFactor))
-	r.endSequence(p)
+	readByLibrary(r, new(ie.TNLAddressWeightFactor))
+	r.EndSequence(p)
 	return address
 }
 
-// tnlToAdd gives all associations the same weight.
-func (w *writer) tnlToAdd(address TNLAddress) {
-	w.sequence(false)
-	w.tnlAddress(address)
-	w.library(&ie.TNLAddressWeightFactor{Value: 1})
+// writeTNLToAdd gives all associations the same weight.
+func writeTNLToAdd(w *ap.Writer, address ap.TNLAddress) {
+	w.Sequence(false)
+	writeTNLAddress(w, address)
+	writeByLibrary(w, &ie.TNLAddressWeightFactor{Value: 1})
 }
 
-func (r *reader) failedTNL() TNLAddress {
-	p := r.sequence(0)
-	address := r.tnlAddress()
-	r.cause()
-	r.endSequence(p)
+func readFailedTNL(r *ap.Reader) ap.TNLAddress {
+	p := r.Sequence(0)
+	address := readTNLAddress(r)
+	readCause(r)
+	r.EndSequence(p)
 	return address
 }
 
-func (w *writer) failedTNL(address TNLAddress) {
-	w.sequence()
-	w.tnlAddress(address)
-	w.cause(CauseTransportUnavailable)
+func writeFailedTNL(w *ap.Writer, address ap.TNLAddress) {
+	w.Sequence()
+	writeTNLAddress(w, address)
+	writeCause(w, ap.CauseTransportUnavailable)
 }

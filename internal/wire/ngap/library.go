@@ -6,6 +6,8 @@ import (
 
 	"github.com/free5gc/ngap/aper"
 	"github.com/free5gc/ngap/message"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // libraryValue is a type of the library's ie package.
@@ -24,14 +26,15 @@ func guarded(call func() error) (err error) {
 	return call()
 }
 
-// library lets the library read v from the current bit on.
-func (r *reader) library(v libraryValue) bool {
-	if r.err != nil {
+// readByLibrary lets the library read v from the current bit on.
+func readByLibrary(r *ap.Reader, v libraryValue) bool {
+	if r.Err() != nil {
 		return false
 	}
-	data := aper.NewPerBitData(r.buf[r.pos/8:])
+	rest, used := r.Rest()
+	data := aper.NewPerBitData(rest)
 	err := guarded(func() error {
-		for range r.pos % 8 {
+		for range used {
 			if _, err := data.ReadBool(); err != nil {
 				return err
 			}
@@ -39,46 +42,41 @@ func (r *reader) library(v libraryValue) bool {
 		return v.Read(data)
 	})
 	if err != nil {
-		r.fail(err)
+		r.Fail(err)
 		return false
 	}
-	r.pos = r.pos&^7 + uint(data.ByteOffset())*8 + data.BitOffset()
+	r.Skip(uint(data.ByteOffset())*8 + data.BitOffset())
 	return true
 }
 
-// library lets the library write v from the current bit on.
-func (w *writer) library(v libraryValue) {
-	if w.err != nil {
+// writeByLibrary lets the library write v from the current bit on.
+func writeByLibrary(w *ap.Writer, v libraryValue) {
+	if w.Err() != nil {
 		return
 	}
-	used := -w.free % 8
 	data := aper.NewPerBitData(nil)
-	w.err = guarded(func() error {
-		for range used {
+	err := guarded(func() error {
+		for range w.Used() {
 			if err := data.WriteBool(false); err != nil {
 				return err
 			}
 		}
 		return v.Write(data)
 	})
-	out := data.Bytes()
-	if used > 0 {
-		w.buf[len(w.buf)-1] |= out[0]
-		out = out[1:]
+	if w.Fail(err); err == nil {
+		w.Splice(data.Bytes(), data.BitOffset())
 	}
-	w.buf, w.free = append(w.buf, out...), -data.BitOffset()%8
 }
 
-// name gives the ASN.1 name of any message that the library knows, and
-// describes the others.
-func (h header) name() string {
+// nameOther gives the ASN.1 name of any message that the library knows.
+func nameOther(h ap.Header) string {
 	var m message.Message
 	err := guarded(func() (err error) {
-		m, _, err = message.ParseMessageType([]byte{byte(h.kind) << 5, h.code, 0, 1, 0})
+		m, _, err = message.ParseMessageType([]byte{byte(h.Kind) << 5, h.Code, 0, 1, 0})
 		return err
 	})
 	if err != nil || m == nil {
-		return fmt.Sprintf("%s of procedure %d", h.kind, h.code)
+		return ""
 	}
 	return reflect.TypeOf(m).Elem().Name()
 }

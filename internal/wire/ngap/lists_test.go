@@ -8,6 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/ngap/ngaptest"
 )
@@ -26,13 +28,13 @@ func TestAnyCellsSurvive(t *testing.T) {
 		twice := func(form cells.Form, list []cells.Reported) cells.Report {
 			return cells.Report{Form: form, Groups: []cells.Group{{Cells: list}, {Cells: list}}}
 		}
-		for _, m := range []ngap.Message{
-			&ngap.CancelRequest{Area: cells.Area{Form: cells.ByCell, Cells: cgis}},
-			&ngap.FailureIndication{Cells: cgis, Node: gnb1},
-			&ngap.WriteReplaceResponse{Completed: twice(cells.ByTAI, plain)},
-			&ngap.WriteReplaceResponse{Completed: twice(cells.ByEmergencyArea, plain)},
-			&ngap.CancelResponse{Cancelled: twice(cells.ByTAI, counted)},
-			&ngap.CancelResponse{Cancelled: byCell(counted...)},
+		for _, m := range []ap.Message{
+			&warning.Cancel{Area: cells.Area{Form: cells.ByCell, Cells: cgis}},
+			&warning.Failure{Cells: cgis, Node: gnb1},
+			&warning.Response{Completed: twice(cells.ByTAI, plain)},
+			&warning.Response{Completed: twice(cells.ByEmergencyArea, plain)},
+			&warning.CancelResponse{Cancelled: twice(cells.ByTAI, counted)},
+			&warning.CancelResponse{Cancelled: byCell(counted...)},
 		} {
 			pdu, err := ngap.Encode(m)
 			if err != nil {
@@ -49,9 +51,9 @@ func TestAnyCellsSurvive(t *testing.T) {
 }
 
 func TestReleaseDisturbsNoOtherMessage(t *testing.T) {
-	receive := func(list []cells.CGI) (ngap.Received, *cells.Area) {
-		got := ngap.Receive(encode(t, &ngap.CancelRequest{Area: cells.Area{Form: cells.ByCell, Cells: list}}))
-		return got, &got.Message.(*ngap.CancelRequest).Area
+	receive := func(list []cells.CGI) (ap.Received, *cells.Area) {
+		got := ngap.Receive(encode(t, &warning.Cancel{Area: cells.Area{Form: cells.ByCell, Cells: list}}))
+		return got, &got.Message.(*warning.Cancel).Area
 	}
 	first, area := receive(series(100, nr))
 	first.Release()

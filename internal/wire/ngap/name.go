@@ -9,6 +9,8 @@ import (
 	"github.com/free5gc/ngap/aper"
 	"github.com/free5gc/ngap/ie"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 const maxName = 150
@@ -43,21 +45,21 @@ func PrintableName(name string) string {
 }
 
 // nameSyntax serves AMF Name and RAN Node Name, which have the same type.
-var nameSyntax = syntax[string]{(*reader).name, (*writer).name}
+var nameSyntax = ap.Syntax[string]{Read: readName, Write: writeName}
 
-// name mends a peer's illegal name, which is no reason to refuse a link, and
+// readName mends a peer's illegal name, which is no reason to refuse a link, and
 // so keeps control characters out of logs.
-func (r *reader) name() string {
+func readName(r *ap.Reader) string {
 	var name ie.AMFName
-	if r.library(&name) && name.Value == "" {
-		r.fail(errors.New("the name is empty"))
+	if readByLibrary(r, &name) && name.Value == "" {
+		r.Fail(errors.New("the name is empty"))
 	}
 	return PrintableName(string(name.Value))
 }
 
-func (w *writer) name(name string) {
-	if w.within("the name's length", len(name), 1, maxName) && name != PrintableName(name) {
-		w.fail(fmt.Errorf("%q is not a PrintableString; %q would be", name, PrintableName(name)))
+func writeName(w *ap.Writer, name string) {
+	if w.Within("the name's length", len(name), 1, maxName) && name != PrintableName(name) {
+		w.Fail(fmt.Errorf("%q is not a PrintableString; %q would be", name, PrintableName(name)))
 	}
-	w.library(&ie.AMFName{Value: aper.PrintableString(name)})
+	writeByLibrary(w, &ie.AMFName{Value: aper.PrintableString(name)})
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -48,30 +50,30 @@ func cancelIn(area string) string {
 
 type verdict struct {
 	name, digits string
-	message      ngap.Message
-	reply        ngap.Message
-	diagnostics  *ngap.Diagnostics
+	message      ap.Message
+	reply        ap.Message
+	diagnostics  *ap.Diagnostics
 	// err is part of the error's text, or empty if there must be no error.
 	err string
 }
 
-func complaint(cause ngap.Cause, d *ngap.Diagnostics) ngap.Message {
-	return &ngap.ErrorIndication{Cause: &cause, Diagnostics: d}
+func complaint(cause ap.Cause, d *ap.Diagnostics) ap.Message {
+	return &ap.ErrorIndication{Cause: &cause, Diagnostics: d}
 }
 
-func aboutCancel(cause ngap.Cause, ies ...ngap.IEDiagnostic) ngap.Message {
-	return complaint(cause, about(32, ngap.Initiating, ngap.Reject, ies...))
+func aboutCancel(cause ap.Cause, ies ...ap.IEDiagnostic) ap.Message {
+	return complaint(cause, about(32, ap.Initiating, ap.Reject, ies...))
 }
 
 var (
-	rejected = ngap.IEDiagnostic{ID: 9999, Criticality: ngap.Reject}
-	notified = ngap.IEDiagnostic{ID: 9999, Criticality: ngap.Notify}
-	cancel   = &ngap.CancelRequest{Key: cmasKey}
+	rejected = ap.IEDiagnostic{ID: 9999, Criticality: ap.Reject}
+	notified = ap.IEDiagnostic{ID: 9999, Criticality: ap.Notify}
+	cancel   = &warning.Cancel{Key: cmasKey}
 )
 
 func transferSyntaxVerdicts() []verdict {
-	bare, broken := complaint(ngap.CauseTransferSyntax, nil), aboutCancel(ngap.CauseTransferSyntax)
-	brokenWrite := complaint(ngap.CauseTransferSyntax, about(51, ngap.Initiating, ngap.Reject))
+	bare, broken := complaint(ap.CauseTransferSyntax, nil), aboutCancel(ap.CauseTransferSyntax)
+	brokenWrite := complaint(ap.CauseTransferSyntax, about(51, ap.Initiating, ap.Reject))
 	return []verdict{
 		{name: "empty", reply: bare, err: "header: cut short"},
 		{name: "type of message from a later release", digits: "80330003000000", reply: bare, err: "unknown type of message"},
@@ -88,69 +90,69 @@ func transferSyntaxVerdicts() []verdict {
 		{name: "area with no such alternative", digits: cancelIn("a0 0000 000001"), reply: broken, err: "Warning Area List: value is 5"},
 		{name: "empty area", digits: cancelIn(""), reply: broken, err: "Warning Area List: cut short"},
 		{name: "even with a failure message", digits: build(setupRequest, "001b 00 01 00", supportedTAs, pagingDRX),
-			reply: complaint(ngap.CauseTransferSyntax, about(21, ngap.Initiating, ngap.Reject)), err: "Global RAN Node ID"},
-		{name: "even in a response", digits: cancelResponse + "05", reply: complaint(ngap.CauseTransferSyntax, about(32, ngap.Successful, ngap.Reject)), err: "cut short"},
+			reply: complaint(ap.CauseTransferSyntax, about(21, ap.Initiating, ap.Reject)), err: "Global RAN Node ID"},
+		{name: "even in a response", digits: cancelResponse + "05", reply: complaint(ap.CauseTransferSyntax, about(32, ap.Successful, ap.Reject)), err: "cut short"},
 	}
 }
 
 func procedureVerdicts() []verdict {
 	return []verdict{
 		{name: "ignore", digits: build("001840"), err: "Paging is not supported"},
-		{name: "reject", digits: build("000e00"), reply: complaint(ngap.CauseRejectSyntax, about(14, ngap.Initiating, ngap.Reject)), err: "InitialContextSetupRequest"},
-		{name: "notify", digits: build("00c880"), reply: complaint(ngap.CauseIgnoreAndNotify, about(200, ngap.Initiating, ngap.Notify)), err: "procedure 200"},
+		{name: "reject", digits: build("000e00"), reply: complaint(ap.CauseRejectSyntax, about(14, ap.Initiating, ap.Reject)), err: "InitialContextSetupRequest"},
+		{name: "notify", digits: build("00c880"), reply: complaint(ap.CauseIgnoreAndNotify, about(200, ap.Initiating, ap.Notify)), err: "procedure 200"},
 		{name: "an outcome that the procedure lacks", digits: build("403300"),
-			reply: complaint(ngap.CauseRejectSyntax, about(51, ngap.Unsuccessful, ngap.Reject)), err: "unsuccessful outcome of procedure 51"},
+			reply: complaint(ap.CauseRejectSyntax, about(51, ap.Unsuccessful, ap.Reject)), err: "unsuccessful outcome of procedure 51"},
 	}
 }
 
 func unknownIEVerdicts() []verdict {
-	refusal := func(id uint16) ngap.Refusal {
-		return ngap.Refusal{Cause: ngap.CauseRejectSyntax, Diagnostics: &ngap.Diagnostics{IEs: []ngap.IEDiagnostic{{ID: id}}}}
+	refusal := func(id uint16) ap.Refusal {
+		return ap.Refusal{Cause: ap.CauseRejectSyntax, Diagnostics: &ap.Diagnostics{IEs: []ap.IEDiagnostic{{ID: id}}}}
 	}
 	flood := slices.Concat([]string{messageID, serial}, slices.Repeat([]string{unknownNotify}, 300), []string{unknownReject})
 	return []verdict{
 		{name: "ignore", digits: build(cancelRequest, unknownIgnore, messageID, unknownIgnore, serial), message: cancel},
-		{name: "reject", digits: build(cancelRequest, messageID, serial, unknownReject), reply: aboutCancel(ngap.CauseRejectSyntax, rejected), err: "IE 9999 not understood"},
+		{name: "reject", digits: build(cancelRequest, messageID, serial, unknownReject), reply: aboutCancel(ap.CauseRejectSyntax, rejected), err: "IE 9999 not understood"},
 		{name: "notify", digits: build(cancelRequest, messageID, serial, unknownNotify), message: cancel,
-			diagnostics: &ngap.Diagnostics{IEs: []ngap.IEDiagnostic{notified}}, err: "IE 9999"},
+			diagnostics: &ap.Diagnostics{IEs: []ap.IEDiagnostic{notified}}, err: "IE 9999"},
 		{name: "reject after too many to list", digits: build(cancelRequest, flood...),
-			reply: aboutCancel(ngap.CauseRejectSyntax, append(slices.Repeat([]ngap.IEDiagnostic{notified}, 255), rejected)...), err: "and 252 more"},
-		{name: "reject in NG Setup", digits: build(setupRequest, node, supportedTAs, pagingDRX, unknownReject), reply: &ngap.SetupFailure{Refusal: refusal(9999)}, err: "IE 9999"},
-		{name: "reject in RAN Configuration Update", digits: build("002300", unknownReject), reply: &ngap.RANConfigFailure{Refusal: refusal(9999)}, err: "IE 9999"},
-		{name: "reject in AMF Configuration Update", digits: build("000000", unknownReject), reply: &ngap.AMFConfigFailure{Refusal: refusal(9999)}, err: "IE 9999"},
+			reply: aboutCancel(ap.CauseRejectSyntax, append(slices.Repeat([]ap.IEDiagnostic{notified}, 255), rejected)...), err: "and 252 more"},
+		{name: "reject in NG Setup", digits: build(setupRequest, node, supportedTAs, pagingDRX, unknownReject), reply: &ap.SetupFailure{Refusal: refusal(9999)}, err: "IE 9999"},
+		{name: "reject in RAN Configuration Update", digits: build("002300", unknownReject), reply: &ap.RANConfigFailure{Refusal: refusal(9999)}, err: "IE 9999"},
+		{name: "reject in AMF Configuration Update", digits: build("000000", unknownReject), reply: &ap.AMFConfigFailure{Refusal: refusal(9999)}, err: "IE 9999"},
 		{name: "notify without a response", digits: build(failure, failedCells, node, unknownNotify),
-			message: &ngap.FailureIndication{Cells: []cells.CGI{nr(0x1001)}, Node: gnb1},
-			reply:   complaint(ngap.CauseIgnoreAndNotify, about(33, ngap.Initiating, ngap.Ignore, notified)), err: "IE 9999"},
+			message: &warning.Failure{Cells: []cells.CGI{nr(0x1001)}, Node: gnb1},
+			reply:   complaint(ap.CauseIgnoreAndNotify, about(33, ap.Initiating, ap.Ignore, notified)), err: "IE 9999"},
 		{name: "reject in a response", digits: build(cancelResponse, messageID, serial, unknownReject), err: "IE 9999"},
-		{name: "notify in a response", digits: build(cancelResponse, messageID, serial, unknownNotify), message: &ngap.CancelResponse{Key: cmasKey},
-			reply: complaint(ngap.CauseIgnoreAndNotify, about(32, ngap.Successful, ngap.Reject, notified)), err: "IE 9999"},
-		{name: "known but unused", digits: build("001640", "0002 00 01 00"), message: &ngap.OverloadStart{}},
+		{name: "notify in a response", digits: build(cancelResponse, messageID, serial, unknownNotify), message: &warning.CancelResponse{Key: cmasKey},
+			reply: complaint(ap.CauseIgnoreAndNotify, about(32, ap.Successful, ap.Reject, notified)), err: "IE 9999"},
+		{name: "known but unused", digits: build("001640", "0002 00 01 00"), message: &ap.OverloadStart{}},
 		{name: "later value, reject", digits: build(cancelRequest, messageID, serial, "000e 00 01 80"),
-			reply: aboutCancel(ngap.CauseRejectSyntax, ngap.IEDiagnostic{ID: 14}), err: "Cancel-All"},
-		{name: "later value, ignore", digits: build(setupFailure, unknownPLMN, "006b 40 01 80"), message: &ngap.SetupFailure{Refusal: ngap.Refusal{Cause: ngap.CauseUnknownPLMN}}},
+			reply: aboutCancel(ap.CauseRejectSyntax, ap.IEDiagnostic{ID: 14}), err: "Cancel-All"},
+		{name: "later value, ignore", digits: build(setupFailure, unknownPLMN, "006b 40 01 80"), message: &ap.SetupFailure{Refusal: ap.Refusal{Cause: ap.CauseUnknownPLMN}}},
 		{name: "an N3IWF", digits: build(setupRequest, "001b 00 07 8000f110000080", supportedTAs, pagingDRX),
-			reply: &ngap.SetupFailure{Refusal: refusal(27)}, err: "Global RAN Node ID not understood"},
+			reply: &ap.SetupFailure{Refusal: refusal(27)}, err: "Global RAN Node ID not understood"},
 	}
 }
 
 func missingIEVerdicts() []verdict {
 	return []verdict{
 		{name: "reject", digits: build(cancelRequest, messageID),
-			reply: aboutCancel(ngap.CauseRejectSyntax, ngap.IEDiagnostic{ID: 95, Missing: true}), err: "Serial Number missing"},
-		{name: "ignore", digits: build(setupRequest, node, supportedTAs), message: &ngap.SetupRequest{Node: gnb1, TAs: oneTA}, err: "Default Paging DRX is missing"},
+			reply: aboutCancel(ap.CauseRejectSyntax, ap.IEDiagnostic{ID: 95, Missing: true}), err: "Serial Number missing"},
+		{name: "ignore", digits: build(setupRequest, node, supportedTAs), message: &ap.SetupRequest{Node: gnb1, TAs: oneTA}, err: "Default Paging DRX is missing"},
 		{name: "in a response", digits: build(cancelResponse, serial), err: "Message Identifier missing"},
-		{name: "a failure without a cause still fails", digits: build(setupFailure), message: &ngap.SetupFailure{}, err: "Cause is missing"},
+		{name: "a failure without a cause still fails", digits: build(setupFailure), message: &ap.SetupFailure{}, err: "Cause is missing"},
 		{name: "ignored, and so missing", digits: build("001400", unknownPLMN, "0058 40 06 80"+unknownIgnore),
-			reply: complaint(ngap.CauseRejectSyntax, about(20, ngap.Initiating, ngap.Reject, ngap.IEDiagnostic{ID: 88, Missing: true})), err: "Reset Type missing"},
+			reply: complaint(ap.CauseRejectSyntax, about(20, ap.Initiating, ap.Reject, ap.IEDiagnostic{ID: 88, Missing: true})), err: "Reset Type missing"},
 	}
 }
 
 func orderVerdicts() []verdict {
 	return []verdict{
-		{name: "repeated", digits: build(cancelRequest, messageID, serial, serial), reply: aboutCancel(ngap.CauseFalselyConstructed), err: "Serial Number is repeated"},
-		{name: "swapped", digits: build(cancelRequest, serial, messageID), reply: aboutCancel(ngap.CauseFalselyConstructed), err: "out of order"},
+		{name: "repeated", digits: build(cancelRequest, messageID, serial, serial), reply: aboutCancel(ap.CauseFalselyConstructed), err: "Serial Number is repeated"},
+		{name: "swapped", digits: build(cancelRequest, serial, messageID), reply: aboutCancel(ap.CauseFalselyConstructed), err: "out of order"},
 		{name: "with a failure message", digits: build(setupRequest, node, pagingDRX, supportedTAs),
-			reply: &ngap.SetupFailure{Refusal: ngap.Refusal{Cause: ngap.CauseFalselyConstructed}}, err: "out of order"},
+			reply: &ap.SetupFailure{Refusal: ap.Refusal{Cause: ap.CauseFalselyConstructed}}, err: "out of order"},
 		{name: "in a response", digits: build(cancelResponse, serial, messageID), err: "out of order"},
 	}
 }
@@ -162,13 +164,13 @@ func errorIndicationVerdicts() []verdict {
 		{name: "empty", digits: build(indication), err: "neither a Cause nor"},
 		{name: "reject", digits: build(indication, unknownPLMN, unknownReject), err: "IE 9999"},
 		{name: "repeated", digits: build(indication, unknownPLMN, unknownPLMN), err: "repeated"},
-		{name: "notify", digits: build(indication, "000a 40 02 0001", unknownPLMN, unknownNotify), message: complaint(ngap.CauseUnknownPLMN, nil), err: "IE 9999"},
+		{name: "notify", digits: build(indication, "000a 40 02 0001", unknownPLMN, unknownNotify), message: complaint(ap.CauseUnknownPLMN, nil), err: "IE 9999"},
 	}
 }
 
 // extensionVerdicts has what a later release may put inside an IE.
 func extensionVerdicts() []verdict {
-	in := func(a cells.Area) ngap.Message { return &ngap.CancelRequest{Key: cmasKey, Area: a} }
+	in := func(a cells.Area) ap.Message { return &warning.Cancel{Key: cmasKey, Area: a} }
 	twoCells := in(cells.Area{Form: cells.ByCell, Cells: []cells.CGI{nr(1), nr(2)}})
 	// The first cell has iE-Extensions with one field.
 	extended := func(field string) string {
@@ -176,10 +178,10 @@ func extensionVerdicts() []verdict {
 	}
 	return []verdict{
 		{name: "unknown alternative", digits: cancelIn("80" + unknownIgnore), message: in(cells.Area{Form: cells.Unknown})},
-		{name: "unknown alternative, reject", digits: cancelIn("80" + unknownReject), reply: aboutCancel(ngap.CauseRejectSyntax, rejected), err: "IE 9999"},
+		{name: "unknown alternative, reject", digits: cancelIn("80" + unknownReject), reply: aboutCancel(ap.CauseRejectSyntax, rejected), err: "IE 9999"},
 		{name: "in a CGI", digits: extended(unknownIgnore), message: twoCells},
-		{name: "in a CGI, notify", digits: extended(unknownNotify), message: twoCells, diagnostics: &ngap.Diagnostics{IEs: []ngap.IEDiagnostic{notified}}, err: "IE 9999"},
-		{name: "in a CGI, reject", digits: extended(unknownReject), reply: aboutCancel(ngap.CauseRejectSyntax, rejected), err: "IE 9999"},
+		{name: "in a CGI, notify", digits: extended(unknownNotify), message: twoCells, diagnostics: &ap.Diagnostics{IEs: []ap.IEDiagnostic{notified}}, err: "IE 9999"},
+		{name: "in a CGI, reject", digits: extended(unknownReject), reply: aboutCancel(ap.CauseRejectSyntax, rejected), err: "IE 9999"},
 		// The second of three cells has the extension bit, and one addition of two octets.
 		{name: "addition to a CGI", digits: cancelIn("20 0002 00 00f110 0000000018 00f110 0000000020 10 02abcd 00 00f110 0000000030"),
 			message: in(cells.Area{Form: cells.ByCell, Cells: []cells.CGI{nr(1), nr(2), nr(3)}})},
@@ -189,13 +191,13 @@ func extensionVerdicts() []verdict {
 			message: in(cells.Area{Form: cells.ByTAI, TAIs: []cells.TAI{tai(1), tai(2)}})},
 		{name: "in a cancelled cell", digits: build(cancelResponse, messageID, serial,
 			"000c40"+open("60 0001 40 00f110 0000000010 0005 0000"+unknownIgnore+"10 00f110 0000000020 0000"+unknownIgnore+"0006")),
-			message: &ngap.CancelResponse{Key: cmasKey, Cancelled: byCell(cells.Reported{CGI: nr(1), Broadcasts: 5}, cells.Reported{CGI: nr(2), Broadcasts: 6})}},
+			message: &warning.CancelResponse{Key: cmasKey, Cancelled: byCell(cells.Reported{CGI: nr(1), Broadcasts: 5}, cells.Reported{CGI: nr(2), Broadcasts: 6})}},
 		{name: "in a supported TA", digits: build(setupRequest, node, "006600"+open("00 40 000001 00 00f110 0000 0008 0000"+unknownIgnore), pagingDRX),
-			message: &ngap.SetupRequest{Node: gnb1, TAs: oneTA, PagingDRX: 128}},
+			message: &ap.SetupRequest{Node: gnb1, TAs: oneTA, PagingDRX: 128}},
 		{name: "addition to a message", digits: cancelRequest + open("80 0002"+messageID+serial+"01 01ff"), message: cancel},
 		{name: "backup AMF and timer", digits: build("000140", "007800"+open("00 60 00f110 ca fe01 0040 4142")),
-			message: &ngap.AMFStatusIndication{Unavailable: []ngap.GUAMI{{PLMN: testPLMN, Region: 0xca, Set: 1016, Pointer: 1}}}},
-		{name: "an illegal name is mended", digits: build("000000", "0001 00 05 0100 615f1b"), message: &ngap.AMFConfigUpdate{Name: "a-?"}},
+			message: &ap.AMFStatusIndication{Unavailable: []ap.GUAMI{{PLMN: testPLMN, Region: 0xca, Set: 1016, Pointer: 1}}}},
+		{name: "an illegal name is mended", digits: build("000000", "0001 00 05 0100 615f1b"), message: &ap.AMFConfigUpdate{Name: "a-?"}},
 	}
 }
 
@@ -217,7 +219,7 @@ func TestClause10(t *testing.T) {
 				if (got.Err == nil) != (v.err == "") || !strings.Contains(fmt.Sprint(got.Err), v.err) {
 					t.Errorf("error %v, want %q", got.Err, v.err)
 				}
-				want := ngap.Received{Type: got.Type, Message: v.message, Reply: v.reply, Diagnostics: v.diagnostics}
+				want := ap.Received{Type: got.Type, Message: v.message, Reply: v.reply, Diagnostics: v.diagnostics}
 				got.Err = nil
 				if diff := cmp.Diff(want, got); diff != "" {
 					t.Errorf("(-want +got):\n%s", diff)
@@ -228,25 +230,25 @@ func TestClause10(t *testing.T) {
 }
 
 func TestRefuse(t *testing.T) {
-	body := ngap.Refusal{Cause: ngap.CauseWrongState}
-	for typ, want := range map[ngap.Type]ngap.Message{
-		ngap.TypeSetupRequest:    &ngap.SetupFailure{Refusal: body},
-		ngap.TypeRANConfigUpdate: &ngap.RANConfigFailure{Refusal: body},
-		ngap.TypeAMFConfigUpdate: &ngap.AMFConfigFailure{Refusal: body},
-		ngap.TypeCancelRequest:   aboutCancel(ngap.CauseWrongState),
-		ngap.TypeSetupResponse:   complaint(ngap.CauseWrongState, about(21, ngap.Successful, ngap.Reject)),
-		ngap.TypeOther:           complaint(ngap.CauseWrongState, nil),
-		ngap.TypeErrorIndication: nil,
+	body := ap.Refusal{Cause: ap.CauseWrongState}
+	for typ, want := range map[ap.Type]ap.Message{
+		ap.TypeSetupRequest:    &ap.SetupFailure{Refusal: body},
+		ap.TypeRANConfigUpdate: &ap.RANConfigFailure{Refusal: body},
+		ap.TypeAMFConfigUpdate: &ap.AMFConfigFailure{Refusal: body},
+		warning.TypeCancel:     aboutCancel(ap.CauseWrongState),
+		ap.TypeSetupResponse:   complaint(ap.CauseWrongState, about(21, ap.Successful, ap.Reject)),
+		ap.TypeOther:           complaint(ap.CauseWrongState, nil),
+		ap.TypeErrorIndication: nil,
 	} {
-		if diff := cmp.Diff(want, ngap.Refuse(typ, ngap.CauseWrongState)); diff != "" {
+		if diff := cmp.Diff(want, ngap.Protocol.Refuse(typ, ap.CauseWrongState)); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", typ, diff)
 		}
 	}
 }
 
 func TestDecodeNamesOtherProcedures(t *testing.T) {
-	want := &ngap.Other{ProcedureCode: 24, Criticality: ngap.Ignore, Name: "Paging", Value: []byte{0, 0, 0}}
-	if diff := cmp.Diff(want, decode(t, encode(t, &ngap.Other{ProcedureCode: 24, Criticality: ngap.Ignore}))); diff != "" {
+	want := &ap.Other{ProcedureCode: 24, Criticality: ap.Ignore, Name: "Paging", Value: []byte{0, 0, 0}}
+	if diff := cmp.Diff(want, decode(t, encode(t, &ap.Other{ProcedureCode: 24, Criticality: ap.Ignore}))); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }

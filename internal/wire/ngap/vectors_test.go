@@ -14,6 +14,8 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/testenv"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/ngap/ngaptest"
 )
@@ -54,7 +56,7 @@ func unhex(t testing.TB, digits string) []byte {
 	return pdu
 }
 
-func encode(t testing.TB, m ngap.Message) []byte {
+func encode(t testing.TB, m ap.Message) []byte {
 	t.Helper()
 	pdu, err := ngap.Encode(m)
 	if err != nil {
@@ -63,7 +65,7 @@ func encode(t testing.TB, m ngap.Message) []byte {
 	return pdu
 }
 
-func decode(t testing.TB, pdu []byte) ngap.Message {
+func decode(t testing.TB, pdu []byte) ap.Message {
 	t.Helper()
 	m, err := ngap.Decode(pdu)
 	if err != nil {
@@ -72,22 +74,22 @@ func decode(t testing.TB, pdu []byte) ngap.Message {
 	return m
 }
 
-func keyOf(m ngap.Message) (dedupe.Key, bool) {
+func keyOf(m ap.Message) (dedupe.Key, bool) {
 	switch m := m.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		return m.Key, true
-	case *ngap.WriteReplaceResponse:
+	case *warning.Response:
 		return m.Key, true
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		return m.Key, true
-	case *ngap.CancelResponse:
+	case *warning.CancelResponse:
 		return m.Key, true
 	}
 	return dedupe.Key{}, false
 }
 
 // survives checks that a faultless PDU decodes and encodes to want.
-func survives(t *testing.T, pdu, want []byte) ngap.Message {
+func survives(t *testing.T, pdu, want []byte) ap.Message {
 	t.Helper()
 	got := ngap.Receive(pdu)
 	if got.Err != nil || got.Reply != nil || got.Diagnostics != nil {
@@ -145,41 +147,41 @@ func TestVectorsSurvive(t *testing.T) {
 }
 
 func TestVectorValues(t *testing.T) {
-	request := func(change func(*ngap.WriteReplaceRequest)) ngap.Message {
-		m := &ngap.WriteReplaceRequest{
+	request := func(change func(*warning.Request)) ap.Message {
+		m := &warning.Request{
 			Key: cmasKey, Period: 5, Broadcasts: 3, DCS: new(uint8(1)),
 			Content: []byte("\x01" + strings.Repeat("A", 82) + "\x52"),
 		}
 		change(m)
 		return m
 	}
-	in := func(a cells.Area) ngap.Message { return request(func(m *ngap.WriteReplaceRequest) { m.Area = a }) }
-	failed := func(bits uint8) ngap.Message {
-		return &ngap.FailureIndication{Cells: []cells.CGI{eutra(0)}, Node: cells.NodeID{PLMN: testPLMN, RAT: cells.EUTRA, Bits: bits, ID: 1}}
+	in := func(a cells.Area) ap.Message { return request(func(m *warning.Request) { m.Area = a }) }
+	failed := func(bits uint8) ap.Message {
+		return &warning.Failure{Cells: []cells.CGI{eutra(0)}, Node: cells.NodeID{PLMN: testPLMN, RAT: cells.EUTRA, Bits: bits, ID: 1}}
 	}
-	restarted := func(bits uint8, n int) ngap.Message {
-		return &ngap.RestartIndication{
+	restarted := func(bits uint8, n int) ap.Message {
+		return &warning.Restart{
 			Cells: series(n, nr), Node: cells.NodeID{PLMN: testPLMN, Bits: bits, ID: 1},
 			TAIs:           series(n, func(i uint64) cells.TAI { return tai(cells.TAC(i)) }),
 			EmergencyAreas: series(min(n, 256), func(i uint64) cells.EmergencyAreaID { return cells.EmergencyAreaID(i) }),
 		}
 	}
-	want := map[string]ngap.Message{
-		"rep131071": request(func(m *ngap.WriteReplaceRequest) { m.Period = 131071 }),
-		"nb65535":   request(func(m *ngap.WriteReplaceRequest) { m.Broadcasts = 65535 }),
-		"content3":  request(func(m *ngap.WriteReplaceRequest) { m.Content = []byte{0, 1, 2} }),
-		"cwm":       request(func(m *ngap.WriteReplaceRequest) { m.Concurrent = true }),
-		"etws":      request(func(m *ngap.WriteReplaceRequest) { m.WarningType = new(uint16(0x0180)) }),
+	want := map[string]ap.Message{
+		"rep131071": request(func(m *warning.Request) { m.Period = 131071 }),
+		"nb65535":   request(func(m *warning.Request) { m.Broadcasts = 65535 }),
+		"content3":  request(func(m *warning.Request) { m.Content = []byte{0, 1, 2} }),
+		"cwm":       request(func(m *warning.Request) { m.Concurrent = true }),
+		"etws":      request(func(m *warning.Request) { m.WarningType = new(uint16(0x0180)) }),
 		"nr1000":    in(cells.Area{Form: cells.ByCell, Cells: series(1000, nr)}),
 		"eu3":       in(cells.Area{Form: cells.ByCell, Cells: series(3, eutra)}),
 		"tai3":      in(cells.Area{Form: cells.ByTAI, TAIs: []cells.TAI{tai(0), tai(1), tai(2)}}),
 		"eai3":      in(cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: []cells.EmergencyAreaID{0, 1, 2}}),
-		"cancelall": &ngap.CancelRequest{Key: cmasKey, All: true},
-		"emergencyAreaIDBroadcastEUTRA": &ngap.WriteReplaceResponse{Key: cmasKey, Completed: cells.Report{
+		"cancelall": &warning.Cancel{Key: cmasKey, All: true},
+		"emergencyAreaIDBroadcastEUTRA": &warning.Response{Key: cmasKey, Completed: cells.Report{
 			Form:   cells.ByEmergencyArea,
 			Groups: []cells.Group{{EmergencyArea: 1, Cells: []cells.Reported{{CGI: eutra(0)}, {CGI: eutra(1)}, {CGI: eutra(2)}}}},
 		}},
-		"tAICancelledNR": &ngap.CancelResponse{Key: cmasKey, Cancelled: cells.Report{
+		"tAICancelledNR": &warning.CancelResponse{Key: cmasKey, Cancelled: cells.Report{
 			Form: cells.ByTAI,
 			Groups: []cells.Group{{TAI: tai(1), Cells: []cells.Reported{
 				{CGI: nr(0)}, {CGI: nr(1), Broadcasts: 256}, {CGI: nr(2), Broadcasts: 65535},
@@ -205,7 +207,7 @@ func TestVectorValues(t *testing.T) {
 }
 
 func TestLongestList(t *testing.T) {
-	got := decode(t, ngaptest.PDU(t, "nr65535")).(*ngap.WriteReplaceRequest).Area.Cells
+	got := decode(t, ngaptest.PDU(t, "nr65535")).(*warning.Request).Area.Cells
 	if !slices.Equal(got, series(cells.MaxAreaItems, nr)) {
 		t.Errorf("the %d cells are not 0 to 65534", len(got))
 	}
@@ -231,7 +233,7 @@ func TestConformancePDUs(t *testing.T) {
 			for _, step := range transcript.Steps {
 				if step.Refused {
 					got := ngap.Receive(unhex(t, step.Request))
-					if got.Message != nil || got.Reply == nil || got.Reply.Type() != ngap.TypeErrorIndication {
+					if got.Message != nil || got.Reply == nil || got.Reply.Type() != ap.TypeErrorIndication {
 						t.Errorf("%s: got %+v, want only an Error Indication", step.Request, got)
 					}
 					continue

@@ -1,4 +1,6 @@
-package ngap
+// Package per has the primitives of the aligned Packed Encoding Rules (ITU-T
+// X.691), in which NGAP, S1AP and SBc-AP are written.
+package per
 
 import (
 	"errors"
@@ -10,49 +12,56 @@ import (
 // fragment is the unit in which X.691 11.9.3.8 cuts long values.
 const fragment = 16384
 
-var (
-	errCutShort = errors.New("cut short")
-	// errNotUnderstood marks a well-encoded value that pwsim has no meaning for.
-	// Its IE is handled by criticality (TS 38.413 10.3.1).
-	errNotUnderstood = errors.New("value not understood")
-)
+// ErrCutShort is the error for input that ends in the middle of a value.
+var ErrCutShort = errors.New("cut short")
 
-// reader reads aligned PER (X.691). After the first error every read gives
+// Reader reads aligned PER (X.691). After the first error every read gives
 // zero, so callers check once, at the end.
-type reader struct {
+type Reader struct {
 	buf []byte
 	pos uint // in bits
 	err error
-	// findings gathers the unknown extensions that the reader has skipped.
-	findings findings
 }
 
-func (r *reader) start(buf []byte) { r.buf, r.pos, r.err = buf, 0, nil }
+// Start begins to read buf, and forgets any error.
+func (r *Reader) Start(buf []byte) { r.buf, r.pos, r.err = buf, 0, nil }
 
-func (r *reader) fail(err error) {
+// Err returns the first error.
+func (r *Reader) Err() error { return r.err }
+
+// Fail ends the reading. Only the first error is kept.
+func (r *Reader) Fail(err error) {
 	if r.err == nil {
 		r.err = err
 	}
 	r.buf, r.pos = nil, 0
 }
 
-// left is the number of unread bits.
-func (r *reader) left() uint { return uint(len(r.buf))*8 - r.pos }
+// Left is the number of unread bits.
+func (r *Reader) Left() uint { return uint(len(r.buf))*8 - r.pos }
 
-// end checks that nothing but padding is left.
-func (r *reader) end() error {
-	if extra := r.left() / 8; extra > 0 {
-		r.fail(fmt.Errorf("%d octets too many", extra))
+// End checks that nothing but padding is left.
+func (r *Reader) End() error {
+	if extra := r.Left() / 8; extra > 0 {
+		r.Fail(fmt.Errorf("%d octets too many", extra))
 	}
 	return r.err
 }
 
-func (r *reader) align() { r.pos = (r.pos + 7) &^ 7 }
+// Rest returns the input from the current octet on, and how many bits of that
+// octet have been read. With Skip, it lets a caller read by other means.
+func (r *Reader) Rest() (octets []byte, used uint) { return r.buf[r.pos/8:], r.pos % 8 }
 
-// bits reads up to 56 bits.
-func (r *reader) bits(n uint) uint64 {
-	if n > r.left() {
-		r.fail(errCutShort)
+// Skip moves to a position in what Rest returned, given in bits.
+func (r *Reader) Skip(to uint) { r.pos = r.pos&^7 + to }
+
+// Align moves to the start of an octet.
+func (r *Reader) Align() { r.pos = (r.pos + 7) &^ 7 }
+
+// Bits reads up to 56 bits.
+func (r *Reader) Bits(n uint) uint64 {
+	if n > r.Left() {
+		r.Fail(ErrCutShort)
 		return 0
 	}
 	var v uint64
@@ -64,18 +73,20 @@ func (r *reader) bits(n uint) uint64 {
 	return v >> (-end % 8) & (1<<n - 1)
 }
 
-func (r *reader) flag() bool { return r.bits(1) == 1 }
+// Flag reads one bit.
+func (r *Reader) Flag() bool { return r.Bits(1) == 1 }
 
-func (r *reader) alignedBits(n uint) uint64 {
-	r.align()
-	return r.bits(n)
+// AlignedBits is Bits from the start of an octet.
+func (r *Reader) AlignedBits(n uint) uint64 {
+	r.Align()
+	return r.Bits(n)
 }
 
-// octets returns the next n whole octets, without copying them.
-func (r *reader) octets(n int) []byte {
-	r.align()
-	if uint(n)*8 > r.left() {
-		r.fail(errCutShort)
+// Octets returns the next n whole octets, without copying them.
+func (r *Reader) Octets(n int) []byte {
+	r.Align()
+	if uint(n)*8 > r.Left() {
+		r.Fail(ErrCutShort)
 		return nil
 	}
 	from := int(r.pos / 8)
@@ -95,37 +106,50 @@ func numberLayout(span int) (width uint, aligned bool) {
 	return 16, true
 }
 
-// number reads a constrained whole number, index or size. It returns low on error.
-func (r *reader) number(low, high int) int {
+// Number reads a constrained whole number, index or size. It returns low on error.
+func (r *Reader) Number(low, high int) int {
 	width, aligned := numberLayout(high - low)
 	if aligned {
-		r.align()
+		r.Align()
 	}
-	v := low + int(r.bits(width))
+	v := low + int(r.Bits(width))
 	if v > high {
-		r.fail(outOfRange("value", v, low, high))
+		r.Fail(OutOfRange("value", v, low, high))
 		return low
 	}
 	return v
 }
 
+// Enumerated reads the index of an extensible ENUMERATED with that many values
+// before its extension marker (X.691 14.3).
+func (r *Reader) Enumerated(root int) int {
+	switch {
+	case !r.Flag():
+		return r.Number(0, root-1)
+	case !r.Flag():
+		return root + int(r.Bits(6))
+	}
+	r.Open() // an index of 64 or more, which no release comes near
+	return root + 64
+}
+
 func octetsFor(v uint64) int { return max(1, (bits.Len64(v)+7)/8) }
 
-// wideNumber reads a number from 0 to high, for a high above 65535 (X.691 11.5.7.4).
-func (r *reader) wideNumber(high uint64) uint64 {
-	v := r.alignedBits(8 * uint(r.number(1, octetsFor(high))))
+// WideNumber reads a number from 0 to high, for a high above 65535 (X.691 11.5.7.4).
+func (r *Reader) WideNumber(high uint64) uint64 {
+	v := r.AlignedBits(8 * uint(r.Number(1, octetsFor(high))))
 	if v > high {
-		r.fail(outOfRange("value", v, 0, high))
+		r.Fail(OutOfRange("value", v, 0, high))
 	}
 	return v
 }
 
-// count reads the size of a list whose items take at least itemBits each. A
+// Count reads the size of a list whose items take at least itemBits each. A
 // size that the input cannot hold is an error, so it is safe to allocate.
-func (r *reader) count(most int, itemBits uint) int {
-	n := r.number(1, most)
-	if r.err == nil && uint(n)*itemBits > r.left() {
-		r.fail(fmt.Errorf("a list claims %d items in %d octets", n, r.left()/8))
+func (r *Reader) Count(most int, itemBits uint) int {
+	n := r.Number(1, most)
+	if r.err == nil && uint(n)*itemBits > r.Left() {
+		r.Fail(fmt.Errorf("a list claims %d items in %d octets", n, r.Left()/8))
 	}
 	if r.err != nil {
 		return 0
@@ -133,112 +157,55 @@ func (r *reader) count(most int, itemBits uint) int {
 	return n
 }
 
-// length reads an unconstrained length, and whether a further one follows
+// Length reads an unconstrained length, and whether a further one follows
 // those n units (X.691 11.9.3.6-8).
-func (r *reader) length() (n int, more bool) {
-	first := int(r.alignedBits(8))
+func (r *Reader) Length() (n int, more bool) {
+	first := int(r.AlignedBits(8))
 	switch {
 	case first < 0x80:
 		return first, false
 	case first < 0xc0:
-		return first&0x3f<<8 | int(r.bits(8)), false
+		return first&0x3f<<8 | int(r.Bits(8)), false
 	case first == 0xc0 || first > 0xc4:
-		r.fail(fmt.Errorf("0x%02x is not a length", first))
+		r.Fail(fmt.Errorf("0x%02x is not a length", first))
 		return 0, false
 	}
 	return first & 7 * fragment, true
 }
 
-// open reads an open type. Only a fragmented one is copied.
-func (r *reader) open() []byte {
-	n, more := r.length()
+// Open reads an open type. Only a fragmented one is copied.
+func (r *Reader) Open() []byte {
+	n, more := r.Length()
 	if !more {
-		return r.octets(n)
+		return r.Octets(n)
 	}
-	parts := append(make([][]byte, 0, 16), r.octets(n))
+	parts := append(make([][]byte, 0, 16), r.Octets(n))
 	for more {
-		n, more = r.length()
-		parts = append(parts, r.octets(n))
+		n, more = r.Length()
+		parts = append(parts, r.Octets(n))
 	}
 	return slices.Concat(parts...)
 }
 
-// field is an IE, an extension or a choice extension, with its value still encoded.
-type field struct {
-	value       []byte
-	id          ieID
-	criticality Criticality
-	// known is set once the message has claimed the IE.
-	known bool
-}
-
-func (r *reader) criticality() Criticality { return Criticality(r.number(0, int(Notify))) }
-
-func (r *reader) field() field {
-	return field{id: ieID(r.alignedBits(16)), criticality: r.criticality(), value: r.open()}
-}
-
-// skipExtension passes over a field that is nested in an IE.
-func (r *reader) skipExtension() {
-	if f := r.field(); r.err == nil {
-		r.findings.add(IEDiagnostic{ID: uint16(f.id), Criticality: f.criticality})
-	}
-}
-
-// preamble opens an extensible SEQUENCE whose last optional field is iE-Extensions.
-type preamble struct {
-	extended bool
-	present  uint64 // one bit for each optional field; iE-Extensions is the lowest
-	optional uint
-}
-
-// has reports whether the i-th optional field, counting from 0, is present.
-func (p preamble) has(i uint) bool { return p.present>>(p.optional-i)&1 == 1 }
-
-// sequence begins a SEQUENCE with that many optional fields besides iE-Extensions.
-func (r *reader) sequence(optional uint) preamble {
-	return preamble{extended: r.flag(), present: r.bits(optional + 1), optional: optional}
-}
-
-// endSequence skips whatever a later release has put after the known fields.
-func (r *reader) endSequence(p preamble) {
-	if p.has(p.optional) {
-		for range r.count(maxIEs, fieldBits) {
-			r.skipExtension()
-		}
-	}
-	if p.extended {
-		r.skipAdditions()
-	}
-}
-
-// skipAdditions passes over a SEQUENCE's extension additions: a bitmap, then
+// SkipAdditions passes over a SEQUENCE's extension additions: a bitmap, then
 // an open type for each bit set (X.691 19.7-9).
-func (r *reader) skipAdditions() {
+func (r *Reader) SkipAdditions() {
 	var size int
-	if r.flag() {
-		size, _ = r.length()
+	if r.Flag() {
+		size, _ = r.Length()
 	} else {
-		size = int(r.bits(6)) + 1
+		size = int(r.Bits(6)) + 1
 	}
 	var present uint64
 	for ; size > 0 && r.err == nil; size-- {
-		present += r.bits(1)
+		present += r.Bits(1)
 	}
 	for range present {
-		r.open()
+		r.Open()
 	}
 }
 
-// readList reads a SEQUENCE OF with 1 to most items of at least itemBits each.
-func readList[T any](r *reader, most int, itemBits uint, item func(*reader) T) []T {
-	list := make([]T, r.count(most, itemBits))
-	for i := 0; i < len(list) && r.err == nil; i++ {
-		list[i] = item(r)
-	}
-	return list
-}
-
-func outOfRange[N int | int64 | uint64](what string, v, low, high N) error {
+// OutOfRange is the error for a value that breaks its constraint.
+func OutOfRange[N int | int64 | uint64](what string, v, low, high N) error {
 	return fmt.Errorf("%s is %d, outside %d to %d", what, v, low, high)
 }

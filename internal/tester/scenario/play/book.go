@@ -8,6 +8,8 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -44,13 +46,13 @@ type tally struct {
 // mailbox is the messages of one type, and key if they have one, from a node to an AMF.
 type mailbox struct {
 	amf, node string
-	message   ngap.Type
+	message   warning.Type
 	key       dedupe.Key
 }
 
 type mail struct {
 	count  int
-	latest ngap.Message
+	latest ap.Message
 }
 
 type nodeKey struct {

@@ -11,7 +11,8 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -178,9 +179,9 @@ type received struct {
 }
 
 var (
-	messageTypes = map[scenario.Kind]ngap.Type{
-		scenario.Response: ngap.TypeWriteReplaceResponse, scenario.CancelResponse: ngap.TypeCancelResponse,
-		scenario.Failures: ngap.TypeFailureIndication, scenario.Restarts: ngap.TypeRestartIndication, scenario.Errors: ngap.TypeErrorIndication,
+	messageTypes = map[scenario.Kind]warning.Type{
+		scenario.Response: warning.TypeResponse, scenario.CancelResponse: warning.TypeCancelResponse,
+		scenario.Failures: warning.TypeFailure, scenario.Restarts: warning.TypeRestart, scenario.Errors: ap.TypeErrorIndication,
 	}
 	formNames = map[cells.Form]string{cells.ByCell: "cells", cells.ByTAI: "tacs", cells.ByEmergencyArea: "emergency_areas"}
 )
@@ -207,16 +208,16 @@ func (r *run) mailFor(e *scenario.Expectation) *received {
 	return got
 }
 
-func listOf(message ngap.Message) cells.Report {
+func listOf(message ap.Message) cells.Report {
 	var named []cells.CGI
 	switch m := message.(type) {
-	case *ngap.WriteReplaceResponse:
+	case *warning.Response:
 		return m.Completed
-	case *ngap.CancelResponse:
+	case *warning.CancelResponse:
 		return m.Cancelled
-	case *ngap.FailureIndication:
+	case *warning.Failure:
 		named = m.Cells
-	case *ngap.RestartIndication:
+	case *warning.Restart:
 		named = m.Cells
 	default:
 		return cells.Report{}

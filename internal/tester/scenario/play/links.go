@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -90,7 +91,7 @@ func (r *run) noteAMF(kind NoteKind, amf int, text string) {
 // called each time if open says that its association still exists.
 func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	// A slow link should still come up.
-	if t := ngap.TypeOf(pdu); t == ngap.TypeSetupRequest || t == ngap.TypeSetupResponse || t == ngap.TypeSetupFailure {
+	if t := ngap.TypeOf(pdu); t == ap.TypeSetupRequest || t == ap.TypeSetupResponse || t == ap.TypeSetupFailure {
 		state := r.links.lanes[l]
 		state.last, state.setups = 0, state.setups+1 // what is still under way is the old association's
 		r.links.lanes[l] = state

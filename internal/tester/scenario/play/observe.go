@@ -8,6 +8,7 @@ import (
 	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -97,12 +98,12 @@ func (r *run) fromCBCF(e cbcf.Event) {
 
 func requestName(e cbcf.Event) string {
 	switch m := e.Message.(type) {
-	case *ngap.WriteReplaceRequest:
+	case *warning.Request:
 		if e.Kind == cbcf.Reload {
 			return "reload"
 		}
 		return "warning"
-	case *ngap.CancelRequest:
+	case *warning.Cancel:
 		if m.All {
 			return "cancel-all"
 		}

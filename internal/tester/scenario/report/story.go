@@ -5,7 +5,7 @@ import (
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -21,7 +21,7 @@ type delivery struct {
 	key             dedupe.Key
 }
 
-var requestNames = map[ran.Kinds]string{ran.EventWarning: ngap.TypeWriteReplaceRequest.String(), ran.EventCancel: ngap.TypeCancelRequest.String()}
+var requestNames = map[ran.Kinds]string{ran.EventWarning: warning.TypeRequest.String(), ran.EventCancel: warning.TypeCancel.String()}
 
 // story picks what the sequence shows, and gives each request its effects.
 func (h *history) story() (list []*happening) {
