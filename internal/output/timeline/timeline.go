@@ -167,7 +167,7 @@ func (t *Timeline) complete(l *line, now time.Time) bool {
 	}
 	silence, age := now.Sub(l.last), now.Sub(l.first.Time)
 	slow := l.topic.kind&(ran.EventLink|ran.EventError|ran.EventIndication|ran.EventNotice) != 0
-	if slow && t.opts.Nodes > maxNamed && len(l.place.nodes) < t.opts.Nodes {
+	if slow && t.opts.Nodes > text.MaxNodes && len(l.place.nodes) < t.opts.Nodes {
 		return silence >= linkQuiet || age >= linkOldest
 	}
 	return silence >= quiet || age >= oldest

@@ -12,6 +12,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/text"
+
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
 )
@@ -172,13 +175,17 @@ func faultsOf(result *play.Result) (faults []string) {
 // countsOf gives a line for each key, joining the cells that have the same count.
 func countsOf(result *play.Result) (lines []string) {
 	for rows := result.Audit; len(rows) > 0; {
-		key, byCount := rows[0].Key, map[int][]scenario.Cell{}
+		key, byCount := rows[0].Key, map[int]map[string][]cells.ID{}
 		for ; len(rows) > 0 && rows[0].Key == key; rows = rows[1:] {
-			byCount[rows[0].Actual] = append(byCount[rows[0].Actual], scenario.Cell{Node: rows[0].Node, ID: rows[0].Cell})
+			row := rows[0]
+			if byCount[row.Actual] == nil {
+				byCount[row.Actual] = map[string][]cells.ID{}
+			}
+			byCount[row.Actual][row.Node] = append(byCount[row.Actual][row.Node], row.Cell)
 		}
 		var parts []string
 		for _, count := range slices.Sorted(maps.Keys(byCount)) {
-			parts = append(parts, fmt.Sprintf("%d in %s", count, placeOf(byCount[count])))
+			parts = append(parts, fmt.Sprintf("%d in %s", count, text.Cells(byCount[count])))
 		}
 		lines = append(lines, fmt.Sprintf("%s: %s", key, strings.Join(parts, "; ")))
 	}

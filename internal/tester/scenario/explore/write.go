@@ -7,25 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/text"
-	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
 )
 
 const shownOutcomes = 12
-
-func placeOf(list []scenario.Cell) string {
-	nodes := map[string][]cells.ID{}
-	for _, c := range list {
-		nodes[c.Node] = append(nodes[c.Node], c.ID)
-	}
-	if len(nodes) > 3 {
-		return text.Count(len(list), "cell")
-	}
-	return timeline.Places(nodes)
-}
 
 // Print writes the outcomes, with the broadcasts in which each differs from the first.
 func (r *Report) Print(w io.Writer) {

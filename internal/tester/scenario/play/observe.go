@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/pwsim/pwsim/internal/base/text"
+
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/internal/peer/amf"
@@ -121,7 +123,7 @@ func (r *run) tellRequest(e cbcf.Event) string {
 			id, _ := e.Node.Cell(c.CGI)
 			ids = append(ids, id)
 		}
-		return fmt.Sprintf("reloads %s into %s", e.Key, timeline.Places(map[string][]cells.ID{node: ids}))
+		return fmt.Sprintf("reloads %s into %s", e.Key, text.Cells(map[string][]cells.ID{node: ids}))
 	case "warning":
 		return "sends warning " + e.Key.String()
 	case "cancel":

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/text"
+
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/ue"
@@ -36,7 +38,7 @@ func (e PhoneEvent) MarshalJSON() ([]byte, error) {
 		Detail    string           `json:"detail,omitempty"`
 		Text      string           `json:"text,omitempty"`
 	}{
-		e.Time.UTC().Format("2006-01-02T15:04:05.000000Z"), "phone", e.Cell.Node, e.Cell.ID, e.Key.MessageID, e.Key.Serial,
+		e.Time.UTC().Format(text.LogTime), "phone", e.Cell.Node, e.Cell.ID, e.Key.MessageID, e.Key.Serial,
 		e.Phone, e.Primary, e.Verdict.String(), e.Reason, e.Text.Body,
 	})
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/text"
-	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -70,16 +69,7 @@ func (p place) cells() (n int) {
 	return n
 }
 
-func (p place) String() string {
-	const maxNamed = 4
-	switch {
-	case len(p) <= maxNamed:
-		return timeline.Places(p)
-	case p.cells() > 0:
-		return text.Count(p.cells(), "cell") + " of " + text.Count(len(p), "node")
-	}
-	return text.Count(len(p), "node")
-}
+func (p place) String() string { return text.Cells(p) }
 
 // alikeCells gathers the cells that have a T in common, in the order of first sight.
 type alikeCells[T comparable] struct {

@@ -14,7 +14,6 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/output/junit"
-	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/internal/tester/audit"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
@@ -102,7 +101,7 @@ func Audit(w io.Writer, rows []audit.Row) {
 		if row.Cause != "" {
 			status += " (then " + row.Cause + ")"
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\n", row.Key, timeline.Places(map[string][]cells.ID{row.Node: ids}),
+		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\n", row.Key, text.Cells(map[string][]cells.ID{row.Node: ids}),
 			row.Actual, estimate(row.ByResponses, row.Actual), status, estimate(row.ByIndications, row.Actual))
 	}
 	_ = table.Flush() // as unchecked as the rest of the terminal's output
