@@ -9,7 +9,9 @@ import (
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/tester/load"
+	"github.com/pwsim/pwsim/internal/tester/load/impair"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -27,7 +29,7 @@ type loadFlags struct {
 }
 
 func (l *loadFlags) register(cmd *cobra.Command) {
-	l.opts.Plan = load.DefaultPlan()
+	l.opts.Plan = workload.DefaultPlan()
 	f, p := cmd.Flags(), &l.opts.Plan
 	f.SortFlags = false
 	f.StringVar((*string)(&p.Workload), "workload", string(p.Workload), "warnings, setup, churn, restart or failure")
@@ -75,10 +77,10 @@ func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
 		}
 		return nil
 	}
-	workload := l.opts.Workload
+	kind := l.opts.Workload
 	return cmp.Or(
-		needs(workload == load.Warnings, "--workload warnings", "warnings", "area", "area-size", "target", "via", "pages", "period", "hold"),
-		needs(workload != load.Setup, "a workload other than setup, whose pace is --ramp", "rate", "burst", "duration"),
+		needs(kind == workload.Warnings, "--workload warnings", "warnings", "area", "area-size", "target", "via", "pages", "period", "hold"),
+		needs(kind != workload.Setup, "a workload other than setup, whose pace is --ramp", "rate", "burst", "duration"),
 		needs(l.opts.Count > 0, "a number above 0", "warnings"),
 		needs(!changed("duration"), "no --duration: give one of them", "warnings"),
 		needs(l.opts.FindMax, "--find-max", "max-rate"),
@@ -100,14 +102,14 @@ func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 	var shardErr, maxErr error
 	opts.Shard, shardErr = network.ParseShard(l.network.shard)
 	opts.Thresholds, maxErr = report.ParseThresholds(l.thresholds)
-	impair, impairErr := load.ParseImpairment(l.impair)
+	shares, impairErr := impair.Parse(l.impair)
 	embedded := l.embed || l.network.file == "" && len(l.network.AMFs) == 0
 	err := cmp.Or(opts.Validate(), l.checkUse(cmd, embedded), shardErr, input.About("--max", maxErr), input.About("--impair", impairErr))
 	if err != nil {
 		return opts, err
 	}
 	if embedded {
-		opts.Embedded = &load.Embedded{Transport: transport.Scheme(l.transport), Impair: impair}
+		opts.Embedded = &load.Embedded{Transport: transport.Scheme(l.transport), Impair: shares}
 	}
 	if embedded && l.network.file == "" {
 		l.network.AMFs = slices.Repeat([]string{"mem://"}, l.amfs) // for their names

@@ -5,6 +5,8 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/tester/load/impair"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
@@ -13,19 +15,19 @@ import (
 type Embedded struct {
 	// Transport carries N2, on loopback or in memory.
 	Transport transport.Scheme
-	Impair    Impairment
+	Impair    impair.Shares
 }
 
-func (e *Embedded) validate(p *Plan) error {
+func (e *Embedded) validate(p *workload.Plan) error {
 	return cmp.Or(
-		oneOf("--transport", e.Transport, transport.SchemeMem, transport.SchemeUDP, transport.SchemeSCTP, transport.SchemeRaw),
-		input.About("--impair", e.Impair.validate(p)),
+		workload.OneOf("--transport", e.Transport, transport.SchemeMem, transport.SchemeUDP, transport.SchemeSCTP, transport.SchemeRaw),
+		input.About("--impair", e.Impair.Validate(p)),
 	)
 }
 
 func (e *Embedded) describe(settings map[string]string) {
 	settings["transport"] = string(e.Transport)
-	if e.Impair != (Impairment{}) {
+	if e.Impair != (impair.Shares{}) {
 		settings["impair"] = e.Impair.String()
 	}
 }
@@ -40,11 +42,11 @@ func (e *Embedded) address() string {
 func (r *Runner) embed(index int) error {
 	e, p := r.opts.Embedded, r.peers[index]
 	opts := amf.Options{Config: amf.Config{ResponseTimeout: r.opts.Timeout}, N2: []string{e.address()}}
-	var faulty *impaired
-	if e.Impair != (Impairment{}) {
-		// Halfway between late and lost.
-		faulty = newImpaired(e.Impair, (r.opts.Late+r.opts.Timeout)/2, r.roster.ids(r.roster.served[index]))
-		opts.Intercept = faulty.intercept
+	var faulty *impair.AMF
+	if e.Impair != (impair.Shares{}) {
+		// A delayed delivery is late, but not lost.
+		faulty = impair.New(r.protocol, e.Impair, (r.opts.Late+r.opts.Timeout)/2, r.topology.IDs(r.topology.Served[index]))
+		opts.Intercept = faulty.Intercept
 	}
 	server, err := amf.Start(opts)
 	if err != nil {
@@ -55,7 +57,7 @@ func (r *Runner) embed(index int) error {
 	if faulty != nil {
 		faulty.Service, p.service = server, faulty
 	}
-	if r.writer != nil || r.storms() {
+	if r.generator != nil || r.opts.Workload.SendsIndications() {
 		_, err = server.SubscribeFunc(r.subscription(index), func(n namf.Notification) { r.notified(index, n) })
 		p.subscribed = true
 	}

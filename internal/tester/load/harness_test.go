@@ -9,6 +9,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -25,7 +26,7 @@ func embedded(flags network.Flags) Options {
 	if flags.AMFs == nil {
 		flags.AMFs = []string{"mem://"}
 	}
-	return Options{Plan: DefaultPlan(), Network: must(flags.Network()), Embedded: &Embedded{Transport: transport.SchemeMem}}
+	return Options{Plan: workload.DefaultPlan(), Network: must(flags.Network()), Embedded: &Embedded{Transport: transport.SchemeMem}}
 }
 
 func start(t *testing.T, opts Options) (*Runner, error) {

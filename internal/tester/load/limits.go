@@ -10,7 +10,8 @@ import (
 // spareDescriptors is for files, HTTP and the runtime.
 const spareDescriptors = 64
 
-// checkLimits finds what would make this machine's trouble look like the AMF's.
+// checkLimits refuses a run for which this machine has too few file descriptors or
+// ports. Running out of them would look like a fault of the AMF.
 func (r *Runner) checkLimits(descriptors uint64) error {
 	needed, kernelLinks := spareDescriptors, 0
 	for i, amf := range r.network.AMFs {
@@ -22,7 +23,7 @@ func (r *Runner) checkLimits(descriptors uint64) error {
 		if err != nil {
 			return input.About("AMF "+amf.Name, err)
 		}
-		links := len(r.roster.served[i])
+		links := len(r.topology.Served[i])
 		needed += ends * transport.Descriptors(address, links)
 		if address.Scheme == transport.SchemeSCTP {
 			// The kernel's ports are one range for all peers.

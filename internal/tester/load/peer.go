@@ -29,7 +29,7 @@ func (p *peer) transfer(t namf.Transfer) error {
 	return err
 }
 
-func (r *Runner) meetAMFs(ctx context.Context) error {
+func (r *Runner) connectAMFs(ctx context.Context) error {
 	for range r.network.AMFs {
 		r.peers = append(r.peers, &peer{})
 	}
@@ -41,28 +41,28 @@ func (r *Runner) meetAMFs(ctx context.Context) error {
 				return fmt.Errorf("the embedded AMF: %w", err)
 			}
 		}
-	case r.writer == nil && !r.storms():
+	case r.generator == nil && !r.opts.Workload.SendsIndications():
 	case len(r.opts.SBIs) == 0:
-		r.find("without --sbi, nothing shows what the AMF does with the indications")
+		r.addFinding("without --sbi, nothing shows what the AMF does with the indications")
 	default:
-		return r.greetAll(ctx)
+		return r.connectNamf(ctx)
 	}
 	return nil
 }
 
 func (r *Runner) subscription(amf int) namf.Subscription {
 	s := namf.Subscription{Class: namf.ClassResponses}
-	if r.storms() {
+	if r.opts.Workload.SendsIndications() {
 		s.Class = namf.ClassIndications
 	}
 	// Otherwise the AMF would have to notify every shard of every node.
 	if r.opts.Shard.Count > 1 {
-		s.Nodes = r.roster.ids(r.roster.served[amf])
+		s.Nodes = r.topology.IDs(r.topology.Served[amf])
 	}
 	return s
 }
 
-func (r *Runner) greetAll(ctx context.Context) error {
+func (r *Runner) connectNamf(ctx context.Context) error {
 	receiver, err := namf.Listen(r.opts.Callback)
 	if err != nil {
 		return input.Mistake(err.Error(), "")
@@ -75,41 +75,41 @@ func (r *Runner) greetAll(ctx context.Context) error {
 			return input.About("--sbi", err)
 		}
 		r.closers = append(r.closers, func() error { client.Close(); return nil })
-		if err := r.greet(ctx, amf, client); err != nil {
+		if err := r.checkOwner(ctx, amf, client); err != nil {
 			return err
 		}
 		if err := r.subscribe(ctx, amf, client, receiver); err != nil {
-			r.find("AMF %s gives no subscription, so its notifications are not measured: %v", r.roster.amfs[amf], err)
+			r.addFinding("AMF %s gives no subscription, so its notifications are not measured: %v", r.topology.AMFs[amf], err)
 		}
 	}
 	return nil
 }
 
-func (r *Runner) greet(ctx context.Context, amf int, client *namf.Client) error {
+func (r *Runner) checkOwner(ctx context.Context, amf int, client *namf.Client) error {
 	own, err := client.IsPwsim(ctx)
 	if err != nil {
-		return fmt.Errorf("AMF %s: %w", r.roster.amfs[amf], err)
+		return fmt.Errorf("AMF %s: %w", r.topology.AMFs[amf], err)
 	}
 	p := r.peers[amf]
 	p.service, p.guarded = client, !own && !r.opts.AllowRealAlerts
-	if !p.guarded || r.writer == nil {
+	if !p.guarded || r.generator == nil {
 		return nil
 	}
-	letters, err := r.writer.write(0, false, 0)
-	if len(letters) > 0 {
-		err = cbcf.CheckSafe(letters[0].transfer)
+	first, err := r.generator.Submissions(0, false, 0)
+	if len(first) > 0 {
+		err = cbcf.CheckSafe(first[0].Transfer)
 	}
-	return input.About("AMF "+r.roster.amfs[amf], err)
+	return input.About("AMF "+r.topology.AMFs[amf], err)
 }
 
 func (r *Runner) subscribe(ctx context.Context, amf int, client *namf.Client, receiver *namf.Receiver) error {
 	if err := receiver.ReachableFrom(client.Root()); err != nil {
 		return err
 	}
-	s, name := r.subscription(amf), r.roster.amfs[amf]
+	s, name := r.subscription(amf), r.topology.AMFs[amf]
 	s.Callback = receiver.Route(func(n namf.Notification, err error) {
 		if err != nil {
-			r.find("AMF %s sent a notification that cannot be read: %v", name, err)
+			r.addFinding("AMF %s sent a notification that cannot be read: %v", name, err)
 		} else {
 			r.notified(amf, n)
 		}

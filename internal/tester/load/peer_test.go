@@ -14,6 +14,7 @@ import (
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -56,7 +57,7 @@ func TestLostIndications(t *testing.T) {
 			deliver(node, pdu)
 		}
 	}})
-	opts.Workload, opts.Timeout = Restart, 2*time.Second
+	opts.Workload, opts.Timeout = workload.Restart, 2*time.Second
 	wantFlow(t, runUntimed(t, opts), report.Indications, report.Counts{Expected: 5, Delivered: 3, Lost: 2})
 }
 
@@ -95,7 +96,7 @@ func TestAnAMFWithoutWarningsEndsTheRun(t *testing.T) {
 func TestAStrangersAMFGetsNoRequestForAllNodes(t *testing.T) {
 	opts, _ := external(t, amf.Options{})
 	posts := stranger(t, &opts)
-	opts.Target = TargetAll
+	opts.Target = workload.TargetAll
 	_, err := start(t, opts)
 	if _, usage := errors.AsType[*input.Error](err); !usage || !strings.Contains(err.Error(), "--allow-real-alerts") || posts.Load() != 0 {
 		t.Fatalf("%v, after %d transfers", err, posts.Load())

@@ -9,10 +9,11 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/ran"
 )
 
-// poll is how often the ledgers are settled, and a wait looks at them.
+// poll is how often the ledger is settled, and how often drain looks at it.
 const poll = 10 * time.Millisecond
 
 // Run makes the load and returns its report. If ctx ends first, it starts no more
@@ -20,12 +21,12 @@ const poll = 10 * time.Millisecond
 func (r *Runner) Run(ctx context.Context) *report.Report {
 	ctx, r.abort = context.WithCancelCause(ctx)
 	defer r.abort(nil)
-	stopKeeping := r.keepBooks()
+	stopSettling := r.keepSettling()
 	var steps []report.Step
-	if r.setUp(ctx) && r.opts.Workload != Setup {
+	if r.setUp(ctx) && r.opts.Workload != workload.Setup {
 		steps = r.work(ctx)
 	}
-	stopKeeping()
+	stopSettling()
 	shard := report.Shard{Index: r.opts.Shard.Index, Started: r.epoch.UTC(), Ended: time.Now().UTC()}
 	if err := context.Cause(ctx); errors.Is(err, context.Canceled) {
 		shard.Stopped = "it was interrupted"
@@ -33,34 +34,32 @@ func (r *Runner) Run(ctx context.Context) *report.Report {
 		shard.Stopped = err.Error()
 	}
 	r.locked(func() { r.closed = true })
-	leftOnAir := r.sweep()
+	leftOnAir := r.cancelLeftovers()
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.books.findings.Add("a warning was still on air at a node after repeated cancels; it ends by itself after its last broadcast", leftOnAir)
+	result := r.ledger.Report()
+	result.Findings.Add("a warning was still on air at a node after repeated cancels; it ends by itself after its last broadcast", leftOnAir)
 	for _, amf := range r.fleet.Counters().AMFs() {
-		r.books.findings.Add("a cell was full and left a warning out; lower --hold, or raise max_warnings", amf.Full)
+		result.Findings.Add("a cell was full and left a warning out; lower --hold, or raise max_warnings", amf.Full)
 	}
-	return &report.Report{
-		Run: r.about, Thresholds: r.opts.Thresholds, Shards: []report.Shard{shard}, Measures: r.books.total(),
-		Findings: slices.Clone(r.books.findings), Steps: steps, Series: r.books.series,
-	}
+	result.Run, result.Thresholds, result.Shards, result.Steps = r.about, r.opts.Thresholds, []report.Shard{shard}, steps
+	return result
 }
 
-// keepBooks settles the ledgers as time passes, and notes when it cannot be on time.
-func (r *Runner) keepBooks() (stop func()) {
+// keepSettling settles the ledger as time passes, and notes when its timer is overdue.
+func (r *Runner) keepSettling() (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	running.Go(func() {
 		second := time.Now().Unix()
 		for due := r.now() + poll; r.sleepUntil(ctx, due); due = r.now() + poll {
 			r.locked(func() {
-				now, s := r.now(), &r.books.step.Simulator
-				s.Stall = max(s.Stall, report.InMilliseconds(now-due))
-				r.deliveries.settle(now)
-				r.waits.settle(now)
+				now := r.now()
+				r.ledger.Stalled(now - due)
+				r.ledger.Settle(now)
 				if unix := time.Now().Unix(); unix != second {
-					r.books.closeSecond(second)
+					r.ledger.CloseSecond(second)
 					second = unix
 				}
 			})
@@ -88,15 +87,15 @@ func (r *Runner) sleepUntil(ctx context.Context, at time.Duration) bool {
 // drain returns when nothing is awaited any more, or ctx ends.
 func (r *Runner) drain(ctx context.Context) {
 	for waiting := true; waiting && r.sleepUntil(ctx, r.now()+poll); {
-		r.locked(func() { waiting = r.deliveries.waiting() || r.waits.waiting() })
+		r.locked(func() { waiting = r.ledger.Waiting() })
 	}
 }
 
 // setUp waits for the links, and reports whether all came up.
 func (r *Runner) setUp(ctx context.Context) bool {
 	r.drain(ctx)
-	r.locked(r.waits.abandon) // after Ctrl-C, the rest never had their chance
-	if slices.ContainsFunc(r.closeStep().Flows, func(f report.Flow) bool { return f.Lost > 0 }) && r.opts.Workload != Setup {
+	r.locked(r.ledger.AbandonProcedures) // links still dialling at Ctrl-C are not lost
+	if slices.ContainsFunc(r.closeStep().Flows, func(f report.Flow) bool { return f.Lost > 0 }) && r.opts.Workload != workload.Setup {
 		r.abort(errors.New("not every node was set up"))
 	}
 	return ctx.Err() == nil
@@ -107,13 +106,15 @@ func (r *Runner) work(ctx context.Context) (steps []report.Step) {
 		r.step(ctx, r.opts.Rate)
 		return nil
 	}
-	search(r.opts.Rate, r.opts.MaxRate, func(rate float64) (held, stop bool) {
+	var setups *report.Histogram
+	r.locked(func() { setups = r.ledger.Total().Latencies[report.Setup] })
+	workload.Search(r.opts.Rate, r.opts.MaxRate, func(rate float64) (held, stop bool) {
 		m := r.step(ctx, rate)
 		if ctx.Err() != nil {
 			return false, true
 		}
 		// A limit on NG Setup bears on every step, though it was measured before them.
-		r.locked(func() { m.Observe(report.Setup, r.books.past.Latencies[report.Setup]) })
+		m.Observe(report.Setup, setups)
 		step := report.Step{Rate: rate, Failures: r.opts.Thresholds.Failures(m), Behind: m.Behind()}
 		steps = append(steps, step)
 		return len(step.Failures) == 0, false
@@ -124,10 +125,10 @@ func (r *Runner) work(ctx context.Context) (steps []report.Step) {
 // step runs the workload at one rate, and returns once all of it is accounted for.
 func (r *Runner) step(ctx context.Context, rate float64) *report.Measures {
 	r.locked(func() { r.rate = rate })
-	if p := r.opts.pace(rate); r.opts.Workload == Warnings {
-		r.warn(ctx, p)
+	if p := r.opts.Pace(rate); r.opts.Workload == workload.Warnings {
+		r.sendWarnings(ctx, p)
 	} else {
-		r.disturb(ctx, p)
+		r.applyFaults(ctx, p)
 	}
 	r.sending.Wait()
 	r.drain(context.WithoutCancel(ctx))
@@ -140,54 +141,11 @@ func (r *Runner) closeStep() *report.Measures {
 	lateness := r.fleet.Counters().Lateness()
 	limit := time.Duration(math.MaxInt64)
 	for i := range r.network.Nodes {
-		limit = min(limit, settingsOf(&r.network.Nodes[i]).SIPeriodicity)
+		limit = min(limit, workload.SettingsOf(&r.network.Nodes[i]).SIPeriodicity)
 	}
 	i := slices.IndexFunc(lateness.Buckets, func(b ran.Bucket) bool { return b.Limit >= limit })
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.deliveries.settle(ran.Never)
-	s, past := &r.books.step.Simulator, r.books.past.Simulator
-	s.Broadcasts = lateness.Count - past.Broadcasts
-	s.LateBroadcasts = lateness.Count - lateness.Buckets[i].Count - past.LateBroadcasts
-	return r.books.closeStep(time.Now().Unix())
-}
-
-// maxWaits bounds the reconnects and indications that are awaited.
-const maxWaits = 1 << 21
-
-// disturb applies the workload's fault to one node after another.
-func (r *Runner) disturb(ctx context.Context, p pace) {
-	fault := ran.Fault{Kind: map[Workload]ran.FaultKind{Churn: ran.Reconnect, Restart: ran.Restart, Failure: ran.Fail}[r.opts.Workload]}
-	start := r.now()
-	for i := 0; i < p.count && r.sleepUntil(ctx, start+p.at(i)); i++ {
-		node, admitted := r.admitFault(start + p.at(i))
-		if !admitted {
-			continue
-		}
-		if err := r.fleet.Apply(r.network.Nodes[node].Name, fault); err != nil {
-			r.find("%v", err)
-		}
-		r.locked(func() { r.disturbed = -1 })
-	}
-}
-
-func (r *Runner) admitFault(intended time.Duration) (node int32, admitted bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if len(r.waits.queue) >= maxWaits {
-		r.books.step.Simulator.Skipped++
-		return 0, false
-	}
-	now := r.now()
-	node = int32(r.issued % len(r.network.Nodes))
-	r.issued, r.disturbed, r.disturbedAt = r.issued+1, node, intended
-	r.books.step.Operations++
-	r.books.observe(report.PacerLag, now-intended)
-	for amf := range r.roster.amfs {
-		if r.opts.Workload == Churn && r.roster.serves(amf, node) {
-			r.waits.expect(&wait{link: link{node, amf}, kind: report.Reconnects, intended: intended, deadline: now + r.opts.Timeout})
-		}
-	}
-	return node, true
+	return r.ledger.CloseStep(time.Now().Unix(), lateness.Count, lateness.Count-lateness.Buckets[i].Count)
 }

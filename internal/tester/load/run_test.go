@@ -12,7 +12,10 @@ import (
 	"github.com/prometheus/common/expfmt"
 
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/tester/load/impair"
+	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
@@ -20,7 +23,7 @@ func TestReportGivesTheSharesThatTheAMFSpoils(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts := embedded(network.Flags{Nodes: 80, Cells: 2})
 		opts.Count, opts.Rate, opts.AreaSize = 20, 5, 50
-		opts.Embedded.Impair = must(ParseImpairment([]string{"drop=5%", "delay=4%", "repeat=3%", "alter=2%", "misroute=1%"}))
+		opts.Embedded.Impair = must(impair.Parse([]string{"drop=5%", "delay=4%", "repeat=3%", "alter=2%", "misroute=1%"}))
 		r, got := run(t.Context(), t, opts)
 		want := report.Counts{Expected: 1000, Delivered: 890, Lost: 50, Late: 40, Duplicated: 30, Altered: 20, Misrouted: 10}
 		wantFlow(t, got, report.Warnings, want)
@@ -34,14 +37,14 @@ func TestReportGivesTheSharesThatTheAMFSpoils(t *testing.T) {
 func TestAreasAndTargets(t *testing.T) {
 	// 12 nodes of 3 cells take 4 TACs in turn; each case sends 6 warnings.
 	for _, c := range []struct {
-		area   Area
+		area   workload.AreaKind
 		size   int
-		target Target
+		target workload.TargetKind
 		nodes  uint64
 	}{
-		{AreaNodes, 0, TargetNodes, 12}, {AreaNodes, 5, TargetNodes, 5}, {AreaNodes, 5, TargetAll, 12},
-		{AreaCells, 0, TargetNodes, 12}, {AreaCells, 6, TargetNodes, 2},
-		{AreaTAIs, 1, TargetNodes, 3}, {AreaTAIs, 3, TargetTAIs, 9}, {AreaEmergency, 2, TargetNodes, 6},
+		{workload.AreaNodes, 0, workload.TargetNodes, 12}, {workload.AreaNodes, 5, workload.TargetNodes, 5}, {workload.AreaNodes, 5, workload.TargetAll, 12},
+		{workload.AreaCells, 0, workload.TargetNodes, 12}, {workload.AreaCells, 6, workload.TargetNodes, 2},
+		{workload.AreaTAIs, 1, workload.TargetNodes, 3}, {workload.AreaTAIs, 3, workload.TargetTAIs, 9}, {workload.AreaEmergency, 2, workload.TargetNodes, 6},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
@@ -64,7 +67,7 @@ func TestAreasAndTargets(t *testing.T) {
 
 func TestSeveralAMFs(t *testing.T) {
 	// Node 0 has only AMF a.
-	for via, want := range map[Via]uint64{ViaAll: 10 * (4 + 3), ViaRotate: 5*4 + 5*3} {
+	for via, want := range map[workload.Routing]uint64{workload.ViaAll: 10 * (4 + 3), workload.ViaRotate: 5*4 + 5*3} {
 		synctest.Test(t, func(t *testing.T) {
 			opts := embedded(network.Flags{Nodes: 4, AMFs: []string{"mem://", "mem://"}})
 			opts.Network.Nodes[0].AMFs, opts.Via = []string{"a"}, via
@@ -77,10 +80,10 @@ func TestSeveralAMFs(t *testing.T) {
 }
 
 func TestWorkloadsWithoutWarnings(t *testing.T) {
-	for workload, kind := range map[Workload]report.Kind{Churn: report.Reconnects, Restart: report.Indications, Failure: report.Indications} {
+	for name, kind := range map[workload.Kind]report.Kind{workload.Churn: report.Reconnects, workload.Restart: report.Indications, workload.Failure: report.Indications} {
 		synctest.Test(t, func(t *testing.T) {
 			opts := embedded(network.Flags{Nodes: 10, AMFs: []string{"mem://", "mem://"}})
-			opts.Workload, opts.Rate, opts.Burst, opts.Duration = workload, 20, 5, 2*time.Second
+			opts.Workload, opts.Rate, opts.Burst, opts.Duration = name, 20, 5, 2*time.Second
 			_, got := run(t.Context(), t, opts)
 			wantFlow(t, got, report.Setups, all(20))
 			wantFlow(t, got, kind, all(80))
@@ -92,7 +95,7 @@ func TestWorkloadsWithoutWarnings(t *testing.T) {
 func TestRampIsNotLatency(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts := embedded(network.Flags{Nodes: 10})
-		opts.Workload, opts.Ramp = Setup, time.Minute
+		opts.Workload, opts.Ramp = workload.Setup, time.Minute
 		_, got := run(t.Context(), t, opts)
 		wantFlow(t, got, report.Setups, all(10))
 		wantText(t, got, "in 54s")
@@ -185,15 +188,15 @@ func TestALongRunKeepsNoMoreThanAShortOne(t *testing.T) {
 		r := must(start(t, opts))
 		time.AfterFunc(19*time.Minute, func() {
 			r.locked(func() {
-				if open := len(r.deliveries.queue); open > 12 || len(r.deliveries.open) != open {
-					t.Errorf("%d requests are open, and %d indexed", open, len(r.deliveries.open))
+				if s := r.ledger.Status(); s.Queued > 12 || s.Indexed != s.Queued {
+					t.Errorf("%d requests are open, and %d indexed", s.Queued, s.Indexed)
 				}
 			})
 		})
 		got := r.Run(t.Context())
 		wantFlow(t, got, report.Warnings, all(1200))
-		if got.Series.Seconds != 2 || len(r.Recent()) != recentPoints || r.deliveries.octets != 0 {
-			t.Errorf("points of %d s, %d recent ones, %d octets", got.Series.Seconds, len(r.Recent()), r.deliveries.octets)
+		if got.Series.Seconds != 2 || len(r.Recent()) != ledger.RecentPoints || r.ledger.Status().Octets != 0 {
+			t.Errorf("points of %d s, %d recent ones, %d octets", got.Series.Seconds, len(r.Recent()), r.ledger.Status().Octets)
 		}
 	})
 }

@@ -1,3 +1,10 @@
+// Package load puts a fleet's load on AMFs and accounts for every message. It is
+// the part that does I/O and reads the clock. Package workload says what to send
+// and when, ledger counts what arrives, and report judges the result.
+//
+// The pacing is open-loop: an operation starts when the plan says, whatever
+// became of the earlier ones, and its latencies count from that time. A slow
+// AMF therefore cannot slow the test down and so hide its own delays.
 package load
 
 import (
@@ -9,15 +16,19 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
 )
 
 // Options is a load run.
 type Options struct {
-	Plan
-	// Network is the whole of it; the run takes the Shard's part.
+	workload.Plan
+	// Network is the whole network, of which the run takes the Shard's part.
 	Network ran.Network
 	Shard   network.Shard
 	// ID keeps the reports of like runs from being merged with each other.
@@ -25,13 +36,13 @@ type Options struct {
 
 	// Embedded, if set, runs the network's AMFs in this process, whatever their addresses.
 	Embedded *Embedded
-	// SBIs is otherwise their API roots, in their order. Only warnings need them.
+	// SBIs lists the API roots of AMFs that are not embedded, in the network's order.
 	SBIs            []string
 	Client          namf.ClientOptions
 	Callback        namf.Callback
 	AllowRealAlerts bool
 
-	// OnTrouble, if set, hears of errors and of links that go down unasked. It is
+	// OnTrouble, if set, gets errors and unexpected losses of links. It is
 	// called like ran.Options.OnEvent.
 	OnTrouble func(ran.Event)
 }
@@ -42,10 +53,12 @@ type Runner struct {
 	opts    Options
 	about   report.Run
 	network ran.Network
-	roster  *roster
-	writer  *writer // nil unless the workload is warnings
-	peers   []*peer
-	closers []func() error
+	// protocol is what the links speak.
+	protocol  *ap.Protocol
+	topology  *workload.Topology
+	generator *workload.Generator // nil unless the workload is warnings
+	peers     []*peer
+	closers   []func() error
 
 	fleet *ran.Fleet
 	// abort ends the workload with a reason.
@@ -53,20 +66,18 @@ type Runner struct {
 	// sending counts the goroutines that talk to Namf.
 	sending sync.WaitGroup
 
-	mu         sync.Mutex
-	epoch      time.Time
-	books      *books
-	deliveries deliveries
-	waits      waits
-	up         map[link]bool
+	mu     sync.Mutex
+	epoch  time.Time
+	ledger *ledger.Ledger
+	up     map[ledger.LinkID]bool
 	// rate is 0 until the workload begins.
 	rate float64
 	// issued counts the operations so far, and unanswered the requests under way.
 	issued, unanswered int
-	// disturbed is the node that a fault is being applied to, or -1, and
-	// disturbedAt when that was meant to be.
-	disturbed   int32
-	disturbedAt time.Duration
+	// faultNode is the node that a fault is being applied to, or -1. faultDue is
+	// the intended time of that fault.
+	faultNode int32
+	faultDue  time.Duration
 	// closed is set once nothing is measured any more.
 	closed bool
 }
@@ -78,12 +89,12 @@ func New(opts Options) (*Runner, error) {
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}
-	r := &Runner{opts: opts, up: map[link]bool{}, disturbed: -1}
+	r := &Runner{opts: opts, protocol: ngap.Protocol, up: map[ledger.LinkID]bool{}, faultNode: -1}
 	r.about = report.Run{
 		ID: opts.ID, Workload: string(opts.Workload), Nodes: len(opts.Network.Nodes), AMFs: len(opts.Network.AMFs),
-		Shards: opts.Shard.Count, Settings: opts.settings(),
+		Shards: opts.Shard.Count, Settings: opts.Settings(),
 	}
-	r.about.Network, r.about.Cells = digest(opts.Network)
+	r.about.Network, r.about.Cells = workload.Digest(opts.Network)
 	if opts.Embedded != nil {
 		opts.Embedded.describe(r.about.Settings)
 	}
@@ -92,18 +103,16 @@ func New(opts Options) (*Runner, error) {
 		return nil, err
 	}
 	r.opts.Network = ran.Network{} // frees the other shards' nodes
-	r.network.Nodes = prepare(r.network.Nodes, &opts.Plan)
-	if r.roster, err = newRoster(r.network); err != nil {
+	r.network.Nodes = opts.Prepare(r.network.Nodes)
+	if r.topology, err = workload.NewTopology(r.network); err != nil {
 		return nil, input.About("the network", err)
 	}
-	if opts.Workload == Warnings {
-		if r.writer, err = newWriter(&r.opts.Plan, r.roster, keys{opts.Shard.Index, opts.Shard.Count}); err != nil {
+	if opts.Workload == workload.Warnings {
+		if r.generator, err = workload.NewGenerator(&r.opts.Plan, r.topology, opts.Shard); err != nil {
 			return nil, err
 		}
 	}
-	r.books = newBooks(r.roster.amfs, opts.Late)
-	r.deliveries = deliveries{books: r.books, open: map[subject]*request{}}
-	r.waits = waits{books: r.books, open: map[link][]*wait{}}
+	r.ledger = ledger.New(r.protocol, r.topology.AMFs, opts.Late)
 	return r, r.checkLimits(descriptorLimit())
 }
 
@@ -115,13 +124,13 @@ func (o *Options) validate() error {
 	switch {
 	case sharded && o.FindMax:
 		return input.Mistake("--find-max cannot be sharded, as shards would not change their rates together", "run the shards at one fixed --rate after another")
-	case sharded && o.Target != TargetNodes:
+	case sharded && o.Target != workload.TargetNodes:
 		return input.Mistake("--target "+string(o.Target)+" would reach the nodes of other shards", "use --target nodes")
 	case o.Embedded != nil && len(o.SBIs) > 0:
 		return input.Mistake("--sbi is given, but the AMF is embedded", "give the N2 address of that AMF with --amf")
 	case o.Embedded != nil:
 		return o.Embedded.validate(&o.Plan)
-	case len(o.SBIs) == 0 && o.Workload == Warnings:
+	case len(o.SBIs) == 0 && o.Workload == workload.Warnings:
 		return input.Mistake("warnings reach an AMF through Namf", "give its API root with --sbi, or use --workload setup, churn, restart or failure")
 	case len(o.SBIs) > 0 && len(o.SBIs) != amfs:
 		return input.Mistake(fmt.Sprintf("there are %d --sbi for %d AMFs", len(o.SBIs), amfs), "give one for each AMF, in the same order")
@@ -132,21 +141,21 @@ func (o *Options) validate() error {
 // Events is the kinds that the fleet must pass to Event.
 const Events = ran.EventLink | ran.EventN2 | ran.EventError
 
-// Start greets the AMFs and starts the nodes, whose options must pass Events to
+// Start connects to the AMFs and starts the nodes, whose options must pass Events to
 // Event. Call Close even after an error.
 func (r *Runner) Start(ctx context.Context, opts ran.Options) (*ran.Fleet, error) {
-	if err := r.meetAMFs(ctx); err != nil {
+	if err := r.connectAMFs(ctx); err != nil {
 		return nil, err
 	}
 	// The first events wait at the lock until the ledger is ready for them.
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for amf, nodes := range r.roster.served {
+	for amf, nodes := range r.topology.Served {
 		for _, node := range nodes {
-			// As ran.Options.Ramp spreads them. The ramp's end stands in for each
-			// link's own start in the deadline, which keeps the queue in order.
+			// This is when ran.Options.Ramp lets the node dial. All links share one
+			// deadline, as the ledger needs deadlines in order.
 			at := time.Duration(float64(r.opts.Ramp) * float64(node) / float64(len(r.network.Nodes)))
-			r.waits.expect(&wait{link: link{node, amf}, kind: report.Setups, intended: at, deadline: r.opts.Ramp + r.opts.SetupTimeout})
+			r.ledger.ExpectProcedure(&ledger.Procedure{Link: ledger.LinkID{Node: node, AMF: amf}, Kind: report.Setups, Intended: at, Deadline: r.opts.Ramp + r.opts.SetupTimeout})
 		}
 	}
 	opts.Ramp = r.opts.Ramp
@@ -179,6 +188,6 @@ func (r *Runner) locked(do func()) {
 
 func (r *Runner) now() time.Duration { return time.Since(r.epoch) }
 
-func (r *Runner) find(format string, args ...any) {
-	r.locked(func() { r.books.find(fmt.Sprintf(format, args...)) })
+func (r *Runner) addFinding(format string, args ...any) {
+	r.locked(func() { r.ledger.AddFinding(fmt.Sprintf(format, args...)) })
 }

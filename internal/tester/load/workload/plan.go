@@ -1,9 +1,6 @@
-// Package load puts a fleet's load on AMFs and accounts for every message.
-//
-// The pacing is open-loop: an operation starts when the plan says, whatever
-// became of the earlier ones, and its latencies count from that time. A slow
-// AMF therefore cannot slow the test down and so hide its own delays.
-package load
+// Package workload says what a load run does and when: its plan, the pace of its
+// operations, and the requests that it sends. It does no I/O and reads no clock.
+package workload
 
 import (
 	"cmp"
@@ -17,52 +14,56 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
-// Workload is what follows the NG Setup of all nodes.
-type Workload string
+// Kind is what a run does once all nodes are set up.
+type Kind string
 
-// The workloads, by what one operation is.
+// The workloads. Each comment says what one operation is.
 const (
-	Setup    Workload = "setup"    // none
-	Churn    Workload = "churn"    // a node closes its links and dials again
-	Restart  Workload = "restart"  // a node restarts its cells
-	Failure  Workload = "failure"  // a node's cells fail
-	Warnings Workload = "warnings" // a warning, and its cancel a while later
+	Setup    Kind = "setup"    // none
+	Churn    Kind = "churn"    // a node closes its links and dials again
+	Restart  Kind = "restart"  // a node restarts its cells
+	Failure  Kind = "failure"  // a node's cells fail
+	Warnings Kind = "warnings" // a warning, and its cancel a while later
 )
 
-// Area is the form of a warning's Warning Area List.
-type Area string
+// SendsIndications reports whether the nodes send Restart or Failure Indications.
+func (k Kind) SendsIndications() bool { return k == Restart || k == Failure }
 
-// The areas.
+// AreaKind is the form of a warning's Warning Area List.
+type AreaKind string
+
+// The values of --area.
 const (
-	AreaNodes     Area = "nodes" // no list: all cells of some nodes
-	AreaCells     Area = "cells"
-	AreaTAIs      Area = "tais"
-	AreaEmergency Area = "emergency-areas"
+	AreaNodes     AreaKind = "nodes" // no list: all cells of some nodes
+	AreaCells     AreaKind = "cells"
+	AreaTAIs      AreaKind = "tais"
+	AreaEmergency AreaKind = "emergency-areas"
 )
 
-// Target is how a request tells the AMF which nodes to relay it to.
-type Target string
+// TargetKind is how a request tells the AMF which nodes to relay it to.
+type TargetKind string
 
-// The targets.
+// The values of --target.
 const (
-	TargetNodes Target = "nodes"
-	TargetTAIs  Target = "tais"
-	TargetAll   Target = "all"
+	TargetNodes TargetKind = "nodes"
+	TargetTAIs  TargetKind = "tais"
+	TargetAll   TargetKind = "all"
 )
 
-// Via is which AMFs get a warning.
-type Via string
+// Routing says whether a warning goes through all AMFs or through each in turn.
+type Routing string
 
-// The ways to spread warnings over AMFs.
+// The values of --via.
 const (
-	ViaAll    Via = "all"
-	ViaRotate Via = "rotate"
+	ViaAll    Routing = "all"
+	ViaRotate Routing = "rotate"
 )
 
 // Plan is the load of one shard. Its errors name the flags of pwsim load.
 type Plan struct {
-	Workload Workload
-	// Ramp spreads the first dials, and all links must be up SetupTimeout after it.
+	Workload Kind
+	// The nodes first connect over the time of Ramp. All links must be up
+	// SetupTimeout after its end.
 	Ramp, SetupTimeout time.Duration
 
 	// Rate is operations a second, started Burst at a time.
@@ -75,18 +76,19 @@ type Plan struct {
 	FindMax bool
 	MaxRate float64
 
-	Area Area
-	// AreaSize is the places in one warning; 0 is as many as NGAP allows.
+	Area AreaKind
+	// AreaSize is how many nodes, cells, TAIs or emergency areas one warning
+	// covers. 0 means as many as its list can hold.
 	AreaSize int
-	Target   Target
-	Via      Via
+	Target   TargetKind
+	Via      Routing
 	Pages    int
 	Period   time.Duration
-	// Hold is the time from a warning to its cancel; 0 picks one that leaves
-	// the cells room.
+	// Hold is the time from a warning to its cancel; with 0, the Generator
+	// picks a time at which the cells do not fill up.
 	Hold time.Duration
 
-	// What takes longer than Late is late, and longer than Timeout lost.
+	// A delivery is late after Late, and lost after Timeout.
 	Late, Timeout time.Duration
 	Thresholds    report.Thresholds
 }
@@ -105,10 +107,10 @@ func DefaultPlan() Plan {
 func (p *Plan) Validate() error {
 	const year = 365 * 24 * time.Hour
 	err := cmp.Or(
-		oneOf("--workload", p.Workload, Warnings, Setup, Churn, Restart, Failure),
-		oneOf("--area", p.Area, AreaNodes, AreaCells, AreaTAIs, AreaEmergency),
-		oneOf("--target", p.Target, TargetNodes, TargetTAIs, TargetAll),
-		oneOf("--via", p.Via, ViaAll, ViaRotate),
+		OneOf("--workload", p.Workload, Warnings, Setup, Churn, Restart, Failure),
+		OneOf("--area", p.Area, AreaNodes, AreaCells, AreaTAIs, AreaEmergency),
+		OneOf("--target", p.Target, TargetNodes, TargetTAIs, TargetAll),
+		OneOf("--via", p.Via, ViaAll, ViaRotate),
 		within("--rate", p.Rate, 0.001, 1e6), within("--max-rate", p.MaxRate, 0.001, 1e6),
 		within("--burst", p.Burst, 1, 1<<20), within("--warnings", p.Count, 0, 1<<30),
 		within("--area-size", p.AreaSize, 0, 1<<30), within("--pages", p.Pages, 1, cbs.MaxPages),
@@ -136,7 +138,8 @@ func (p *Plan) Validate() error {
 	return nil
 }
 
-func oneOf[T ~string](flag string, value T, choices ...T) error {
+// OneOf refuses a value of a flag that is not among the choices.
+func OneOf[T ~string](flag string, value T, choices ...T) error {
 	if slices.Contains(choices, value) {
 		return nil
 	}
@@ -154,8 +157,8 @@ func within[T cmp.Ordered](flag string, value, low, high T) error {
 	return input.Mistake(fmt.Sprintf("%s: %v is out of range", flag, value), fmt.Sprintf("use %v to %v", low, high))
 }
 
-// settings is what a report says of the plan: only what bears on the workload.
-func (p *Plan) settings() map[string]string {
+// Settings returns, for the report, the flags that affect the workload.
+func (p *Plan) Settings() map[string]string {
 	s := map[string]string{"ramp": p.Ramp.String(), "late": p.Late.String(), "setup-timeout": p.SetupTimeout.String()}
 	if p.Workload == Setup {
 		return s

@@ -1,53 +1,12 @@
 package load
 
 import (
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 )
-
-// Progress says in a line how far the run is.
-func (r *Runner) Progress() string {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	links := 0
-	for _, nodes := range r.roster.served {
-		links += len(nodes)
-	}
-	line := fmt.Sprintf("%d of %s up", len(r.up), text.Count(links, "link"))
-	if r.rate > 0 {
-		line += fmt.Sprintf(", %s at %g/s", text.Count(r.issued, "operation"), r.rate)
-	}
-	if r.deliveries.arrivals > 0 {
-		line += ", " + text.Count(int(r.deliveries.arrivals), "arrival")
-	}
-	var faults uint64
-	for _, f := range slices.Concat(r.books.past.Flows, r.books.step.Flows) {
-		faults += f.Expected - f.Delivered + f.Unexpected
-	}
-	line += ", " + text.Count(int(faults), "fault")
-	if n := len(r.books.recent); n > 0 {
-		for _, name := range []report.Latency{report.Setup, report.Reconnect, report.EachNode, report.Indication} {
-			if s, measured := r.books.recent[n-1].Latencies[name]; measured {
-				line += fmt.Sprintf(", %s p99 %s", name, report.Brief(s.P99.Duration()))
-			}
-		}
-	}
-	return line
-}
-
-// Recent returns a point for each second of the last few minutes, oldest first.
-// The caller must not change their maps.
-func (r *Runner) Recent() []report.Point {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return slices.Clone(r.books.recent)
-}
 
 var (
 	rateDesc       = prometheus.NewDesc("pwsim_load_rate", "Operations a second that the run aims at.", nil, nil)
@@ -70,7 +29,7 @@ func (r *Runner) Describe(out chan<- *prometheus.Desc) {
 // Collect implements prometheus.Collector. Latencies show up to a second later.
 func (r *Runner) Collect(out chan<- prometheus.Metric) {
 	r.mu.Lock()
-	m, rate := r.books.total(), r.rate
+	m, rate := r.ledger.Total(), r.rate
 	r.mu.Unlock()
 	out <- prometheus.MustNewConstMetric(rateDesc, prometheus.GaugeValue, rate)
 	out <- prometheus.MustNewConstMetric(operationsDesc, prometheus.CounterValue, float64(m.Operations))
@@ -82,10 +41,15 @@ func (r *Runner) Collect(out chan<- prometheus.Metric) {
 	}
 	for name, h := range m.Latencies {
 		buckets, sum := map[float64]uint64{}, 0.0
+		for _, bound := range latencyBounds {
+			buckets[bound] = 0 // an empty bucket is exported too
+		}
 		h.Each(func(d time.Duration, count uint64) {
 			sum += d.Seconds() * float64(count)
 			for _, bound := range latencyBounds {
-				buckets[bound] += count * one(d.Seconds() <= bound)
+				if d.Seconds() <= bound {
+					buckets[bound] += count
+				}
 			}
 		})
 		out <- prometheus.MustNewConstHistogram(latencyDesc, h.Count(), sum, buckets, string(name))

@@ -1,4 +1,4 @@
-package load
+package workload
 
 import (
 	"slices"
@@ -13,20 +13,20 @@ var testIDs = [...]dedupe.MessageID{4380, 4393, 4398, 4399, 4381, 4394}
 
 const serials = 1 << 16
 
-// keys deals the test keys out among shards, so that none shares one with another.
-type keys struct{ shard, shards int }
+// keyRange is one shard's part of the test keys. No two shards share a key.
+type keyRange struct{ shard, shards int }
 
-// len is how many warnings a shard sends before its keys come round again.
-func (k keys) len() int { return len(testIDs) * serials / k.shards }
+// len is how many warnings a shard sends before it uses a key again.
+func (k keyRange) len() int { return len(testIDs) * serials / k.shards }
 
 // of returns the key of the i-th warning.
-func (k keys) of(i int) dedupe.Key {
+func (k keyRange) of(i int) dedupe.Key {
 	n := i%k.len()*k.shards + k.shard
 	return dedupe.Key{MessageID: testIDs[n/serials], Serial: dedupe.Serial(n % serials)}
 }
 
-// among reports whether one of the first count warnings had the key.
-func (k keys) among(count int, key dedupe.Key) bool {
+// used reports whether one of the first count warnings had the key.
+func (k keyRange) used(count int, key dedupe.Key) bool {
 	id := slices.Index(testIDs[:], key.MessageID)
 	n := id*serials + int(key.Serial)
 	return id >= 0 && n%k.shards == k.shard && n/k.shards < min(count, k.len())

@@ -1,14 +1,25 @@
-package load
+package ledger
 
 import (
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
+
+func encode(t *testing.T, m warning.Message) []byte {
+	t.Helper()
+	pdu, err := ngap.Encode(m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return pdu
+}
 
 // Nodes 0 and 1 should get a request. In a script, a letter and a node stand for:
 // c a copy, x an altered copy, l a late copy, o an overdue copy, r a response,
@@ -30,38 +41,42 @@ func TestOutcomes(t *testing.T) {
 		"c0 r0 c0 r0 m0 c1 r1 m1": {{Duplicated: 1, Delivered: 1}, {Delivered: 2}},
 	} {
 		t.Run(script, func(t *testing.T) {
-			pdu := must(ngap.Encode(&warning.Cancel{}))
-			d := deliveries{books: newBooks([]string{"a"}, time.Second), open: map[subject]*request{}}
-			d.expect(&request{pdu: pdu, nodes: []int32{0, 1}, subscribed: true, deadline: time.Minute})
+			pdu := encode(t, &warning.Cancel{})
+			l := New(ngap.Protocol, []string{"a"}, time.Second)
+			l.ExpectRelay(&Relay{PDU: pdu, Nodes: []int32{0, 1}, Subscribed: true, Deadline: time.Minute})
 			for step := range strings.FieldsSeq(script) {
 				switch node := int32(step[1] - '0'); step[0] {
 				case 'c', 'l', 'o':
-					d.arrived(map[byte]time.Duration{'l': time.Second + 1, 'o': time.Hour}[step[0]], subject{}, node, pdu)
+					l.Arrived(map[byte]time.Duration{'l': time.Second + 1, 'o': time.Hour}[step[0]], RelayID{}, node, pdu)
 				case 'x':
-					d.arrived(0, subject{}, node, altered(pdu))
+					l.Arrived(0, RelayID{}, node, encode(t, &warning.Cancel{All: true}))
 				case 'r':
-					d.responded(subject{}, node)
+					l.Responded(RelayID{}, node)
 				default:
-					d.notified(0, subject{}, node, step[0] == 'm')
+					l.Notified(0, RelayID{}, node, step[0] == 'm')
 				}
 			}
-			if got, lacking := d.waiting(), want[0].Lost+want[0].Misrouted+want[1].Lost > 0; got != lacking {
+			if got, lacking := l.Waiting(), want[0].Lost+want[0].Misrouted+want[1].Lost > 0; got != lacking {
 				t.Errorf("waiting is %t", got)
 			}
-			d.settle(time.Minute + 1)
-			got := &report.Report{Measures: d.books.total(), Shards: []report.Shard{{}}}
+			l.Settle(time.Minute + 1)
+			got := map[report.Kind]counts{}
+			for _, f := range l.Total().Flows {
+				got[f.Kind] = f.Counts
+			}
 			want[0].Expected, want[1].Expected = 2, want[1].Delivered+want[1].Lost+want[1].Duplicated
-			wantFlow(t, got, report.Warnings, want[0])
-			wantFlow(t, got, report.Responses, want[1])
+			if diff := cmp.Diff(want, [2]counts{got[report.Warnings], got[report.Responses]}); diff != "" {
+				t.Errorf("warnings and responses (-want +got):\n%s", diff)
+			}
 		})
 	}
 }
 
 func TestAnotherEncodingIsNoAlteration(t *testing.T) {
-	pdu := must(ngap.Encode(&warning.Cancel{}))
+	pdu := encode(t, &warning.Cancel{})
 	other := append([]byte{}, pdu...)
 	other[2] = 0x40 // the procedure's criticality becomes "ignore"
-	if !sameRequest(pdu, other) || sameRequest(pdu, pdu[:len(pdu)-1]) {
+	if !sameRequest(ngap.Protocol, pdu, other) || sameRequest(ngap.Protocol, pdu, pdu[:len(pdu)-1]) {
 		t.Error("only a change of meaning is an alteration")
 	}
 }

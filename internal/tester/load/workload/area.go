@@ -1,4 +1,4 @@
-package load
+package workload
 
 import (
 	"fmt"
@@ -9,28 +9,29 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// place is one item of a Warning Area List or, without a list, one node. Only
-// the field of the plan's Area is set.
-type place struct {
+// areaItem is one item of a Warning Area List or, without a list, one node. Only
+// the field of the plan's AreaKind is set.
+type areaItem struct {
 	cell      cells.CGI
 	tai       cells.TAI
 	emergency cells.EmergencyAreaID
 	node      int32
 }
 
-// areas gives each warning the next places of the network, round and round.
+// areas gives each warning the next items of the network, and starts again at
+// the first when all are used.
 type areas struct {
 	form cells.Form
 	size int
 	// pools has one entry, except that a list of cells cannot mix NR and E-UTRA.
-	pools [][]place
-	// nodes is who has cells in each place.
-	nodes map[place][]int32
+	pools [][]areaItem
+	// nodes lists the nodes that have cells in each item.
+	nodes map[areaItem][]int32
 }
 
-func newAreas(nodes []ran.NodeConfig, form Area, size int) (*areas, error) {
-	a := &areas{size: size, pools: make([][]place, 2), nodes: map[place][]int32{}}
-	add := func(pool cells.RAT, p place, node int) {
+func newAreas(nodes []ran.NodeConfig, form AreaKind, size int) (*areas, error) {
+	a := &areas{size: size, pools: make([][]areaItem, 2), nodes: map[areaItem][]int32{}}
+	add := func(pool cells.RAT, p areaItem, node int) {
 		in := a.nodes[p]
 		if in == nil {
 			a.pools[pool] = append(a.pools[pool], p)
@@ -39,24 +40,24 @@ func newAreas(nodes []ran.NodeConfig, form Area, size int) (*areas, error) {
 			a.nodes[p] = append(in, int32(node))
 		}
 	}
-	a.form = map[Area]cells.Form{AreaCells: cells.ByCell, AreaTAIs: cells.ByTAI, AreaEmergency: cells.ByEmergencyArea}[form]
+	a.form = map[AreaKind]cells.Form{AreaCells: cells.ByCell, AreaTAIs: cells.ByTAI, AreaEmergency: cells.ByEmergencyArea}[form]
 	for i, node := range nodes {
 		for _, c := range node.Cells {
 			switch form {
 			case AreaNodes:
-				add(0, place{node: int32(i)}, i)
+				add(0, areaItem{node: int32(i)}, i)
 			case AreaCells:
-				add(node.ID.RAT, place{cell: node.ID.CGI(c.ID)}, i)
+				add(node.ID.RAT, areaItem{cell: node.ID.CGI(c.ID)}, i)
 			case AreaTAIs:
-				add(0, place{tai: cells.TAI{PLMN: node.ID.PLMN, TAC: c.TAC}}, i)
+				add(0, areaItem{tai: cells.TAI{PLMN: node.ID.PLMN, TAC: c.TAC}}, i)
 			case AreaEmergency:
 				for _, id := range c.EmergencyAreas {
-					add(0, place{emergency: id}, i)
+					add(0, areaItem{emergency: id}, i)
 				}
 			}
 		}
 	}
-	a.pools = slices.DeleteFunc(a.pools, func(pool []place) bool { return pool == nil })
+	a.pools = slices.DeleteFunc(a.pools, func(pool []areaItem) bool { return pool == nil })
 	most := 0
 	for _, pool := range a.pools {
 		most = max(most, len(pool))
@@ -95,32 +96,4 @@ func (a *areas) of(i int) (area cells.Area, nodes []int32) {
 	}
 	slices.Sort(nodes)
 	return area, slices.Compact(nodes)
-}
-
-// prepare returns the nodes as the plan needs them, leaving the given ones alone.
-func prepare(nodes []ran.NodeConfig, p *Plan) []ran.NodeConfig {
-	nodes = slices.Clone(nodes)
-	hasEmergencyAreas := slices.ContainsFunc(nodes, func(n ran.NodeConfig) bool {
-		return slices.ContainsFunc(n.Cells, func(c cells.Cell) bool { return len(c.EmergencyAreas) > 0 })
-	})
-	quiet := map[*ran.Settings]*ran.Settings{}
-	for i := range nodes {
-		node := &nodes[i]
-		switch {
-		case p.Workload == Restart || p.Workload == Failure:
-			// Its notification could not be told from that of the storm's first.
-			s := settingsOf(node)
-			if quiet[s] == nil {
-				quiet[s] = new(*s)
-				quiet[s].RestartAtStart = false
-			}
-			node.Settings = quiet[s]
-		case p.Area == AreaEmergency && !hasEmergencyAreas:
-			node.Cells = slices.Clone(node.Cells)
-			for j, c := range node.Cells {
-				node.Cells[j].EmergencyAreas = []cells.EmergencyAreaID{cells.EmergencyAreaID(c.TAC)}
-			}
-		}
-	}
-	return nodes
 }

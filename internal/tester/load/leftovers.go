@@ -1,0 +1,70 @@
+package load
+
+import (
+	"context"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/load/ledger"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// cancelLeftovers cancels the warnings that are still on air, because a cancel was
+// lost or a warning misrouted. It measures nothing. It returns how many warnings
+// remain, counting each node.
+func (r *Runner) cancelLeftovers() (left uint64) {
+	if r.generator == nil {
+		return 0
+	}
+	const rounds, parallel = 8, 64
+	// Each round may wait for the AMF, but all together not much longer than one request.
+	ctx, cancel := context.WithTimeout(context.Background(), r.opts.Timeout)
+	defer cancel()
+	for round := range rounds {
+		var cancels errgroup.Group
+		cancels.SetLimit(parallel)
+		onAir := r.onAir(round)
+		if len(onAir) == 0 {
+			return 0
+		}
+		for s, nodes := range onAir {
+			cancels.Go(func() error {
+				t, err := cbcf.Cancel{Key: s.Key, Target: cbcf.Target{Nodes: r.topology.IDs(nodes)}}.Transfer()
+				t.SendRANResponse = false
+				if err == nil && ctx.Err() == nil {
+					err = r.peers[s.AMF].transfer(t)
+				}
+				return err
+			})
+		}
+		_ = cancels.Wait() // the nodes show what came of them
+		r.sleepUntil(ctx, r.now()+poll<<round)
+	}
+	for _, nodes := range r.onAir(0) {
+		left += uint64(len(nodes))
+	}
+	return left
+}
+
+// onAir returns the cancels that our running warnings need, with the nodes for each.
+// Each round picks a node's next AMF, in case one is broken.
+func (r *Runner) onAir(round int) map[ledger.RelayID][]int32 {
+	found := map[ledger.RelayID][]int32{}
+	r.fleet.Each(func(n *ran.Node) {
+		node, links := r.topology.NodeByName[n.Name()], slices.Collect(n.Links())
+		for c := range n.Cells() {
+			for w := range n.Warnings(c.ID) {
+				if w.State != ran.WarningRunning || !r.generator.Used(r.issued, w.Key) {
+					continue
+				}
+				s := ledger.RelayID{AMF: r.topology.AMFByName[links[round%len(links)].AMF], Cancel: true, Key: w.Key}
+				if nodes := found[s]; len(nodes) == 0 || nodes[len(nodes)-1] != node {
+					found[s] = append(nodes, node)
+				}
+			}
+		}
+	})
+	return found
+}

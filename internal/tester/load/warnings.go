@@ -1,0 +1,144 @@
+package load
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/tester/load/ledger"
+	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
+	"github.com/pwsim/pwsim/internal/wire/namf"
+)
+
+// maxUnanswered bounds the requests under way. Beyond it a warning is skipped and
+// counted, but a cancel is always sent.
+const maxUnanswered = 1 << 15
+
+// activeWarning is a warning that has yet to be cancelled.
+type activeWarning struct {
+	index    int
+	cancelAt time.Duration
+	// answered is closed once every AMF has answered. refusedBy is then complete,
+	// with an entry for each submission.
+	answered  chan struct{}
+	refusedBy []bool
+}
+
+// sendWarnings sends warnings at their pace, and each one's cancel a fixed time later.
+// When ctx ends, it sends the remaining cancels at once.
+func (r *Runner) sendWarnings(ctx context.Context, p workload.Pace) {
+	start, hold := r.now(), r.generator.Hold(p.Rate)
+	var active []*activeWarning
+	for i := 0; ; {
+		more := i < p.Count && ctx.Err() == nil
+		switch at := start + p.At(i); {
+		case more && (len(active) == 0 || at < active[0].cancelAt):
+			if !r.sleepUntil(ctx, at) {
+				continue
+			}
+			i++
+			if w := r.admitWarning(at + hold); w != nil {
+				active = append(active, w)
+				r.sending.Go(func() { r.sendWarning(w, at, hold) })
+			}
+		case len(active) > 0:
+			w := active[0]
+			active[0], active = nil, active[1:]
+			r.sleepUntil(ctx, w.cancelAt)
+			at := min(w.cancelAt, r.now())
+			r.locked(func() { r.unanswered++ })
+			r.sending.Go(func() { r.sendCancel(w, at) })
+		default:
+			return
+		}
+	}
+}
+
+func (r *Runner) admitWarning(cancelAt time.Duration) *activeWarning {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	// The plan allows enough time before a key is used again, but a late pacer that
+	// is catching up may not.
+	if !r.ledger.Admit(r.unanswered < maxUnanswered && !r.ledger.InUse(r.generator.Key(r.issued))) {
+		return nil
+	}
+	r.issued, r.unanswered = r.issued+1, r.unanswered+1
+	return &activeWarning{index: r.issued - 1, cancelAt: cancelAt, answered: make(chan struct{})}
+}
+
+func (r *Runner) sendWarning(w *activeWarning, intended, hold time.Duration) {
+	defer close(w.answered)
+	submissions, err := r.generator.Submissions(w.index, false, hold)
+	if err != nil {
+		r.abort(err)
+	}
+	w.refusedBy = r.submit(false, submissions, intended, r.now()-intended)
+}
+
+// sendCancel waits for the answers to the warning, which it must not overtake.
+// That wait is the AMF's doing, so it counts as latency but not as pacer lag.
+func (r *Runner) sendCancel(w *activeWarning, intended time.Duration) {
+	submissions, err := r.generator.Submissions(w.index, true, 0)
+	if err != nil {
+		r.abort(err)
+	}
+	lag := r.now() - intended
+	<-w.answered
+	var needed []workload.Submission
+	for i, refused := range w.refusedBy[:min(len(w.refusedBy), len(submissions))] {
+		if !refused {
+			needed = append(needed, submissions[i])
+		}
+	}
+	r.submit(true, needed, intended, lag)
+}
+
+// submit sends one request to all its AMFs at once, and tells which refused it.
+func (r *Runner) submit(cancel bool, submissions []workload.Submission, intended, lag time.Duration) (refused []bool) {
+	relays := make([]*ledger.Relay, len(submissions))
+	r.locked(func() {
+		r.ledger.Record(report.PacerLag, lag)
+		for i, s := range submissions {
+			relays[i] = &ledger.Relay{
+				RelayID: ledger.RelayID{AMF: s.AMF, Cancel: cancel, Key: s.Transfer.Key},
+				PDU:     s.Transfer.PDU, Nodes: s.Nodes, Subscribed: r.peers[s.AMF].subscribed,
+				// The timeout starts now, so that pwsim's own lag never turns into a loss.
+				Intended: intended, Deadline: r.now() + r.opts.Timeout,
+			}
+			r.ledger.ExpectRelay(relays[i])
+		}
+	})
+	refused = make([]bool, len(submissions))
+	var all sync.WaitGroup
+	for i, s := range submissions {
+		all.Go(func() {
+			s.Transfer.SendRANResponse = relays[i].Subscribed
+			refused[i] = r.answered(relays[i], r.peers[s.AMF].transfer(s.Transfer))
+		})
+	}
+	all.Wait()
+	r.locked(func() { r.unanswered-- })
+	return refused
+}
+
+// answered counts an AMF's answer, and reports whether it surely did not act.
+func (r *Runner) answered(relay *ledger.Relay, err error) (refused bool) {
+	latency, kind, amf := r.now()-relay.Intended, namf.KindOf(err), r.topology.AMFs[relay.AMF]
+	if kind == namf.NotSupported {
+		r.abort(fmt.Errorf("AMF %s does not relay warnings; --workload setup, churn, restart and failure need no such support", amf))
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err != nil {
+		r.ledger.AddFinding(fmt.Sprintf("AMF %s: %v", amf, err))
+	}
+	if err == nil || kind == namf.NonStandard {
+		r.ledger.Deliver(report.Transfers, relay.AMF, report.Answer, latency)
+	} else {
+		r.ledger.Count(report.Transfers, relay.AMF, report.Counts{Lost: 1})
+	}
+	relay.Refused = kind == namf.Refused || kind == namf.NotSupported
+	return relay.Refused
+}

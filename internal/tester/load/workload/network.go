@@ -1,0 +1,61 @@
+package workload
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/ran"
+)
+
+// Prepare returns a copy of the nodes, changed as the workload needs them.
+func (p *Plan) Prepare(nodes []ran.NodeConfig) []ran.NodeConfig {
+	nodes = slices.Clone(nodes)
+	hasEmergencyAreas := slices.ContainsFunc(nodes, func(n ran.NodeConfig) bool {
+		return slices.ContainsFunc(n.Cells, func(c cells.Cell) bool { return len(c.EmergencyAreas) > 0 })
+	})
+	quiet := map[*ran.Settings]*ran.Settings{}
+	for i := range nodes {
+		node := &nodes[i]
+		switch {
+		case p.Workload.SendsIndications():
+			// A Restart Indication at start could be taken for the workload's first.
+			s := SettingsOf(node)
+			if quiet[s] == nil {
+				quiet[s] = new(*s)
+				quiet[s].RestartAtStart = false
+			}
+			node.Settings = quiet[s]
+		case p.Area == AreaEmergency && !hasEmergencyAreas:
+			node.Cells = slices.Clone(node.Cells)
+			for j, c := range node.Cells {
+				node.Cells[j].EmergencyAreas = []cells.EmergencyAreaID{cells.EmergencyAreaID(c.TAC)}
+			}
+		}
+	}
+	return nodes
+}
+
+// Digest returns a hash that tells networks apart, and the number of cells.
+func Digest(network ran.Network) (sum string, cellCount int) {
+	h := sha256.New()
+	for _, node := range network.Nodes {
+		fmt.Fprintln(h, node.ID, node.AMFs)
+		for _, c := range node.Cells {
+			fmt.Fprintln(h, uint16(c.ID), uint32(c.TAC), c.EmergencyAreas)
+		}
+		cellCount += len(node.Cells)
+	}
+	return fmt.Sprintf("%x", h.Sum(nil)[:8]), cellCount
+}
+
+// SettingsOf returns a node's settings, or the defaults.
+func SettingsOf(node *ran.NodeConfig) *ran.Settings {
+	if node.Settings == nil {
+		return defaultSettings
+	}
+	return node.Settings
+}
+
+var defaultSettings = ran.DefaultSettings()
