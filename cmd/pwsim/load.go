@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/internal/output/timeline"
-	"github.com/pwsim/pwsim/internal/output/web"
 	"github.com/pwsim/pwsim/internal/tester/load"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 )
@@ -18,14 +17,14 @@ func loadCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "load",
 		Short: "Put load on AMFs, and account for every message",
-		Long: `Set up many nodes with AMFs, run a workload at a fixed rate, and report latencies
+		Long: `Connect many nodes to AMFs, run a workload at a fixed rate, and report latencies
 and every message that was lost, duplicated, altered or misrouted. Without --amf
 or a network file, the AMF is pwsim's own, in this process.
 
 Workloads:
   warnings  warnings through Namf, each cancelled a little later
-  setup     NG Setup alone: a storm, or a ramp with --ramp
-  churn     nodes close their links and dial again
+  setup     NG Setup only: all nodes at once, or spread over --ramp
+  churn     nodes close their links and connect again
   restart   nodes send PWS Restart Indications
   failure   nodes send PWS Failure Indications`,
 		Example: `  pwsim load --nodes 10000 --cells 3 --warnings 20 --rate 1 --report load.html
@@ -44,8 +43,8 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	story := timeline.New(cmd.ErrOrStderr(), timeline.Options{Nodes: len(opts.Network.Nodes)})
-	opts.OnTrouble = story.Event
+	log := timeline.New(cmd.ErrOrStderr(), timeline.Options{Nodes: len(opts.Network.Nodes)})
+	opts.OnTrouble = log.Event
 	runner, err := load.New(opts)
 	if err != nil {
 		return err
@@ -59,7 +58,7 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 	}
 	defer out.close(&err)
 	defer func() {
-		// The AMF's trouble is in the report, and does not change its verdict.
+		// A failure to unsubscribe is worth a line, but does not change the verdict.
 		if err := runner.Close(); err != nil {
 			fmt.Fprintln(out.log, "pwsim:", err)
 		}
@@ -68,10 +67,10 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	out.plotLatency(func() []web.LatencyPoint { return latencyPoints(runner.Recent()) })
+	out.plotLatency(runner.LatencyPoints)
 	out.serve(fleet, runner)
 
-	stopStory := story.Follow()
+	stopLog := log.Follow()
 	result := make(chan *report.Report)
 	go func() { result <- runner.Run(out.ctx) }()
 	progress, interrupted := time.NewTicker(time.Second), out.ctx.Done()
@@ -80,25 +79,14 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 		select {
 		case now := <-progress.C:
 			if !f.quiet {
-				story.Note(now, "load", runner.Progress())
+				log.Note(now, "load", runner.Progress())
 			}
 		case <-interrupted:
 			interrupted = nil
-			story.Note(time.Now(), "load", "stopping: warnings are cancelled, and what is under way is waited for")
+			log.Note(time.Now(), "load", "stopping: warnings are cancelled, and what is under way is waited for")
 		case r := <-result:
-			stopStory()
+			stopLog()
 			return errors.Join(f.reports.write(cmd, out.text, r), verdictOf(r))
 		}
 	}
-}
-
-func latencyPoints(seconds []report.Point) (points []web.LatencyPoint) {
-	for _, second := range seconds {
-		for _, name := range report.Latencies {
-			if s, measured := second.Latencies[name]; measured {
-				points = append(points, web.LatencyPoint{Time: time.Unix(second.Time, 0), Series: string(name), P50: s.P50.Duration(), P99: s.P99.Duration()})
-			}
-		}
-	}
-	return points
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/tester/load"
 	"github.com/pwsim/pwsim/internal/tester/load/impair"
-	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
@@ -33,18 +32,18 @@ func (l *loadFlags) register(cmd *cobra.Command) {
 	f, p := cmd.Flags(), &l.opts.Plan
 	f.SortFlags = false
 	f.StringVar((*string)(&p.Workload), "workload", string(p.Workload), "warnings, setup, churn, restart or failure")
-	f.Float64Var(&p.Rate, "rate", p.Rate, "operations a second")
+	f.Float64Var(&p.Rate, "rate", p.Rate, "operations (warnings, reconnects or indications) to start each second")
 	f.IntVar(&p.Burst, "burst", p.Burst, "start this many operations at once, at the same mean rate")
-	f.DurationVar(&p.Duration, "duration", p.Duration, "how long to start operations; with --find-max, at each rate")
+	f.DurationVar(&p.Duration, "duration", p.Duration, "how long the workload runs; with --find-max, how long each rate is tried")
 	f.IntVar(&p.Count, "warnings", 0, "send this many warnings, instead of --duration")
 	f.DurationVar(&p.Ramp, "ramp", 0, "spread the nodes' first connections over this time")
-	f.BoolVar(&p.FindMax, "find-max", false, "raise the rate until a threshold breaks, and name the highest held")
-	f.Float64Var(&p.MaxRate, "max-rate", p.MaxRate, "where --find-max gives up")
+	f.BoolVar(&p.FindMax, "find-max", false, "raise the rate until a threshold breaks, and report the highest rate that held")
+	f.Float64Var(&p.MaxRate, "max-rate", p.MaxRate, "the highest rate that --find-max tries")
 
-	f.StringVar((*string)(&p.Area), "area", string(p.Area), "a warning's area: nodes, cells, tais or emergency-areas")
-	f.IntVar(&p.AreaSize, "area-size", 0, "how many of them in each warning (default all)")
-	f.StringVar((*string)(&p.Target), "target", string(p.Target), "how the AMF picks the nodes: nodes, tais or all")
-	f.StringVar((*string)(&p.Via), "via", string(p.Via), "each warning goes through all AMFs, or they rotate")
+	f.StringVar((*string)(&p.Area), "area", string(p.Area), "what a warning's area lists: nodes, cells, tais or emergency-areas")
+	f.IntVar(&p.AreaSize, "area-size", 0, "how many nodes, cells, TAIs or emergency areas a warning covers (default all)")
+	f.StringVar((*string)(&p.Target), "target", string(p.Target), "how a request tells the AMF which nodes to reach: nodes, tais or all")
+	f.StringVar((*string)(&p.Via), "via", string(p.Via), "which AMFs get a warning: all, or rotate for one after another")
 	f.IntVar(&p.Pages, "pages", p.Pages, "pages of text in a warning, 1 to 15")
 	f.DurationVar(&p.Period, "period", p.Period, "a warning's repetition period")
 	f.DurationVar(&p.Hold, "hold", 0, "time from a warning to its cancel (default about 3s, less if cells would fill up)")
@@ -62,13 +61,13 @@ func (l *loadFlags) register(cmd *cobra.Command) {
 	f.BoolVar(&l.opts.AllowRealAlerts, "allow-real-alerts", false, "allow --target all towards an AMF that is not pwsim's")
 	f.BoolVar(&l.embed, "embedded", false, "run the AMFs of the network file in this process")
 	f.IntVar(&l.amfs, "amfs", 1, "number of embedded AMFs")
-	f.StringVar(&l.transport, "transport", string(transport.SchemeMem), "to the embedded AMFs: mem, sctp+udp, sctp or sctp+raw")
-	f.StringSliceVar(&l.impair, "impair", nil, "make the embedded AMFs spoil a `share` of deliveries: drop=5%, delay, repeat, alter, misroute")
+	f.StringVar(&l.transport, "transport", string(transport.SchemeMem), "N2 transport to the embedded AMFs: mem, sctp+udp, sctp or sctp+raw")
+	f.StringSliceVar(&l.impair, "impair", nil, "make the embedded AMFs drop, delay, repeat, alter or misroute a `share` of deliveries, such as drop=5%")
 	l.outputs.register(cmd, "off")
 	l.sbi.register(cmd, "sbi-token")
 }
 
-// checkUse refuses the flags that would do nothing, as their user expects otherwise.
+// checkUse refuses a flag that would have no effect.
 func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
 	changed := cmd.Flags().Changed
 	needs := func(met bool, what string, names ...string) error {
@@ -95,16 +94,12 @@ func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
 func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 	opts := l.opts
 	opts.Client, opts.Callback = l.sbi.client(), l.sbi.callback
-	if opts.FindMax {
-		// An AMF that only falls further and further behind has not held the rate.
-		l.thresholds = slices.Insert(l.thresholds, 0, "late=0")
-	}
-	var shardErr, maxErr error
+	var shardErr error
 	opts.Shard, shardErr = network.ParseShard(l.network.shard)
-	opts.Thresholds, maxErr = report.ParseThresholds(l.thresholds)
+	maxErr := opts.SetThresholds(l.thresholds)
 	shares, impairErr := impair.Parse(l.impair)
 	embedded := l.embed || l.network.file == "" && len(l.network.AMFs) == 0
-	err := cmp.Or(opts.Validate(), l.checkUse(cmd, embedded), shardErr, input.About("--max", maxErr), input.About("--impair", impairErr))
+	err := cmp.Or(opts.Validate(), l.checkUse(cmd, embedded), shardErr, maxErr, input.About("--impair", impairErr))
 	if err != nil {
 		return opts, err
 	}
@@ -112,7 +107,7 @@ func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 		opts.Embedded = &load.Embedded{Transport: transport.Scheme(l.transport), Impair: shares}
 	}
 	if embedded && l.network.file == "" {
-		l.network.AMFs = slices.Repeat([]string{"mem://"}, l.amfs) // for their names
+		l.network.AMFs = slices.Repeat([]string{"mem://"}, l.amfs) // only their names are used
 	}
 	opts.Network, err = l.network.whole(cmd)
 	return opts, err

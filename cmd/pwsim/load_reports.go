@@ -3,9 +3,7 @@ package main
 import (
 	"errors"
 	"io"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -19,19 +17,9 @@ func (files *reportFiles) register(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar((*[]string)(files), "report", nil, "write the report to this .json or .html `file`; - is JSON on stdout (repeatable)")
 }
 
-func reportWriter(path string) func(*report.Report, io.Writer) error {
-	switch ext := strings.ToLower(filepath.Ext(path)); {
-	case ext == ".json" || path == "-":
-		return (*report.Report).WriteJSON
-	case ext == ".html" || ext == ".htm":
-		return (*report.Report).WriteHTML
-	}
-	return nil
-}
-
 func (files *reportFiles) check() error {
 	for _, path := range *files {
-		if reportWriter(path) == nil {
+		if report.WriterFor(path) == nil {
 			return usagef("--report: the name %q does not say which format; end it in .json or .html", path)
 		}
 		if path == "-" {
@@ -48,7 +36,7 @@ func (files *reportFiles) check() error {
 func (files *reportFiles) write(cmd *cobra.Command, text io.Writer, r *report.Report) error {
 	var errs []error
 	for _, path := range *files {
-		file := resultFile{path, func(w io.Writer) error { return reportWriter(path)(r, w) }}
+		file := resultFile{path, func(w io.Writer) error { return report.WriterFor(path)(r, w) }}
 		if path == "-" {
 			errs = append(errs, file.write(cmd.OutOrStdout()))
 		} else {

@@ -2,8 +2,10 @@ package load
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/output/web"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 )
 
@@ -34,10 +36,17 @@ func (r *Runner) Progress() string {
 	return line
 }
 
-// Recent returns a point for each second of the last few minutes, oldest first.
-// The caller must not change their maps.
-func (r *Runner) Recent() []report.Point {
+// LatencyPoints returns the latencies of each second of the last few minutes,
+// oldest first, for the web page.
+func (r *Runner) LatencyPoints() (points []web.LatencyPoint) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.ledger.Recent()
+	for _, second := range r.ledger.Recent() {
+		for _, name := range report.Latencies {
+			if s, measured := second.Latencies[name]; measured {
+				points = append(points, web.LatencyPoint{Time: time.Unix(second.Time, 0), Series: string(name), P50: s.P50.Duration(), P99: s.P99.Duration()})
+			}
+		}
+	}
+	return points
 }

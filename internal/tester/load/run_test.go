@@ -195,8 +195,8 @@ func TestALongRunKeepsNoMoreThanAShortOne(t *testing.T) {
 		})
 		got := r.Run(t.Context())
 		wantFlow(t, got, report.Warnings, all(1200))
-		if got.Series.Seconds != 2 || len(r.Recent()) != ledger.RecentPoints || r.ledger.Status().Octets != 0 {
-			t.Errorf("points of %d s, %d recent ones, %d octets", got.Series.Seconds, len(r.Recent()), r.ledger.Status().Octets)
+		if got.Series.Seconds != 2 || len(r.ledger.Recent()) != ledger.RecentPoints || r.ledger.Status().Octets != 0 {
+			t.Errorf("points of %d s, %d recent ones, %d octets", got.Series.Seconds, len(r.ledger.Recent()), r.ledger.Status().Octets)
 		}
 	})
 }

@@ -47,7 +47,7 @@ type Options struct {
 	OnTrouble func(ran.Event)
 }
 
-// Runner makes one run: New, Start, Run, Close. Progress, Recent and its
+// Runner makes one run: New, Start, Run, Close. Progress, LatencyPoints and its
 // prometheus.Collector methods may be called at any time, from any goroutine.
 type Runner struct {
 	opts    Options

@@ -154,8 +154,8 @@ func (l *Ledger) Report() *report.Report {
 }
 
 // Recent returns a point for each of the last seconds, oldest first. The caller
-// must not change their maps.
-func (l *Ledger) Recent() []report.Point { return slices.Clone(l.recent) }
+// must not change or keep them.
+func (l *Ledger) Recent() []report.Point { return l.recent }
 
 // Status is a glance at a running ledger.
 type Status struct {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math/bits"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -23,12 +24,24 @@ const (
 	maxShards = 1 << 20
 )
 
-// embeddedNames takes what is not in the file out of the path of a field.
+// embeddedNames removes Go's embedded structs from the path of a JSON field.
 var embeddedNames = strings.NewReplacer("Measures.", "", "Counts.", "")
 
 type header struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
+}
+
+// WriterFor returns WriteJSON or WriteHTML as a file's name asks, or else nil.
+// The name "-" stands for stdout, which gets JSON.
+func WriterFor(path string) func(*Report, io.Writer) error {
+	switch ext := strings.ToLower(filepath.Ext(path)); {
+	case ext == ".json" || path == "-":
+		return (*Report).WriteJSON
+	case ext == ".html" || ext == ".htm":
+		return (*Report).WriteHTML
+	}
+	return nil
 }
 
 // WriteJSON writes the report in the form that Read takes.

@@ -8,7 +8,7 @@ import (
 	"github.com/pwsim/pwsim/internal/base/input"
 )
 
-// Add takes in other measures, which it leaves unchanged.
+// Add adds other measures, which it leaves unchanged.
 func (m *Measures) Add(other *Measures) {
 	m.Operations += other.Operations
 	for _, f := range other.Flows {
@@ -24,8 +24,27 @@ func (m *Measures) Add(other *Measures) {
 	s.Stall = max(s.Stall, o.Stall)
 }
 
-// Merge takes in other shards of the same run; the zero Report takes any. The
-// order and grouping of merges do not show in the result. After an error,
+// MergeFiles reads the reports of one run's shards, and merges them.
+func MergeFiles(paths []string) (*Report, error) {
+	var whole Report
+	for _, path := range paths {
+		text, err := input.ReadText(path)
+		if err != nil {
+			return nil, err
+		}
+		part, err := Read(text)
+		if err != nil {
+			return nil, err
+		}
+		if err := whole.Merge(part); err != nil {
+			return nil, input.At(text.File, 0, err)
+		}
+	}
+	return &whole, nil
+}
+
+// Merge adds other shards of the same run. A zero Report accepts those of any run.
+// The result does not depend on the order or grouping of merges. After an error,
 // nothing has changed.
 func (r *Report) Merge(other *Report) error {
 	if len(r.Shards) == 0 {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/base/text"
 )
 
 // WriteText writes the summary for a terminal.
@@ -29,7 +29,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	lines = append(lines, s.Outcome)
 	list("  ", s.Verdict.Failures)
 	for i, line := range lines {
-		lines[i] = cbs.Printable(line) // findings quote the AMF, and a file may hold anything
+		lines[i] = text.Printable(line) // findings quote the AMF, and a file may hold anything
 	}
 	_, err := fmt.Fprintln(w, strings.Join(lines, "\n"))
 	return err

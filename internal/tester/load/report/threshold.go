@@ -15,8 +15,8 @@ import (
 // Counts ("lost": "0.1%"), or a time for a percentile ("last_node.p99": "250ms").
 type Thresholds map[string]string
 
-// ParseThresholds reads NAME=VALUE items. Every fault but lateness that they do
-// not name is limited to 0%.
+// ParseThresholds reads NAME=VALUE items. A fault that they do not name is limited
+// to 0%, except that late deliveries have no limit.
 func ParseThresholds(items []string) (Thresholds, error) {
 	t := Thresholds{}
 	for _, fault := range faults {
@@ -39,8 +39,8 @@ func ParseThresholds(items []string) (Thresholds, error) {
 	return t, nil
 }
 
-// ParsePercent reads a share such as 0.5%. Only 0 needs no sign, since 0.5 alone
-// could mean a half.
+// ParsePercent reads a share such as 0.5%. The percent sign is required except on
+// 0, since 0.5 alone could mean a half.
 func ParsePercent(s string) (float64, error) {
 	number, signed := strings.CutSuffix(input.Fold(s), "%")
 	percent, err := input.ParseFloat(number, 0, 100)
@@ -61,7 +61,7 @@ type limit struct {
 }
 
 func parseLimit(name, value string) (l limit, err error) {
-	subject, rank, _ := strings.Cut(name, ".")
+	latencyName, rank, _ := strings.Cut(name, ".")
 	var choices []string
 	for _, c := range faults {
 		if c.Name == name {
@@ -71,7 +71,7 @@ func parseLimit(name, value string) (l limit, err error) {
 		}
 		choices = append(choices, c.Name)
 	}
-	if l.latency = Latency(subject); !slices.Contains(Latencies, l.latency) {
+	if l.latency = Latency(latencyName); !slices.Contains(Latencies, l.latency) {
 		for _, latency := range Latencies {
 			choices = append(choices, string(latency)+".p99")
 		}
@@ -82,7 +82,7 @@ func parseLimit(name, value string) (l limit, err error) {
 	}
 	number, marked := strings.CutPrefix(rank, "p")
 	if l.percentile, err = input.ParseFloat(number, 1, 100); err != nil || !marked {
-		return l, input.Mistake(input.Quote(name)+" names no percentile", fmt.Sprintf("write %s.p99 or %[1]s.max", subject))
+		return l, input.Mistake(input.Quote(name)+" names no percentile", fmt.Sprintf("write %s.p99 or %[1]s.max", latencyName))
 	}
 	l.time, err = input.ParseDuration(value)
 	return l, input.About(name, err)

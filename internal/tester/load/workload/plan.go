@@ -103,6 +103,16 @@ func DefaultPlan() Plan {
 	}
 }
 
+// SetThresholds reads the items of --max. A search allows no late delivery unless
+// they do, since an AMF that falls ever further behind has not held the rate.
+func (p *Plan) SetThresholds(items []string) (err error) {
+	if p.FindMax {
+		items = append([]string{"late=0"}, items...)
+	}
+	p.Thresholds, err = report.ParseThresholds(items)
+	return input.About("--max", err)
+}
+
 // Validate reports the first thing that is wrong with the plan for any network.
 func (p *Plan) Validate() error {
 	const year = 365 * 24 * time.Hour
