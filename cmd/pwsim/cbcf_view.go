@@ -93,7 +93,7 @@ func (v *cbcfView) event(e cbcf.Event) {
 func (v *cbcfView) answered(e cbcf.Event) {
 	v.takers = append(v.takers, e.AMF)
 	v.out.printf("AMF %s took %s", e.AMF, e.Key)
-	unknown, t := e.Result.UnknownTAIs, v.transfer
+	unknown, t := e.Receipt.UnknownTAIs, v.transfer
 	if len(unknown) > 0 {
 		v.out.printf("AMF %s has no node in TAI %s", e.AMF, someOf(unknown))
 	}

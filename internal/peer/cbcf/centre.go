@@ -1,6 +1,7 @@
 package cbcf
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,18 +12,15 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
-// Embedded is an AMF in this process, and so pwsim's own. *amf.Server is one.
-type Embedded interface {
-	namf.Service
-	SubscribeFunc(namf.Subscription, func(namf.Notification)) (id string, err error)
-}
-
-// Peer is one of a Centre's AMFs. It has either URL or Embedded.
+// Peer is one of a Centre's AMFs. It has one of URL, Embedded and Client.
 type Peer struct {
-	// Name is the URL if empty.
-	Name     string
+	// Name is the client's address if empty.
+	Name string
+	// URL is an API root for Namf.
 	URL      string
 	Embedded Embedded
+	// Client is closed with the Centre.
+	Client Client
 }
 
 // Options is how a Centre runs. Config.OnEvent is called one event at a time
@@ -42,7 +40,7 @@ type Options struct {
 type Centre struct {
 	epoch    time.Time
 	peers    []*peer
-	receiver *namf.Receiver // nil if all AMFs are embedded
+	receiver *namf.Receiver // nil if no AMF has a URL
 
 	// ctx ends at Close, and running counts the goroutines to wait for then.
 	ctx     context.Context
@@ -64,14 +62,12 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 	if c.epoch.IsZero() {
 		c.epoch = time.Now()
 	}
+	if err := c.addPeers(opts); err != nil {
+		return nil, errors.Join(err, c.closePeers())
+	}
 	var amfs []AMF
-	opts.Client.Timeout = opts.Timeout
-	for i, given := range opts.AMFs {
-		p, err := newPeer(c, i, given, opts.Client)
-		if err != nil {
-			return nil, err
-		}
-		c.peers, amfs = append(c.peers, p), append(amfs, AMF{Name: p.Name, Own: p.Embedded != nil, unasked: p.Embedded == nil})
+	for _, p := range c.peers {
+		amfs = append(amfs, AMF{Name: p.name, unasked: true})
 	}
 	config := opts.Config
 	config.OnEvent = func(e Event) {
@@ -85,25 +81,45 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 	}
 	var err error
 	if c.core, err = NewCore(amfs, config, host{c}); err != nil {
-		return nil, err
-	}
-	if slices.ContainsFunc(c.peers, func(p *peer) bool { return p.client != nil }) {
-		if c.receiver, err = namf.Listen(opts.Callback); err != nil {
-			return nil, err
-		}
+		return nil, errors.Join(err, c.closePeers())
 	}
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.timer = time.AfterFunc(Never, func() { c.drive(c.core.Advance) })
-	var greeting sync.WaitGroup
+	var subscribing sync.WaitGroup
 	for _, p := range c.peers {
-		greeting.Go(func() { p.greet(ctx) })
+		subscribing.Go(func() { p.subscribe(ctx) })
 	}
-	greeting.Wait()
+	subscribing.Wait()
 	for _, p := range c.peers {
-		c.running.Go(p.sendTransfers)
+		c.running.Go(p.sendOrders)
 		c.running.Go(p.keepSubscribed)
 	}
 	return c, nil
+}
+
+func (c *Centre) addPeers(opts Options) (err error) {
+	opts.Client.Timeout = cmp.Or(opts.Timeout, DefaultTimeout)
+	for i, given := range opts.AMFs {
+		client := given.Client
+		if given.Embedded != nil {
+			client = NewEmbeddedClient(given.Embedded)
+		}
+		if client == nil && c.receiver == nil {
+			if c.receiver, err = namf.Listen(opts.Callback); err != nil {
+				return err
+			}
+		}
+		if client == nil {
+			if client, err = NewNamfClient(given.URL, opts.Client, c.receiver); err != nil {
+				return err
+			}
+		}
+		c.peers = append(c.peers, &peer{
+			name: cmp.Or(given.Name, client.String()), client: client, centre: c, index: i,
+			work: make(chan struct{}, 1), lost: make(chan struct{}, 1),
+		})
+	}
+	return nil
 }
 
 var errClosed = errors.New("the CBCF is closed")
@@ -165,7 +181,7 @@ func (c *Centre) Live() (live []Live) {
 
 // Subscribed reports whether the named AMF will tell what the nodes answer.
 func (c *Centre) Subscribed(amf string) bool {
-	return slices.ContainsFunc(c.peers, func(p *peer) bool { return p.Name == amf && p.subscription.Load() != nil })
+	return slices.ContainsFunc(c.peers, func(p *peer) bool { return p.name == amf && p.client.Subscribed() })
 }
 
 // Close unsubscribes and stops. No event follows it, and warnings stay on air.
@@ -175,12 +191,20 @@ func (c *Centre) Close() error {
 	c.timer.Stop()
 	c.stop()
 	c.running.Wait()
+	return c.closePeers()
+}
+
+func (c *Centre) closePeers() error {
 	errs := make([]error, len(c.peers))
-	var leaving sync.WaitGroup
+	var closing sync.WaitGroup
 	for i, p := range c.peers {
-		leaving.Go(func() { errs[i] = p.leave() })
+		closing.Go(func() {
+			if err := p.client.Close(); err != nil {
+				errs[i] = fmt.Errorf("AMF %s %w", p.name, err)
+			}
+		})
 	}
-	leaving.Wait()
+	closing.Wait()
 	if c.receiver != nil {
 		errs = append(errs, c.receiver.Close())
 	}
@@ -190,9 +214,9 @@ func (c *Centre) Close() error {
 // host is the Centre as its Core sees it. The Centre's lock is held in each call.
 type host struct{ *Centre }
 
-func (h host) Transfer(id TransferID, amf int, t namf.Transfer) {
+func (h host) Transfer(id TransferID, amf int, o Order) {
 	p := h.peers[amf]
-	p.queue = append(p.queue, queued{id, t})
+	p.queue = append(p.queue, queued{id, o})
 	signal(p.work)
 }
 

@@ -9,13 +9,14 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/timeq"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 // Never is the wake time of a Core with nothing to do.
 const Never = timeq.Never
 
-// TransferID names one transfer to one AMF.
+// TransferID names the transfer of one order to one AMF.
 type TransferID uint64
 
 // Host does a Core's I/O. An AMF is known by its position in the list given to
@@ -23,7 +24,7 @@ type TransferID uint64
 type Host interface {
 	// Transfer starts a transfer, and must neither block nor call the Core. Later
 	// the host calls Answered, or lets the Core's timeout pass.
-	Transfer(id TransferID, amf int, t namf.Transfer)
+	Transfer(id TransferID, amf int, o Order)
 }
 
 // AMF is one of a Core's AMFs.
@@ -45,11 +46,14 @@ type Config struct {
 	// copy of the first, unless a Failure Indication comes between. 0 is
 	// DefaultRestartWindow; with a negative one, none is a copy.
 	RestartWindow time.Duration
-	// Timeout is how long an AMF may take to answer; namf.DefaultTimeout if 0.
+	// Timeout is how long an AMF may take to answer; DefaultTimeout if 0.
 	Timeout time.Duration
 	// OnEvent must not call the Core.
 	OnEvent func(Event)
 }
+
+// DefaultTimeout is how long a core may take to answer, on any protocol.
+const DefaultTimeout = namf.DefaultTimeout
 
 // DefaultRestartWindow is a choice: TS 23.007 15A.1 names no time.
 const DefaultRestartWindow = 5 * time.Second
@@ -94,7 +98,7 @@ func NewCore(amfs []AMF, config Config, host Host) (*Core, error) {
 	case config.Timeout < 0:
 		return nil, errors.New("the timeout cannot be negative")
 	}
-	config.Timeout = cmp.Or(config.Timeout, namf.DefaultTimeout)
+	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
 	config.RestartWindow = cmp.Or(config.RestartWindow, DefaultRestartWindow)
 	return &Core{
 		config: config, amfs: amfs, host: host, byID: map[TransferID]*list.Element{}, lastCancel: map[dedupe.Key]time.Duration{},
@@ -119,8 +123,8 @@ func (c *Core) NextWake() time.Duration {
 // take a time do this first.
 func (c *Core) Advance(now time.Duration) {
 	for e := c.open.Front(); e != nil && e.Value.(*attempt).deadline <= now; e = c.open.Front() {
-		silence := &namf.Finding{Kind: namf.Silent, Text: "no answer within " + c.config.Timeout.String()}
-		c.conclude(now, e, namf.TransferResult{}, silence)
+		silence := &finding.Error{Kind: finding.Silent, Text: "no answer within " + c.config.Timeout.String()}
+		c.conclude(now, e, Receipt{}, silence)
 	}
 	c.end(now, EndRanOut, func(w *liveWarning) bool { return w.end <= now })
 }

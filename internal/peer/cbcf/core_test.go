@@ -79,7 +79,12 @@ func newRig(config Config) *rig {
 	return r
 }
 
-func (*rig) Transfer(TransferID, int, namf.Transfer) {}
+func (*rig) Transfer(TransferID, int, Order) {}
+
+func (r *rig) notify(amf int, given namf.Notification) {
+	n, err := NamfNotification(given)
+	r.Notified(r.now, amf, n, err)
+}
 
 // do sends a request through AMF a, which takes it.
 func (r *rig) do(req Request) {
@@ -87,10 +92,10 @@ func (r *rig) do(req Request) {
 	r.answer(nil)
 }
 
-func (r *rig) answer(err error) { r.Answered(r.now, r.lastTransfer, namf.TransferResult{}, err) }
+func (r *rig) answer(err error) { r.Answered(r.now, r.lastTransfer, Receipt{}, err) }
 
 func (r *rig) hear(amf int, m ap.Message) {
-	r.Notified(r.now, amf, namf.Notification{Node: &node, PDU: must(ngap.Encode(m))})
+	r.notify(amf, namf.Notification{Node: &node, PDU: must(ngap.Encode(m))})
 }
 
 func listing(ids ...cells.ID) cells.Report {
@@ -125,7 +130,7 @@ func (r *rig) story() string {
 func (r *rig) reloads() (list []*warning.Request) {
 	for _, e := range r.events {
 		if e.Kind == Reload {
-			list = append(list, must(ngap.Decode(e.Transfer.PDU)).(*warning.Request))
+			list = append(list, must(ngap.Decode(must(NamfTransfer(*e.Order)).PDU)).(*warning.Request))
 		}
 	}
 	return list
@@ -137,7 +142,7 @@ func TestAllAtOnceAndFailover(t *testing.T) {
 	must(r.Submit(0, flood(byTAC(1)), Via{}))
 	r.answer(nil)
 	r.Advance(r.NextWake())
-	r.Answered(5*second, 1, namf.TransferResult{}, nil)
+	r.Answered(5*second, 1, Receipt{}, nil)
 	equal(t, r.story(), "sent:a sent:b answered:b unanswered:a done")
 
 	r = newRig(Config{Timeout: second})
@@ -172,7 +177,7 @@ func TestReload(t *testing.T) {
 	r.events, r.now = nil, 25*second
 	r.restart(1, 2)
 	w.Area, w.Broadcasts, w.Target.Nodes = byCell(2), 2, []cells.NodeID{node}
-	equal(t, *r.events[1].Transfer, must(w.Transfer()))
+	equal(t, must(NamfTransfer(*r.events[1].Order)), must(w.Transfer()))
 	r.answer(errors.New("down"))
 	r.answer(nil)
 	r.restart(0, 2)
@@ -283,8 +288,8 @@ func TestListWithCountsWinsOverEmptyAnswer(t *testing.T) {
 	counted := []cells.Reported{{CGI: node.CGI(1), Broadcasts: 3}}
 	twice := cells.Report{Form: cells.ByEmergencyArea, Groups: []cells.Group{{EmergencyArea: 7, Cells: counted}, {EmergencyArea: 8, Cells: counted}}}
 	r.hear(1, &warning.CancelResponse{Key: key})
-	r.Notified(0, 0, namf.Notification{PDU: must(ngap.Encode(&warning.CancelResponse{Key: key, Cancelled: twice})), EmptyNodes: []cells.NodeID{far}})
-	r.Notified(0, 0, namf.Notification{PDU: []byte{0xff}})
+	r.notify(0, namf.Notification{PDU: must(ngap.Encode(&warning.CancelResponse{Key: key, Cancelled: twice})), EmptyNodes: []cells.NodeID{far}})
+	r.notify(0, namf.Notification{PDU: []byte{0xff}})
 	var tally Tally
 	for _, e := range r.events {
 		tally.Add(e)
@@ -293,4 +298,16 @@ func TestListWithCountsWinsOverEmptyAnswer(t *testing.T) {
 	equal(t, r.story(), "empty:b cancelled:a empty:a trouble:a")
 	equal(t, tally.Cells(), counted)
 	equal(t, tally.Empty(), []cells.NodeID{far})
+}
+
+// Fifteen pages take four segments, so a single broadcast is on air for 480 ms.
+func TestCellThatRestartsDuringALongBroadcastIsReloaded(t *testing.T) {
+	w := Warning{Key: key, Text: strings.Repeat("x", 1395), Broadcasts: 1}
+	for after, want := range map[time.Duration]int{400 * time.Millisecond: 1, 480 * time.Millisecond: 0} {
+		r := newRig(Config{})
+		r.do(w)
+		r.now = after
+		r.restart(0, 1)
+		equal(t, len(r.reloads()), want)
+	}
 }

@@ -6,8 +6,6 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 // EventKind says what a CBCF did or learned.
@@ -15,11 +13,11 @@ type EventKind string
 
 // The kinds of Event, each with the fields it has besides At.
 const (
-	// Sent and Reload start a transfer to one AMF: Request, AMF, Key, Transfer,
+	// Sent and Reload start a transfer to one AMF: Request, AMF, Key, Order,
 	// Message; a Reload also has Node, and Cells if it could name them.
 	Sent   EventKind = "sent"
 	Reload EventKind = "reload"
-	// Answered and Unanswered end one: Request, AMF, Key, and Result or Err. A
+	// Answered and Unanswered end one: Request, AMF, Key, and Receipt or Err. A
 	// non-standard success is Answered with an Err.
 	Answered   EventKind = "answered"
 	Unanswered EventKind = "unanswered"
@@ -65,11 +63,10 @@ type Event struct {
 	AMF     string
 	Key     dedupe.Key
 
-	Transfer *namf.Transfer
-	// Message is the transfer's PDU decoded, or nil if it is faulty. That of a
-	// warning has its area, period and number of broadcasts.
-	Message ap.Message
-	Result  namf.TransferResult
+	Order *Order
+	// Message is that of the Order.
+	Message warning.Message
+	Receipt Receipt
 
 	Node  *cells.NodeID
 	Nodes []cells.NodeID

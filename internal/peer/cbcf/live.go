@@ -8,17 +8,20 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/sib"
+	"github.com/pwsim/pwsim/scheduler"
 )
 
-// cancelEcho is how long the responses to a cancel may keep coming.
-const cancelEcho = time.Minute
+// cancelResponseTime is how long the responses to a cancel may keep coming.
+const cancelResponseTime = time.Minute
 
 // liveWarning is a request that cells are taken to be broadcasting.
 type liveWarning struct {
 	*scope
 	message *warning.Request
 	omcID   string
+	// plans is by RAT, and nil where the warning does not fit the SIBs.
+	plans [2]*scheduler.Plan
 	// start is when the first broadcast is due, and end the last.
 	start, end time.Duration
 	// stops is the later requests that ended the warning in part of its scope.
@@ -28,9 +31,9 @@ type liveWarning struct {
 	cancelled set[cells.CGI]
 	// repeated is set once a second request has asked for the same.
 	repeated bool
-	// Until deafUntil, a cancel's response is taken to answer this CBCF's own cancel
-	// from before the warning.
-	deafUntil time.Duration
+	// A cancel response that comes before this time is taken to answer a cancel
+	// that this CBCF sent before the warning.
+	ignoreCancelsUntil time.Duration
 	// ended is the reason of its Ended event.
 	ended string
 }
@@ -51,13 +54,13 @@ func (c *Core) Live() []Live {
 }
 
 // begin notes a warning, and returns nil if it makes no broadcast.
-func (c *Core) begin(now time.Duration, m *warning.Request, t namf.Transfer) *liveWarning {
-	if !m.Airs() {
+func (c *Core) begin(now time.Duration, m *warning.Request, t Target) *liveWarning {
+	w := &liveWarning{scope: newScope(warning.TypeResponse, m.Key, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
+	if !w.plan() {
 		return nil
 	}
-	w := &liveWarning{scope: newScope(warning.TypeResponse, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
 	if at, known := c.lastCancel[w.key]; known {
-		w.deafUntil = at + cancelEcho
+		w.ignoreCancelsUntil = at + cancelResponseTime
 	}
 	// Cells drop a key that they are broadcasting, and so replace nothing
 	// (TS 38.413 8.9.1.2).
@@ -70,18 +73,10 @@ func (c *Core) begin(now time.Duration, m *warning.Request, t namf.Transfer) *li
 			known.repeated = true
 			return known
 		}
-		replacing.spared = append(replacing.spared, known.coverage())
+		replacing.duplicateIn = append(replacing.duplicateIn, known.coverage())
 	}
 	if !m.Concurrent {
 		c.stop(now, EndReplaced, &replacing, func(other *liveWarning) bool { return other.key != w.key })
-	}
-	switch {
-	case !m.AirsContent():
-	case m.Broadcasts == 0:
-		w.end = Never
-	default:
-		// 65535 of the longest period are 272 years, which a Duration still holds.
-		w.end += time.Duration(m.Broadcasts-1) * w.message.Interval()
 	}
 	if len(c.live) >= maxLive {
 		oldest := c.live[0]
@@ -91,10 +86,11 @@ func (c *Core) begin(now time.Duration, m *warning.Request, t namf.Transfer) *li
 	return w
 }
 
-// coverage leaves out the stops that spare other places in turn. That errs towards
-// a reload, and keeps a long run from building chains of them.
+// coverage leaves out the stops that were duplicates in places, or a long run
+// would build chains of them. If unsure, reload: a spare request is harmless, a
+// missing warning is not.
 func (w *liveWarning) coverage() coverage {
-	return coverage{w.scope, slices.DeleteFunc(slices.Clone(w.stops), func(s *scope) bool { return s.spared != nil })}
+	return coverage{w.scope, slices.DeleteFunc(slices.Clone(w.stops), func(s *scope) bool { return s.duplicateIn != nil })}
 }
 
 // whole reports whether the warning has not been stopped anywhere.
@@ -103,7 +99,7 @@ func (w *liveWarning) whole() bool { return len(w.stops)+len(w.cancelled) == 0 }
 // follow notes a response with the warning's key. It may be to another CBCF's
 // request, such as a "pwsim cancel" beside a "pwsim send --follow".
 func (w *liveWarning) follow(e Event) {
-	if e.Kind == Cancelled && e.At < w.deafUntil {
+	if e.Kind == Cancelled && e.At < w.ignoreCancelsUntil {
 		return
 	}
 	if w.cancelled == nil {
@@ -118,22 +114,40 @@ func (w *liveWarning) follow(e Event) {
 	}
 }
 
-// remaining is the Number of Broadcasts Requested for a reload before the end.
-func (w *liveWarning) remaining(now time.Duration) uint16 {
-	if w.message.Broadcasts == 0 {
-		return 0
+// plan works out the air time for each kind of node, and reports whether either
+// broadcasts anything.
+func (w *liveWarning) plan() bool {
+	for rat := range w.plans {
+		radio := sib.DefaultRadio(cells.RAT(rat))
+		b, err := radio.Prepare(w.message)
+		if err != nil {
+			continue
+		}
+		w.plans[rat] = &b.Plan
+		w.end = max(w.end, w.start+min(b.Plan.AirTime(radio.Periodicity), Never-w.start))
 	}
-	return w.message.Broadcasts - 1 - uint16((now-w.start)/w.message.Interval())
+	return w.plans != [2]*scheduler.Plan{}
 }
 
-func (c *Core) cancel(now time.Duration, m *warning.Cancel, t namf.Transfer) {
+// remaining is the Number of Broadcasts Requested for a reload. It reports false
+// if this kind of node has no broadcast left to make.
+func (w *liveWarning) remaining(now time.Duration, rat cells.RAT) (uint16, bool) {
+	plan := w.plans[rat]
+	if plan == nil || plan.Broadcasts == 0 {
+		return 0, plan != nil
+	}
+	left := plan.Broadcasts - uint16(plan.CountAfter(now-w.start, sib.DefaultRadio(rat).Periodicity))
+	return left, left > 0
+}
+
+func (c *Core) cancel(now time.Duration, m *warning.Cancel, t Target) {
 	if len(c.lastCancel) >= maxLive {
-		maps.DeleteFunc(c.lastCancel, func(_ dedupe.Key, at time.Duration) bool { return at < now-cancelEcho })
+		maps.DeleteFunc(c.lastCancel, func(_ dedupe.Key, at time.Duration) bool { return at < now-cancelResponseTime })
 	}
 	if len(c.lastCancel) < maxLive {
 		c.lastCancel[m.Key] = now
 	}
-	c.stop(now, EndCancelled, newScope(warning.TypeCancelResponse, m.Area, t), func(w *liveWarning) bool { return m.All || w.key == m.Key })
+	c.stop(now, EndCancelled, newScope(warning.TypeCancelResponse, m.Key, m.Area, t), func(w *liveWarning) bool { return m.All || w.key == m.Key })
 }
 
 // stop ends the chosen warnings within a scope.

@@ -1,7 +1,6 @@
 package cbcf
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,18 +9,15 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 var errTooManyCells = fmt.Errorf("a table of cells has reached its limit of %d, so reloads may be inexact", maxCells)
 
-// Notified handles a notification from an AMF. It goes by the PDU, not by the
-// class or key beside it.
-func (c *Core) Notified(now time.Duration, amf int, n namf.Notification) {
+// Notified handles a notification from an AMF, or the reason why one could not
+// be read.
+func (c *Core) Notified(now time.Duration, amf int, n Notification, err error) {
 	c.Advance(now)
-	message, err := ngap.Decode(n.PDU)
-	switch m := message.(type) {
+	switch m := n.Message.(type) {
 	case *warning.Response:
 		c.responded(now, n, Event{Kind: Scheduled, AMF: c.amfs[amf].Name, Key: m.Key, Report: m.Completed, Response: m.Type()})
 	case *warning.CancelResponse:
@@ -31,10 +27,7 @@ func (c *Core) Notified(now time.Duration, amf int, n namf.Notification) {
 	case *warning.Restart:
 		c.cellsRestarted(now, amf, m)
 	default:
-		if err == nil {
-			err = errors.New("it is " + m.Type().String())
-		}
-		c.trouble(now, amf, fmt.Errorf("a notification holds no warning response or indication: %w", err))
+		c.trouble(now, amf, err)
 	}
 }
 
@@ -42,8 +35,8 @@ func (c *Core) trouble(now time.Duration, amf int, err error) {
 	c.emit(now, Event{Kind: Trouble, AMF: c.amfs[amf].Name, Err: err})
 }
 
-func (c *Core) responded(now time.Duration, n namf.Notification, e Event) {
-	e.Node, e.Cells = n.Node, namf.Listed(e.Report)
+func (c *Core) responded(now time.Duration, n Notification, e Event) {
+	e.Node, e.Cells = n.Node, warning.Listed(e.Report)
 	if len(e.Cells) > 0 {
 		c.emit(now, e)
 		for _, w := range c.live {

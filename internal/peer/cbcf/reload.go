@@ -13,6 +13,10 @@ import (
 // (TS 23.041 9.1.3.5.2), oldest first, as the cells first got them.
 func (c *Core) reload(now time.Duration, amf int, m *warning.Restart, restarted []cells.CGI) {
 	for _, w := range c.live {
+		remaining, ok := w.remaining(now, m.Node.RAT)
+		if !ok {
+			continue
+		}
 		area, lost := c.reloadArea(w, m, restarted)
 		if lost > 0 {
 			c.trouble(now, amf, fmt.Errorf("%s is not reloaded into %d cells of %s: it was stopped in part of its area, and no message says whether they are in that part", w.key, lost, m.Node))
@@ -21,7 +25,7 @@ func (c *Core) reload(now time.Duration, amf int, m *warning.Restart, restarted 
 			continue
 		}
 		message := *w.message
-		message.Area, message.Broadcasts = area, w.remaining(now)
+		message.Area, message.Broadcasts = area, remaining
 		if err := c.sendReload(now, amf, w, &message, m.Node); err != nil {
 			c.trouble(now, amf, fmt.Errorf("cannot reload %s into %s: %w", w.key, m.Node, err))
 		}
@@ -31,8 +35,8 @@ func (c *Core) reload(now time.Duration, amf int, m *warning.Restart, restarted 
 // reloadArea narrows a warning's area to the restarted cells. It also counts the
 // cells that are left out only for want of knowledge.
 func (c *Core) reloadArea(w *liveWarning, m *warning.Restart, restarted []cells.CGI) (area cells.Area, lost int) {
-	covers := w.judge(m)
-	stops := judgeAny(w.stops, m)
+	covers := w.covers(m)
+	stops := anyCovers(w.stops, m)
 	area.Form = cells.ByCell
 	for _, cell := range restarted {
 		stopped := stops(cell)
@@ -59,16 +63,16 @@ func (c *Core) reloadArea(w *liveWarning, m *warning.Restart, restarted []cells.
 // sendReload goes first through the AMF that told of the restart, which has
 // shown that it reaches the node.
 func (c *Core) sendReload(now time.Duration, first int, w *liveWarning, m *warning.Request, node cells.NodeID) error {
-	t, err := Target{Nodes: []cells.NodeID{node}, OMCID: w.omcID}.encode(m.Key, m.Area, m)
+	o, err := Target{Nodes: []cells.NodeID{node}, OMCID: w.omcID}.order(m.Key, m)
 	if err != nil {
 		return err
 	}
 	amfs := slices.Insert(slices.Delete(c.allAMFs(), first, first+1), 0, first)
-	amfs = slices.DeleteFunc(amfs, func(amf int) bool { return c.permit(amf, t) != nil })
+	amfs = slices.DeleteFunc(amfs, func(amf int) bool { return c.permit(amf, o) != nil })
 	if len(amfs) == 0 {
 		return ErrRealAlert
 	}
-	r, err := c.start(now, Event{Kind: Reload, Transfer: &t, Message: m, Node: &node, Cells: uncounted(m.Area.Cells)}, Via{amfs, true})
+	r, err := c.start(now, Event{Kind: Reload, Order: &o, Node: &node, Cells: uncounted(m.Area.Cells)}, Via{amfs, true})
 	if err == nil {
 		r.warning = w
 	}

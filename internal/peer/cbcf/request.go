@@ -1,6 +1,6 @@
 // Package cbcf is a Cell Broadcast Centre Function (TS 23.041 9.1.3.5): it turns
-// a plain description of a warning into Namf transfers, sends them through one
-// or more AMFs, and reloads cells that restart. Core is pure, and Centre drives
+// a plain description of a warning into an Order, sends that through one or more
+// AMFs, each behind a Client, and reloads cells that restart. Core is pure, and Centre drives
 // it in real time.
 package cbcf
 
@@ -12,15 +12,14 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // Request is a Warning, a Cancel or a Raw.
 type Request interface {
-	// Transfer builds what goes to an AMF, or says what is wrong with the request.
+	// Order builds what goes to a core, or says what is wrong with the request.
+	Order() (Order, error)
 	Transfer() (namf.Transfer, error)
 }
 
@@ -35,25 +34,16 @@ type Target struct {
 	OMCID string
 }
 
-func (t Target) transfer(key dedupe.Key, pdu []byte) namf.Transfer {
-	return namf.Transfer{Key: key, PDU: pdu, Nodes: t.Nodes, TAIs: t.TAIs, RAT: t.RAT, OMCID: t.OMCID, SendRANResponse: true}
-}
-
-func (t Target) encode(key dedupe.Key, area cells.Area, m ap.Message) (namf.Transfer, error) {
-	for _, node := range t.Nodes {
-		if err := node.Validate(); err != nil {
-			return namf.Transfer{}, err
-		}
+func (t Target) order(key dedupe.Key, m warning.Message) (Order, error) {
+	o := Order{Key: key, Message: m, Target: t}
+	if area := o.Area(); len(t.Nodes)+len(t.TAIs) == 0 && area.Form == cells.ByTAI {
+		o.Target.TAIs = area.TAIs
 	}
-	if len(t.Nodes)+len(t.TAIs) == 0 && area.Form == cells.ByTAI {
-		t.TAIs = area.TAIs
-	}
-	pdu, err := ngap.Encode(m)
-	return t.transfer(key, pdu), err
+	return o, o.validate()
 }
 
 // Warning describes a Write-Replace Warning Request. Any Period and Broadcasts
-// that NGAP can carry are sent, also those that make no broadcast.
+// that the protocols can carry are sent, also those that make no broadcast.
 type Warning struct {
 	Key dedupe.Key
 	// Text is encoded and cut into pages as TextOptions says.
@@ -73,7 +63,7 @@ type Warning struct {
 	Target      Target
 }
 
-// Message builds the NGAP request.
+// Message builds the request.
 func (w Warning) Message() (*warning.Request, error) {
 	if w.Period < 0 || w.Period%time.Second != 0 || w.Period > warning.MaxPeriod*time.Second {
 		return nil, fmt.Errorf("the period is a whole number of seconds from 0 to %d, not %s", warning.MaxPeriod, w.Period)
@@ -97,13 +87,13 @@ func (w Warning) Message() (*warning.Request, error) {
 	return m, err
 }
 
-// Transfer implements Request.
-func (w Warning) Transfer() (namf.Transfer, error) {
+// Order implements Request.
+func (w Warning) Order() (Order, error) {
 	m, err := w.Message()
 	if err != nil {
-		return namf.Transfer{}, err
+		return Order{}, err
 	}
-	return w.Target.encode(w.Key, w.Area, m)
+	return w.Target.order(w.Key, m)
 }
 
 // Cancel describes a PWS Cancel Request. With All it stops every warning in the
@@ -115,22 +105,7 @@ type Cancel struct {
 	Target Target
 }
 
-// Transfer implements Request.
-func (c Cancel) Transfer() (namf.Transfer, error) {
-	return c.Target.encode(c.Key, c.Area, &warning.Cancel{Key: c.Key, Area: c.Area, All: c.All})
-}
-
-// Raw is any octets, for the AMF to relay as a PDU.
-type Raw struct {
-	PDU    []byte
-	Target Target
-}
-
-// Transfer implements Request.
-func (r Raw) Transfer() (namf.Transfer, error) {
-	if len(r.PDU) == 0 {
-		return namf.Transfer{}, errors.New("the PDU is empty")
-	}
-	key, _ := ngap.PeekKey(r.PDU)
-	return r.Target.transfer(key, r.PDU), nil
+// Order implements Request.
+func (c Cancel) Order() (Order, error) {
+	return c.Target.order(c.Key, &warning.Cancel{Key: c.Key, Area: c.Area, All: c.All})
 }

@@ -7,31 +7,27 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // ErrRealAlert is in every error of CheckSafe.
 var ErrRealAlert = errors.New("real phones may be behind an AMF that is not pwsim's own, so this needs --allow-real-alerts")
 
-// CheckSafe reports why a transfer must not go to an AMF that is not pwsim's own,
-// unless the user allows real alerts. It judges the octets, so it holds however
-// the transfer was made.
-func CheckSafe(t namf.Transfer) error {
-	if why := danger(t); why != "" {
+// CheckSafe reports why an order must not go to an AMF that is not pwsim's own,
+// unless the user allows real alerts.
+func (o Order) CheckSafe() error {
+	if why := o.danger(); why != "" {
 		return fmt.Errorf("%s; %w", why, ErrRealAlert)
 	}
 	return nil
 }
 
-func danger(t namf.Transfer) string {
+func (o Order) danger() string {
 	// A PDU with any fault might be read differently by another decoder.
-	in := ngap.Receive(t.PDU)
-	if in.Err != nil {
+	if o.RawFault != nil {
 		return "the PDU is faulty, so its effect is unknown"
 	}
 	var key dedupe.Key
-	switch m := in.Message.(type) {
+	switch m := o.Message.(type) {
 	case *warning.Request:
 		// Phones act on the type of a primary notification, whatever its identifier.
 		if kind := (*cbs.WarningType)(m.WarningType); kind != nil && kind.Kind() != cbs.Test {
@@ -46,12 +42,12 @@ func danger(t namf.Transfer) string {
 	default:
 		return "the PDU is neither a warning nor a cancel"
 	}
-	for _, id := range []dedupe.MessageID{key.MessageID, t.Key.MessageID} {
+	for _, id := range []dedupe.MessageID{key.MessageID, o.Key.MessageID} {
 		if !cbs.IsTest(id) {
 			return fmt.Sprintf("identifier %d (%s) is not one for tests, such as monthly-test", id, cbs.Describe(id))
 		}
 	}
-	if len(t.Nodes)+len(t.TAIs) == 0 {
+	if len(o.Target.Nodes)+len(o.Target.TAIs) == 0 {
 		return "no target node or tracking area is named"
 	}
 	return ""

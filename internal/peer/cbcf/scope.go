@@ -6,7 +6,6 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 type set[T comparable] map[T]bool
@@ -61,8 +60,8 @@ type scope struct {
 	rat      *cells.RAT
 
 	listed set[cells.CGI]
-	// spared is where a replacing request was a duplicate, and so did nothing.
-	spared []coverage
+	// duplicateIn is where a replacing request was a duplicate, and so replaced nothing.
+	duplicateIn []coverage
 }
 
 // coverage is where a warning was on air: in its scope, less where it was stopped.
@@ -71,30 +70,30 @@ type coverage struct {
 	stops []*scope
 }
 
-func (c coverage) judge(m *warning.Restart) func(cells.CGI) certainty {
-	covered, stopped := c.scope.judge(m), judgeAny(c.stops, m)
+func (c coverage) covers(m *warning.Restart) func(cells.CGI) certainty {
+	covered, stopped := c.scope.covers(m), anyCovers(c.stops, m)
 	return func(cell cells.CGI) certainty { return min(covered(cell), inside-stopped(cell)) }
 }
 
-// judgeAny returns how sure a cell is to be in at least one of the places.
-func judgeAny[T interface {
-	judge(*warning.Restart) func(cells.CGI) certainty
+// anyCovers returns how sure a cell is to be in at least one of the places.
+func anyCovers[T interface {
+	covers(*warning.Restart) func(cells.CGI) certainty
 }](places []T, m *warning.Restart) func(cells.CGI) certainty {
-	var judges []func(cells.CGI) certainty
+	var tests []func(cells.CGI) certainty
 	for _, place := range places {
-		judges = append(judges, place.judge(m))
+		tests = append(tests, place.covers(m))
 	}
 	return func(cell cells.CGI) (most certainty) {
-		for _, judge := range judges {
-			most = max(most, judge(cell))
+		for _, test := range tests {
+			most = max(most, test(cell))
 		}
 		return most
 	}
 }
 
-func newScope(response warning.Type, area cells.Area, t namf.Transfer) *scope {
+func newScope(response warning.Type, key dedupe.Key, area cells.Area, t Target) *scope {
 	s := &scope{
-		response: response, key: t.Key, form: area.Form, nodes: setOf(t.Nodes),
+		response: response, key: key, form: area.Form, nodes: setOf(t.Nodes),
 		cells: setOf(area.Cells), tais: setOf(area.TAIs), emergencyAreas: setOf(area.EmergencyAreas),
 	}
 	if s.nodes == nil {
@@ -110,7 +109,7 @@ func (s *scope) contains(other *scope) bool {
 	area := s.form == cells.Everywhere || s.cells.holds(other.cells) || s.tais.holds(other.tais) || s.emergencyAreas.holds(other.emergencyAreas)
 	rat := s.rat == nil || other.rat != nil && *other.rat == *s.rat
 	everyNode := s.nodes == nil && s.nodeTAIs == nil
-	return area && rat && s.spared == nil && (everyNode || s.nodes.holds(other.nodes) || s.nodeTAIs.holds(other.nodeTAIs) || s.nodeTAIs.holds(other.tais))
+	return area && rat && s.duplicateIn == nil && (everyNode || s.nodes.holds(other.nodes) || s.nodeTAIs.holds(other.nodeTAIs) || s.nodeTAIs.holds(other.tais))
 }
 
 // apartFrom reports whether s is sure to share no cell with other.
@@ -129,10 +128,10 @@ const (
 	inside
 )
 
-// judge returns how sure each cell of a Restart Indication is to be in the scope.
+// covers returns how sure each cell of a Restart Indication is to be in the scope.
 // The indication lists its cells' TAIs and emergency areas without saying which
 // cell has which, and not those of the node's other cells (TS 38.413 9.2.8.5).
-func (s *scope) judge(m *warning.Restart) func(cells.CGI) certainty {
+func (s *scope) covers(m *warning.Restart) func(cells.CGI) certainty {
 	area := inside
 	switch s.form {
 	case cells.ByTAI:
@@ -148,17 +147,17 @@ func (s *scope) judge(m *warning.Restart) func(cells.CGI) certainty {
 		area = outside
 	}
 	reached := s.nodeTAIs == nil || len(s.nodeTAIs.pick(m.TAIs)) > 0
-	spared := judgeAny(s.spared, m)
+	duplicateIn := anyCovers(s.duplicateIn, m)
 	return func(cell cells.CGI) certainty {
 		switch {
 		case area == outside || s.form == cells.ByCell && !s.cells[cell]:
 			return outside
 		case s.listed[cell]:
-			return inside - spared(cell)
+			return inside - duplicateIn(cell)
 		case !reached:
 			return outside
 		}
-		return min(area, inside-spared(cell))
+		return min(area, inside-duplicateIn(cell))
 	}
 }
 
@@ -172,7 +171,7 @@ func certaintyOf(possible, sure bool) certainty {
 	return unsure
 }
 
-// learn keeps a response's cells where judge may need them. It reports false
+// learn keeps a response's cells where covers may need them. It reports false
 // when the table is full.
 func (s *scope) learn(listed []cells.Reported) bool {
 	if s.form != cells.ByTAI && s.form != cells.ByEmergencyArea && s.nodeTAIs == nil {

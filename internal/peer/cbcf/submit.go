@@ -8,8 +8,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
 // Via picks the AMFs of a request.
@@ -21,17 +20,17 @@ type Via struct {
 	Failover bool
 }
 
-// request is a transfer on its way through one or more AMFs.
+// request is an order on its way through one or more AMFs.
 type request struct {
 	// sent is the event of each attempt, but for the AMF.
 	sent    Event
 	untried []int
 	open    int
 	taken   bool
-	// doubt is set once an AMF may have acted without saying so, or was not reached.
-	doubt   bool
-	errs    []error
-	warning *liveWarning
+	// uncertain is set once an AMF may have acted without saying so, or was not reached.
+	uncertain bool
+	errs      []error
+	warning   *liveWarning
 }
 
 type attempt struct {
@@ -44,24 +43,23 @@ type attempt struct {
 // Submit sends a request. After an error, nothing has been sent.
 func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error) {
 	c.Advance(now)
-	t, err := req.Transfer()
+	o, err := req.Order()
 	if err != nil {
 		return 0, err
 	}
-	amfs, err := c.choose(now, via.AMFs, t)
+	amfs, err := c.choose(now, via.AMFs, o)
 	if err != nil {
 		return 0, err
 	}
-	message, _ := ngap.Decode(t.PDU) // a faulty PDU is sent all the same
-	r, err := c.start(now, Event{Kind: Sent, Transfer: &t, Message: message}, Via{amfs, via.Failover})
+	r, err := c.start(now, Event{Kind: Sent, Order: &o}, Via{amfs, via.Failover})
 	if err != nil {
 		return 0, err
 	}
-	switch m := message.(type) {
+	switch m := o.Message.(type) {
 	case *warning.Request:
-		r.warning = c.begin(now, m, t)
+		r.warning = c.begin(now, m, o.Target)
 	case *warning.Cancel:
-		c.cancel(now, m, t)
+		c.cancel(now, m, o.Target)
 	}
 	return r.sent.Request, nil
 }
@@ -72,7 +70,7 @@ var ErrAMFUnknown = errors.New("no AMF has answered, so nothing was sent")
 
 // choose refuses a request that one of its AMFs may not get. An AMF that is down
 // and so could not say whose it is, is only left out: it must not stop the others.
-func (c *Core) choose(now time.Duration, wanted []int, t namf.Transfer) (amfs []int, err error) {
+func (c *Core) choose(now time.Duration, wanted []int, o Order) (amfs []int, err error) {
 	if len(wanted) == 0 {
 		wanted = c.allAMFs()
 	}
@@ -81,7 +79,7 @@ func (c *Core) choose(now time.Duration, wanted []int, t namf.Transfer) (amfs []
 		if amf < 0 || amf >= len(c.amfs) {
 			return nil, fmt.Errorf("there is no AMF number %d", amf)
 		}
-		switch err := c.permit(amf, t); {
+		switch err := c.permit(amf, o); {
 		case err == nil:
 			amfs = append(amfs, amf)
 		case c.amfs[amf].unasked:
@@ -108,11 +106,11 @@ func (c *Core) allAMFs() []int {
 }
 
 // permit is the gate that every transfer passes for each of its AMFs.
-func (c *Core) permit(amf int, t namf.Transfer) error {
+func (c *Core) permit(amf int, o Order) error {
 	if c.amfs[amf].Own || c.config.AllowRealAlerts {
 		return nil
 	}
-	return CheckSafe(t)
+	return o.CheckSafe()
 }
 
 func (c *Core) start(now time.Duration, sent Event, via Via) (*request, error) {
@@ -120,7 +118,7 @@ func (c *Core) start(now time.Duration, sent Event, via Via) (*request, error) {
 		return nil, fmt.Errorf("%d transfers wait for an answer, which is the limit", maxOpen)
 	}
 	c.lastRequest++
-	sent.Request, sent.Key = c.lastRequest, sent.Transfer.Key
+	sent.Request, sent.Key, sent.Message = c.lastRequest, sent.Order.Key, sent.Order.Message
 	r := &request{sent: sent, untried: slices.Clone(via.AMFs)}
 	for c.tryNext(now, r); !via.Failover && len(r.untried) > 0; {
 		c.tryNext(now, r)
@@ -136,29 +134,29 @@ func (c *Core) tryNext(now time.Duration, r *request) {
 	sent := r.sent
 	sent.AMF = c.amfs[a.amf].Name
 	c.emit(now, sent)
-	c.host.Transfer(a.id, a.amf, *sent.Transfer)
+	c.host.Transfer(a.id, a.amf, *sent.Order)
 }
 
-// Answered ends a transfer with the AMF's result, or with an error that
-// namf.KindOf can classify. An answer after the timeout is ignored.
-func (c *Core) Answered(now time.Duration, id TransferID, result namf.TransferResult, err error) {
+// Answered ends a transfer with the AMF's receipt, or with an error that
+// finding.KindOf can classify. An answer after the timeout is ignored.
+func (c *Core) Answered(now time.Duration, id TransferID, receipt Receipt, err error) {
 	c.Advance(now)
 	if e := c.byID[id]; e != nil {
-		c.conclude(now, e, result, err)
+		c.conclude(now, e, receipt, err)
 	}
 }
 
-func (c *Core) conclude(now time.Duration, e *list.Element, result namf.TransferResult, err error) {
+func (c *Core) conclude(now time.Duration, e *list.Element, receipt Receipt, err error) {
 	a := c.open.Remove(e).(*attempt)
 	delete(c.byID, a.id)
-	r, kind := a.request, namf.KindOf(err)
+	r, kind := a.request, finding.KindOf(err)
 	r.open--
-	event := Event{Kind: Answered, Request: r.sent.Request, AMF: c.amfs[a.amf].Name, Key: r.sent.Key, Result: result, Err: err}
-	if err == nil || kind == namf.NonStandard {
+	event := Event{Kind: Answered, Request: r.sent.Request, AMF: c.amfs[a.amf].Name, Key: r.sent.Key, Receipt: receipt, Err: err}
+	if err == nil || kind == finding.NonStandard {
 		r.taken = true
 	} else {
 		event.Kind, r.errs = Unanswered, append(r.errs, err)
-		r.doubt = r.doubt || kind == namf.Silent || kind == namf.Unreachable
+		r.uncertain = r.uncertain || kind == finding.Silent || kind == finding.Unreachable
 	}
 	c.emit(now, event)
 	switch {
@@ -169,7 +167,7 @@ func (c *Core) conclude(now time.Duration, e *list.Element, result namf.Transfer
 		c.tryNext(now, r)
 	default:
 		c.emit(now, Event{Kind: Done, Request: event.Request, Key: event.Key, Err: errors.Join(r.errs...)})
-		if !r.doubt && r.sent.Kind == Sent {
+		if !r.uncertain && r.sent.Kind == Sent {
 			c.end(now, EndRefused, func(w *liveWarning) bool { return w == r.warning && !w.repeated })
 		}
 	}

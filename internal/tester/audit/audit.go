@@ -36,19 +36,19 @@ type Row struct {
 // noAnswer is the Cause of a node that is off.
 const noAnswer = "no-answer"
 
-type subject struct {
+type cellKey struct {
 	key  dedupe.Key
 	cell cells.CGI
 }
 
 // Audit follows one run.
 type Audit struct {
-	plan      *plan
-	actual    map[subject]int
-	responses *estimate
-	failures  *estimate
-	status    map[subject]*tally
-	echoes    echoes
+	plan        *plan
+	actual      map[cellKey]int
+	responses   *estimate
+	failures    *estimate
+	status      map[cellKey]*tally
+	indications indications
 }
 
 // tally is the counts that a cell has reported for a key. The cell starts from
@@ -62,7 +62,7 @@ type tally struct {
 // New returns an audit for a network, which stands for the CBCF's cell plan.
 func New(network *ran.Network) (*Audit, error) {
 	p, err := newPlan(network)
-	a := &Audit{plan: p, actual: map[subject]int{}, status: map[subject]*tally{}, echoes: echoes{}}
+	a := &Audit{plan: p, actual: map[cellKey]int{}, status: map[cellKey]*tally{}, indications: indications{}}
 	a.responses, a.failures = newEstimate(p), newEstimate(p)
 	return a, err
 }
@@ -74,7 +74,7 @@ func (t *tally) see(count uint32, firstReport bool) {
 	t.last, t.reloaded = int(count), t.reloaded && !firstReport
 }
 
-func (a *Audit) tallyOf(s subject) *tally {
+func (a *Audit) tallyOf(s cellKey) *tally {
 	if a.status[s] == nil {
 		a.status[s] = &tally{}
 	}
@@ -83,10 +83,10 @@ func (a *Audit) tallyOf(s subject) *tally {
 
 // CBCF takes what the CBCF sent or learned.
 func (a *Audit) CBCF(e cbcf.Event) {
-	e.Cells = a.echoes.sift(e)
-	if m, ok := e.Message.(*warning.Request); ok && e.Transfer != nil {
-		for _, cell := range a.plan.covered(m.Area, e.Transfer) {
-			s := subject{m.Key, cell}
+	e.Cells = a.indications.withoutCopies(e)
+	if m, ok := e.Message.(*warning.Request); ok {
+		for _, cell := range a.plan.covered(e.Order) {
+			s := cellKey{m.Key, cell}
 			if l := a.responses.last(s); l != nil && !l.runsAt(e.At) {
 				a.tallyOf(s).reloaded = true
 			}
@@ -104,13 +104,13 @@ func (a *Audit) Node(e *ran.Event) {
 	switch e.Kind {
 	case ran.EventBroadcast:
 		if !e.Uncounted {
-			a.actual[subject{e.Key, e.CGI}]++
+			a.actual[cellKey{e.Key, e.CGI}]++
 		}
 	case ran.EventReport:
 		for _, answer := range e.Answers {
 			if answer.Cause == "" {
 				cell := a.plan.byName[e.Node].Node().CGI(answer.Cell)
-				a.tallyOf(subject{e.Key, cell}).see(answer.Count, e.Count == 1 && e.Reason != "refused")
+				a.tallyOf(cellKey{e.Key, cell}).see(answer.Count, e.Count == 1 && e.Reason != "refused")
 			}
 		}
 	}
@@ -119,12 +119,12 @@ func (a *Audit) Node(e *ran.Event) {
 // Rows gives the audit at a time, by key, node and cell. query makes the status
 // method's last query.
 func (a *Audit) Rows(now time.Duration, query func(node string, key dedupe.Key) []ran.Answer) []Row {
-	subjects := map[subject]bool{}
+	cellKeys := map[cellKey]bool{}
 	for s := range a.actual {
-		subjects[s] = true
+		cellKeys[s] = true
 	}
 	for s := range a.responses.loads {
-		subjects[s] = true
+		cellKeys[s] = true
 	}
 	type question struct {
 		node string
@@ -132,16 +132,16 @@ func (a *Audit) Rows(now time.Duration, query func(node string, key dedupe.Key) 
 	}
 	answers := map[question][]ran.Answer{}
 	var rows []Row
-	for s := range subjects {
-		place, known := a.plan.cells[s.cell]
+	for s := range cellKeys {
+		ref, known := a.plan.cells[s.cell]
 		if !known {
 			continue // a cell of another node behind an outside AMF
 		}
-		q := question{place.node, s.key}
+		q := question{ref.node, s.key}
 		if answers[q] == nil {
 			answers[q] = query(q.node, q.key)
 		}
-		rows = append(rows, a.Row(now, q.node, q.key, answers[q][place.index]))
+		rows = append(rows, a.Row(now, q.node, q.key, answers[q][ref.index]))
 	}
 	slices.SortFunc(rows, func(a, b Row) int {
 		return cmp.Or(cmp.Compare(a.Key.MessageID, b.Key.MessageID), cmp.Compare(a.Key.Serial, b.Key.Serial),
@@ -152,7 +152,7 @@ func (a *Audit) Rows(now time.Duration, query func(node string, key dedupe.Key) 
 
 // Row gives the audit of the one cell whose answer to the last query this is.
 func (a *Audit) Row(now time.Duration, node string, key dedupe.Key, answer ran.Answer) Row {
-	s := subject{key, a.plan.byName[node].Node().CGI(answer.Cell)}
+	s := cellKey{key, a.plan.byName[node].Node().CGI(answer.Cell)}
 	seen := *a.tallyOf(s)
 	switch answer.Cause {
 	case "":

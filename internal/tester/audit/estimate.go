@@ -8,21 +8,22 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/sib"
 	"github.com/pwsim/pwsim/scheduler"
 )
 
 // estimate works counts out by the clock: a cell in a Completed list is taken to
-// broadcast at once and then every period, until the CBCF learns otherwise.
+// broadcast at once and then on schedule, until the CBCF learns otherwise.
 type estimate struct {
 	plan *plan
 	// requests has the latest request with each key, and reloads the latest for one cell.
 	requests map[dedupe.Key]request
-	reloads  map[subject]request
+	reloads  map[cellKey]request
 	// Responses may come in any order, so these keep the latest request that
 	// cancelled a key in a cell, and the latest that ended all its warnings.
-	cancels map[subject]cbcf.RequestID
+	cancels map[cellKey]cbcf.RequestID
 	sweeps  map[cells.CGI]cbcf.RequestID
-	loads   map[subject][]*load
+	loads   map[cellKey][]*load
 	// open is the loads that nothing has ended yet.
 	open map[cells.CGI][]*load
 }
@@ -36,6 +37,8 @@ type request struct {
 type load struct {
 	request
 	from, to time.Duration
+	radio    sib.Radio
+	air      scheduler.Plan
 	// cancelled is set while the count of a Cancelled list is awaited.
 	cancelled bool
 	told      *int
@@ -43,9 +46,9 @@ type load struct {
 
 func newEstimate(p *plan) *estimate {
 	return &estimate{
-		plan: p, requests: map[dedupe.Key]request{}, reloads: map[subject]request{},
-		cancels: map[subject]cbcf.RequestID{}, sweeps: map[cells.CGI]cbcf.RequestID{},
-		loads: map[subject][]*load{}, open: map[cells.CGI][]*load{},
+		plan: p, requests: map[dedupe.Key]request{}, reloads: map[cellKey]request{},
+		cancels: map[cellKey]cbcf.RequestID{}, sweeps: map[cells.CGI]cbcf.RequestID{},
+		loads: map[cellKey][]*load{}, open: map[cells.CGI][]*load{},
 	}
 }
 
@@ -55,11 +58,11 @@ func (x *estimate) event(e cbcf.Event) {
 		x.sent(e)
 	case cbcf.Scheduled:
 		for _, c := range e.Cells {
-			x.scheduled(e.At, subject{e.Key, c.CGI})
+			x.scheduled(e.At, cellKey{e.Key, c.CGI})
 		}
 	case cbcf.Cancelled:
 		for _, c := range e.Cells {
-			if l := x.last(subject{e.Key, c.CGI}); l != nil && l.cancelled {
+			if l := x.last(cellKey{e.Key, c.CGI}); l != nil && l.cancelled {
 				l.cancelled, l.told = false, new(int(c.Broadcasts))
 			}
 		}
@@ -78,15 +81,15 @@ func (x *estimate) sent(e cbcf.Event) {
 			x.requests[m.Key] = request{e.Request, m}
 			return
 		}
-		for _, cell := range x.plan.covered(m.Area, e.Transfer) {
-			x.reloads[subject{m.Key, cell}] = request{e.Request, m}
+		for _, cell := range x.plan.covered(e.Order) {
+			x.reloads[cellKey{m.Key, cell}] = request{e.Request, m}
 		}
 	case *warning.Cancel:
-		for _, cell := range x.plan.covered(m.Area, e.Transfer) {
+		for _, cell := range x.plan.covered(e.Order) {
 			if m.All {
 				x.sweeps[cell] = e.Request
 			} else {
-				x.cancels[subject{m.Key, cell}] = e.Request
+				x.cancels[cellKey{m.Key, cell}] = e.Request
 			}
 			x.end(e.At, cell, func(l *load) bool {
 				l.cancelled = !m.All && l.message.Key == m.Key // Cancel-All reports 0
@@ -96,7 +99,7 @@ func (x *estimate) sent(e cbcf.Event) {
 	}
 }
 
-func (x *estimate) scheduled(at time.Duration, s subject) {
+func (x *estimate) scheduled(at time.Duration, s cellKey) {
 	r := x.requests[s.key]
 	if again := x.reloads[s]; again.id > r.id {
 		r = again
@@ -107,6 +110,7 @@ func (x *estimate) scheduled(at time.Duration, s subject) {
 	}
 	x.end(at, s.cell, func(l *load) bool { return l.id < r.id && (!r.message.Concurrent || l.message.Key == s.key) })
 	l := &load{request: r, from: at, to: at, cancelled: x.cancels[s] > r.id}
+	l.plan(s.cell.RAT)
 	x.loads[s] = append(x.loads[s], l)
 	if !l.cancelled && x.sweeps[s.cell] < r.id {
 		l.to, x.open[s.cell] = scheduler.Never, append(x.open[s.cell], l)
@@ -116,7 +120,7 @@ func (x *estimate) scheduled(at time.Duration, s subject) {
 	}
 }
 
-func (x *estimate) last(s subject) *load {
+func (x *estimate) last(s cellKey) *load {
 	if loads := x.loads[s]; len(loads) > 0 {
 		return loads[len(loads)-1]
 	}
@@ -132,7 +136,7 @@ func (x *estimate) end(at time.Duration, cell cells.CGI, chosen func(*load) bool
 	})
 }
 
-func (x *estimate) count(s subject, now time.Duration) (n int) {
+func (x *estimate) count(s cellKey, now time.Duration) (n int) {
 	for _, l := range x.loads[s] {
 		if l.told != nil {
 			n += *l.told
@@ -143,19 +147,19 @@ func (x *estimate) count(s subject, now time.Duration) (n int) {
 	return n
 }
 
+// plan gives the load the air time that a node with default settings would.
+func (l *load) plan(rat cells.RAT) {
+	l.radio = sib.DefaultRadio(rat)
+	// The cell listed the warning, so it has found something to broadcast.
+	b, _ := l.radio.Prepare(l.message)
+	l.air = b.Plan
+}
+
 // due is how many broadcasts fall in the load up to and including a time.
 func (l *load) due(until time.Duration) int {
-	m, period := l.message, l.message.Interval()
-	if period == 0 || !m.AirsContent() {
-		return 1 // once, or only a primary notification
-	}
-	n := int((until-l.from)/period) + 1
-	if m.Broadcasts > 0 {
-		n = min(n, int(m.Broadcasts))
-	}
-	return n
+	return l.air.CountAfter(until-l.from, l.radio.Periodicity)
 }
 
 func (l *load) runsAt(at time.Duration) bool {
-	return l.to == scheduler.Never && l.due(at) < l.due(scheduler.Never)
+	return l.to == scheduler.Never && at-l.from < l.air.AirTime(l.radio.Periodicity)
 }

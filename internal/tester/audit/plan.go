@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -14,16 +14,16 @@ import (
 type plan struct {
 	byName map[string]*cells.Table
 	names  map[cells.NodeID]string
-	cells  map[cells.CGI]place
+	cells  map[cells.CGI]cellRef
 }
 
-type place struct {
+type cellRef struct {
 	node  string
 	index int
 }
 
 func newPlan(network *ran.Network) (*plan, error) {
-	p := &plan{byName: map[string]*cells.Table{}, names: map[cells.NodeID]string{}, cells: map[cells.CGI]place{}}
+	p := &plan{byName: map[string]*cells.Table{}, names: map[cells.NodeID]string{}, cells: map[cells.CGI]cellRef{}}
 	for _, node := range network.Nodes {
 		table, err := cells.NewTable(node.ID, node.Cells)
 		if err != nil {
@@ -31,15 +31,15 @@ func newPlan(network *ran.Network) (*plan, error) {
 		}
 		p.byName[node.Name], p.names[node.ID] = table, node.Name
 		for i := range table.Cells() {
-			p.cells[table.CGI(i)] = place{node.Name, i}
+			p.cells[table.CGI(i)] = cellRef{node.Name, i}
 		}
 	}
 	return p, nil
 }
 
-// covered lists the cells that a request is meant for, in no order.
-func (p *plan) covered(area cells.Area, t *namf.Transfer) (list []cells.CGI) {
-	nodes := t.Nodes
+// covered lists the cells that an order is meant for, in no order.
+func (p *plan) covered(o *cbcf.Order) (list []cells.CGI) {
+	nodes := o.Target.Nodes
 	if len(nodes) == 0 {
 		nodes = slices.Collect(maps.Keys(p.names))
 	}
@@ -48,7 +48,7 @@ func (p *plan) covered(area cells.Area, t *namf.Transfer) (list []cells.CGI) {
 		if table == nil {
 			continue // another node behind an outside AMF
 		}
-		for _, i := range table.Match(area).Cells {
+		for _, i := range table.Match(o.Area()).Cells {
 			list = append(list, table.CGI(i))
 		}
 	}

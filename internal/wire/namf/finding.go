@@ -10,55 +10,27 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
-// FindingKind is the way in which an operation went wrong.
-type FindingKind uint8
+// Finding, its kinds and KindOf are those of package finding.
+type Finding = finding.Error
 
-// The kinds of Finding.
-const (
-	// Unreachable is a connection that failed or broke.
-	Unreachable FindingKind = iota + 1
-	// Silent is no answer in time. The peer may still have acted.
-	Silent
-	// NotSupported is a peer that does not have the operation.
-	NotSupported
-	// Refused is any other error status.
-	Refused
-	// NonStandard is success in a form that TS 29.518 does not give. The peer
-	// has probably acted.
-	NonStandard
-)
+// FindingKind is finding.Kind.
+type FindingKind = finding.Kind
 
-// Finding is the error of every operation of a Client.
-type Finding struct {
-	Kind FindingKind
-	// Status is the HTTP status, or 0 without an answer.
-	Status int
-	// Text is one plain sentence, safe for a terminal.
-	Text string
-}
+// See package finding.
+const Unreachable, Silent, NotSupported, Refused, NonStandard = finding.Unreachable, finding.Silent, finding.NotSupported, finding.Refused, finding.NonStandard
 
-func (f *Finding) Error() string { return f.Text }
+// KindOf is finding.KindOf.
+func KindOf(err error) FindingKind { return finding.KindOf(err) }
 
-// KindOf classifies the error of an operation. A *Problem, as an AMF in the same
-// process returns, is a refusal. It returns 0 for nil.
-func KindOf(err error) FindingKind {
-	if finding, ok := errors.AsType[*Finding](err); ok {
-		return finding.Kind
-	}
-	if errors.As(err, new(*Problem)) {
-		return Refused
-	}
-	if err == nil {
-		return 0
-	}
-	return Unreachable
-}
+// FindingKind makes a Problem, as an AMF in the same process returns, a refusal.
+func (*Problem) FindingKind() finding.Kind { return finding.Refused }
 
 func findingf(kind FindingKind, status int, format string, args ...any) error {
-	return &Finding{kind, status, cbs.Printable(fmt.Sprintf(format, args...))}
+	return &Finding{Kind: kind, Status: status, Text: cbs.Printable(fmt.Sprintf(format, args...))}
 }
 
 func (c *connection) unanswered(request *http.Request, err error) error {

@@ -176,15 +176,18 @@ func (v *virtual) close() error {
 var errAMFDown = errors.New("the AMF is down")
 
 // Transfer implements cbcf.Host.
-func (v *virtual) Transfer(id cbcf.TransferID, index int, t namf.Transfer) {
+func (v *virtual) Transfer(id cbcf.TransferID, index int, o cbcf.Order) {
 	request := v.book.lastSent
 	v.agenda.add(v.now, func() {
-		result, err := namf.TransferResult{}, errAMFDown
-		if !v.links.down[index] {
+		var result namf.TransferResult
+		t, err := cbcf.NamfTransfer(o)
+		if v.links.down[index] {
+			err = errAMFDown
+		} else if err == nil {
 			v.relaying = request
 			result, err = v.amfs[index].core.Transfer(v.now, t)
 			v.relaying = 0
 		}
-		v.centre.Answered(v.now, id, result, err)
+		v.centre.Answered(v.now, id, cbcf.Receipt{UnknownTAIs: result.UnknownTAIs}, err)
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -100,8 +101,9 @@ func (m *virtualAMF) Hangup(link amf.Link) {
 	m.agenda.add(m.now, func() { a.end("the AMF closed the association") })
 }
 
-func (m *virtualAMF) Notify(n namf.Notification) {
-	m.agenda.add(m.now, func() { m.centre.Notified(m.now, m.index, n) })
+func (m *virtualAMF) Notify(given namf.Notification) {
+	n, err := cbcf.NamfNotification(given)
+	m.agenda.add(m.now, func() { m.centre.Notified(m.now, m.index, n, err) })
 }
 
 func (*virtualAMF) Trace(amf.Trace) {}

@@ -8,9 +8,9 @@ import (
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 )
 
-// echoes keeps a slow second AMF's copies of a Failure and a Restart from being
+// indications keeps a slow second AMF's copies of a Failure and a Restart from being
 // counted as a second outage. The CBCF itself reloads again then, which is harmless.
-type echoes map[indication]*heard
+type indications map[indication]*heard
 
 type indication struct {
 	cell    cells.CGI
@@ -22,8 +22,8 @@ type heard struct {
 	amfs []string
 }
 
-// sift returns an event's cells, less those of which it is only a copy.
-func (x echoes) sift(e cbcf.Event) []cells.Reported {
+// withoutCopies returns an event's cells, less those of which it is only a copy.
+func (x indications) withoutCopies(e cbcf.Event) []cells.Reported {
 	if e.Kind != cbcf.Failure && e.Kind != cbcf.Restart && e.Kind != cbcf.DuplicateRestart {
 		return e.Cells
 	}
