@@ -4,17 +4,18 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/output/linequeue"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -62,7 +63,7 @@ and for SCTP too where this machine allows it.`,
 	flags.token = tokenFlag(cmd, "token", sbiTokenVariable, "bearer `token` that Namf requests must carry")
 	f.BoolVar(&flags.Policy.Open, "allow-anyone", false, "serve Namf beyond loopback without a token or client certificate")
 	f.StringArrayVar(&flags.Policy.Hosts, "allow-host", nil, "a further host `name` by which --sbi is reached (repeatable)")
-	f.BoolVar(&flags.noTraces, "no-traces", false, "print no trace records, as under load")
+	f.BoolVar(&flags.noTraces, "no-traces", false, "print no trace records, which helps under load")
 	f.BoolVarP(&flags.quiet, "quiet", "q", false, "log nothing about nodes and subscribers")
 	return cmd
 }
@@ -83,8 +84,8 @@ func (f *amfFlags) options() (amf.Options, error) {
 		}
 	}
 	var plmnErr, tacErr error
-	opts.PLMNs, plmnErr = parseEach(f.plmns, network.ParsePLMN)
-	opts.TACs, tacErr = parseTACs(f.tacs)
+	opts.PLMNs, plmnErr = input.ParseEach(f.plmns, network.ParsePLMN)
+	opts.TACs, tacErr = input.ParseNumbers(f.tacs, cells.MaxTAC)
 	return opts, cmp.Or(input.About("--plmn", plmnErr), input.About("--tac", tacErr))
 }
 
@@ -93,36 +94,31 @@ func (f *amfFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	traces, log := newLineQueue(cmd.OutOrStdout()), newLineQueue(cmd.ErrOrStderr())
+	traces, log := linequeue.New(cmd.OutOrStdout()), linequeue.New(cmd.ErrOrStderr())
 	defer func() {
-		if logErr := log.close(); logErr != nil {
+		if logErr := log.Close(); logErr != nil {
 			fmt.Fprintln(cmd.ErrOrStderr(), "pwsim: log:", logErr)
 		}
-		if traceErr := traces.close(); traceErr != nil {
+		if traceErr := traces.Close(); traceErr != nil {
 			err = errors.Join(err, fmt.Errorf("trace records: %w", traceErr))
 		}
 	}()
 	epoch := time.Now()
 	if !f.noTraces {
-		opts.OnTrace = func(t amf.Trace) { traces.printf("%s", t.JSON(epoch)) }
+		opts.OnTrace = func(t amf.Trace) { traces.Printf("%s", t.JSON(epoch)) }
 	}
 	if !f.quiet {
-		opts.Notice = func(text string) { log.printf("%s %s", time.Now().Format(time.TimeOnly), cbs.Printable(text)) }
+		opts.Notice = func(line string) { log.Printf("%s %s", time.Now().Format(time.TimeOnly), text.Printable(line)) }
 	}
 	server, err := amf.Start(opts)
 	if err != nil {
 		return usagef("%v", err)
 	}
-	greetAMF(cmd.ErrOrStderr(), server)
+	fmt.Fprintf(cmd.ErrOrStderr(), "N2 on %s\nNamf on %s (metrics at /metrics)\nTry: pwsim ran --amf %s\n     pwsim send --sbi %[2]s --text Hello\n",
+		strings.Join(server.N2(), " and "), server.URL(), server.N2()[0])
 	select {
 	case <-cmd.Context().Done():
-	case <-traces.stopped:
+	case <-traces.Stopped():
 	}
 	return server.Close()
-}
-
-func greetAMF(log io.Writer, server *amf.Server) {
-	addresses := server.N2()
-	fmt.Fprintf(log, "N2 on %s\nNamf on %s (metrics at /metrics)\nTry: pwsim ran --amf %s\n     pwsim send --sbi %[2]s --text Hello\n",
-		strings.Join(addresses, " and "), server.URL(), addresses[0])
 }

@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,6 +10,7 @@ import (
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/peer/compose"
 )
 
 // areaFlags says where a warning or a cancel applies: in which cells, and
@@ -24,7 +23,7 @@ type areaFlags struct {
 
 func (a *areaFlags) register(cmd *cobra.Command) {
 	f := cmd.Flags()
-	f.StringVar(&a.plmn, "plmn", "001-01", "`MCC-MNC` of the areas and nodes")
+	f.StringVar(&a.plmn, "plmn", network.DefaultPLMN, "`MCC-MNC` of the areas and nodes")
 	f.StringSliceVar(&a.tacs, "tac", nil, "the cells of these tracking area `codes`, such as 1,5-9")
 	f.StringSliceVar(&a.ncis, "nci", nil, "the NR cells with these `identities`, such as 0x000001001")
 	f.StringSliceVar(&a.ecis, "eci", nil, "the E-UTRA cells with these `identities`")
@@ -47,30 +46,26 @@ func (a *areaFlags) parse() (area cells.Area, target cbcf.Target, err error) {
 	return area, target, cmp.Or(areaErr, targetErr)
 }
 
-func (a *areaFlags) area(plmn cells.PLMN) (area cells.Area, err error) {
-	byCell := func(flag string, rat cells.RAT, texts []string) (cells.Area, error) {
-		list, err := parseRanges(texts, 1<<rat.IdentityBits()-1, func(n uint64) cells.CGI { return cells.CGI{PLMN: plmn, RAT: rat, Identity: n} })
-		return cells.Area{Form: cells.ByCell, Cells: list}, input.About(flag, err)
+func (a *areaFlags) area(plmn cells.PLMN) (cells.Area, error) {
+	cellFlag, rat, identities := "--nci", cells.NR, a.ncis
+	if a.ecis != nil {
+		cellFlag, rat, identities = "--eci", cells.EUTRA, a.ecis
 	}
-	switch {
-	case a.ncis != nil:
-		return byCell("--nci", cells.NR, a.ncis)
-	case a.ecis != nil:
-		return byCell("--eci", cells.EUTRA, a.ecis)
-	case a.tacs != nil:
-		list, err := parseTAIs(plmn, a.tacs)
-		return cells.Area{Form: cells.ByTAI, TAIs: list}, input.About("--tac", err)
-	case a.emergencyAreas != nil:
-		list, err := parseRanges(a.emergencyAreas, uint64(cells.MaxEmergencyAreaID), func(n uint64) cells.EmergencyAreaID { return cells.EmergencyAreaID(n) })
-		return cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: list}, input.About("--emergency-area", err)
+	ids, cellErr := input.ParseNumbers(identities, uint64(1)<<rat.IdentityBits()-1)
+	tacs, tacErr := input.ParseNumbers(a.tacs, cells.MaxTAC)
+	emergencyAreas, areaErr := input.ParseNumbers(a.emergencyAreas, cells.MaxEmergencyAreaID)
+	typed := compose.Area{TACs: tacs, EmergencyAreas: emergencyAreas}
+	for _, id := range ids {
+		typed.Cells = append(typed.Cells, cells.CGI{PLMN: plmn, RAT: rat, Identity: id})
 	}
-	return area, nil
+	area, err := typed.Resolve(plmn)
+	return area, cmp.Or(input.About(cellFlag, cellErr), input.About("--tac", tacErr), input.About("--emergency-area", areaErr), err)
 }
 
 func (a *areaFlags) target(plmn cells.PLMN) (cbcf.Target, error) {
-	nodes, nodeErr := parseEach(a.nodes, func(s string) (cells.NodeID, error) { return parseNodeID(plmn, s) })
-	tais, taiErr := parseTAIs(plmn, a.nodeTACs)
-	t := cbcf.Target{Nodes: nodes, TAIs: tais, OMCID: a.omcID}
+	nodes, nodeErr := input.ParseEach(a.nodes, func(s string) (cells.NodeID, error) { return network.ParseNodeID(plmn, s) })
+	tacs, tacErr := input.ParseNumbers(a.nodeTACs, cells.MaxTAC)
+	t := cbcf.Target{Nodes: nodes, TAIs: compose.TAIs(tacs, plmn), OMCID: a.omcID}
 	switch strings.ToLower(a.rat) {
 	case "":
 	case "nr":
@@ -80,68 +75,5 @@ func (a *areaFlags) target(plmn cells.PLMN) (cbcf.Target, error) {
 	default:
 		return t, usagef("--rat is nr or e-utra, not %s", input.Quote(a.rat))
 	}
-	return t, cmp.Or(input.About("--node", nodeErr), input.About("--node-tac", taiErr))
-}
-
-// parseEach refuses a flag that was given with nothing in it: an unset shell
-// variable must not widen a warning to everywhere.
-func parseEach[T any](texts []string, parse func(string) (T, error)) (list []T, err error) {
-	if texts != nil && len(texts) == 0 {
-		return nil, input.Mistake("the list is empty", "give an item, or leave the flag out")
-	}
-	for _, text := range texts {
-		item, err := parse(input.Trim(text))
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, item)
-	}
-	return list, nil
-}
-
-// parseRanges reads numbers and ranges such as 5-9.
-func parseRanges[T any](texts []string, most uint64, item func(uint64) T) (list []T, err error) {
-	_, err = parseEach(texts, func(text string) (uint64, error) {
-		from, to, isRange := strings.Cut(text, "-")
-		if !isRange || from == "" {
-			from, to = text, text
-		}
-		first, firstErr := input.ParseUint(from, 0, most)
-		last, lastErr := input.ParseUint(to, first, most)
-		if err := cmp.Or(firstErr, lastErr); err != nil {
-			return 0, err
-		}
-		if size := uint64(len(list)) + last - first + 1; size > cells.MaxAreaItems {
-			return 0, fmt.Errorf("the list has %d items or more; NGAP allows %d", size, cells.MaxAreaItems)
-		}
-		for n := first; n <= last; n++ {
-			list = append(list, item(n))
-		}
-		return 0, nil
-	})
-	return list, err
-}
-
-func parseTACs(texts []string) ([]cells.TAC, error) {
-	return parseRanges(texts, uint64(cells.MaxTAC), func(n uint64) cells.TAC { return cells.TAC(n) })
-}
-
-func parseTAIs(plmn cells.PLMN, texts []string) ([]cells.TAI, error) {
-	return parseRanges(texts, uint64(cells.MaxTAC), func(n uint64) cells.TAI { return cells.TAI{PLMN: plmn, TAC: cells.TAC(n)} })
-}
-
-func parseNodeID(plmn cells.PLMN, text string) (cells.NodeID, error) {
-	kind, rest, typed := strings.Cut(text, ":")
-	if !typed {
-		kind, rest = "gnb", text
-	}
-	rat, kindErr := network.ParseNodeType(kind)
-	idText, bitsText, sized := strings.Cut(rest, "/")
-	if !sized {
-		bitsText = fmt.Sprint(network.DefaultIDBits(rat))
-	}
-	id, idErr := input.ParseUint(idText, 0, math.MaxUint32)
-	bits, bitsErr := input.ParseUint(bitsText, 18, 32)
-	node := cells.NodeID{PLMN: plmn, RAT: rat, Bits: uint8(bits), ID: uint32(id)}
-	return node, cmp.Or(kindErr, idErr, bitsErr, node.Validate())
+	return t, cmp.Or(input.About("--node", nodeErr), input.About("--node-tac", tacErr))
 }

@@ -17,10 +17,11 @@ func cancelCommand() *cobra.Command {
 		Use:   "cancel",
 		Short: "Stop a warning through AMFs, as a CBCF",
 		Long: `Stop a warning through one or more AMFs, and print how often each cell had
-broadcast it. Without an area it stops everywhere.
+broadcast it. Without an area, the warning stops in every cell.
 
-An AMF that is not pwsim's own gets only test identifiers, for named tracking
-areas or nodes, and no --all, unless --allow-real-alerts is given.`,
+Real phones may be behind an AMF that is not pwsim's own. Towards such an AMF,
+use a test identifier, name tracking areas or nodes and leave out --all, or
+give --allow-real-alerts.`,
 		Example: `  pwsim cancel --id monthly-test --serial 0x3000 --tac 1
   pwsim cancel --all --node gnb:1`,
 		Args: cobra.NoArgs,

@@ -1,18 +1,10 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"time"
-
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/internal/tester/scenario/play"
-	"github.com/pwsim/pwsim/internal/tester/scenario/report"
+	"github.com/pwsim/pwsim/internal/tester/batch"
 )
-
-// demoSlack is how late a step may be without changing the demo's counts.
-const demoSlack = 200 * time.Millisecond
 
 func demoCommand() *cobra.Command {
 	var flags outputFlags
@@ -42,41 +34,14 @@ loopback. It needs no file, no root and no kernel SCTP.`,
 }
 
 func runDemo(cmd *cobra.Command, flags *outputFlags, serve bool) (err error) {
-	s, err := loadScenario("demo", nil)
+	s, err := catalog.Load("demo", nil)
 	if err != nil {
 		return err
 	}
-	out, err := flags.open(cmd)
+	out, err := flags.openSinks(cmd)
 	if err != nil {
 		return err
 	}
-	defer out.close(&err)
-	conclude := func(result *play.Result) {
-		fmt.Fprint(out.text, "\nHow often each cell broadcast each warning:\n\n")
-		report.Counts(out.text, result)
-		if result.Lag <= demoSlack {
-			report.Failures(out.text, result)
-		} else if result.Failures() > 0 {
-			fmt.Fprintf(out.log, "This machine is busy, and a step ran %s late, so some counts differ from the usual.\n", result.Lag.Round(time.Millisecond))
-		}
-	}
-	opts := out.playOptions(s, true, true)
-	opts.Timeline = out.text
-	if serve {
-		opts.Linger = func(result *play.Result) {
-			conclude(result)
-			fmt.Fprintf(out.text, "\nThe network is still running. Send your own warnings from %s; Ctrl-C ends it.\n\n", out.server.URL())
-		}
-	}
-	result, err := play.Run(out.ctx, s, opts)
-	if err != nil {
-		return err
-	}
-	if !serve {
-		conclude(result)
-	}
-	if result.Failures() > 0 && result.Lag <= demoSlack {
-		return errors.New("the demo did not go as its scenario expects")
-	}
-	return nil
+	defer out.Close(&err)
+	return batch.Demo(out, s, serve)
 }

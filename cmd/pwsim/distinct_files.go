@@ -2,10 +2,11 @@ package main
 
 import (
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/pwsim/pwsim/internal/output/resultfile"
 )
 
 // checkDistinctFiles keeps one output of a command from overwriting another, or
@@ -32,7 +33,7 @@ func checkDistinctFiles(cmd *cobra.Command, args []string) error {
 		}
 		for _, path := range paths {
 			for _, other := range uses {
-				if sameFile(path, other.path) {
+				if resultfile.Same(path, other.path) {
 					return usagef("%s and --%s both name %s; each needs a file of its own", other.what, name, path)
 				}
 			}
@@ -40,16 +41,4 @@ func checkDistinctFiles(cmd *cobra.Command, args []string) error {
 		}
 	}
 	return nil
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA == nil && errB == nil {
-		return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
-	}
-	// An error leaves both empty, and creating the file will then fail too.
-	a, _ = filepath.Abs(a)
-	b, _ = filepath.Abs(b)
-	return a == b
 }

@@ -17,17 +17,19 @@ func faultCommand() *cobra.Command {
 		Short: "Disturb a node of a running pwsim",
 		Long: `Disturb some cells of a node, or all of them.
 
-  fail       cells discard their warnings and refuse new ones
-  restart    cells are ready and empty; also starts a node that is off
-  bar, sleep like fail, or with --silent: cells miss the broadcasts that fall due
-  disable    an operator switches warnings off
-  resume     ends any of these, as loudly as it began
-  remove     cells are gone for good
-  move       cells get other --emergency-area values
-  shutdown   the node announces a failure, then goes off
-  kill       the node goes off without a word
-  reboot     kill and restart at once
-  reconnect  the links close and come up again; broadcasts carry on`,
+  fail       the cells discard their warnings and refuse new ones
+  restart    the cells come back with no warnings; a node that is off starts
+  bar, sleep the cells act as for fail; with --silent they only miss the
+             broadcasts that fall due
+  disable    an operator switches warnings off in the cells
+  resume     the cells work again; the node sends a Restart Indication if it
+             had sent a Failure Indication
+  remove     the cells are removed for the rest of the run
+  move       the cells get the emergency areas of --emergency-area
+  shutdown   the node sends a Failure Indication, then goes off
+  kill       the node goes off and sends nothing
+  reboot     the node is killed and restarts at once
+  reconnect  the node's links close and come up again; broadcasts carry on`,
 		Example: `  pwsim fault fail harbour 2 3
   pwsim fault bar harbour 1 --silent
   pwsim fault restart harbour`,
@@ -64,13 +66,11 @@ func faultCommand() *cobra.Command {
 	return cmd
 }
 
-func parseIDs[T ~uint16 | ~uint32](what string, words []string, largest T) (ids []T, err error) {
-	for _, word := range words {
-		id, err := input.ParseUint(word, 0, uint64(largest))
-		if err != nil {
-			return nil, input.About(what, err)
-		}
-		ids = append(ids, T(id))
+// parseIDs reads a list that may be empty.
+func parseIDs[T ~uint16 | ~uint32](what string, words []string, largest T) ([]T, error) {
+	if len(words) == 0 {
+		return nil, nil
 	}
-	return ids, nil
+	ids, err := input.ParseNumbers(words, largest)
+	return ids, input.About(what, err)
 }

@@ -18,21 +18,29 @@ type networkFlags struct {
 	shard string
 }
 
-var describingFlags = []string{"type", "plmn", "tac", "sst", "sd", "nodes", "cells", "first-id"}
+// notWithFile is the flags whose values a network file gives instead.
+var notWithFile = []string{"type", "plmn", "tac", "sst", "sd", "nodes", "cells", "first-id", "amf"}
 
 func (n *networkFlags) register(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.StringVarP(&n.file, "config", "c", "", "network `file`")
-	f.StringArrayVar(&n.AMFs, "amf", nil, "an AMF's N2 `address`, or name=address (repeatable)")
-	f.StringVar(&n.PLMN, "plmn", "001-01", "`MCC-MNC`")
+	n.registerAMFs(cmd)
 	f.StringVar(&n.TAC, "tac", "1", "tracking area `code`, or a range such as 1-10 to spread the nodes over")
-	f.StringVar(&n.SST, "sst", "1", "slice/service `type`")
-	f.StringVar(&n.SD, "sd", "", "slice `differentiator`, such as 0x010203")
 	f.StringVar(&n.Type, "type", "gnb", "gnb or ng-enb")
 	f.IntVar(&n.Nodes, "nodes", 1, "number of nodes")
 	f.IntVar(&n.Cells, "cells", 1, "cells in each node")
 	f.Uint32Var(&n.FirstID, "first-id", 1, "id of the first node")
 	f.StringVar(&n.shard, "shard", "", "run part `I/N` of the nodes, from 0; N alone takes I from JOB_COMPLETION_INDEX")
+}
+
+// registerAMFs adds the flags that name the AMFs and what they serve. The caller
+// adds --tac, which is one range for ran and load but a list for run.
+func (n *networkFlags) registerAMFs(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.StringArrayVar(&n.AMFs, "amf", nil, "an AMF's N2 `address`, or name=address (repeatable)")
+	f.StringVar(&n.PLMN, "plmn", network.DefaultPLMN, "the nodes' `MCC-MNC`, which the AMFs must serve")
+	f.StringVar(&n.SST, "sst", "1", "the nodes' slice/service `type`, which the AMFs must serve")
+	f.StringVar(&n.SD, "sd", "", "the slice's `differentiator`, such as 0x010203")
 }
 
 // whole returns the network before it is cut into shards.
@@ -43,7 +51,7 @@ func (n *networkFlags) whole(cmd *cobra.Command) (ran.Network, error) {
 		}
 		return n.Network()
 	}
-	for _, name := range append(describingFlags, "amf") {
+	for _, name := range notWithFile {
 		if cmd.Flags().Changed(name) {
 			return ran.Network{}, usagef("--%s cannot be used with a network file; set it in %s", name, n.file)
 		}
@@ -64,8 +72,8 @@ func (n *networkFlags) load(cmd *cobra.Command) (ran.Network, error) {
 	return shard.Apply(nw)
 }
 
-// The two kinds of bearer token are kept apart, so that the one which guards a
-// fleet is never sent to somebody's AMF.
+// Each bearer token has its own variable, so that the token of pwsim's HTTP API
+// is never sent to an AMF.
 const httpTokenVariable, sbiTokenVariable = "PWSIM_TOKEN", "PWSIM_SBI_TOKEN"
 
 // tokenFlag adds a flag for a token. Its default comes from the environment,

@@ -55,27 +55,27 @@ func (f *ranFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	out, err := f.outputs.open(cmd)
+	out, err := f.outputs.openSinks(cmd)
 	if err != nil {
 		return err
 	}
-	defer out.close(&err)
+	defer out.Close(&err)
 
-	story, kinds := timeline.New(out.text, timeline.Options{Nodes: len(network.Nodes)}), timeline.Kinds
+	lines, kinds := timeline.New(out.Text, timeline.Options{Nodes: len(network.Nodes)}), timeline.Kinds
 	if f.quiet {
 		kinds = ran.EventLink | ran.EventError
 	}
-	opts := out.fleetOptions(kinds, story.Event)
+	opts := out.FleetOptions(kinds, lines.Event)
 	opts.Ramp, opts.Heartbeat = f.ramp, f.heartbeat
 	fleet, err := ran.Start(network, opts)
 	if err != nil {
 		return usagef("%v", err)
 	}
-	fmt.Fprintf(out.log, "Running %s against %s\n", text.Count(len(network.Nodes), "node"), text.Count(len(network.AMFs), "AMF"))
-	out.serve(fleet)
-	defer story.Follow()()
+	fmt.Fprintf(out.Log, "Running %s against %s\n", text.Count(len(network.Nodes), "node"), text.Count(len(network.AMFs), "AMF"))
+	out.Serve(fleet)
+	defer lines.Follow()()
 
-	ctx := out.ctx
+	ctx := out.Ctx
 	if f.duration > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, f.duration)

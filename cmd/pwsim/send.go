@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/peer/compose"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
@@ -29,12 +29,14 @@ func sendCommand() *cobra.Command {
 		Use:   "send",
 		Short: "Send a warning through AMFs, as a CBCF",
 		Long: `Send a warning through one or more AMFs, and print where it was scheduled.
-Without an area it is for every cell.
+Without an area, the warning is for every cell.
 
-An AMF that is not pwsim's own gets only test identifiers, for named tracking
-areas or nodes, unless --allow-real-alerts is given.`,
+Real phones may be behind an AMF that is not pwsim's own. Towards such an AMF,
+use a test identifier and name tracking areas or nodes, or give
+--allow-real-alerts.`,
 		Example: `  pwsim send --text "This is a test." --tac 1 --period 10s --broadcasts 5
-  pwsim send --id tsunami --etws tsunami+alert+popup --text "Move to high ground." --circle 35.4,139.7,20km
+  pwsim send --id tsunami --etws tsunami+alert+popup --text "Move to high ground." --tac 1
+  pwsim send --text "This is a local test." --circle 35.4,139.7,20km
   pwsim send --sbi http://amf-a:8000 --sbi http://amf-b:8000 --callback 192.0.2.9:9415 \
     --text Test --tac 1 --concurrent --broadcasts 0 --follow`,
 		Args: cobra.NoArgs,
@@ -53,15 +55,15 @@ areas or nodes, unless --allow-real-alerts is given.`,
 	f.StringVar(&w.Text, "text", "", "the warning's `text`")
 	f.StringVar(&flags.textFile, "text-file", "", "read the text from this `file`; - is stdin")
 	f.StringVar(&w.TextOptions.Language, "language", "", "the text's two-letter language `code`")
-	f.StringVar(&flags.coding, "coding", "auto", "auto, gsm7 or ucs2")
+	f.StringVar(&flags.coding, "coding", "auto", "the text's alphabet: auto, gsm7 or ucs2")
 	f.StringVar(&flags.content, "content", "", "Warning Message Contents in `hex`, in place of a text")
 	f.StringVar(&flags.dcs, "dcs", "", "the Data Coding Scheme `number` of --content")
 	f.StringVar(&flags.etws, "etws", "", "add an ETWS primary notification of this `type`, such as test or tsunami+alert+popup")
 	f.DurationVar(&w.Period, "period", 10*time.Second, "time between broadcasts, in whole seconds")
-	f.StringVar(&flags.broadcasts, "broadcasts", "1", "`number` of broadcasts; 0 with --concurrent is until cancelled")
+	f.StringVar(&flags.broadcasts, "broadcasts", "1", "`number` of broadcasts; with --concurrent, 0 repeats until cancelled")
 	f.BoolVar(&w.Concurrent, "concurrent", false, "broadcast beside other warnings instead of replacing them")
-	f.StringArrayVar(&flags.circles, "circle", nil, "phones show it within `LAT,LON,RADIUS`, such as 52.5,13.4,5km (repeatable)")
-	f.StringArrayVar(&flags.polygons, "polygon", nil, "phones show it within the corners `'LAT,LON LAT,LON ...'` (repeatable)")
+	f.StringArrayVar(&flags.circles, "circle", nil, "phones show the warning only inside the circle `LAT,LON,RADIUS`, such as 52.5,13.4,5km (repeatable)")
+	f.StringArrayVar(&flags.polygons, "polygon", nil, "phones show the warning only inside the polygon `'LAT,LON LAT,LON ...'` (repeatable)")
 	f.StringVar(&flags.maxWait, "max-wait", "", "`seconds` that a phone may take to find its position")
 	f.BoolVar(&flags.follow, "follow", false, "keep running until the warning ends, and reload cells that restart")
 	f.DurationVar(&flags.config.RestartWindow, "restart-window", cbcf.DefaultRestartWindow, "with --follow, ignore a cell's second restart within this time")
@@ -104,55 +106,18 @@ func (s *sendFlags) parseContent(w *cbcf.Warning) (err error) {
 		}
 		w.Content, w.DCS = content, new(uint8(dcs))
 	}
-	if s.etws != "" {
-		kind, err := cbs.ParseWarningType(s.etws)
-		if err != nil {
-			return input.About("--etws", err)
-		}
-		w.Type = &kind
+	if w.Type, err = compose.ParseWarningType(s.etws); err != nil {
+		return input.About("--etws", err)
 	}
-	if w.Text == "" && len(w.Content) == 0 && w.Type == nil {
-		return usagef("there is nothing to send; give --text, --text-file, --content or --etws")
-	}
-	return nil
+	return compose.CheckContent(*w, "give --text, --text-file, --content or --etws")
 }
 
 func (s *sendFlags) coordinates() (c cbs.Coordinates, err error) {
 	var circleErr, polygonErr error
-	c.Circles, circleErr = parseEach(s.circles, parseCircle)
-	c.Polygons, polygonErr = parseEach(s.polygons, func(text string) (cbs.Polygon, error) {
-		return parseEach(strings.Fields(strings.ReplaceAll(text, ", ", ",")), parsePosition)
-	})
+	c.Circles, circleErr = input.ParseEach(s.circles, compose.ParseCircle)
+	c.Polygons, polygonErr = input.ParseEach(s.polygons, compose.ParsePolygon)
 	if s.maxWait != "" {
-		var seconds uint64
-		seconds, err = input.ParseUint(strings.TrimSuffix(s.maxWait, "s"), 0, math.MaxUint8)
-		c.MaxWait = new(uint8(seconds))
+		c.MaxWait, err = compose.ParseMaxWait(s.maxWait)
 	}
 	return c, cmp.Or(input.About("--circle", circleErr), input.About("--polygon", polygonErr), input.About("--max-wait", err))
-}
-
-func parsePosition(text string) (cells.Position, error) {
-	if strings.Count(text, ",") != 1 {
-		return cells.Position{}, input.Mistake(input.Quote(text)+" is not a position", "write LAT,LON in degrees, such as 52.5,13.4")
-	}
-	latText, lonText, _ := strings.Cut(text, ",")
-	lat, latErr := input.ParseFloat(input.Trim(latText), -90, 90)
-	lon, lonErr := input.ParseFloat(input.Trim(lonText), -180, 180)
-	return cells.Position{Lat: lat, Lon: lon}, cmp.Or(latErr, lonErr)
-}
-
-// parseCircle demands a unit: CAP gives a radius in kilometres, and maps in metres.
-func parseCircle(text string) (cbs.Circle, error) {
-	comma := strings.LastIndex(text, ",")
-	radiusText, hasUnit := strings.CutSuffix(text[comma+1:], "m")
-	if strings.Count(text, ",") != 2 || !hasUnit {
-		return cbs.Circle{}, input.Mistake(input.Quote(text)+" is not a circle", "write LAT,LON,RADIUS with m or km, such as 52.5,13.4,5km")
-	}
-	radiusText, kilo := strings.CutSuffix(radiusText, "k")
-	radius, radiusErr := input.ParseFloat(input.Trim(radiusText), 0, math.MaxUint32)
-	if kilo {
-		radius *= 1000
-	}
-	centre, err := parsePosition(text[:comma])
-	return cbs.Circle{Centre: centre, Radius: radius}, cmp.Or(err, radiusErr)
 }

@@ -1,14 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
-	"math"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/output/web"
+	"github.com/pwsim/pwsim/internal/peer/compose"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
@@ -35,15 +36,11 @@ func statusCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		var key *dedupe.Key
 		if cmd.Flags().Changed("id") {
-			messageID, err := cbs.ParseMessageID(*id)
+			parsed, err := parseKey(*id, *serial)
 			if err != nil {
-				return input.About("--id", err)
+				return err
 			}
-			number, err := input.ParseUint(*serial, 0, math.MaxUint16)
-			if err != nil {
-				return input.About("--serial", err)
-			}
-			key = &dedupe.Key{MessageID: messageID, Serial: dedupe.Serial(number)}
+			key = &parsed
 		}
 		status, err := client().Status(cmd.Context(), append(args, "")[0], key)
 		if err != nil {
@@ -55,4 +52,11 @@ func statusCommand() *cobra.Command {
 		return status.Print(cmd.OutOrStdout())
 	}
 	return cmd
+}
+
+// parseKey reads the flags --id and --serial.
+func parseKey(id, serial string) (dedupe.Key, error) {
+	messageID, idErr := cbs.ParseMessageID(id)
+	number, serialErr := compose.ParseSerial(serial)
+	return dedupe.Key{MessageID: messageID, Serial: number}, cmp.Or(input.About("--id", idErr), input.About("--serial", serialErr))
 }

@@ -49,7 +49,7 @@ func (f Flags) Network() (ran.Network, error) {
 
 func (f Flags) series() (series, error) {
 	rat, typeErr := ParseNodeType(cmp.Or(f.Type, "gnb"))
-	plmn, plmnErr := ParsePLMN(cmp.Or(f.PLMN, defaultPLMN))
+	plmn, plmnErr := ParsePLMN(cmp.Or(f.PLMN, DefaultPLMN))
 	tacs, tacErr := parseTACs(cmp.Or(f.TAC, strconv.Itoa(defaultTAC)))
 	sst, sstErr := input.ParseUint(cmp.Or(f.SST, strconv.Itoa(defaultSST)), 0, math.MaxUint8)
 	sd, sdErr := parseSD(cmp.Or(f.SD, "0"))

@@ -1,7 +1,9 @@
 package network
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -88,6 +90,23 @@ func DefaultIDBits(rat cells.RAT) uint8 {
 	return 24
 }
 
+// ParseNodeID reads [TYPE:]ID[/BITS], such as 7, gnb:7/22 or ng-enb:7.
+func ParseNodeID(plmn cells.PLMN, text string) (cells.NodeID, error) {
+	kind, rest, typed := strings.Cut(text, ":")
+	if !typed {
+		kind, rest = "gnb", text
+	}
+	rat, kindErr := ParseNodeType(kind)
+	idText, bitsText, sized := strings.Cut(rest, "/")
+	if !sized {
+		bitsText = fmt.Sprint(DefaultIDBits(rat))
+	}
+	id, idErr := input.ParseUint(idText, 0, math.MaxUint32)
+	bits, bitsErr := input.ParseUint(bitsText, 18, 32)
+	node := cells.NodeID{PLMN: plmn, RAT: rat, Bits: uint8(bits), ID: uint32(id)}
+	return node, cmp.Or(kindErr, idErr, bitsErr, node.Validate())
+}
+
 var sixDigits = regexp.MustCompile(`^[1-9]\d{5}$`)
 
 // parseSD refuses six bare digits: most cores write an SD that way and mean hex.
@@ -109,17 +128,6 @@ func (r tacRange) size() int { return int(r.last-r.first) + 1 }
 
 // parseTACs reads one TAC, or a range such as 1-50.
 func parseTACs(s string) (tacRange, error) {
-	from, to, isRange := strings.Cut(s, "-")
-	if !isRange || from == "" {
-		from, to = s, s
-	}
-	first, err := input.ParseUint(from, 0, uint64(cells.MaxTAC))
-	if err != nil {
-		return tacRange{}, err
-	}
-	last, err := input.ParseUint(to, 0, uint64(cells.MaxTAC))
-	if err == nil && last < first {
-		err = input.Mistake("the range "+input.Quote(s)+" runs backwards", "put the lower TAC first")
-	}
+	first, last, err := input.ParseRange(s, uint64(cells.MaxTAC))
 	return tacRange{cells.TAC(first), cells.TAC(last)}, err
 }

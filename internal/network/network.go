@@ -24,9 +24,9 @@ const (
 	maxAreas = 16_000_000
 )
 
-// What a network has where it names nothing else.
+// The defaults for a network that names no PLMN, TAC or slice.
 const (
-	defaultPLMN = "001-01"
+	DefaultPLMN = "001-01"
 	defaultTAC  = 1
 	defaultSST  = 1
 )
@@ -78,7 +78,7 @@ func Parse(v input.Value, opts Options) (ran.Network, error) {
 	}
 	top := v.Map("version", "plmn", "slices", "amfs", "settings", "nodes")
 	r := reader{
-		plmn:     input.Scalar(top.Get("plmn").Or(defaultPLMN), ParsePLMN),
+		plmn:     input.Scalar(top.Get("plmn").Or(DefaultPLMN), ParsePLMN),
 		slices:   readSlices(top.Get("slices"), []cells.Slice{{SST: defaultSST}}),
 		settings: readSettings(top.Get("settings"), nil),
 	}

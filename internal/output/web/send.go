@@ -11,6 +11,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/peer/compose"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
@@ -135,14 +136,11 @@ func (b *warningBody) warning(t *topology) (w cbcf.Warning, err error) {
 		return w, errors.New("a warning needs period_seconds and broadcasts")
 	}
 	w.Period, w.Broadcasts = time.Duration(*b.PeriodSeconds)*time.Second, *b.Broadcasts
-	if b.WarningType != "" {
-		kind, err := cbs.ParseWarningType(b.WarningType)
-		if err != nil {
-			return w, input.About("warning_type", err)
-		}
-		w.Type = &kind
-	} else if b.Text == "" {
-		return w, errors.New("a warning needs a text, a warning_type or both")
+	if w.Type, err = compose.ParseWarningType(b.WarningType); err != nil {
+		return w, input.About("warning_type", err)
+	}
+	if err := compose.CheckContent(w, "a warning needs a text, a warning_type or both"); err != nil {
+		return w, err
 	}
 	if w.Coordinates, err = coordinatesOf(b.Circles, b.Polygons); err != nil {
 		return w, err

@@ -10,6 +10,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/compose"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -17,7 +18,7 @@ import (
 func readKey(m input.Map) dedupe.Key {
 	return dedupe.Key{
 		MessageID: input.Scalar(m.Need("id"), cbs.ParseMessageID),
-		Serial:    dedupe.Serial(m.Need("serial").Uint(0, math.MaxUint16)),
+		Serial:    input.Scalar(m.Need("serial"), compose.ParseSerial),
 	}
 }
 
@@ -28,7 +29,7 @@ func readOptionalKey(m input.Map) *dedupe.Key {
 	return new(readKey(m))
 }
 
-// pick returns the position of a name among names, or 0 after a mistake.
+// pick returns the position of a name among names. After a mistake it returns 0.
 func pick(v input.Value, what string, names []string) int {
 	name := input.Scalar(v, network.ParseName)
 	i := slices.Index(names, name)
@@ -61,7 +62,7 @@ func (r *reader) phone(v input.Value) int {
 	return pick(v, "phone", names)
 }
 
-// node returns the first node after a mistake.
+// node finds a node by name. After a mistake it returns the network's first node.
 func (r *reader) node(v input.Value) *ran.NodeConfig {
 	return r.nodeNamed(v, input.Scalar(v, network.ParseName))
 }
@@ -78,6 +79,8 @@ func (r *reader) nodeNamed(v input.Value, name string) *ran.NodeConfig {
 	return &r.Network.Nodes[0]
 }
 
+// mention counts n more cells against maxMentions, which bounds the work of
+// reading a file. It reports whether the file is still free of mistakes.
 func (r *reader) mention(v input.Value, n int) bool {
 	if r.mentions += n; r.mentions > maxMentions {
 		v.Fail(fmt.Sprintf("the steps name more than %d cells in all", maxMentions), "split the scenario")
@@ -92,16 +95,11 @@ func (r *reader) place(v input.Value) (node *ran.NodeConfig, ids []cells.ID) {
 	if name, _ := network.ParseName(text); slash < 0 || r.nodes[name] != nil {
 		return r.node(v), nil
 	}
-	name, _ := network.ParseName(text[:slash]) // a bad name is no node's
+	name, _ := network.ParseName(text[:slash]) // an invalid name matches no node
 	node = r.nodeNamed(v, name)
-	first, last, isRange := strings.Cut(text[slash+1:], "-")
-	if !isRange {
-		last = first
-	}
-	from, err := input.ParseUint(first, 0, math.MaxUint16)
+	from, to, err := input.ParseRange(text[slash+1:], math.MaxUint16)
 	v.Check(err)
-	to, err := input.ParseUint(last, from, math.MaxUint16)
-	v.Check(err)
+	// Searching a large node takes time too, so it counts towards the bound.
 	if !r.mention(v, len(node.Cells)/64) {
 		return node, nil
 	}

@@ -1,13 +1,13 @@
 package scenario
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/peer/compose"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
@@ -102,36 +102,26 @@ func (r *reader) readTarget(m input.Map, area cells.Area) cbcf.Target {
 	return target
 }
 
-func (r *reader) readArea(v input.Value) (area cells.Area) {
+func (r *reader) readArea(v input.Value) cells.Area {
 	m := v.Map("cells", "tacs", "emergency_areas")
 	if v.Present() && len(v.Entries()) != 1 {
-		v.Fail("an area has one of cells, tacs and emergency_areas", "leave the area out for every cell")
+		v.Check(compose.ErrOneList)
 	}
+	var typed compose.Area
 	for _, c := range r.cells(some(m.Get("cells"))...) {
-		area.Form, area.Cells = cells.ByCell, append(area.Cells, r.nodes[c.Node].ID.CGI(c.ID))
-		if area.Cells[0].RAT != r.nodes[c.Node].ID.RAT {
-			v.Fail("one list cannot name the cells of both gNBs and ng-eNBs", "send twice, or use tacs")
-		}
+		typed.Cells = append(typed.Cells, r.nodes[c.Node].ID.CGI(c.ID))
 	}
-	if tacs := some(m.Get("tacs")); tacs != nil {
-		area.Form = cells.ByTAI
-		for _, item := range tacs {
-			tac := r.tac(item)
-			for _, plmn := range r.plmns() {
-				area.TAIs = append(area.TAIs, cells.TAI{PLMN: plmn, TAC: tac})
-			}
-		}
+	for _, item := range some(m.Get("tacs")) {
+		typed.TACs = append(typed.TACs, r.tac(item))
 	}
-	if ids := readEmergencyAreas(some(m.Get("emergency_areas"))); ids != nil {
-		area.Form, area.EmergencyAreas = cells.ByEmergencyArea, ids
-	}
-	if n := len(area.Cells) + len(area.TAIs) + len(area.EmergencyAreas); r.mention(v, n) && n > cells.MaxAreaItems {
-		v.Fail(fmt.Sprintf("an area has at most %d items, not %d", cells.MaxAreaItems, n), "")
-	}
+	typed.EmergencyAreas = readEmergencyAreas(some(m.Get("emergency_areas")))
+	area, err := typed.Resolve(r.plmns()...)
+	v.Check(err)
+	r.mention(v, len(area.Cells)+len(area.TAIs)+len(area.EmergencyAreas))
 	return area
 }
 
-// plmns lists the network's PLMNs, in each of which a TAC is meant.
+// plmns lists the PLMNs of the network's nodes, each once.
 func (r *reader) plmns() []cells.PLMN {
 	if r.plmnList == nil {
 		seen := map[cells.PLMN]bool{}
@@ -146,13 +136,7 @@ func (r *reader) plmns() []cells.PLMN {
 
 func readCoordinates(m input.Map) (c cbs.Coordinates) {
 	const largestRadiusKm = 16383
-	c.MaxWait = optional(m.Get("max_wait"), func(v input.Value) uint8 {
-		seconds := v.Duration().Seconds()
-		if seconds < 0 || seconds > math.MaxUint8 || seconds != math.Trunc(seconds) {
-			v.Fail("max_wait is a whole number of seconds up to 255", "")
-		}
-		return uint8(seconds)
-	})
+	c.MaxWait = input.Scalar(m.Get("max_wait"), compose.ParseMaxWait)
 	for _, item := range some(m.Get("circles")) {
 		circle := item.Map("lat", "lon", "radius_km")
 		c.Circles = append(c.Circles, cbs.Circle{Centre: readPosition(circle), Radius: 1000 * circle.Need("radius_km").Float(0, largestRadiusKm)})

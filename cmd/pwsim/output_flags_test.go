@@ -25,11 +25,11 @@ func TestEachFleetFeedsThePage(t *testing.T) {
 	cmd.SetContext(t.Context())
 	cmd.SetErr(io.Discard)
 	flags.register(cmd, "127.0.0.1:0")
-	out, err := flags.open(cmd)
+	out, err := flags.openSinks(cmd)
 	must(err)
-	defer out.close(&err)
+	defer out.Close(&err)
 	for _, name := range []string{"first", "second"} {
-		opts := out.fleetOptions(0, nil)
+		opts := out.FleetOptions(0, nil)
 		if opts.Events&(ran.EventBroadcast|ran.EventSIB) != 0 {
 			t.Errorf("the page costs an event for each broadcast: %s", opts.Events)
 		}
@@ -37,9 +37,9 @@ func TestEachFleetFeedsThePage(t *testing.T) {
 			Name: name, ID: cells.NodeID{PLMN: cells.PLMN{0, 0xf1, 0x10}, Bits: 24}, Slices: []cells.Slice{{SST: 1}}, Cells: []cells.Cell{{ID: 1, TAC: 1}},
 		}}}, opts)
 		must(err)
-		out.serve(fleet)
+		out.Serve(fleet)
 		must(fleet.Apply(name, ran.Fault{Kind: ran.Fail}))
-		response, err := (&http.Client{Timeout: time.Minute}).Get(out.server.URL() + "/ui/view")
+		response, err := (&http.Client{Timeout: time.Minute}).Get(out.URL() + "/ui/view")
 		must(err)
 		body, err := io.ReadAll(response.Body)
 		must(err)

@@ -1,0 +1,79 @@
+package batch
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/output/junit"
+	"github.com/pwsim/pwsim/internal/output/sink"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/tester/scenario/play"
+	"github.com/pwsim/pwsim/internal/tester/scenario/report"
+	"github.com/pwsim/pwsim/ran"
+)
+
+func (b *Batch) playAll(out *sink.Set) error {
+	list, outside := b.scenarios, b.Outside
+	failed, epoch := 0, play.VirtualEpoch
+	verbose := b.Verbose || len(list) == 1 && !b.Quiet
+	for i, s := range list {
+		opts := playOptions(out, s, b.RealTime || outside != nil, outside == nil)
+		if outside != nil {
+			opts.Outside = &outside.Outside
+		}
+		// Each scenario starts after the last one's end, so that times in the files keep rising.
+		opts.Epoch, epoch = epoch, epoch.Add(s.End+time.Second)
+		if verbose {
+			opts.Timeline = out.Text
+		}
+		began := time.Now()
+		result, err := play.Run(out.Ctx, s, opts)
+		if err != nil {
+			b.addUnplayed(unplayed(s.Name, s.File, junit.Broke, err.Error()))
+			for _, later := range list[i+1:] {
+				b.addUnplayed(unplayed(later.Name, later.File, junit.Skipped, "not run, because "+s.Name+" broke"))
+			}
+			return err
+		}
+		b.suites = append(b.suites, report.JUnit(result, time.Since(began)))
+		if b.Report != "" || b.CSV != "" {
+			b.results = append(b.results, result)
+		}
+		if verbose {
+			report.Audit(out.Text, result.Audit)
+		}
+		report.Failures(out.Text, result)
+		if verbose || result.Failures() > 0 {
+			fmt.Fprintln(out.Text)
+		}
+		fmt.Fprintln(out.Text, report.Verdict(result))
+		failed += min(result.Failures(), 1)
+	}
+	if failed > 0 {
+		return fmt.Errorf("%d of %s failed", failed, text.Count(len(list), "scenario"))
+	}
+	if len(list) > 1 {
+		fmt.Fprintf(out.Text, "%d passed, 0 failed\n", len(list))
+	}
+	return nil
+}
+
+// playOptions connects a scenario to the sinks. The page can send warnings only
+// through embedded AMFs.
+func playOptions(out *sink.Set, s *scenario.Scenario, realTime, embedded bool) play.Options {
+	opts := play.Options{RealTime: realTime, Fleet: out.FleetOptions(0, nil)}
+	opts.OnPhone = func(e play.PhoneEvent) { out.LineWith(ran.EventSIB, e) }
+	opts.OnStart = func(fleet *ran.Fleet, centre *cbcf.Centre) {
+		if embedded {
+			var names []string
+			for _, amf := range s.Network.AMFs {
+				names = append(names, amf.Name)
+			}
+			out.SendThrough(centre, names)
+		}
+		out.Serve(fleet)
+	}
+	return opts
+}
