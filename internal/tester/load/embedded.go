@@ -5,9 +5,9 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/impair"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -40,26 +40,23 @@ func (e *Embedded) address() string {
 }
 
 func (r *Runner) embed(index int) error {
-	e, p := r.opts.Embedded, r.peers[index]
+	e := r.opts.Embedded
 	opts := amf.Options{Config: amf.Config{ResponseTimeout: r.opts.Timeout}, N2: []string{e.address()}}
-	var faulty *impair.AMF
+	var impaired *impair.AMF
 	if e.Impair != (impair.Shares{}) {
 		// A delayed delivery is late, but not lost.
-		faulty = impair.New(r.protocol, e.Impair, (r.opts.Late+r.opts.Timeout)/2, r.topology.IDs(r.topology.Served[index]))
-		opts.Intercept = faulty.Intercept
+		impaired = impair.New(r.protocol, e.Impair, (r.opts.Late+r.opts.Timeout)/2, r.topology.IDs(r.topology.Served[index]))
+		opts.Intercept = impaired.Intercept
 	}
 	server, err := amf.Start(opts)
 	if err != nil {
 		return err
 	}
-	r.closers = append(r.closers, server.Close)
-	r.network.AMFs[index].Address, p.service = server.N2()[0], server
-	if faulty != nil {
-		faulty.Service, p.service = server, faulty
+	r.network.AMFs[index].Address = server.N2()[0]
+	var service cbcf.Embedded = server
+	if impaired != nil {
+		impaired.Embedded, service = server, impaired
 	}
-	if r.generator != nil || r.opts.Workload.SendsIndications() {
-		_, err = server.SubscribeFunc(r.subscription(index), func(n namf.Notification) { r.notified(index, n) })
-		p.subscribed = true
-	}
-	return err
+	r.peers[index] = peer{client: cbcf.NewEmbeddedClient(service), server: server}
+	return nil
 }

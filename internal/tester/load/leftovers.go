@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -29,14 +30,14 @@ func (r *Runner) cancelLeftovers() (left uint64) {
 		if len(onAir) == 0 {
 			return 0
 		}
-		for s, nodes := range onAir {
+		for id, nodes := range onAir {
 			cancels.Go(func() error {
-				t, err := cbcf.Cancel{Key: s.Key, Target: cbcf.Target{Nodes: r.topology.IDs(nodes)}}.Transfer()
-				t.SendRANResponse = false
-				if err == nil && ctx.Err() == nil {
-					err = r.peers[s.AMF].transfer(t)
+				if err := ctx.Err(); err != nil {
+					return err
 				}
-				return err
+				return r.peers[id.AMF].send(cbcf.Order{
+					Key: id.Key, Message: &warning.Cancel{Key: id.Key}, Target: cbcf.Target{Nodes: r.topology.IDs(nodes)}, NoResponses: true,
+				})
 			})
 		}
 		_ = cancels.Wait() // the nodes show what came of them
@@ -59,9 +60,9 @@ func (r *Runner) onAir(round int) map[ledger.RelayID][]int32 {
 				if w.State != ran.WarningRunning || !r.generator.Used(r.issued, w.Key) {
 					continue
 				}
-				s := ledger.RelayID{AMF: r.topology.AMFByName[links[round%len(links)].AMF], Cancel: true, Key: w.Key}
-				if nodes := found[s]; len(nodes) == 0 || nodes[len(nodes)-1] != node {
-					found[s] = append(nodes, node)
+				id := ledger.RelayID{AMF: r.topology.AMFByName[links[round%len(links)].AMF], Cancel: true, Key: w.Key}
+				if nodes := found[id]; len(nodes) == 0 || nodes[len(nodes)-1] != node {
+					found[id] = append(nodes, node)
 				}
 			}
 		}

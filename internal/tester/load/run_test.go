@@ -12,11 +12,11 @@ import (
 	"github.com/prometheus/common/expfmt"
 
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/impair"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 func TestReportGivesTheSharesThatTheAMFSpoils(t *testing.T) {
@@ -107,21 +107,21 @@ func TestRampIsNotLatency(t *testing.T) {
 
 // queueing is an AMF that takes one request at a time, and needs a while for each.
 type queueing struct {
-	namf.Service
+	cbcf.Client
 	turn chan struct{}
 	cost time.Duration
 }
 
-func (q queueing) Transfer(ctx context.Context, t namf.Transfer) (namf.TransferResult, error) {
+func (q queueing) Send(ctx context.Context, o cbcf.Order) (cbcf.Receipt, error) {
 	q.turn <- struct{}{}
 	defer func() { <-q.turn }()
 	time.Sleep(q.cost)
-	return q.Service.Transfer(ctx, t)
+	return q.Client.Send(ctx, o)
 }
 
 func runQueueing(t *testing.T, opts Options, cost time.Duration) *report.Report {
 	r := must(start(t, opts))
-	r.peers[0].service = queueing{r.peers[0].service, make(chan struct{}, 1), cost}
+	r.peers[0].client = queueing{r.peers[0].client, make(chan struct{}, 1), cost}
 	return r.Run(t.Context())
 }
 
@@ -171,7 +171,7 @@ func TestWarningsThatCannotBeCancelledAreReported(t *testing.T) {
 		opts := embedded(network.Flags{Nodes: 3})
 		opts.Count, opts.Period = 1, time.Minute
 		r := must(start(t, opts))
-		time.AfterFunc(time.Second, func() { r.peers[0].service.(interface{ Kill() }).Kill() })
+		time.AfterFunc(time.Second, func() { r.peers[0].server.Kill() })
 		got := r.Run(t.Context())
 		wantFlow(t, got, report.Setups, report.Counts{Expected: 3, Delivered: 3, Unexpected: 3})
 		wantFlow(t, got, report.Cancels, report.Counts{Expected: 3, Lost: 3})

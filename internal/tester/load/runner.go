@@ -57,13 +57,13 @@ type Runner struct {
 	protocol  *ap.Protocol
 	topology  *workload.Topology
 	generator *workload.Generator // nil unless the workload is warnings
-	peers     []*peer
-	closers   []func() error
+	peers     []peer
+	receiver  *namf.Receiver // nil unless an AMF is reached over HTTP
 
 	fleet *ran.Fleet
 	// abort ends the workload with a reason.
 	abort context.CancelCauseFunc
-	// sending counts the goroutines that talk to Namf.
+	// sending counts the goroutines that send requests.
 	sending sync.WaitGroup
 
 	mu     sync.Mutex
@@ -167,17 +167,13 @@ func (r *Runner) Start(ctx context.Context, opts ran.Options) (*ran.Fleet, error
 	return fleet, nil
 }
 
-// Close stops the nodes, leaves the AMFs and stops the embedded ones.
+// Close stops the nodes, unsubscribes, and stops the embedded AMFs.
 func (r *Runner) Close() (err error) {
 	r.locked(func() { r.closed = true })
 	if r.fleet != nil {
 		err = r.fleet.Close()
 	}
-	for i := len(r.closers) - 1; i >= 0; i-- {
-		err = errors.Join(err, r.closers[i]())
-	}
-	r.closers = nil
-	return err
+	return errors.Join(err, r.disconnectAMFs())
 }
 
 func (r *Runner) locked(do func()) {

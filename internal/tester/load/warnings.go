@@ -9,7 +9,7 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
-	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
 // maxUnanswered bounds the requests under way. Beyond it a warning is skipped and
@@ -68,22 +68,30 @@ func (r *Runner) admitWarning(cancelAt time.Duration) *activeWarning {
 	return &activeWarning{index: r.issued - 1, cancelAt: cancelAt, answered: make(chan struct{})}
 }
 
-func (r *Runner) sendWarning(w *activeWarning, intended, hold time.Duration) {
-	defer close(w.answered)
-	submissions, err := r.generator.Submissions(w.index, false, hold)
+// generate returns a request for each AMF, and the PDU that the nodes should get.
+func (r *Runner) generate(index int, cancel bool, hold time.Duration) ([]workload.Submission, []byte) {
+	submissions := r.generator.Submissions(index, cancel, hold)
+	if len(submissions) == 0 {
+		return nil, nil // no node of the area has an AMF
+	}
+	pdu, err := r.protocol.Encode(submissions[0].Order.Message)
 	if err != nil {
 		r.abort(err)
+		return nil, nil
 	}
-	w.refusedBy = r.submit(false, submissions, intended, r.now()-intended)
+	return submissions, pdu
+}
+
+func (r *Runner) sendWarning(w *activeWarning, intended, hold time.Duration) {
+	defer close(w.answered)
+	submissions, pdu := r.generate(w.index, false, hold)
+	w.refusedBy = r.submit(submissions, pdu, intended, r.now()-intended)
 }
 
 // sendCancel waits for the answers to the warning, which it must not overtake.
 // That wait is the AMF's doing, so it counts as latency but not as pacer lag.
 func (r *Runner) sendCancel(w *activeWarning, intended time.Duration) {
-	submissions, err := r.generator.Submissions(w.index, true, 0)
-	if err != nil {
-		r.abort(err)
-	}
+	submissions, pdu := r.generate(w.index, true, 0)
 	lag := r.now() - intended
 	<-w.answered
 	var needed []workload.Submission
@@ -92,18 +100,18 @@ func (r *Runner) sendCancel(w *activeWarning, intended time.Duration) {
 			needed = append(needed, submissions[i])
 		}
 	}
-	r.submit(true, needed, intended, lag)
+	r.submit(needed, pdu, intended, lag)
 }
 
 // submit sends one request to all its AMFs at once, and tells which refused it.
-func (r *Runner) submit(cancel bool, submissions []workload.Submission, intended, lag time.Duration) (refused []bool) {
+func (r *Runner) submit(submissions []workload.Submission, pdu []byte, intended, lag time.Duration) (refused []bool) {
 	relays := make([]*ledger.Relay, len(submissions))
 	r.locked(func() {
 		r.ledger.Record(report.PacerLag, lag)
 		for i, s := range submissions {
 			relays[i] = &ledger.Relay{
-				RelayID: ledger.RelayID{AMF: s.AMF, Cancel: cancel, Key: s.Transfer.Key},
-				PDU:     s.Transfer.PDU, Nodes: s.Nodes, Subscribed: r.peers[s.AMF].subscribed,
+				RelayID: ledger.RelayOf(s.AMF, s.Order.Message.Type(), s.Order.Key),
+				PDU:     pdu, Nodes: s.Nodes, Subscribed: r.peers[s.AMF].subscribed,
 				// The timeout starts now, so that pwsim's own lag never turns into a loss.
 				Intended: intended, Deadline: r.now() + r.opts.Timeout,
 			}
@@ -114,8 +122,8 @@ func (r *Runner) submit(cancel bool, submissions []workload.Submission, intended
 	var all sync.WaitGroup
 	for i, s := range submissions {
 		all.Go(func() {
-			s.Transfer.SendRANResponse = relays[i].Subscribed
-			refused[i] = r.answered(relays[i], r.peers[s.AMF].transfer(s.Transfer))
+			s.Order.NoResponses = !relays[i].Subscribed
+			refused[i] = r.answered(relays[i], r.peers[s.AMF].send(s.Order))
 		})
 	}
 	all.Wait()
@@ -125,8 +133,8 @@ func (r *Runner) submit(cancel bool, submissions []workload.Submission, intended
 
 // answered counts an AMF's answer, and reports whether it surely did not act.
 func (r *Runner) answered(relay *ledger.Relay, err error) (refused bool) {
-	latency, kind, amf := r.now()-relay.Intended, namf.KindOf(err), r.topology.AMFs[relay.AMF]
-	if kind == namf.NotSupported {
+	latency, kind, amf := r.now()-relay.Intended, finding.KindOf(err), r.topology.AMFs[relay.AMF]
+	if kind == finding.NotSupported {
 		r.abort(fmt.Errorf("AMF %s does not relay warnings; --workload setup, churn, restart and failure need no such support", amf))
 	}
 	r.mu.Lock()
@@ -134,11 +142,11 @@ func (r *Runner) answered(relay *ledger.Relay, err error) (refused bool) {
 	if err != nil {
 		r.ledger.AddFinding(fmt.Sprintf("AMF %s: %v", amf, err))
 	}
-	if err == nil || kind == namf.NonStandard {
+	if err == nil || kind == finding.NonStandard {
 		r.ledger.Deliver(report.Transfers, relay.AMF, report.Answer, latency)
 	} else {
 		r.ledger.Count(report.Transfers, relay.AMF, report.Counts{Lost: 1})
 	}
-	relay.Refused = kind == namf.Refused || kind == namf.NotSupported
+	relay.Refused = kind == finding.Refused || kind == finding.NotSupported
 	return relay.Refused
 }

@@ -9,15 +9,16 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
-// AMF wraps the two sides of an AMF: set Service to its Namf side, and give it
+// AMF wraps the two sides of an AMF: set Embedded to its Namf side, and give it
 // Intercept for N2. It knows nothing of the ledger, which must measure it.
 type AMF struct {
-	namf.Service
+	cbcf.Embedded
 	protocol *ap.Protocol
 	shares   [none + 1]int
 	delay    time.Duration
@@ -31,11 +32,12 @@ type AMF struct {
 	outsiders map[dedupe.Key]cells.NodeID
 }
 
-// New returns an AMF of the nodes, whose delayed deliveries wait for delay.
-func New(protocol *ap.Protocol, i Shares, delay time.Duration, nodes []cells.NodeID) *AMF {
+// New returns the wrapper for an AMF that serves the nodes. It holds a delayed
+// delivery back for delay.
+func New(protocol *ap.Protocol, shares Shares, delay time.Duration, nodes []cells.NodeID) *AMF {
 	a := &AMF{protocol: protocol, delay: delay, nodes: nodes, outsiders: map[dedupe.Key]cells.NodeID{}}
-	copy(a.shares[:], i[:])
-	a.shares[none] = million - i.total()
+	copy(a.shares[:], shares[:])
+	a.shares[none] = million - shares.total()
 	a.credit = map[warning.Type][]int{warning.TypeRequest: make([]int, none+1), warning.TypeCancel: make([]int, none+1)}
 	return a
 }
@@ -55,7 +57,7 @@ func (a *AMF) Transfer(ctx context.Context, t namf.Transfer) (namf.TransferResul
 		a.outsiders[t.Key] = a.nodes[i]
 		a.mu.Unlock()
 	}
-	return a.Service.Transfer(ctx, t)
+	return a.Embedded.Transfer(ctx, t)
 }
 
 // next picks the impairment that is furthest behind its share. Whenever all shares of
@@ -72,10 +74,10 @@ func (a *AMF) next(t warning.Type, key dedupe.Key) (picked impairment, outsider 
 	return picked, a.outsiders[key]
 }
 
-// Intercept is for amf.Options.
+// Intercept delivers a PDU, or impairs it. It suits amf.Options.Intercept.
 func (a *AMF) Intercept(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
 	picked, outsider := none, node
-	if key, isRequest := a.protocol.PeekKey(pdu); isRequest && toNode {
+	if key, hasKey := a.protocol.PeekKey(pdu); hasKey && toNode {
 		picked, outsider = a.next(a.protocol.TypeOf(pdu), key)
 	}
 	switch picked {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
@@ -16,6 +17,11 @@ type RelayID struct {
 	AMF    int
 	Cancel bool
 	Key    dedupe.Key
+}
+
+// RelayOf returns the id for a request, or for the response to it.
+func RelayOf(amf int, t warning.Type, key dedupe.Key) RelayID {
+	return RelayID{amf, t == warning.TypeCancel || t == warning.TypeCancelResponse, key}
 }
 
 func (id RelayID) kind() report.Kind {

@@ -10,8 +10,8 @@ import (
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 const (
@@ -94,29 +94,30 @@ func (g *Generator) broadcasts(hold time.Duration) uint16 {
 
 // Submission is a warning or cancel for one AMF.
 type Submission struct {
-	AMF      int
-	Transfer namf.Transfer
+	AMF   int
+	Order cbcf.Order
 	// Nodes lists the nodes that the AMF should relay it to, in ascending order.
 	Nodes []int32
 }
 
-// Submissions returns the i-th warning, or its cancel, for each AMF that it goes through.
-func (g *Generator) Submissions(i int, cancel bool, hold time.Duration) (list []Submission, err error) {
-	key := g.keys.of(i)
+// Submissions returns the i-th warning, or its cancel, for each AMF that it goes
+// through. All have the same message.
+func (g *Generator) Submissions(i int, cancel bool, hold time.Duration) (list []Submission) {
 	area, nodes := g.areas.of(i)
-	var req cbcf.Request = cbcf.Cancel{Key: key, Area: area}
-	if !cancel {
-		req = cbcf.Warning{Key: key, Area: area, DCS: &g.dcs, Content: g.content, Period: g.plan.Period, Broadcasts: g.broadcasts(hold), Concurrent: true}
+	order := cbcf.Order{Key: g.keys.of(i)}
+	if cancel {
+		order.Message = &warning.Cancel{Key: order.Key, Area: area}
+	} else {
+		order.Message = &warning.Request{
+			Key: order.Key, Area: area, DCS: &g.dcs, Content: g.content,
+			Period: uint32(g.plan.Period / time.Second), Broadcasts: g.broadcasts(hold), Concurrent: true,
+		}
 	}
-	t, err := req.Transfer()
-	if err != nil {
-		return nil, err
-	}
-	if g.plan.Target != TargetTAIs {
-		t.TAIs = nil
+	if g.plan.Target == TargetTAIs {
+		order.Target.TAIs = area.TAIs
 	}
 	for amf := range g.topology.AMFs {
-		s := Submission{amf, t, g.topology.Served[amf]}
+		s := Submission{amf, order, g.topology.Served[amf]}
 		if g.plan.Target != TargetAll {
 			s.Nodes = g.topology.through(amf, nodes)
 		}
@@ -129,8 +130,8 @@ func (g *Generator) Submissions(i int, cancel bool, hold time.Duration) (list []
 	}
 	if g.plan.Target == TargetNodes {
 		for j := range list {
-			list[j].Transfer.Nodes = g.topology.IDs(list[j].Nodes)
+			list[j].Order.Target.Nodes = g.topology.IDs(list[j].Nodes)
 		}
 	}
-	return list, nil
+	return list
 }

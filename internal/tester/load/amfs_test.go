@@ -69,8 +69,8 @@ func TestARefusedSetupStopsTheRun(t *testing.T) {
 	wantText(t, got, "NG Setup refused", "not every node was set up", "0 operations")
 }
 
-// stranger answers every request as free5GC answers a transfer.
-func stranger(t *testing.T, opts *Options) (posts *atomic.Int32) {
+// foreignAMF answers every request as free5GC answers a transfer.
+func foreignAMF(t *testing.T, opts *Options) (posts *atomic.Int32) {
 	posts = new(atomic.Int32)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if strings.HasSuffix(r.URL.Path, "/transfer") {
@@ -85,7 +85,7 @@ func stranger(t *testing.T, opts *Options) (posts *atomic.Int32) {
 
 func TestAnAMFWithoutWarningsEndsTheRun(t *testing.T) {
 	opts, _ := external(t, amf.Options{})
-	posts := stranger(t, &opts)
+	posts := foreignAMF(t, &opts)
 	opts.Rate, opts.Duration, opts.Timeout, opts.Late = 0.01, time.Hour, time.Hour, time.Hour
 	wantText(t, runUntimed(t, opts), "501 Not Implemented", "AMF a does not relay warnings", "gives no subscription")
 	if posts.Load() != 1 {
@@ -93,9 +93,9 @@ func TestAnAMFWithoutWarningsEndsTheRun(t *testing.T) {
 	}
 }
 
-func TestAStrangersAMFGetsNoRequestForAllNodes(t *testing.T) {
+func TestAForeignAMFGetsNoRequestForAllNodes(t *testing.T) {
 	opts, _ := external(t, amf.Options{})
-	posts := stranger(t, &opts)
+	posts := foreignAMF(t, &opts)
 	opts.Target = workload.TargetAll
 	_, err := start(t, opts)
 	if _, usage := errors.AsType[*input.Error](err); !usage || !strings.Contains(err.Error(), "--allow-real-alerts") || posts.Load() != 0 {
