@@ -10,7 +10,6 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -19,7 +18,7 @@ type book struct {
 	names   map[cells.NodeID]string
 	ids     map[string]cells.NodeID
 	cells   map[subject]*tally
-	inboxes map[mailbox]*mail
+	inboxes map[uplink]*mail
 	reports map[nodeKey]*reports
 	// lastSent is the CBCF's latest request. delivering is the one that a node
 	// is handling, which only a virtual run can know.
@@ -43,8 +42,8 @@ type tally struct {
 	ended RaceKind
 }
 
-// mailbox is the messages of one type, and key if they have one, from a node to an AMF.
-type mailbox struct {
+// uplink is the messages of one type, and key if they have one, from a node to an AMF.
+type uplink struct {
 	amf, node string
 	message   warning.Type
 	key       dedupe.Key
@@ -68,7 +67,7 @@ type reports struct {
 func newBook(s *scenario.Scenario) book {
 	b := book{
 		names: map[cells.NodeID]string{}, ids: map[string]cells.NodeID{},
-		cells: map[subject]*tally{}, inboxes: map[mailbox]*mail{}, reports: map[nodeKey]*reports{},
+		cells: map[subject]*tally{}, inboxes: map[uplink]*mail{}, reports: map[nodeKey]*reports{},
 	}
 	for _, node := range s.Network.Nodes {
 		b.names[node.ID], b.ids[node.Name] = node.Name, node.ID
@@ -94,11 +93,9 @@ func (b *book) tally(cell scenario.Cell, key dedupe.Key) tally {
 	return tally{}
 }
 
-func (b *book) atAMF(amf, node string, pdu []byte) {
-	key, _ := ngap.PeekKey(pdu)
-	m := entry(b.inboxes, mailbox{amf, node, ngap.TypeOf(pdu), key})
-	m.count++
-	m.latest, _ = ngap.Decode(pdu) // it comes from pwsim's own node
+func (b *book) atAMF(kind uplink, message ap.Message) {
+	m := entry(b.inboxes, kind)
+	m.count, m.latest = m.count+1, message
 }
 
 var racesAfter = map[ran.Kinds]RaceKind{ran.EventFinished: Repeated, ran.EventReplaced: Unreplaced, ran.EventCancelled: Revived}

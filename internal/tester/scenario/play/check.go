@@ -189,7 +189,7 @@ var (
 func (r *run) mailFor(e *scenario.Expectation) *received {
 	got := &received{counts: map[scenario.Cell]int{}, groups: map[uint32][]scenario.Cell{}}
 	for _, node := range r.nodesOf(e) {
-		box := mailbox{amf: e.AMF, node: node, message: messageTypes[e.Kind]}
+		box := uplink{amf: e.AMF, node: node, message: messageTypes[e.Kind]}
 		if e.Key != nil {
 			box.key = *e.Key
 		}

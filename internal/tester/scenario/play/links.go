@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/peer/amf"
+
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -26,17 +28,28 @@ type laneState struct {
 	setups int
 }
 
-// links is what the scenario has done to N2.
+// links carries the octets between the nodes and the AMFs, with the delays and
+// losses that the scenario asks for. No other part of a run names a protocol.
 type links struct {
 	lanes map[lane]laneState
-	// By AMF:
+	// protocols is what each AMF's links speak, by the AMF's name.
+	protocols map[string]*ap.Protocol
+	// These are indexed by AMF.
 	delays []time.Duration
 	down   []bool
 }
 
 func newLinks(s *scenario.Scenario) links {
 	n := len(s.Network.AMFs)
-	return links{lanes: map[lane]laneState{}, delays: make([]time.Duration, n), down: make([]bool, n)}
+	l := links{lanes: map[lane]laneState{}, protocols: map[string]*ap.Protocol{}, delays: make([]time.Duration, n), down: make([]bool, n)}
+	for _, peer := range s.Network.AMFs {
+		l.protocols[peer.Name] = ngap.Protocol
+	}
+	return l
+}
+
+func (r *run) amfConfig(index int) amf.Config {
+	return amf.Config{Name: ngap.PrintableName(r.amfName(index)), Aggregate: r.Aggregate}
 }
 
 func (r *run) amfName(amf int) string { return r.Network.AMFs[amf].Name }
@@ -91,7 +104,7 @@ func (r *run) noteAMF(kind NoteKind, amf int, text string) {
 // called each time if open says that its association still exists.
 func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	// A slow link should still come up.
-	if t := ngap.TypeOf(pdu); t == ap.TypeSetupRequest || t == ap.TypeSetupResponse || t == ap.TypeSetupFailure {
+	if t := r.links.protocols[r.amfName(l.amf)].TypeOf(pdu); t == ap.TypeSetupRequest || t == ap.TypeSetupResponse || t == ap.TypeSetupFailure {
 		state := r.links.lanes[l]
 		state.last, state.setups = 0, state.setups+1 // what is still under way is the old association's
 		r.links.lanes[l] = state
@@ -110,7 +123,7 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	switch {
 	case state.lose > 0:
 		state.lose, copies = state.lose-1, 0
-		r.lose(message, l.node)
+		r.lose(message, l.node, pdu)
 	case state.repeat > 0:
 		state.repeat, copies = state.repeat-1, 2
 	}
@@ -118,7 +131,7 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 		state.last = max(state.last, arrival)
 		r.agenda.add(state.last, func() {
 			if !open() || r.links.lanes[l].setups != setups {
-				r.lose(message, l.node)
+				r.lose(message, l.node, pdu)
 				return
 			}
 			r.arrived(message, pdu)
@@ -131,26 +144,41 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 // closeAfter ends an association once all that was sent on the lane has arrived.
 func (r *run) closeAfter(l lane, end func()) { r.agenda.add(max(r.now, r.links.lanes[l].last), end) }
 
-func (r *run) lose(m Message, node string) {
+func (r *run) lose(m Message, node string, pdu []byte) {
 	m.Lost = true
-	r.record(Happening{At: r.now, Message: &m})
+	r.recordN2(&m, pdu)
 	r.note(Note{Kind: Caption, Who: m.To, Node: node, Text: fmt.Sprintf("never gets a %s from %s", m.Name, m.From)})
 }
 
 func (r *run) arrived(m Message, pdu []byte) {
-	r.record(Happening{At: r.now, Message: &m})
+	protocol := r.recordN2(&m, pdu)
 	if m.To.Role == AMF {
-		r.book.atAMF(m.To.Name, m.From.Name, pdu)
+		key, _ := protocol.PeekKey(pdu)
+		decoded, _ := protocol.Decode(pdu) // pwsim's own node encoded it
+		r.book.atAMF(uplink{m.To.Name, m.From.Name, protocol.TypeOf(pdu), key}, decoded)
 	}
 }
 
-func n2Message(now time.Duration, node, amf string, toNode bool, pdu []byte) Message {
-	m := Message{Sent: now, From: Party{Node, node}, To: Party{AMF, amf}, Name: ngap.TypeOf(pdu).String()}
+// recordN2 reads a message's name and key with its link's protocol, which it returns,
+// and adds the message to the history.
+func (r *run) recordN2(m *Message, pdu []byte) *ap.Protocol {
+	peer := m.To
+	if peer.Role != AMF {
+		peer = m.From
+	}
+	protocol := r.links.protocols[peer.Name]
+	m.Name = protocol.TypeOf(pdu).String()
+	if key, ok := protocol.PeekKey(pdu); ok {
+		m.Key = &key
+	}
+	r.record(Happening{At: r.now, Message: m})
+	return protocol
+}
+
+func n2Message(now time.Duration, node, amf string, toNode bool, _ []byte) Message {
+	m := Message{Sent: now, From: Party{Node, node}, To: Party{AMF, amf}}
 	if toNode {
 		m.From, m.To = m.To, m.From
-	}
-	if key, ok := ngap.PeekKey(pdu); ok {
-		m.Key = &key
 	}
 	return m
 }

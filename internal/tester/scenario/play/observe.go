@@ -8,18 +8,12 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/output/timeline"
-	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
 )
 
 var errInterrupted = errors.New("interrupted before the scenario's end")
-
-func (r *run) amfConfig(index int) amf.Config {
-	return amf.Config{Name: ngap.PrintableName(r.amfName(index)), Aggregate: r.Aggregate}
-}
 
 // kinds is the events that the loop needs.
 func (r *run) kinds() ran.Kinds {

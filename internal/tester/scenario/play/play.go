@@ -1,5 +1,5 @@
 // Package play runs a scenario, in virtual time or over sockets. Both ways use
-// the same cores and the same NGAP octets, and one loop that owns all the
+// the same cores and the same octets, and one loop that owns all the
 // scenario's state: links, phones, tallies and expectations.
 package play
 

@@ -120,7 +120,7 @@ type Party struct {
 
 func (p Party) String() string { return [...]string{"CBCF", "AMF ", ""}[p.Role] + p.Name }
 
-// Message is an NGAP message on N2, or a transfer or notification on Namf. Its
+// Message is a message between a node and an AMF, or a transfer or notification on Namf. Its
 // Happening is its arrival or loss.
 type Message struct {
 	Sent     time.Duration
