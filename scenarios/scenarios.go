@@ -37,7 +37,7 @@ func Source(name string) ([]byte, bool) {
 type Options struct {
 	// RealTime runs over SCTP in UDP on loopback.
 	RealTime bool
-	// Timeline gets the story of the run.
+	// Timeline gets the run's events as lines for a person to read.
 	Timeline io.Writer
 	// OnEvent gets the nodes' events whose kind is in Events. In real time it is
 	// called from many goroutines.
@@ -49,8 +49,8 @@ type Options struct {
 type Result struct {
 	// Expectations is 0 for a scenario that cannot fail.
 	Expectations int
-	// Failures has, for each one that failed, its file and line, wanted against
-	// got, and the events that explain it.
+	// Failures has, for each one that failed, its file and line, what was wanted
+	// and found, and the events that explain it.
 	Failures []string
 }
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/base/text"
 )
 
 // Suite is a scenario, or the conformance suite of one AMF.
@@ -80,21 +80,21 @@ func Write(w io.Writer, suites []Suite) error {
 		}
 		document.Suites = append(document.Suites, out)
 	}
-	text, err := xml.MarshalIndent(document, "", "  ")
+	encoded, err := xml.MarshalIndent(document, "", "  ")
 	if err == nil {
-		_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, text)
+		_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, encoded)
 	}
 	return err
 }
 
 func (s *suiteXML) add(c Case) {
-	// A CI log is a terminal too.
+	// Control characters go, because CI systems show these lines in a terminal.
 	lines := make([]string, max(len(c.Lines), 1))
 	for i, line := range c.Lines {
-		lines[i] = cbs.Printable(line)
+		lines[i] = text.Printable(line)
 	}
 	reason := &reasonXML{Message: lines[0], Text: strings.Join(lines, "\n")}
-	out := caseXML{Name: cbs.Printable(c.Name), Class: s.Name, File: c.File, Line: c.Line, Time: seconds(c.Time)}
+	out := caseXML{Name: text.Printable(c.Name), Class: s.Name, File: c.File, Line: c.Line, Time: seconds(c.Time)}
 	switch c.Verdict {
 	case Failed:
 		s.Failures, out.Failure = s.Failures+1, reason

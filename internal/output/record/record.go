@@ -15,7 +15,7 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// Someone may be following the files as they grow.
+// The files are flushed this often, since someone may be reading them as they grow.
 const flushInterval = 200 * time.Millisecond
 
 const captured = ran.EventN2 | ran.EventSIB | ran.EventPaging
@@ -27,7 +27,7 @@ type Options struct {
 	Kinds  ran.Kinds
 	Pcap   string
 	Stdout io.Writer
-	// OnError, if set, hears at once of the first write that fails.
+	// OnError, if set, is called as soon as the first write fails.
 	OnError func(error)
 }
 

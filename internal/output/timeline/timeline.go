@@ -1,4 +1,4 @@
-// Package timeline tells a run's events as lines for a person to read. The same
+// Package timeline writes a run's events as lines for a person to read. The same
 // thing happening in many cells or nodes at about one time is one line.
 package timeline
 
@@ -14,16 +14,16 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// Kinds is the events that a Timeline tells.
+// Kinds is the events that a Timeline shows.
 const Kinds = ran.AllEvents &^ (ran.EventSIB | ran.EventPaging | ran.EventN2)
 
 const (
 	// A line is complete once nothing has joined it for this long, or at this age.
 	// Links get longer, because their retries are spread on purpose.
-	quiet, oldest         = 100 * time.Millisecond, time.Second
-	linkQuiet, linkOldest = 1500 * time.Millisecond, 15 * time.Second
-	// patience is how long an open line holds up the later ones.
-	patience = time.Second
+	quiet, maxAge         = 100 * time.Millisecond, time.Second
+	linkQuiet, linkMaxAge = 1500 * time.Millisecond, 15 * time.Second
+	// maxHoldUp is how long an open line may hold up the later ones.
+	maxHoldUp = time.Second
 	// maxLines bounds what waits for a slow terminal, maxKnown the other tables.
 	maxLines, maxKnown = 2000, 1000
 )
@@ -32,8 +32,8 @@ const (
 type Options struct {
 	// Epoch, if set, makes times offsets from it, instead of the time of day.
 	Epoch time.Time
-	// Nodes is the size of the fleet: a line that all have joined need not wait
-	// for more, and a few nodes may as well have a line each.
+	// Nodes is the size of the fleet. A line about links waits for more nodes to join
+	// it, unless all have joined or the fleet is small enough for a line each.
 	Nodes int
 }
 
@@ -44,10 +44,10 @@ type Timeline struct {
 
 	mu     sync.Mutex
 	lines  []*line
-	open   map[topic]*line
+	open   map[lineKey]*line
 	missed int
-	// troubles holds, for each reason why links are down, the nodes already told of.
-	troubles map[topic]map[string]bool
+	// reportedDown holds, for each reason why links are down, the nodes already shown.
+	reportedDown map[lineKey]map[string]bool
 
 	// writing guards the output and the warnings whose text it has shown.
 	writing   sync.Mutex
@@ -55,8 +55,8 @@ type Timeline struct {
 	described map[dedupe.Key]bool
 }
 
-// topic is what the events of one line have in common.
-type topic struct {
+// lineKey is what the events of one line have in common.
+type lineKey struct {
 	kind                 ran.Kinds
 	amf, reason, message string
 	key, by              dedupe.Key
@@ -67,10 +67,10 @@ type topic struct {
 }
 
 type line struct {
-	topic topic
+	key   lineKey
 	first ran.Event
 	last  time.Time
-	place place
+	where cellSet
 	// who and text are set for a line that did not come from a node.
 	who, text string
 }
@@ -79,7 +79,7 @@ type line struct {
 func New(out io.Writer, opts Options) *Timeline {
 	return &Timeline{
 		out: out, opts: opts,
-		open: map[topic]*line{}, troubles: map[topic]map[string]bool{}, described: map[dedupe.Key]bool{},
+		open: map[lineKey]*line{}, reportedDown: map[lineKey]map[string]bool{}, described: map[dedupe.Key]bool{},
 	}
 }
 
@@ -88,22 +88,22 @@ func (t *Timeline) Event(e ran.Event) {
 	if e.Kind&Kinds == 0 || e.Kind == ran.EventLink && e.Link != ran.LinkUp && e.Link != ran.LinkDown {
 		return
 	}
-	about := topic{e.Kind, e.AMF, e.Reason, e.Message, e.Key, e.By, e.Count, e.SIB, e.Link, e.Silent}
+	about := lineKey{e.Kind, e.AMF, e.Reason, e.Message, e.Key, e.By, e.Count, e.SIB, e.Link, e.Silent}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if e.Kind == ran.EventLink && !t.isNews(about, e.Node) {
+	if e.Kind == ran.EventLink && !t.isLinkChange(about, e.Node) {
 		return
 	}
 	l := t.open[about]
-	if l == nil || t.complete(l, e.Time) || e.HasKey && l.place.has(&e) {
-		if l = (&line{topic: about, first: e}); !t.add(l) {
+	if l == nil || t.complete(l, e.Time) || e.HasKey && l.where.has(&e) {
+		if l = (&line{key: about, first: e}); !t.add(l) {
 			return
 		}
-		t.seal(e.Time)
+		t.closeLines(e.Time)
 		t.open[about] = l
 	}
 	l.last = e.Time
-	l.place.add(&e)
+	l.where.add(&e)
 }
 
 // Note adds a line about something other than a node. With an empty who it is a heading.
@@ -111,16 +111,16 @@ func (t *Timeline) Note(at time.Time, who, text string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.add(&line{first: ran.Event{Time: at}, who: who, text: text}) && who == "" {
-		clear(t.open) // what follows a heading belongs below it
+		clear(t.open) // later events must not join a line above the heading
 	}
 }
 
-// seal closes the complete lines, so that those which wait for a stalled terminal
-// do not each hold the names of a whole fleet.
-func (t *Timeline) seal(now time.Time) {
+// closeLines closes the complete lines and drops their node names. Otherwise each
+// line that waits for a stalled terminal would hold the names of a whole fleet.
+func (t *Timeline) closeLines(now time.Time) {
 	for about, l := range t.open {
 		if t.complete(l, now) {
-			l.place.seal()
+			l.where.summarize()
 			delete(t.open, about)
 		}
 	}
@@ -135,49 +135,50 @@ func (t *Timeline) add(l *line) bool {
 	return true
 }
 
-// isNews keeps a link's retries quiet for as long as they fail in a known way.
-func (t *Timeline) isNews(about topic, node string) bool {
+// isLinkChange reports whether a link's event is worth a line. A retry that fails for
+// the same reason as before is not.
+func (t *Timeline) isLinkChange(about lineKey, node string) bool {
 	if about.link == ran.LinkUp {
-		for trouble, nodes := range t.troubles {
-			if trouble.amf == about.amf {
+		for down, nodes := range t.reportedDown {
+			if down.amf == about.amf {
 				delete(nodes, node)
 			}
 			if len(nodes) == 0 {
-				delete(t.troubles, trouble)
+				delete(t.reportedDown, down)
 			}
 		}
 		return true
 	}
-	if t.troubles[about][node] {
+	if t.reportedDown[about][node] {
 		return false
 	}
-	if t.troubles[about] == nil {
-		if len(t.troubles) >= maxKnown {
-			clear(t.troubles)
+	if t.reportedDown[about] == nil {
+		if len(t.reportedDown) >= maxKnown {
+			clear(t.reportedDown)
 		}
-		t.troubles[about] = map[string]bool{}
+		t.reportedDown[about] = map[string]bool{}
 	}
-	t.troubles[about][node] = true
+	t.reportedDown[about][node] = true
 	return true
 }
 
 func (t *Timeline) complete(l *line, now time.Time) bool {
-	if t.open[l.topic] != l {
+	if t.open[l.key] != l {
 		return true
 	}
 	silence, age := now.Sub(l.last), now.Sub(l.first.Time)
-	slow := l.topic.kind&(ran.EventLink|ran.EventError|ran.EventIndication|ran.EventNotice) != 0
-	if slow && t.opts.Nodes > text.MaxNodes && len(l.place.nodes) < t.opts.Nodes {
-		return silence >= linkQuiet || age >= linkOldest
+	slow := l.key.kind&(ran.EventLink|ran.EventError|ran.EventIndication|ran.EventNotice) != 0
+	if slow && t.opts.Nodes > text.MaxNodes && len(l.where.nodes) < t.opts.Nodes {
+		return silence >= linkQuiet || age >= linkMaxAge
 	}
-	return silence >= quiet || age >= oldest
+	return silence >= quiet || age >= maxAge
 }
 
 // Drain writes the lines that are complete at this time.
 func (t *Timeline) Drain(now time.Time) {
 	t.write(func(l *line) (take, holdsUp bool) {
 		done := t.complete(l, now)
-		return done, !done && now.Sub(l.first.Time) < patience
+		return done, !done && now.Sub(l.first.Time) < maxHoldUp
 	})
 }
 
@@ -200,8 +201,8 @@ func (t *Timeline) write(pick func(*line) (take, holdsUp bool)) {
 			continue
 		}
 		taken = append(taken, l)
-		if t.open[l.topic] == l {
-			delete(t.open, l.topic)
+		if t.open[l.key] == l {
+			delete(t.open, l.key)
 		}
 	}
 	missed := t.missed
@@ -221,7 +222,7 @@ func (t *Timeline) write(pick func(*line) (take, holdsUp bool)) {
 }
 
 // Follow drains the timeline by the clock until stop is called, which flushes
-// it, giving up on a terminal that takes nothing.
+// it, but waits at most two seconds for a blocked terminal.
 func (t *Timeline) Follow() (stop func()) {
 	stopping, stopped := make(chan struct{}), make(chan struct{})
 	go func() {

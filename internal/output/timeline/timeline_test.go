@@ -93,7 +93,7 @@ func TestWaitingLinesDoNotHoldTheFleetsNames(t *testing.T) {
 	}
 	names := 0
 	for _, l := range story.lines {
-		names += len(l.place.nodes)
+		names += len(l.where.nodes)
 	}
 	if story.Flush(); names != 100 || strings.Count(out.String(), "100 cells, 100 nodes") != 10 {
 		t.Errorf("%d names were held for:\n%s", names, &out)

@@ -10,14 +10,14 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-const placeWidth = 22
+const whoWidth = 22
 
 func (t *Timeline) format(out *strings.Builder, l *line) {
 	who, parts := l.who, []string{l.text}
-	if l.topic.kind != 0 {
-		who, parts = l.place.String(), t.tell(&l.first)
+	if l.key.kind != 0 {
+		who, parts = l.where.String(), t.eventRows(&l.first)
 	} else if who == "" {
-		fmt.Fprintf(out, "\n%s\n", wrap(cbs.Printable(l.text)))
+		fmt.Fprintf(out, "\n%s\n", wrap(text.Printable(l.text)))
 		return
 	}
 	clock := l.first.Time.Format("15:04:05.000")
@@ -27,7 +27,7 @@ func (t *Timeline) format(out *strings.Builder, l *line) {
 	// Names, causes and texts may come from the network.
 	for _, part := range parts {
 		if part != "" {
-			fmt.Fprintf(out, "%s  %-*s %s\n", clock, placeWidth, cbs.Printable(who), cbs.Printable(part))
+			fmt.Fprintf(out, "%s  %-*s %s\n", clock, whoWidth, text.Printable(who), text.Printable(part))
 			clock, who = strings.Repeat(" ", len(clock)), ""
 		}
 	}
@@ -50,8 +50,8 @@ func wrap(text string) string {
 	return out.String()
 }
 
-// tell puts an event into one or more rows of words.
-func (t *Timeline) tell(e *ran.Event) []string {
+// eventRows puts an event into one or more rows of words.
+func (t *Timeline) eventRows(e *ran.Event) []string {
 	switch e.Kind {
 	case ran.EventWarning:
 		head := fmt.Sprintf("received warning %s from AMF %s", e.Key, e.AMF)
@@ -80,9 +80,9 @@ func (t *Timeline) tell(e *ran.Event) []string {
 		return []string{fmt.Sprintf("left out %s: %s", e.Key, e.Reason), indent(e.Detail)}
 	}
 	if e.HasKey {
-		return []string{tellWarning(e)}
+		return []string{warningRow(e)}
 	}
-	return []string{tellCell(e)}
+	return []string{cellRow(e)}
 }
 
 func indent(detail string) string {
@@ -92,7 +92,7 @@ func indent(detail string) string {
 	return "  " + detail
 }
 
-func tellWarning(e *ran.Event) string {
+func warningRow(e *ran.Event) string {
 	after := "after " + text.Count(int(e.Count), "broadcast")
 	switch e.Kind {
 	case ran.EventCancel:
@@ -122,7 +122,7 @@ func tellWarning(e *ran.Event) string {
 	return fmt.Sprintf("%s %s %s", e.Kind, e.Key, after) // cancelled, finished, lost
 }
 
-func tellCell(e *ran.Event) string {
+func cellRow(e *ran.Event) string {
 	var text string
 	switch e.Kind {
 	case ran.EventIndication:

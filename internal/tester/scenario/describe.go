@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/pwsim/pwsim/internal/base/text"
+
 	"github.com/pwsim/pwsim/internal/network"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
 const describedSteps = 100
@@ -23,7 +24,7 @@ func (s *Scenario) Describe(w io.Writer) error {
 		}
 		for _, e := range v.Entries() {
 			if key := e.Key.Text(); key != "at" {
-				fmt.Fprintf(w, "%10s  %s %s\n", s.Steps[i].At, key, cbs.Printable(flow(e.Value)))
+				fmt.Fprintf(w, "%10s  %s %s\n", s.Steps[i].At, key, text.Printable(flow(e.Value)))
 			}
 		}
 	}

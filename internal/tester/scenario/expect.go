@@ -11,15 +11,15 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// Unheard is the one result of a phone that is no ue.Verdict.
+// Unheard is the result of a phone that has received nothing of a warning.
 const Unheard = "unheard"
 
 var phoneResults = []string{"shown", "outside-area", "test-primary", "incomplete", "unreadable", "trigger", Unheard}
 
 // grammar is the keys of one kind of expectation.
 type grammar struct {
-	// subject narrows it down; a key marked with ! is required.
-	subject string
+	// selectors are the keys that say what is checked. One marked with ! is required.
+	selectors string
 	// facts says what is wanted. At least one must be there.
 	facts string
 }
@@ -61,10 +61,10 @@ func (r *reader) readExpectations(v input.Value) (list Expectations) {
 
 func (r *reader) readExpectation(kind Kind, v input.Value) Expectation {
 	g := grammars[kind]
-	m := v.Map(strings.Fields(strings.ReplaceAll(g.subject, "!", "") + " " + g.facts)...)
+	m := v.Map(strings.Fields(strings.ReplaceAll(g.selectors, "!", "") + " " + g.facts)...)
 	e := Expectation{Kind: kind, Line: v.Line()}
 	var cell Cell
-	for key := range strings.FieldsSeq(g.subject) {
+	for key := range strings.FieldsSeq(g.selectors) {
 		key, required := strings.CutSuffix(key, "!")
 		if !required && !m.Get(key).Present() {
 			continue

@@ -13,11 +13,11 @@ import (
 // Expectations is checked at one instant.
 type Expectations []Expectation
 
-// Expectation is some facts about one subject.
+// Expectation is one check in a scenario, with the facts that it wants.
 type Expectation struct {
 	Kind Kind
 	Line int
-	// These narrow the subject down, where they are set.
+	// These select what is checked, where they are set.
 	Key              *dedupe.Key
 	AMF, Node, Phone string
 	// Primary asks about a phone's primary notification instead of the content.
@@ -51,8 +51,8 @@ var Kinds = []Kind{
 	Broadcasts, Starts, Duplicates, OnAir, Status, Response, CancelResponse, Failures, Restarts, Errors, Links, Reports, PhoneKind, Audit,
 }
 
-// Fact is one thing that is wanted, as the text that a run must come up with.
-// That text is also what a failure shows.
+// Fact is one wanted value. It is compared with the run's value as text, and a
+// failure shows both texts.
 type Fact struct {
 	// Field is the key in the file, or Counts.
 	Field string
@@ -101,7 +101,7 @@ func (c Cell) Compare(o Cell) int {
 	return cmp.Or(cmp.Compare(c.Node, o.Node), cmp.Compare(c.ID, o.ID))
 }
 
-// FormatCells gives a set of cells as a Fact wants it.
+// FormatCells gives a set of cells in the form of Fact.Want.
 func FormatCells(list []Cell) string {
 	var names []string
 	for _, c := range slices.Compact(slices.SortedFunc(slices.Values(list), Cell.Compare)) {
@@ -110,7 +110,7 @@ func FormatCells(list []Cell) string {
 	return "[" + strings.Join(names, ", ") + "]"
 }
 
-// FormatCounts gives cells with their counts as a Fact wants them.
+// FormatCounts gives cells with their counts in the form of Fact.Want.
 func FormatCounts(counts map[Cell]int) string {
 	var entries []string
 	for _, c := range slices.SortedFunc(maps.Keys(counts), Cell.Compare) {
@@ -119,7 +119,7 @@ func FormatCounts(counts map[Cell]int) string {
 	return "{" + strings.Join(entries, ", ") + "}"
 }
 
-// FormatGroups gives cells by TAC or emergency area as a Fact wants them.
+// FormatGroups gives cells by TAC or emergency area in the form of Fact.Want.
 func FormatGroups(groups map[uint32][]Cell) string {
 	var entries []string
 	for _, id := range slices.Sorted(maps.Keys(groups)) {

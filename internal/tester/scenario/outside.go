@@ -13,7 +13,8 @@ import (
 // AMFs in order.
 type Outside struct {
 	AMFs int
-	// Each of these, if set, replaces the scenario's. TACs do so in ascending order.
+	// Each of these, if set, replaces the scenario's. TACs replace the scenario's
+	// TACs in ascending order.
 	PLMN   *cells.PLMN
 	Slices []cells.Slice
 	TACs   []cells.TAC
@@ -49,7 +50,7 @@ func (r *reader) fitNetwork(v input.Value) {
 			v.Fail(fmt.Sprintf("node %s needs more AMFs than the %d given", node.Name, o.AMFs), "add --amf and --sbi")
 		}
 		if r.tacs != nil {
-			node.Cells = slices.Clone(node.Cells) // like nodes share them
+			node.Cells = slices.Clone(node.Cells) // nodes made from one entry share this slice
 			for j := range node.Cells {
 				node.Cells[j].TAC = r.tacs[node.Cells[j].TAC]
 			}

@@ -34,13 +34,13 @@ func IsScenario(root input.Value) bool {
 	return m.Get("steps").Present() || m.Get("network").Present()
 }
 
-// reader is the state of reading one file. Mistakes stick to the document, so
-// its methods return harmless values after one.
+// reader is the state of reading one file. A mistake is stored in the document, so
+// the methods return no error, and go on with harmless values after one.
 type reader struct {
 	*Scenario
 	outside *Outside
 	nodes   map[string]*ran.NodeConfig
-	// amfs is the names in the file, of which outside AMFs may fill only the first.
+	// amfs is all the AMF names in the file. There may be fewer outside AMFs than names.
 	amfs     []string
 	tacs     map[cells.TAC]cells.TAC
 	plmnList []cells.PLMN
@@ -50,7 +50,7 @@ type reader struct {
 // Parse reads a scenario. With outside set, it is fitted to the user's own AMFs,
 // and steps that cannot be applied to those are mistakes.
 func Parse(root input.Value, outside *Outside) (*Scenario, error) {
-	// First, since a later format would have keys that this release does not know.
+	// The version is checked first, since a later format would have keys that this release does not know.
 	if v := root.LooseMap().Get("version"); v.Uint(1, math.MaxUint32) > version {
 		v.Fail(fmt.Sprintf("the file has format %s, and this pwsim reads up to %d", v.Text(), version), "install a newer pwsim")
 	}
@@ -180,7 +180,7 @@ func each(v input.Value) []input.Value {
 	return []input.Value{v}
 }
 
-// some is each for a list that may be absent but not empty.
+// some is like each, but refuses an empty list. The value may still be absent.
 func some(v input.Value) []input.Value {
 	items := each(v)
 	if v.Present() && len(items) == 0 {

@@ -58,7 +58,7 @@ type Step struct {
 // Action is a Request, Faults, Link, AMF, Walk or Expectations.
 type Action interface{ isAction() }
 
-// Request has the CBCF send something.
+// Request makes the CBCF send a warning, a cancel or a raw PDU.
 type Request struct {
 	cbcf.Request
 	Via cbcf.Via

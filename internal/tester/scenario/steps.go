@@ -104,7 +104,7 @@ func (r *reader) readAMF(v input.Value) AMF {
 	return a
 }
 
-// readFaults takes places alone, or a mapping that has them under "cells".
+// readFaults reads a list of cells or nodes, or a mapping that has them under "cells".
 func (r *reader) readFaults(kind ran.FaultKind, v input.Value) (faults Faults) {
 	fault, places := ran.Fault{Kind: kind}, v
 	if v.IsMap() {

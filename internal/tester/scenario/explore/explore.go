@@ -36,7 +36,7 @@ type Report struct {
 	// Outcomes is the distinct ones: first that of the scenario as written, then
 	// the most frequent.
 	Outcomes []*Outcome
-	// Others counts the runs whose outcome found no room.
+	// Others counts the runs whose outcome was beyond maxOutcomes.
 	Others int
 	// Findings has one entry for each way of failing.
 	Findings []*Finding
@@ -109,8 +109,8 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (*Report, erro
 	return report, nil
 }
 
-// shrink makes each finding small. It drops a failed expectation that an earlier
-// finding's timing shows too, and so takes the races first: they are the causes.
+// shrink makes each finding small. It takes the races first, since they are the causes,
+// and drops a failed expectation that also fails with an earlier finding's timing.
 func (r *Report) shrink(ctx context.Context) error {
 	var races, lines []*Finding
 	for _, f := range r.Findings {

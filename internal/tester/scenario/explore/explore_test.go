@@ -45,7 +45,7 @@ func TestWithoutAMemoryItFindsAllThreeRacesUnaided(t *testing.T) {
 	smallest := map[string]time.Duration{}
 	for _, f := range explore(t, source).Findings {
 		// A copy that is due at the very instant of a step arrives just before it.
-		smallest[f.Fault] = f.timing.total().Truncate(2 * grain)
+		smallest[f.Fault] = f.timing.total().Truncate(2 * delayStep)
 		var file bytes.Buffer
 		if err := f.Write(&file); err != nil {
 			t.Fatal(err)

@@ -9,8 +9,8 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 )
 
-// grain is the step in which delays vary.
-const grain = 10 * time.Millisecond
+// delayStep is the step in which delays vary.
+const delayStep = 10 * time.Millisecond
 
 // timing is the extra delay of each AMF for each request, request by request.
 type timing []time.Duration
@@ -37,14 +37,15 @@ func (x *search) via(request int) []int {
 	return via
 }
 
-// draw makes an AMF slow throughout in half of the runs, and erratic in the rest.
+// draw picks a random timing. In half of the runs an AMF has one delay for all requests,
+// and in the rest a new delay for each.
 // One AMF stays on time wherever a request has several: delaying them all would
 // only shift the scenario against its expectations.
 func (x *search) draw(random *rand.Rand) timing {
 	delay := func() time.Duration {
 		// Squaring favours the short delays, where the narrow races are.
 		share := random.Float64()
-		return time.Duration(share * share * float64(x.MaxDelay+grain)).Truncate(grain)
+		return time.Duration(share * share * float64(x.MaxDelay+delayStep)).Truncate(delayStep)
 	}
 	t, punctual, steady := x.noDelay(), random.IntN(x.amfs()), random.IntN(2) == 0
 	for amf := range x.amfs() {
@@ -93,7 +94,7 @@ func (x *search) changes(t timing) map[int][]scenario.AMF {
 	return changes
 }
 
-// shrink takes delays away, then halves in on the least of each that still fails.
+// shrink takes delays away, then bisects each remaining one to the least that still fails.
 // It goes on until no single delay can be made smaller in that way.
 func (f *Finding) shrink(ctx context.Context) error {
 	var err error
@@ -118,8 +119,8 @@ func (f *Finding) shrink(ctx context.Context) error {
 			}
 		}
 		for i := range f.timing {
-			for passing := time.Duration(0); f.timing[i]-passing >= 2*grain; {
-				if middle := ((passing + f.timing[i]) / 2).Truncate(grain); !fails(i, middle) {
+			for passing := time.Duration(0); f.timing[i]-passing >= 2*delayStep; {
+				if middle := ((passing + f.timing[i]) / 2).Truncate(delayStep); !fails(i, middle) {
 					passing = middle
 				}
 			}

@@ -52,7 +52,7 @@ func (f *Finding) races() []play.Race {
 	return slices.DeleteFunc(slices.Clone(f.result.Races), func(r play.Race) bool { return string(r.Kind) != f.Fault })
 }
 
-// String tells the fault and its smallest timing.
+// String describes the fault and its smallest timing.
 func (f *Finding) String() string {
 	text := "the expectation at " + f.Fault + " fails"
 	if races := f.races(); len(races) > 0 {
@@ -82,7 +82,7 @@ func (f *Finding) Write(w io.Writer) error {
 			edit.Before[i] = append(edit.Before[i], fmt.Sprintf("{at: %s, amf: {name: %s, delay: %s}}", s.Steps[i].At, name, c.Delay))
 		}
 	}
-	// The scenario may expect nothing that the race breaks.
+	// The race may break none of the scenario's expectations, so add one that it does break.
 	if races := f.races(); len(races) > 0 {
 		race := races[0]
 		starts := f.result.Starts(race.Cell, race.Key)

@@ -29,7 +29,7 @@ func (r *run) check(at time.Duration, e *scenario.Expectation) Check {
 	return c
 }
 
-// observer returns what the run has to say to each fact of an expectation.
+// observer returns a function that gives the run's value for each fact of an expectation.
 func (r *run) observer(e *scenario.Expectation) func(scenario.Fact) string {
 	switch e.Kind {
 	case scenario.Broadcasts, scenario.Starts, scenario.Duplicates:
@@ -50,7 +50,7 @@ func (r *run) observer(e *scenario.Expectation) func(scenario.Fact) string {
 	case scenario.Audit:
 		return r.audited(e.Facts[0].Cell, *e.Key)
 	}
-	return r.mailFor(e).answer
+	return r.receivedBy(e).answer
 }
 
 func (t tally) count(e *scenario.Expectation) (n int) {
@@ -147,11 +147,11 @@ func (r *run) reported(e *scenario.Expectation, f scenario.Fact) string {
 	if f.Field == "count" {
 		n := 0
 		for _, node := range r.nodesOf(e) {
-			n += entry(r.book.reports, nodeKey{node, *e.Key}).count
+			n += getOrAdd(r.book.reports, nodeKey{node, *e.Key}).count
 		}
 		return strconv.Itoa(n)
 	}
-	for _, a := range entry(r.book.reports, nodeKey{f.Cell.Node, *e.Key}).latest {
+	for _, a := range getOrAdd(r.book.reports, nodeKey{f.Cell.Node, *e.Key}).latest {
 		if a.Cell == f.Cell.ID {
 			return formatAnswer(a)
 		}
@@ -169,8 +169,8 @@ func (r *run) audited(cell scenario.Cell, key dedupe.Key) func(scenario.Fact) st
 	}
 }
 
-// received sums up what an AMF got of one kind: how many messages, and the
-// contents of each node's latest.
+// received sums up the messages of one type that an AMF got: their number, and
+// the cells listed in the latest one from each node.
 type received struct {
 	count  int
 	forms  []string
@@ -186,16 +186,16 @@ var (
 	formNames = map[cells.Form]string{cells.ByCell: "cells", cells.ByTAI: "tacs", cells.ByEmergencyArea: "emergency_areas"}
 )
 
-func (r *run) mailFor(e *scenario.Expectation) *received {
+func (r *run) receivedBy(e *scenario.Expectation) *received {
 	got := &received{counts: map[scenario.Cell]int{}, groups: map[uint32][]scenario.Cell{}}
 	for _, node := range r.nodesOf(e) {
-		box := uplink{amf: e.AMF, node: node, message: messageTypes[e.Kind]}
+		kind := uplink{amf: e.AMF, node: node, message: messageTypes[e.Kind]}
 		if e.Key != nil {
-			box.key = *e.Key
+			kind.key = *e.Key
 		}
-		mail := entry(r.book.inboxes, box)
-		got.count += mail.count
-		report := listOf(mail.latest)
+		arrived := getOrAdd(r.book.uplinks, kind)
+		got.count += arrived.count
+		report := listOf(arrived.latest)
 		for _, g := range report.Groups {
 			got.forms = append(got.forms, formNames[report.Form])
 			for _, c := range g.Cells {

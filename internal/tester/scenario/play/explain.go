@@ -23,7 +23,7 @@ const (
 // focus is the part of a run that bears on a failed expectation.
 type focus struct {
 	*scenario.Expectation
-	// With no cells, all are meant.
+	// cells is nil if the failure is not about particular cells.
 	cells []scenario.Cell
 }
 
@@ -39,7 +39,7 @@ func (f focus) hasEvent(e *ran.Event) bool {
 	case !f.hasNode(e.Node), e.HasCell && f.cells != nil && !slices.Contains(f.cells, scenario.Cell{Node: e.Node, ID: e.Cell}):
 		return false
 	case e.Kind == ran.EventBroadcast:
-		return false // they are summed up
+		return false // sumUp gives their totals instead
 	case e.Kind == ran.EventIndication:
 		return f.Key == nil || f.Kind == scenario.Audit
 	case f.Kind == scenario.Links || f.Kind == scenario.Errors:
@@ -52,7 +52,7 @@ func (f focus) concerns(node string, key *dedupe.Key) bool {
 	return (node == "" || f.hasNode(node)) && (key == nil || f.Key == nil || *key == *f.Key)
 }
 
-func (f focus) has(h Happening) bool {
+func (f focus) has(h Entry) bool {
 	switch {
 	case h.Event != nil:
 		return f.hasEvent(h.Event)
@@ -79,21 +79,21 @@ func (r *run) focusOf(c *Check) focus {
 	return f
 }
 
-// explain tells the part of the story that led to a failed check.
+// explain returns the lines of the timeline that bear on a failed check.
 func (r *run) explain(c *Check) []string {
 	if r.result.Failures() >= explainedChecks {
 		return nil
 	}
 	var words strings.Builder
 	f, epoch := r.focusOf(c), r.result.Epoch
-	story := timeline.New(&words, timeline.Options{Epoch: epoch, Nodes: len(r.Network.Nodes)})
+	out := timeline.New(&words, timeline.Options{Epoch: epoch, Nodes: len(r.Network.Nodes)})
 	for _, h := range r.result.History {
 		if f.has(h) {
-			story.Drain(epoch.Add(h.At))
-			r.result.tell(story, h)
+			out.Drain(epoch.Add(h.At))
+			r.result.addTo(out, h)
 		}
 	}
-	story.Flush()
+	out.Flush()
 	var lines []string
 	for line := range strings.Lines(words.String()) {
 		lines = append(lines, strings.TrimSuffix(line, "\n"))

@@ -22,7 +22,8 @@ type inbox struct {
 
 func newInbox() inbox { return inbox{arrival: make(chan struct{}, 1)} }
 
-// post queues work. A message, unlike a broadcast, shows that the network has not settled.
+// post queues work. Set message if the work is about a message between peers, which
+// shows that the network is still busy. A broadcast does not show that.
 func (b *inbox) post(message bool, do func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()

@@ -21,11 +21,12 @@ type lane struct {
 type laneState struct {
 	delay        time.Duration
 	lose, repeat int
-	// last is when the latest message arrives. SCTP keeps a link in order, so no
-	// later one may come sooner.
+	// last is the arrival time of the latest message. SCTP delivers in order, so
+	// the next message cannot arrive before it.
 	last time.Duration
-	// setups tells the lane's associations apart.
-	setups int
+	// association numbers the lane's SCTP associations, so that a message sent on
+	// one is never delivered on the next.
+	association int
 }
 
 // links carries the octets between the nodes and the AMFs, with the delays and
@@ -100,13 +101,13 @@ func (r *run) noteAMF(kind NoteKind, amf int, text string) {
 	r.note(Note{Kind: kind, Who: Party{AMF, r.amfName(amf)}, Text: text})
 }
 
-// carry puts a message on a lane. It may arrive never or twice, and deliver is
-// called each time if open says that its association still exists.
+// carry sends a message along a lane, which may delay, lose or repeat it. At each
+// arrival it calls deliver, unless open reports that the association has ended.
 func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
-	// A slow link should still come up.
+	// Setup messages are never disturbed, so that a slow link still comes up.
 	if t := r.links.protocols[r.amfName(l.amf)].TypeOf(pdu); t == ap.TypeSetupRequest || t == ap.TypeSetupResponse || t == ap.TypeSetupFailure {
 		state := r.links.lanes[l]
-		state.last, state.setups = 0, state.setups+1 // what is still under way is the old association's
+		state.last, state.association = 0, state.association+1
 		r.links.lanes[l] = state
 		r.agenda.add(r.now, func() {
 			if open() {
@@ -116,7 +117,7 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 		return
 	}
 	state, message := r.links.lanes[l], n2Message(r.now, l.node, r.amfName(l.amf), l.toNode, pdu)
-	arrival, copies, setups := r.now+state.delay, 1, state.setups
+	arrival, copies, association := r.now+state.delay, 1, state.association
 	if l.toNode {
 		arrival += r.links.delays[l.amf]
 	}
@@ -130,7 +131,7 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	for range copies {
 		state.last = max(state.last, arrival)
 		r.agenda.add(state.last, func() {
-			if !open() || r.links.lanes[l].setups != setups {
+			if !open() || r.links.lanes[l].association != association {
 				r.lose(message, l.node, pdu)
 				return
 			}
@@ -171,7 +172,7 @@ func (r *run) recordN2(m *Message, pdu []byte) *ap.Protocol {
 	if key, ok := protocol.PeekKey(pdu); ok {
 		m.Key = &key
 	}
-	r.record(Happening{At: r.now, Message: m})
+	r.record(Entry{At: r.now, Message: m})
 	return protocol
 }
 

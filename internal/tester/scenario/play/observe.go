@@ -23,9 +23,10 @@ func (r *run) kinds() ran.Kinds {
 	return timeline.Kinds
 }
 
-// forgetStart leaves the Restart Indications of the nodes' start out of the tallies.
+// forgetStart clears what was recorded before time 0, such as the Restart Indications
+// that nodes send when they start.
 func (r *run) forgetStart() {
-	clear(r.book.inboxes)
+	clear(r.book.uplinks)
 	r.result.History, r.result.Events = nil, nil
 	clear(r.links.lanes)
 }
@@ -42,23 +43,23 @@ func (r *run) fromNode(e *ran.Event) {
 	if race, found := r.book.fromNode(e, at); found {
 		r.result.Races = append(r.result.Races, race)
 	}
-	// The indications of the start would only distract from the story.
+	// The history leaves out the Restart Indications that nodes send when they start.
 	if e.Kind != ran.EventIndication || r.book.disturbed {
-		r.record(Happening{At: at, Event: e})
+		r.record(Entry{At: at, Event: e})
 	}
 	if e.Kind == ran.EventBroadcast {
-		r.tellPhones()
+		r.recordPhones()
 	}
 }
 
-func (r *run) record(h Happening) {
+func (r *run) record(h Entry) {
 	r.result.keep(h)
 	if r.story != nil {
-		r.result.tell(r.story, h)
+		r.result.addTo(r.story, h)
 	}
 }
 
-func (r *run) note(n Note) { r.record(Happening{At: r.now, Note: &n}) }
+func (r *run) note(n Note) { r.record(Entry{At: r.now, Note: &n}) }
 
 func (r *run) fromCBCF(e cbcf.Event) {
 	r.audit.CBCF(e)
@@ -67,9 +68,9 @@ func (r *run) fromCBCF(e cbcf.Event) {
 	switch e.Kind {
 	case cbcf.Sent, cbcf.Reload:
 		m.From, m.To, m.Name, m.Key = m.To, m.From, "transfer "+requestName(e), &e.Key
-		// One request through several AMFs is one line.
+		// A request gets one note, however many AMFs it goes through.
 		if r.book.lastSent != e.Request {
-			note.Kind, note.Key, note.Text = Caption, &e.Key, r.tellRequest(e)
+			note.Kind, note.Key, note.Text = Caption, &e.Key, r.describeRequest(e)
 		}
 		r.book.lastSent = e.Request
 	case cbcf.Scheduled, cbcf.Cancelled, cbcf.Empty:
@@ -85,7 +86,7 @@ func (r *run) fromCBCF(e cbcf.Event) {
 		return
 	}
 	if m.Name != "" {
-		r.record(Happening{At: r.now, Message: &m})
+		r.record(Entry{At: r.now, Message: &m})
 	}
 	if note.Text != "" {
 		r.note(note)
@@ -108,7 +109,7 @@ func requestName(e cbcf.Event) string {
 	return "raw PDU"
 }
 
-func (r *run) tellRequest(e cbcf.Event) string {
+func (r *run) describeRequest(e cbcf.Event) string {
 	switch name := requestName(e); name {
 	case "reload":
 		node := r.book.names[*e.Node]

@@ -14,8 +14,8 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// PhoneEvent is a phone's decision on a warning. Of the repetitions that a phone
-// drops, only the first is one.
+// PhoneEvent is a phone's decision on a warning. A phone drops every repetition,
+// but only the first drop makes an event.
 type PhoneEvent struct {
 	ue.Outcome
 	Time  time.Time
@@ -57,12 +57,12 @@ type phones struct {
 	all    []*ue.Phone
 	byName map[string]*ue.Phone
 	byCell map[scenario.Cell][]int
-	heard  map[hearing]*decision
-	// untold waits for the broadcast that caused it, which is told first.
-	untold []PhoneEvent
+	heard  map[phoneKey]*decision
+	// pending holds decisions back until the broadcast that caused them is recorded.
+	pending []PhoneEvent
 }
 
-type hearing struct {
+type phoneKey struct {
 	phone   string
 	key     dedupe.Key
 	primary bool
@@ -77,7 +77,7 @@ type decision struct {
 }
 
 func newPhones(s *scenario.Scenario) phones {
-	p := phones{byName: map[string]*ue.Phone{}, byCell: map[scenario.Cell][]int{}, heard: map[hearing]*decision{}}
+	p := phones{byName: map[string]*ue.Phone{}, byCell: map[scenario.Cell][]int{}, heard: map[phoneKey]*decision{}}
 	for i, given := range s.Phones {
 		phone := ue.New(ue.Config{LTE: given.Node.RAT == cells.EUTRA, PLMN: given.Node.PLMN, Position: given.Position})
 		p.all, p.byName[given.Name], p.byCell[given.Cell] = append(p.all, phone), phone, append(p.byCell[given.Cell], i)
@@ -92,18 +92,18 @@ func (r *run) hear(e *ran.Event) {
 		for _, outcome := range r.phones.all[i].Receive(e.Time.Sub(r.result.Epoch), e.PDU) {
 			event := PhoneEvent{Outcome: outcome, Time: e.Time, Phone: r.Phones[i].Name, Cell: cell}
 			if r.phones.decide(event) {
-				r.phones.untold = append(r.phones.untold, event)
+				r.phones.pending = append(r.phones.pending, event)
 			}
 		}
 	}
 	if !e.Last {
-		r.tellPhones()
+		r.recordPhones()
 	}
 }
 
-// decide books an outcome, and reports whether it is news.
+// decide stores an outcome, and reports whether it makes an event.
 func (p *phones) decide(e PhoneEvent) bool {
-	about := hearing{e.Phone, e.Key, e.Primary}
+	about := phoneKey{e.Phone, e.Key, e.Primary}
 	d := p.heard[about]
 	if d == nil {
 		d = &decision{}
@@ -122,19 +122,19 @@ func (p *phones) decide(e PhoneEvent) bool {
 	return true
 }
 
-func (r *run) tellPhones() {
-	for _, e := range r.phones.untold {
+func (r *run) recordPhones() {
+	for _, e := range r.phones.pending {
 		if r.opts.OnPhone != nil {
 			r.opts.OnPhone(e)
 		}
-		r.record(Happening{At: e.At, Phone: &e})
+		r.record(Entry{At: e.At, Phone: &e})
 	}
-	r.phones.untold = r.phones.untold[:0]
+	r.phones.pending = r.phones.pending[:0]
 }
 
 // result gives what a phone did with a warning, in the words of a scenario.
 func (p *phones) result(e *scenario.Expectation) (word string, d decision) {
-	if known := p.heard[hearing{e.Phone, *e.Key, e.Primary}]; known != nil && known.verdict != 0 {
+	if known := p.heard[phoneKey{e.Phone, *e.Key, e.Primary}]; known != nil && known.verdict != 0 {
 		return known.verdict.String(), *known
 	}
 	if _, partly := p.byName[e.Phone].Missing(*e.Key); partly && !e.Primary {

@@ -30,10 +30,10 @@ type Options struct {
 	// Fleet gets the nodes' events.
 	Fleet   ran.Options
 	OnPhone func(PhoneEvent)
-	// Timeline gets the story of the run.
+	// Timeline gets the run's events as lines for a person to read.
 	Timeline io.Writer
 
-	// The rest needs RealTime.
+	// The fields below apply only with RealTime.
 
 	// Outside replaces the embedded AMFs. The scenario must be parsed for it.
 	Outside *Outside
@@ -55,9 +55,9 @@ type Outside struct {
 
 // world is a network of nodes, AMFs and a CBCF, whose links are up at time 0.
 type world interface {
-	// runUntil lets time pass, and does what the agenda holds for it.
+	// runUntil lets time pass, and calls the queued actions as they fall due.
 	runUntil(ctx context.Context, t time.Duration) error
-	// settle lets the messages arrive that nothing delays.
+	// settle waits for the messages under way, except those that the scenario delays.
 	settle(ctx context.Context) error
 	submit(scenario.Request) error
 	apply(scenario.NodeFault) error
@@ -72,9 +72,9 @@ type run struct {
 	opts   Options
 	world  world
 	now    time.Duration
-	agenda agenda
+	agenda actionQueue
 	links  links
-	book   book
+	book   tallies
 	phones phones
 	audit  *audit.Audit
 	story  *timeline.Timeline // nil without Options.Timeline
@@ -87,8 +87,8 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (result *Resul
 	if opts.Fleet.Events != 0 && opts.Fleet.OnEvent == nil {
 		return nil, errors.New("events are selected, but OnEvent is nil")
 	}
-	r := &run{Scenario: s, opts: opts, links: newLinks(s), book: newBook(s), phones: newPhones(s)}
-	r.result = &Result{Scenario: s, RealTime: opts.RealTime, PassesEnd: ran.Never, HistoryEnd: ran.Never, book: &r.book}
+	r := &run{Scenario: s, opts: opts, links: newLinks(s), book: newTallies(s), phones: newPhones(s)}
+	r.result = &Result{Scenario: s, RealTime: opts.RealTime, BroadcastsEnd: ran.Never, HistoryEnd: ran.Never, book: &r.book}
 	if r.audit, err = audit.New(&s.Network); err != nil {
 		return nil, err
 	}
@@ -157,7 +157,8 @@ func (r *run) playSteps(ctx context.Context) error {
 func waits(step, before scenario.Step) bool {
 	a, isRequest := step.Action.(scenario.Request)
 	b, follows := before.Action.(scenario.Request)
-	// A request keeps to its time, unless it could overtake something of the same instant.
+	// Waiting would make a request late. So a request waits only if the step before it
+	// has the same time and is not a request through the same AMFs, which would stay ahead.
 	return !isRequest || step.At == before.At && (!follows || !slices.Equal(a.Via.AMFs, b.Via.AMFs))
 }
 

@@ -11,9 +11,9 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// The bounds of a Result's history. Broadcasts have their own, so that they crowd
-// out nothing. Checks and the audit work from tallies, and miss nothing.
-const maxPasses, maxOthers = 50_000, 100_000
+// The bounds of a Result's history. Broadcasts have a bound of their own, so that they
+// cannot crowd out other entries. Checks and the audit use tallies, which are complete.
+const maxBroadcasts, maxOthers = 50_000, 100_000
 
 // Result is what came of a scenario.
 type Result struct {
@@ -22,7 +22,7 @@ type Result struct {
 	// Epoch is time 0.
 	Epoch  time.Time
 	Checks []Check
-	// Lag is the most that a step was behind its time, which only real time allows.
+	// Lag is the longest that any step ran late. It is 0 in virtual time.
 	Lag time.Duration
 	// Audit has a row for each warning in each cell that took it, at the run's end.
 	Audit []audit.Row
@@ -31,18 +31,18 @@ type Result struct {
 
 	// History is what happened from time 0 on, in order. It leaves out NG Setup and
 	// the events sib, paging and n2. Events is its events alone.
-	History []Happening
+	History []Entry
 	Events  []*ran.Event
-	// PassesEnd is when the history ran out of room for broadcasts, and HistoryEnd
+	// BroadcastsEnd is when the history ran out of room for broadcasts, and HistoryEnd
 	// for the rest, or ran.Never.
-	PassesEnd, HistoryEnd time.Duration
+	BroadcastsEnd, HistoryEnd time.Duration
 
-	book   *book
-	passes int
+	book       *tallies
+	broadcasts int
 }
 
-// Happening has one of its pointers set.
-type Happening struct {
+// Entry is one item of a run's history. Exactly one of its pointers is set.
+type Entry struct {
 	At      time.Duration
 	Event   *ran.Event
 	Message *Message
@@ -62,7 +62,7 @@ type Check struct {
 // Failed reports whether any fact was not as wanted.
 func (c *Check) Failed() bool { return len(c.Mismatches) > 0 }
 
-// Mismatch is a fact that turned out otherwise.
+// Mismatch is a fact whose value was not the wanted one.
 type Mismatch struct {
 	scenario.Fact
 	Got string
@@ -83,10 +83,10 @@ func (r *Result) Starts(cell scenario.Cell, key dedupe.Key) int {
 	return r.book.tally(cell, key).starts
 }
 
-// RaceKind is what a late copy undid.
+// RaceKind tells how a warning had ended before a late copy started it again.
 type RaceKind string
 
-// The faults that a node without a memory of ended warnings is open to.
+// These races happen at a node that does not remember the warnings that have ended.
 const (
 	Repeated   RaceKind = "repeated"    // it had finished
 	Unreplaced RaceKind = "un-replaced" // it had been replaced
@@ -120,8 +120,8 @@ type Party struct {
 
 func (p Party) String() string { return [...]string{"CBCF", "AMF ", ""}[p.Role] + p.Name }
 
-// Message is a message between a node and an AMF, or a transfer or notification on Namf. Its
-// Happening is its arrival or loss.
+// Message is a message between a node and an AMF, or a transfer or notification on Namf. The
+// time of its Entry is when it arrived or was lost.
 type Message struct {
 	Sent     time.Duration
 	From, To Party
@@ -135,7 +135,7 @@ type NoteKind uint8
 
 // The kinds of Note.
 const (
-	// Narration is a step's own words, and has no Who.
+	// Narration is the text of a step's "say", and has no Who.
 	Narration NoteKind = iota
 	// Caption puts a Message into words.
 	Caption
@@ -144,7 +144,7 @@ const (
 	Remark
 )
 
-// Note is a line of the story that no node or phone told.
+// Note is a line of the timeline that comes from neither a node nor a phone.
 type Note struct {
 	Kind NoteKind
 	Who  Party
@@ -154,15 +154,15 @@ type Note struct {
 	Key  *dedupe.Key
 }
 
-func (r *Result) keep(h Happening) {
-	isPass := h.Event != nil && h.Event.Kind&(ran.EventBroadcast|ran.EventMissed) != 0
+func (r *Result) keep(h Entry) {
+	isBroadcast := h.Event != nil && h.Event.Kind&(ran.EventBroadcast|ran.EventMissed) != 0
 	switch {
-	case isPass && r.passes >= maxPasses:
-		r.PassesEnd = min(r.PassesEnd, h.At)
+	case isBroadcast && r.broadcasts >= maxBroadcasts:
+		r.BroadcastsEnd = min(r.BroadcastsEnd, h.At)
 		return
-	case isPass:
-		r.passes++
-	case len(r.History)-r.passes >= maxOthers:
+	case isBroadcast:
+		r.broadcasts++
+	case len(r.History)-r.broadcasts >= maxOthers:
 		r.HistoryEnd = min(r.HistoryEnd, h.At)
 		return
 	}
@@ -173,16 +173,16 @@ func (r *Result) keep(h Happening) {
 	r.History = append(r.History, h)
 }
 
-// tell adds a happening to a timeline, where messages have no line.
-func (r *Result) tell(story *timeline.Timeline, h Happening) {
+// addTo adds an entry to a timeline. Messages get no line there.
+func (r *Result) addTo(out *timeline.Timeline, h Entry) {
 	switch at := r.Epoch.Add(h.At); {
 	case h.Event != nil:
-		story.Event(*h.Event)
+		out.Event(*h.Event)
 	case h.Phone != nil && h.Phone.Verdict != ue.Duplicate:
-		story.Note(at, "phone "+h.Phone.Phone, h.Phone.String())
+		out.Note(at, "phone "+h.Phone.Phone, h.Phone.String())
 	case h.Note != nil && h.Note.Kind == Narration:
-		story.Note(at, "", h.Note.Text)
+		out.Note(at, "", h.Note.Text)
 	case h.Note != nil:
-		story.Note(at, h.Note.Who.String(), h.Note.Text)
+		out.Note(at, h.Note.Who.String(), h.Note.Text)
 	}
 }

@@ -26,7 +26,7 @@ type airChart struct {
 	// Unknown is the part of the run for which the history had no room.
 	Unknown *span
 	KeptTo  time.Duration
-	// OutagesCut is set if more than broadcasts is missing there.
+	// OutagesCut is set if outages may be missing from that part too.
 	OutagesCut bool
 	length     time.Duration
 }
@@ -42,7 +42,7 @@ type span struct{ From, To percent }
 func (s span) Width() percent { return max(s.To-s.From, 0.01) }
 
 type block struct {
-	Cells   place
+	Cells   cellSet
 	Outages []span
 	Reasons excerpt[string]
 	Strips  excerpt[strip]
@@ -57,7 +57,7 @@ type strip struct {
 	holding      bool
 }
 
-// cellLog is a cell's block in the making.
+// cellLog is what has been gathered for one cell's block.
 type cellLog struct {
 	strips  []*strip
 	byKey   map[dedupe.Key]*strip
@@ -75,7 +75,7 @@ func (c *cellLog) strip(key dedupe.Key) *strip {
 }
 
 func (h *history) airChart() airChart {
-	a := airChart{length: max(h.Scenario.End, time.Second), KeptTo: min(h.PassesEnd, h.HistoryEnd), OutagesCut: h.HistoryEnd != ran.Never}
+	a := airChart{length: max(h.Scenario.End, time.Second), KeptTo: min(h.BroadcastsEnd, h.HistoryEnd), OutagesCut: h.HistoryEnd != ran.Never}
 	if a.KeptTo != ran.Never {
 		a.Unknown = &span{a.x(a.KeptTo), 100}
 	}
@@ -90,9 +90,9 @@ func (h *history) airChart() airChart {
 	}
 	for i := range h.Events {
 		e := h.Events[i]
-		// The instant at which a list filled up has some cells only, so it is left out.
+		// At the instant when the history filled up it has only some cells' events, so that instant is left out.
 		at, log := h.at(e), logs[scenario.Cell{Node: e.Node, ID: e.Cell}]
-		if e.HasCell && log != nil && at < h.HistoryEnd && (e.Kind&passes == 0 || at < h.PassesEnd) {
+		if e.HasCell && log != nil && at < h.HistoryEnd && (e.Kind&broadcastKinds == 0 || at < h.BroadcastsEnd) {
 			log.add(e, at, span{a.x(at), a.x(h.HistoryEnd)})
 		}
 	}
@@ -103,7 +103,8 @@ func (h *history) airChart() airChart {
 	return a
 }
 
-// x is rounded to about a pixel, so that a real run's jitter seldom parts alike cells.
+// x is rounded to about a pixel, so that the jitter of real time seldom gives two
+// similar cells separate blocks.
 func (a *airChart) x(at time.Duration) percent {
 	return percent(math.Round(1000*float64(min(max(at, 0), a.length))/float64(a.length)) / 10)
 }
@@ -134,7 +135,7 @@ func (c *cellLog) add(e *ran.Event, at time.Duration, rest span) {
 		}
 		c.reasons = append(c.reasons, map[bool]string{true: "restarted", false: "resumed"}[e.Kind == ran.EventRestart]+" at "+clock(at))
 		c.outages[len(c.outages)-1].To, c.out = rest.From, false
-	case e.Kind&(ran.EventScheduled|ended|passes) != 0 && !e.Uncounted:
+	case e.Kind&(ran.EventScheduled|ended|broadcastKinds) != 0 && !e.Uncounted:
 		c.strip(e.Key).add(e.Kind, rest)
 	}
 }
@@ -167,19 +168,19 @@ func extend(spans []span, next span, gap percent) []span {
 
 func (a *airChart) addBlocks(order []scenario.Cell, logs map[scenario.Cell]*cellLog) {
 	var blocks []*block
-	byLook := map[string]*block{}
+	byDrawing := map[string]*block{}
 	for _, cell := range order {
 		log := logs[cell]
 		var strips []strip
 		for _, s := range log.strips {
 			strips = append(strips, *s)
 		}
-		look := fmt.Sprint(strips, log.outages, log.reasons)
-		if byLook[look] == nil {
-			byLook[look] = &block{Cells: place{}, Outages: log.outages, Reasons: firstOf(log.reasons, 6), Strips: firstOf(strips, maxStripsOfCell)}
-			blocks = append(blocks, byLook[look])
+		drawn := fmt.Sprint(strips, log.outages, log.reasons)
+		if byDrawing[drawn] == nil {
+			byDrawing[drawn] = &block{Cells: cellSet{}, Outages: log.outages, Reasons: firstOf(log.reasons, 6), Strips: firstOf(strips, maxStripsOfCell)}
+			blocks = append(blocks, byDrawing[drawn])
 		}
-		byLook[look].Cells.add(cell.Node, cell.ID)
+		byDrawing[drawn].Cells.add(cell.Node, cell.ID)
 	}
 	if !a.fit(blocks) {
 		a.fit(toFront(blocks, func(b *block) bool { return b.Outages != nil }))

@@ -6,8 +6,9 @@ import (
 	"regexp"
 	"strconv"
 
+	"github.com/pwsim/pwsim/internal/base/text"
+
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
 // CSV writes every row of the count audits. Identities are decimal, as in the event log.
@@ -18,10 +19,10 @@ func CSV(w io.Writer, results []*play.Result) error {
 	}
 	records := [][]string{{"scenario", "message_id", "serial", "node", "cell", "actual", "by_responses", "by_status", "by_indications", "status_cause"}}
 	for _, r := range results {
-		name := inert(r.Scenario.Name)
+		name := noFormula(r.Scenario.Name)
 		for _, row := range r.Audit {
 			records = append(records, []string{
-				name, strconv.Itoa(int(row.Key.MessageID)), strconv.Itoa(int(row.Key.Serial)), inert(row.Node), strconv.Itoa(int(row.Cell)),
+				name, strconv.Itoa(int(row.Key.MessageID)), strconv.Itoa(int(row.Key.Serial)), noFormula(row.Node), strconv.Itoa(int(row.Cell)),
 				strconv.Itoa(row.Actual), strconv.Itoa(row.ByResponses), strconv.Itoa(row.ByStatus), strconv.Itoa(row.ByIndications), row.Cause,
 			})
 		}
@@ -31,8 +32,8 @@ func CSV(w io.Writer, results []*play.Result) error {
 	return out.WriteAll(records)
 }
 
-// formula is where a spreadsheet could see one begin. In many countries it starts
-// a new cell at a semicolon, whatever the file's commas and quotes say.
+// formula matches where a spreadsheet could see a formula begin. In many countries a
+// spreadsheet starts a new cell at a semicolon, whatever the file's commas and quotes say.
 var formula = regexp.MustCompile(`(^|;)([\pZ\p{Cf}"]*[-+=@－＋＝＠])`)
 
-func inert(text string) string { return formula.ReplaceAllString(cbs.Printable(text), "$1'$2") }
+func noFormula(s string) string { return formula.ReplaceAllString(text.Printable(s), "$1'$2") }

@@ -11,19 +11,19 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-const passes = ran.EventBroadcast | ran.EventMissed
+const broadcastKinds = ran.EventBroadcast | ran.EventMissed
 
 // history is a result that is being drawn.
 type history struct {
 	*play.Result
-	// slack is how far apart two times may be and still count as one instant.
-	slack time.Duration
+	// tolerance is how far apart two times may be and still count as one instant.
+	tolerance time.Duration
 }
 
 func newHistory(r *play.Result) *history {
 	h := &history{Result: r}
 	if r.RealTime {
-		h.slack = 25 * time.Millisecond
+		h.tolerance = 25 * time.Millisecond
 	}
 	return h
 }
@@ -46,45 +46,46 @@ func clock(d time.Duration) string {
 	return text
 }
 
-// place is cells by node. A node may stand without cells.
-type place map[string][]cells.ID
+// cellSet is a set of cells, by node. A node without cells stands for itself.
+type cellSet map[string][]cells.ID
 
-func (p place) add(node string, ids ...cells.ID) { p[node] = append(p[node], ids...) }
+func (p cellSet) add(node string, ids ...cells.ID) { p[node] = append(p[node], ids...) }
 
-func (p place) addEvent(e *ran.Event) {
+func (p cellSet) addEvent(e *ran.Event) {
 	if p.add(e.Node); e.HasCell {
 		p.add(e.Node, e.Cell)
 	}
 }
 
-func (p place) has(node string) bool {
+func (p cellSet) has(node string) bool {
 	_, known := p[node]
 	return known
 }
 
-func (p place) cells() (n int) {
+func (p cellSet) cells() (n int) {
 	for _, ids := range p {
 		n += len(ids)
 	}
 	return n
 }
 
-func (p place) String() string { return text.Cells(p) }
+func (p cellSet) String() string { return text.Cells(p) }
 
-// alikeCells gathers the cells that have a T in common, in the order of first sight.
-type alikeCells[T comparable] struct {
-	order  []T
-	places map[T]place
+// cellGroups gathers the cells that have a T in common, and keeps the groups in the order
+// in which they first appeared.
+type cellGroups[T comparable] struct {
+	order []T
+	sets  map[T]cellSet
 }
 
-func (a *alikeCells[T]) of(common T) place {
-	if a.places == nil {
-		a.places = map[T]place{}
+func (a *cellGroups[T]) of(common T) cellSet {
+	if a.sets == nil {
+		a.sets = map[T]cellSet{}
 	}
-	if a.places[common] == nil {
-		a.order, a.places[common] = append(a.order, common), place{}
+	if a.sets[common] == nil {
+		a.order, a.sets[common] = append(a.order, common), cellSet{}
 	}
-	return a.places[common]
+	return a.sets[common]
 }
 
 // excerpt is the start of a list, and how many items it leaves out.

@@ -12,7 +12,6 @@ import (
 	"github.com/pwsim/pwsim/internal/output/junit"
 	"github.com/pwsim/pwsim/internal/peer/ue"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -42,33 +41,33 @@ func HTML(w io.Writer, results []*play.Result, others []junit.Suite) error {
 		Style    template.CSS
 		Tally    string
 		Sections []*section
-	}{chart.Style() + pageStyle, tally(sections), sections})
+	}{chart.Style() + pageStyle, countBadges(sections), sections})
 }
 
-// shown makes a text safe to read, and cuts it well beyond the longest warning.
+// shown removes control characters, and cuts a text that is far longer than any warning.
 // The template does the escaping.
 func shown(words string) string {
 	const most = 2000
 	if runes := []rune(words); len(runes) > most {
 		words = string(runes[:most]) + "… (" + text.Count(len(runes)-most, "more character") + ")"
 	}
-	return cbs.Printable(words)
+	return text.Printable(words)
 }
 
-type verdict struct{ Sign, Word, Class string }
+type badge struct{ Sign, Word, Class string }
 
 var (
-	verdicts = [...]verdict{
+	badges = [...]badge{
 		junit.Passed: {"✓", "passed", "good"}, junit.Failed: {"✗", "failed", "bad"},
 		junit.Skipped: {"–", "skipped", "muted"}, junit.Broke: {"!", "broke", "bad"},
 	}
-	unchecked = verdict{"–", "unchecked", "muted"}
+	unchecked = badge{"–", "unchecked", "muted"}
 )
 
 // section has either Run or Cases.
 type section struct {
 	Name, Summary string
-	Verdict       verdict
+	Verdict       badge
 	Run           *runView
 	Cases         []caseRow
 }
@@ -88,7 +87,7 @@ type runView struct {
 
 type caseRow struct {
 	Name, Why string
-	Verdict   verdict
+	Verdict   badge
 }
 
 func scenarioSection(r *play.Result) *section {
@@ -99,12 +98,12 @@ func scenarioSection(r *play.Result) *section {
 			phones = append(phones, *e)
 		}
 	}
-	s := &section{Name: r.Scenario.Name, Verdict: verdicts[junit.Passed], Summary: text.Count(len(r.Checks), "expectation") + " met", Run: &runView{
+	s := &section{Name: r.Scenario.Name, Verdict: badges[junit.Passed], Summary: text.Count(len(r.Checks), "expectation") + " met", Run: &runView{
 		Result: r, Checks: h.checks(), Races: h.races(), Sequence: h.sequence(), Air: h.airChart(),
 		Warnings: h.warnings(), WarningsCut: h.HistoryEnd != ran.Never, Phones: firstOf(phones, maxTableRows), Audit: h.audit(),
 	}}
 	if n := r.Failures(); n > 0 {
-		s.Verdict, s.Summary = verdicts[junit.Failed], fmt.Sprintf("%d of %s not met", n, text.Count(len(r.Checks), "expectation"))
+		s.Verdict, s.Summary = badges[junit.Failed], fmt.Sprintf("%d of %s not met", n, text.Count(len(r.Checks), "expectation"))
 	} else if len(r.Checks) == 0 {
 		s.Verdict, s.Summary = unchecked, expectsNothing
 	}
@@ -115,11 +114,11 @@ func suiteSection(suite junit.Suite) *section {
 	s := &section{Name: suite.Name, Summary: text.Count(len(suite.Cases), "check")}
 	seen := map[junit.Verdict]bool{}
 	for _, c := range suite.Cases {
-		seen[c.Verdict], s.Cases = true, append(s.Cases, caseRow{c.Name, strings.Join(c.Lines, " "), verdicts[c.Verdict]})
+		seen[c.Verdict], s.Cases = true, append(s.Cases, caseRow{c.Name, strings.Join(c.Lines, " "), badges[c.Verdict]})
 	}
 	for _, v := range []junit.Verdict{junit.Skipped, junit.Passed, junit.Failed, junit.Broke} {
 		if seen[v] {
-			s.Verdict = verdicts[v]
+			s.Verdict = badges[v]
 		}
 	}
 	if len(s.Cases) == 1 {
@@ -128,9 +127,9 @@ func suiteSection(suite junit.Suite) *section {
 	return s
 }
 
-func tally(sections []*section) string {
+func countBadges(sections []*section) string {
 	var parts []string
-	for _, v := range append(verdicts[:], unchecked) {
+	for _, v := range append(badges[:], unchecked) {
 		n := 0
 		for _, s := range sections {
 			if s.Verdict == v {

@@ -10,7 +10,7 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// maxLanes is for the AMFs, and again for the nodes.
+// The AMFs get at most maxLanes lanes, and so do the nodes.
 const maxLanes = 4
 
 // lanes is the columns of the sequence chart. The CBCF has the first.
@@ -32,28 +32,29 @@ func (h *history) lanes() lanes {
 	for _, node := range h.Scenario.Network.Nodes {
 		nodes = append(nodes, play.Party{Role: play.Node, Name: node.Name})
 	}
-	troubled := h.troubledNodes()
+	faulty := h.faultyNodes()
 	if len(nodes) > maxLanes {
-		nodes = toFront(nodes, func(p play.Party) bool { return troubled[p.Name] })
+		nodes = toFront(nodes, func(p play.Party) bool { return faulty[p.Name] })
 	}
-	l.addRole(nodes, min(len(troubled), maxLanes-1), "node")
+	l.addRole(nodes, min(len(faulty), maxLanes-1), "node")
 	return l
 }
 
-// troubledNodes is those most worth a lane of their own.
-func (h *history) troubledNodes() map[string]bool {
-	troubled := map[string]bool{}
+// faultyNodes returns the nodes that failed, restarted or lost a message. They are
+// the first to get a lane of their own.
+func (h *history) faultyNodes() map[string]bool {
+	faulty := map[string]bool{}
 	for i := range h.Events {
 		if e := h.Events[i]; e.Kind&(ran.EventFailure|ran.EventRestart) != 0 {
-			troubled[e.Node] = true
+			faulty[e.Node] = true
 		}
 	}
 	for _, what := range h.History {
 		if m := what.Message; m != nil && m.Lost && m.To.Role == play.Node {
-			troubled[m.To.Name] = true
+			faulty[m.To.Name] = true
 		}
 	}
-	return troubled
+	return faulty
 }
 
 // addRole gives each party a lane or, if they are too many, only the first few.
@@ -141,8 +142,8 @@ func (s *sequence) draw() {
 		case dropped:
 			head = "stop"
 		}
-		d.place(cmp.Or(map[string]string{fault: "warn", remark: "square"}[r.Kind], "dot"), from)
-		d.place(head, to)
+		d.addMarks(cmp.Or(map[string]string{fault: "warn", remark: "square"}[r.Kind], "dot"), from)
+		d.addMarks(head, to)
 		if ends := slices.Concat(from, to, d.Enters, d.Leaves); r.to != nil {
 			d.From, d.To = slices.Min(ends), slices.Max(ends)
 		}
@@ -156,7 +157,7 @@ func (l *lanes) centres(list []int) (xs []percent) {
 	return xs
 }
 
-func (d *drawing) place(shape string, xs []percent) {
+func (d *drawing) addMarks(shape string, xs []percent) {
 	for _, x := range xs {
 		d.Marks = append(d.Marks, mark{shape, x})
 	}

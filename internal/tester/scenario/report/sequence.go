@@ -36,20 +36,20 @@ const (
 
 // row is one thing that happened at one instant, to any number of nodes.
 type row struct {
-	topic
+	rowKey
 	At, sent time.Duration
 	count    int
-	nodes    place
-	effects  alikeCells[string]
+	nodes    cellSet
+	effects  cellGroups[string]
 	// from and to are lanes. A row that is no message has only from.
 	from, to []int
-	// departure is where a late message set out.
+	// departure is the row that shows a delayed message being sent.
 	departure *row
 	Drawing   drawing
 }
 
-// topic is what all that shares a row has in common.
-type topic struct {
+// rowKey is what the entries of one row have in common.
+type rowKey struct {
 	Kind, Text string
 	// The names of nodes are left out of these.
 	source, target play.Party
@@ -61,16 +61,16 @@ func (h *history) sequence() sequence {
 	s := sequence{lanes: h.lanes()}
 	s.Caveats = s.folded
 	end := h.HistoryEnd
-	open := map[topic]*row{}
-	for _, what := range h.story() {
+	open := map[rowKey]*row{}
+	for _, what := range h.sequenceEntries() {
 		if what.At > end {
 			break
 		}
-		s.add(open, what, h.slack)
+		s.add(open, what, h.tolerance)
 	}
 	for _, r := range s.Rows {
 		if r.late {
-			r.departure = &row{topic: r.topic, At: r.sent, count: r.count, nodes: r.nodes, from: r.from, to: r.to}
+			r.departure = &row{rowKey: r.rowKey, At: r.sent, count: r.count, nodes: r.nodes, from: r.from, to: r.to}
 			r.departure.Kind = departed
 			s.Rows = append(s.Rows, r.departure)
 		}
@@ -87,17 +87,17 @@ func (h *history) sequence() sequence {
 	return s
 }
 
-func (s *sequence) add(open map[topic]*row, what *happening, slack time.Duration) {
-	about, node, sent := topicOf(what, slack)
+func (s *sequence) add(open map[rowKey]*row, what *sequenceEntry, tolerance time.Duration) {
+	about, node, sent := rowKeyOf(what, tolerance)
 	r := open[about]
-	if r == nil || what.At-r.At > slack || (sent-r.sent).Abs() > slack || what.Message != nil && r.nodes.has(node) {
-		r = &row{topic: about, At: what.At, sent: sent, nodes: place{}}
+	if r == nil || what.At-r.At > tolerance || (sent-r.sent).Abs() > tolerance || what.Message != nil && r.nodes.has(node) {
+		r = &row{rowKey: about, At: what.At, sent: sent, nodes: cellSet{}}
 		open[about], s.Rows = r, append(s.Rows, r)
 	}
 	r.count++
 	switch m := what.Message; {
 	case about.Kind == narration:
-		clear(open) // what follows belongs below it
+		clear(open) // later entries must not join a row above the narration
 	case m != nil:
 		r.from, r.to = s.with(r.from, m.From), s.with(r.to, m.To)
 		if node != "" {
@@ -110,30 +110,30 @@ func (s *sequence) add(open map[topic]*row, what *happening, slack time.Duration
 		r.from = s.with(r.from, about.source)
 	}
 	for _, e := range what.effects {
-		r.effects.of(tellEvent(e)).addEvent(e)
+		r.effects.of(describeEvent(e)).addEvent(e)
 	}
 }
 
-func topicOf(what *happening, slack time.Duration) (about topic, node string, sent time.Duration) {
+func rowKeyOf(what *sequenceEntry, tolerance time.Duration) (about rowKey, node string, sent time.Duration) {
 	if n := what.Note; n != nil {
-		about = topic{Kind: remark, Text: n.Who.String() + " " + n.Text, source: n.Who}
+		about = rowKey{Kind: remark, Text: n.Who.String() + " " + n.Text, source: n.Who}
 		switch n.Kind {
 		case play.Narration:
-			about = topic{Kind: narration, Text: n.Text}
+			about = rowKey{Kind: narration, Text: n.Text}
 		case play.Disturbance:
 			about.Kind = fault
 		}
 		return about, "", what.At
 	}
 	if e := what.Event; e != nil {
-		about = topic{Kind: fault, Text: tellEvent(e)}
+		about = rowKey{Kind: fault, Text: describeEvent(e)}
 		if e.Kind&(ran.EventRestart|ran.EventResumed) != 0 || e.Kind == ran.EventLink && e.Link == ran.LinkUp {
 			about.Kind = remark
 		}
 		return about, e.Node, what.At
 	}
 	m := what.Message
-	about = topic{Kind: arrived, Text: m.Name, source: m.From, target: m.To, late: what.At-m.Sent > slack}
+	about = rowKey{Kind: arrived, Text: m.Name, source: m.From, target: m.To, late: what.At-m.Sent > tolerance}
 	if m.Key != nil {
 		about.Text += " " + m.Key.String()
 	}
@@ -190,7 +190,7 @@ func (r *row) Fate() string {
 // Effects is what the nodes did about a request.
 func (r *row) Effects() string {
 	var parts []string
-	var last place
+	var last cellSet
 	effects := firstOf(r.effects.order, 6)
 	for _, effect := range effects.Shown {
 		where := r.effects.of(effect)

@@ -41,7 +41,7 @@ func factsOf(c *play.Check) (rows []factRow) {
 	for _, m := range c.Mismatches {
 		got[m.Fact] = m.Got
 	}
-	var facts alikeCells[factRow]
+	var facts cellGroups[factRow]
 	for _, f := range c.Facts {
 		row := factRow{f.Field, f.Want, f.Want}
 		if other, differs := got[f]; differs {
@@ -61,7 +61,7 @@ func factsOf(c *play.Check) (rows []factRow) {
 }
 
 func (h *history) races() excerpt[string] {
-	var races alikeCells[play.Race]
+	var races cellGroups[play.Race]
 	for _, race := range h.Races {
 		cell := race.Cell
 		race.Cell = scenario.Cell{}
@@ -76,12 +76,12 @@ func (h *history) races() excerpt[string] {
 
 type auditRow struct {
 	audit.Row
-	Cells place
+	Cells cellSet
 }
 
 // audit joins the cells with the same figures. If not all fit, wrong estimates come first.
 func (h *history) audit() excerpt[auditRow] {
-	var figures alikeCells[audit.Row]
+	var figures cellGroups[audit.Row]
 	for _, row := range h.Audit {
 		node, cell := row.Node, row.Cell
 		row.Node, row.Cell = "", 0

@@ -21,7 +21,7 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// What a terminal gets of long lists. The CSV file has every row.
+// The terminal shows this much of a long list. The CSV file has every row.
 const shownMismatches, shownRows = 10, 60
 
 const expectsNothing = "expects nothing, so it cannot fail"
@@ -38,14 +38,14 @@ func Verdict(r *play.Result) string {
 	return fmt.Sprintf("ok    %s: %s", r.Scenario.Name, total)
 }
 
-// Failure tells a failed check: wanted against got, then the events behind it.
+// Failure describes a failed check: what was wanted and found, then the events that led to it.
 func Failure(r *play.Result, c *play.Check) (lines []string) {
 	for i, m := range c.Mismatches {
 		if i == shownMismatches {
 			lines = append(lines, fmt.Sprintf("and %d more", len(c.Mismatches)-i))
 			break
 		}
-		lines = append(lines, cbs.Printable(fmt.Sprintf("%s:%d: at %s, %s: %s: wanted %s, got %s",
+		lines = append(lines, text.Printable(fmt.Sprintf("%s:%d: at %s, %s: %s: wanted %s, got %s",
 			r.Scenario.File, m.Line, c.At, c.Expectation, m.Subject(), m.Want, m.Got)))
 	}
 	for _, line := range c.Explanation {
@@ -104,7 +104,7 @@ func Audit(w io.Writer, rows []audit.Row) {
 		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\n", row.Key, text.Cells(map[string][]cells.ID{row.Node: ids}),
 			row.Actual, estimate(row.ByResponses, row.Actual), status, estimate(row.ByIndications, row.Actual))
 	}
-	_ = table.Flush() // as unchecked as the rest of the terminal's output
+	_ = table.Flush() // errors in writing to the terminal are ignored throughout
 	if len(rows) > 0 {
 		fmt.Fprintf(w, "and %s; --csv has all\n", text.Count(len(rows), "more row"))
 	}
@@ -125,13 +125,13 @@ func estimate(n, actual int) string {
 // Counts writes a table of broadcasts, with a row for each cell and a column
 // for each warning, in the order of their first start.
 func Counts(w io.Writer, r *play.Result) {
-	type place struct {
+	type cellKey struct {
 		cell scenario.Cell
 		key  dedupe.Key
 	}
-	counts := map[place]string{}
+	counts := map[cellKey]string{}
 	for _, row := range r.Audit {
-		counts[place{scenario.Cell{Node: row.Node, ID: row.Cell}, row.Key}] = fmt.Sprint(row.Actual)
+		counts[cellKey{scenario.Cell{Node: row.Node, ID: row.Cell}, row.Key}] = fmt.Sprint(row.Actual)
 	}
 	var keys []dedupe.Key
 	head, kinds := "CELL", ""
@@ -147,10 +147,10 @@ func Counts(w io.Writer, r *play.Result) {
 			cell := scenario.Cell{Node: node.Name, ID: c.ID}
 			fmt.Fprint(table, cell)
 			for _, key := range keys {
-				fmt.Fprint(table, "\t", cmp.Or(counts[place{cell, key}], "-"))
+				fmt.Fprint(table, "\t", cmp.Or(counts[cellKey{cell, key}], "-"))
 			}
 			fmt.Fprintln(table)
 		}
 	}
-	_ = table.Flush() // as unchecked as the rest of the terminal's output
+	_ = table.Flush() // errors in writing to the terminal are ignored throughout
 }

@@ -13,20 +13,21 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// book is the tallies that expectations are checked against.
-type book struct {
+// tallies is what a run has counted. Expectations are checked against it.
+type tallies struct {
 	names   map[cells.NodeID]string
 	ids     map[string]cells.NodeID
-	cells   map[subject]*tally
-	inboxes map[uplink]*mail
+	cells   map[cellKey]*tally
+	uplinks map[uplink]*arrivals
 	reports map[nodeKey]*reports
 	// lastSent is the CBCF's latest request. delivering is the one that a node
 	// is handling, which only a virtual run can know.
 	lastSent, delivering cbcf.RequestID
-	disturbed            bool
+	// disturbed is set once any cell has failed or restarted.
+	disturbed bool
 }
 
-type subject struct {
+type cellKey struct {
 	cell scenario.Cell
 	key  dedupe.Key
 }
@@ -36,20 +37,21 @@ type tally struct {
 	broadcasts, starts int
 	first, last        time.Duration
 	duplicates         map[string]int // by AMF
-	// seen is the requests that the cell has taken or dropped, and ended the
-	// race that another start by one of them would be.
+	// seen is the CBCF's requests of which a copy has reached the cell. If a further
+	// copy starts the warning again, that is a race of the kind in ended.
 	seen  []cbcf.RequestID
 	ended RaceKind
 }
 
-// uplink is the messages of one type, and key if they have one, from a node to an AMF.
+// uplink identifies the messages of one type from a node to an AMF. The key is zero
+// for a type that has none.
 type uplink struct {
 	amf, node string
 	message   warning.Type
 	key       dedupe.Key
 }
 
-type mail struct {
+type arrivals struct {
 	count  int
 	latest ap.Message
 }
@@ -64,10 +66,10 @@ type reports struct {
 	latest []ran.Answer
 }
 
-func newBook(s *scenario.Scenario) book {
-	b := book{
+func newTallies(s *scenario.Scenario) tallies {
+	b := tallies{
 		names: map[cells.NodeID]string{}, ids: map[string]cells.NodeID{},
-		cells: map[subject]*tally{}, inboxes: map[uplink]*mail{}, reports: map[nodeKey]*reports{},
+		cells: map[cellKey]*tally{}, uplinks: map[uplink]*arrivals{}, reports: map[nodeKey]*reports{},
 	}
 	for _, node := range s.Network.Nodes {
 		b.names[node.ID], b.ids[node.Name] = node.Name, node.ID
@@ -75,8 +77,8 @@ func newBook(s *scenario.Scenario) book {
 	return b
 }
 
-// entry returns the value of a key, made if need be.
-func entry[K comparable, V tally | mail | reports](m map[K]*V, key K) *V {
+// getOrAdd returns the value of a key, and adds an empty one if there is none.
+func getOrAdd[K comparable, V tally | arrivals | reports](m map[K]*V, key K) *V {
 	v := m[key]
 	if v == nil {
 		v = new(V)
@@ -85,32 +87,32 @@ func entry[K comparable, V tally | mail | reports](m map[K]*V, key K) *V {
 	return v
 }
 
-// tally returns a copy, which is empty if the cell never met the key.
-func (b *book) tally(cell scenario.Cell, key dedupe.Key) tally {
-	if t := b.cells[subject{cell, key}]; t != nil {
+// tally returns a copy, which is empty if the warning never reached the cell.
+func (b *tallies) tally(cell scenario.Cell, key dedupe.Key) tally {
+	if t := b.cells[cellKey{cell, key}]; t != nil {
 		return *t
 	}
 	return tally{}
 }
 
-func (b *book) atAMF(kind uplink, message ap.Message) {
-	m := entry(b.inboxes, kind)
+func (b *tallies) atAMF(kind uplink, message ap.Message) {
+	m := getOrAdd(b.uplinks, kind)
 	m.count, m.latest = m.count+1, message
 }
 
 var racesAfter = map[ran.Kinds]RaceKind{ran.EventFinished: Repeated, ran.EventReplaced: Unreplaced, ran.EventCancelled: Revived}
 
-func (b *book) fromNode(e *ran.Event, at time.Duration) (race Race, found bool) {
+func (b *tallies) fromNode(e *ran.Event, at time.Duration) (race Race, found bool) {
 	b.disturbed = b.disturbed || e.Kind&(ran.EventFailure|ran.EventRestart) != 0
 	if e.Kind == ran.EventReport {
-		r := entry(b.reports, nodeKey{e.Node, e.Key})
+		r := getOrAdd(b.reports, nodeKey{e.Node, e.Key})
 		r.count, r.latest = r.count+1, e.Answers
 	}
 	if !e.HasCell || !e.HasKey {
 		return race, false
 	}
 	cell := scenario.Cell{Node: e.Node, ID: e.Cell}
-	t := entry(b.cells, subject{cell, e.Key})
+	t := getOrAdd(b.cells, cellKey{cell, e.Key})
 	switch e.Kind {
 	case ran.EventBroadcast:
 		if !e.Uncounted {
@@ -134,7 +136,7 @@ func (b *book) fromNode(e *ran.Event, at time.Duration) (race Race, found bool) 
 	return race, false
 }
 
-// see notes a request, and reports whether the cell had met it before.
+// see notes a request, and reports whether a copy of it had reached the cell before.
 func (t *tally) see(request cbcf.RequestID) bool {
 	if request == 0 {
 		return false

@@ -6,15 +6,15 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// place is the nodes and cells that a line is about.
-type place struct {
+// cellSet is the nodes and cells that a line is about.
+type cellSet struct {
 	nodes map[string][]cells.ID
 	cells int
-	// sealed stands for a place of many nodes once no more can join it.
-	sealed string
+	// summary replaces the names of many nodes once the line is complete.
+	summary string
 }
 
-func (p *place) add(e *ran.Event) {
+func (p *cellSet) add(e *ran.Event) {
 	if p.nodes == nil {
 		p.nodes = map[string][]cells.ID{}
 	}
@@ -29,23 +29,25 @@ func (p *place) add(e *ran.Event) {
 	p.nodes[e.Node] = append(p.nodes[e.Node], ids...)
 }
 
-// has reports whether a line that names its cells has passed this one already: a
-// node tells of its cells in ascending order.
-func (p *place) has(e *ran.Event) bool {
+// has reports whether the event repeats one in the set, and so needs a new line. A node
+// reports its cells in ascending order, so comparing with the last id is enough.
+func (p *cellSet) has(e *ran.Event) bool {
 	ids, known := p.nodes[e.Node]
 	return known && len(p.nodes) <= text.MaxNodes && (len(ids) == 0 || e.Cell <= ids[len(ids)-1])
 }
 
-func (p *place) seal() {
+func (p *cellSet) summarize() {
 	if len(p.nodes) > text.MaxNodes {
-		p.sealed, p.nodes = p.String(), nil
+		p.summary, p.nodes = p.String(), nil
 	}
 }
 
-func (p *place) String() string {
+// String counts from its own total, as the set keeps no ids for a large fleet, and uses
+// a shorter form than text.Cells so as to fit the column.
+func (p *cellSet) String() string {
 	switch {
-	case p.sealed != "":
-		return p.sealed
+	case p.summary != "":
+		return p.summary
 	case len(p.nodes) <= text.MaxNodes:
 		return text.Cells(p.nodes)
 	case p.cells > 0:

@@ -9,9 +9,9 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// happening is a note, a node's event or a message that gets a row.
-type happening struct {
-	play.Happening
+// sequenceEntry is a note, a node's event or a message that gets a row.
+type sequenceEntry struct {
+	play.Entry
 	// effects is what a node did about a request.
 	effects []*ran.Event
 }
@@ -23,13 +23,13 @@ type delivery struct {
 
 var requestNames = map[ran.Kinds]string{ran.EventWarning: warning.TypeRequest.String(), ran.EventCancel: warning.TypeCancel.String()}
 
-// story picks what the sequence shows, and gives each request its effects.
-func (h *history) story() (list []*happening) {
+// sequenceEntries picks what the sequence shows, and gives each request its effects.
+func (h *history) sequenceEntries() (list []*sequenceEntry) {
 	const effects = ran.EventScheduled | ran.EventDuplicate | ran.EventSkipped | ran.EventReplaced | ran.EventCancelled
-	const alone = ran.EventFailure | ran.EventRestart | ran.EventResumed | ran.EventMoved | ran.EventError | ran.EventNotice
-	waiting, handling, down := deliveries{}, map[string]*happening{}, map[delivery]bool{}
+	const ownRow = ran.EventFailure | ran.EventRestart | ran.EventResumed | ran.EventMoved | ran.EventError | ran.EventNotice
+	waiting, handling, down := deliveries{}, map[string]*sequenceEntry{}, map[delivery]bool{}
 	for _, what := range h.History {
-		shown := &happening{Happening: what}
+		shown := &sequenceEntry{Entry: what}
 		switch m, e := what.Message, what.Event; {
 		case m != nil:
 			if m.To.Role == play.Node && m.Key != nil && !m.Lost {
@@ -38,10 +38,10 @@ func (h *history) story() (list []*happening) {
 			}
 		case e == nil:
 			if what.Note == nil || what.Note.Kind == play.Caption {
-				continue // phones have a table, and a caption's message is drawn
+				continue // phones have their own table, and a caption would repeat its message's row
 			}
 		case requestNames[e.Kind] != "":
-			handling[e.Node] = waiting.take(delivery{e.Node, e.AMF, requestNames[e.Kind], e.Key}, what.At-40*h.slack)
+			handling[e.Node] = waiting.take(delivery{e.Node, e.AMF, requestNames[e.Kind], e.Key}, what.At-40*h.tolerance)
 			continue
 		case e.Kind&effects != 0 && handling[e.Node] != nil:
 			handling[e.Node].effects = append(handling[e.Node].effects, e)
@@ -49,10 +49,10 @@ func (h *history) story() (list []*happening) {
 		case e.Kind == ran.EventLink:
 			link, was := delivery{node: e.Node, amf: e.AMF}, e.Link == ran.LinkUp
 			if e.Link != ran.LinkUp && e.Link != ran.LinkDown || down[link] != was {
-				continue // a retry
+				continue // only a change between up and down is shown
 			}
 			down[link] = !was
-		case e.Kind&alone == 0:
+		case e.Kind&ownRow == 0:
 			continue
 		}
 		list = append(list, shown)
@@ -60,13 +60,13 @@ func (h *history) story() (list []*happening) {
 	return list
 }
 
-// deliveries is the requests that have arrived and whose events are still to
-// come, as in real time they may lag.
-type deliveries map[delivery][]*happening
+// deliveries holds the requests that have reached a node, until the node's event for
+// each is found. In real time that event may come a little later.
+type deliveries map[delivery][]*sequenceEntry
 
-// take passes over those before a time: a request that the node refused to read
-// has no event.
-func (waiting deliveries) take(d delivery, oldest time.Duration) *happening {
+// take removes and returns the first request that arrived at oldest or later. It drops
+// the earlier ones, because a request that the node could not decode has no event.
+func (waiting deliveries) take(d delivery, oldest time.Duration) *sequenceEntry {
 	for i, request := range waiting[d] {
 		if request.At >= oldest {
 			waiting[d] = waiting[d][i+1:]
@@ -77,8 +77,8 @@ func (waiting deliveries) take(d delivery, oldest time.Duration) *happening {
 	return nil
 }
 
-// tellEvent words an event so that it holds for any number of cells.
-func tellEvent(e *ran.Event) string {
+// describeEvent describes an event in words that suit any number of cells.
+func describeEvent(e *ran.Event) string {
 	text := e.Kind.String()
 	switch e.Kind {
 	case ran.EventScheduled:
