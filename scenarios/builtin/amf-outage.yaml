@@ -1,6 +1,6 @@
-# Losing N2 stops no broadcast, and getting it back calls for no Restart Indication.
-# Meanwhile the CBCF fails over to the next AMF.
-description: Broadcasts and counts outlive an AMF
+# A node that loses N2 keeps broadcasting, and sends no Restart Indication when the
+# link returns. Meanwhile the CBCF fails over to the next AMF.
+description: Cells keep broadcasting and counting while an AMF is down
 network:
   amfs: [a, b]
   nodes: [{name: harbour, id: 1, cells: 2}]

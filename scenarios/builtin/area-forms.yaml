@@ -1,5 +1,5 @@
-# An area lists cells, tracking areas or emergency areas, and the response mirrors
-# the form. A cell in two of the areas is listed twice and broadcasts once.
+# An area lists cells, tracking areas or emergency areas, and the response uses the
+# same form. A cell in two of the areas is listed twice and broadcasts once.
 description: The three ways to name a warning area
 network:
   amfs: [a]

@@ -1,5 +1,5 @@
-# A cancel lists exactly the cells where it stopped something, with their counts.
-# Through a second AMF it finds nothing left, and gets no list.
+# The response to a cancel lists the cells where the warning was stopped, with their
+# counts. The copy through a second AMF stops nothing, so its response has no list.
 description: Only the first of two cancels returns the counts
 network:
   amfs: [a, b]

@@ -1,6 +1,6 @@
 # An ETWS warning has a primary notification (SIB6), which only sounds the alarm, and
-# a secondary one (SIB7) with the text. A count is of the secondary. Ordinary phones
-# discard a primary of type test.
+# a secondary one (SIB7) with the text. Only the secondary one is counted. Ordinary
+# phones discard a primary notification of type test.
 description: ETWS primary and secondary notifications
 network:
   amfs: [a]

@@ -1,4 +1,5 @@
-# A cell holds max_warnings at once. It is left out of the response to one more.
+# A cell holds at most max_warnings at once. When one more arrives, the response
+# does not list that cell.
 description: A cell that has no room for another warning
 network:
   amfs: [a]

@@ -1,6 +1,7 @@
-# Coordinates play no part in picking cells: the phone applies them. It stays quiet
-# only when it knows that it is outside, and a trigger makes it look again.
-description: Phones apply circles and polygons
+# Coordinates play no part in picking cells: the phone applies them. A phone hides the
+# warning only if it knows that it is outside the area. A geo-fencing trigger makes it
+# check its position again.
+description: Phones check their position against circles and polygons
 network:
   amfs: [a]
   nodes: [{name: harbour, id: 1, cells: 2}]

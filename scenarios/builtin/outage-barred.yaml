@@ -1,6 +1,6 @@
-# A barred or sleeping cell misses the broadcasts that fall due. Cell 1 keeps that to
-# itself, and its counter stays true. Cell 2 says so with Failure and Restart.
-description: Barred and sleeping cells, silent and announced
+# A barred or sleeping cell misses the broadcasts that fall due. Cell 1 does not tell
+# the AMFs, but its own count stays right. Cell 2 sends Failure and Restart Indications.
+description: Barred and sleeping cells, with and without indications
 network:
   amfs: [a]
   nodes: [{name: harbour, id: 1, cells: 2}]

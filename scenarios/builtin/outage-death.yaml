@@ -1,6 +1,6 @@
-# A node dies for good and sends nothing. The status method at least notices that it
-# gets no answer.
-description: A node that dies for good
+# A node dies and sends nothing. Of the ways to estimate its count, only a status
+# query notices, because it gets no answer.
+description: A node dies and never comes back
 network:
   amfs: [a]
   nodes: [{name: harbour, id: 1, cells: 2}]

@@ -1,7 +1,7 @@
-# One cell fails, says so, and restarts. The CBCF reloads it with what remains, and
-# ignores the copy of the Restart that the second AMF brings. Only Failure plus
-# Restart gets the count right.
-description: A partial failure, announced, and the reload
+# One cell fails and restarts, and the node reports both. The CBCF reloads the remaining
+# broadcasts, and ignores the copy of the Restart Indication from the second AMF. Only
+# the estimate that uses both indications gets the count right.
+description: A cell fails and restarts, and the CBCF reloads its warning
 network:
   amfs: [a, b]
   nodes: [{name: harbour, id: 1, cells: 2}]

@@ -1,6 +1,6 @@
 # A cell is moved to another emergency area while it broadcasts. A cancel for the old
-# area then misses it, and it carries on: here the estimates are too low.
-description: A cell moved to another emergency area escapes the cancel
+# area then misses it. The cell keeps broadcasting, so the CBCF's estimates are too low.
+description: A cancel misses a cell that moved to another emergency area
 network:
   amfs: [a]
   nodes:

@@ -1,7 +1,7 @@
-# An operator switches warnings off in one cell and removes another, and tells
-# nobody. Removing the last cell of a TAC causes a RAN Configuration Update, which
-# stops at the AMF.
-description: Warnings switched off, and a cell removed
+# An operator switches warnings off in one cell and removes another, and the node
+# sends no indication. Removing the last cell of a TAC causes a RAN Configuration
+# Update, which the AMF does not pass on to the CBCF.
+description: An operator switches warnings off in one cell and removes another
 network:
   amfs: [a]
   nodes:

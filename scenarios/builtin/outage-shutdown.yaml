@@ -1,5 +1,5 @@
 # A node that shuts down gracefully sends a Failure Indication first.
-description: A graceful shutdown
+description: A node reports a failure before it shuts down
 network:
   amfs: [a]
   nodes: [{name: harbour, id: 1, cells: 2}]

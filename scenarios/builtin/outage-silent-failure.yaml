@@ -1,6 +1,6 @@
-# A cell fails without a word. Whatever works by the clock overstates its count; only
-# a status query finds out.
-description: A silent failure makes the estimates overstate
+# A cell fails, and the node sends no Failure Indication. Estimates from the elapsed
+# time are then too high. Only a status query shows the failure.
+description: An unreported failure makes the CBCF count too many broadcasts
 network:
   amfs: [a]
   nodes: [{name: harbour, id: 1, cells: 2}]

@@ -1,6 +1,6 @@
 # Zero broadcasts means "until stopped", but only for a concurrent warning
 # (TS 38.413 8.9.1.2). The count in a cancel's response stops at 65535.
-description: A whole day of repetitions, and a count that saturates
+description: A warning repeats for a day, and its reported count stops at 65535
 network:
   amfs: [a]
   nodes: [{name: harbour, id: 1, cells: 2}]
