@@ -1,4 +1,5 @@
-# Nor does it after a cancel in part.
+# A warning that is cancelled in one cell and sent again to another, where it is a
+# duplicate, replaces nothing.
 network:
   amfs: [a, b]
   nodes: [{name: h, id: 1, cells: 2}]
