@@ -1,5 +1,5 @@
 // Package scenarios runs scenario files from Go, and holds the built-in ones.
-// docs/scenarios.md is the reference for the language.
+// docs/reference/scenarios.md is the reference for the language.
 package scenarios
 
 import (

@@ -13,12 +13,12 @@ import (
 // AMFs in order.
 type Outside struct {
 	AMFs int
-	// Each of these, if set, replaces the scenario's. TACs replace the scenario's
-	// TACs in ascending order.
+	// Each of these, if set, replaces the value in the scenario. Its TACs are
+	// replaced in ascending order.
 	PLMN   *cells.PLMN
 	Slices []cells.Slice
 	TACs   []cells.TAC
-	// TestsOnly refuses what must not reach real phones; see cbcf.CheckSafe.
+	// TestsOnly refuses what must not reach real phones; see cbcf.Order.CheckSafe.
 	TestsOnly bool
 }
 

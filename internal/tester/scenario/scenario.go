@@ -1,4 +1,4 @@
-// Package scenario reads the scenario language; docs/scenarios.md is its
+// Package scenario reads the scenario language; docs/reference/scenarios.md is its
 // reference. Package play runs a scenario. Every mistake in a file is an
 // *input.Error.
 package scenario
