@@ -10,6 +10,10 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
+	"github.com/pwsim/pwsim/internal/tester/decode/replay"
+	"github.com/pwsim/pwsim/internal/tester/decode/report"
+	"github.com/pwsim/pwsim/internal/tester/decode/verdict"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/capture"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -22,23 +26,29 @@ type played struct {
 	scenarios.Result
 	pcap []byte
 	// counts is by key and cell, and requests by node.
-	counts   map[string]int
-	requests map[string][]string
+	counts     map[string]int
+	requests   map[string][]string
+	duplicates []ran.Event
+	scheduled  map[string]bool
 }
 
 func play(t testing.TB, source []byte) played {
 	t.Helper()
 	var file bytes.Buffer
-	w, p := capture.NewWriter(&file), played{counts: map[string]int{}, requests: map[string][]string{}}
-	opts := scenarios.Options{Events: ran.EventN2 | ran.EventSIB | ran.EventBroadcast, OnEvent: func(e ran.Event) {
+	w, p := capture.NewWriter(&file), played{counts: map[string]int{}, requests: map[string][]string{}, scheduled: map[string]bool{}}
+	opts := scenarios.Options{Events: ran.EventN2 | ran.EventSIB | ran.EventBroadcast | ran.EventDuplicate | ran.EventScheduled, OnEvent: func(e ran.Event) {
 		switch e.Kind {
 		case ran.EventN2:
 			must(t, w.N2(e.Time, e.Node, e.AMF, e.Sent, e.PDU))
-			if roles[ngap.TypeOf(e.PDU)] == request {
+			if ngap.TypeOf(e.PDU).IsRequest() {
 				p.requests[e.Node] = append(p.requests[e.Node], fmt.Sprintf("%s %s %x", e.Time, e.AMF, e.PDU))
 			}
 		case ran.EventSIB:
 			must(t, w.SIBFrom(e.Time, e.Node, e.CGI.RAT == cells.EUTRA, e.PDU))
+		case ran.EventDuplicate:
+			p.duplicates = append(p.duplicates, e)
+		case ran.EventScheduled:
+			p.scheduled[fmt.Sprintf("%s %s from %s in %s", e.Time.UTC(), e.Key, e.AMF, e.CGI)] = true
 		default:
 			p.counts[fmt.Sprint(e.Key, " ", e.CGI, " ", e.Uncounted)]++
 		}
@@ -101,11 +111,19 @@ func (m *tape) add(t testing.TB, at time.Duration, from, to string, message ap.M
 	})
 }
 
-func (m tape) read(t testing.TB) *Capture {
+type judged struct {
+	*exchange.Exchange
+	verdicts *verdict.Result
+}
+
+func (c judged) Report(w io.Writer) error   { return report.Write(w, c.Exchange, c.verdicts) }
+func (c judged) Scenario(w io.Writer) error { return replay.Write(w, c.Exchange, c.verdicts) }
+
+func (m tape) read(t testing.TB) judged {
 	t.Helper()
-	c, err := read(t.Context(), "test.pcap", &m)
+	x, err := exchange.Read(t.Context(), "test.pcap", &m)
 	must(t, err)
-	return c
+	return judged{x, verdict.Judge(x)}
 }
 
 func output(t testing.TB, write func(io.Writer) error) string {

@@ -14,6 +14,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/testenv"
+	"github.com/pwsim/pwsim/internal/tester/decode/describe"
+	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
@@ -75,10 +77,11 @@ steps:
 func TestRacingAMFsStayFolded(t *testing.T) {
 	var m tape
 	amfs := []string{amfAt, "192.0.2.3:38412"}
+	running := &warning.Request{Key: flood, Period: 1, Broadcasts: 2, DCS: new(uint8(0)), Content: []byte{0}}
 	for i := range 100 {
 		node, at := fmt.Sprintf("198.51.100.%d:40000", i+1), time.Duration(i)*time.Millisecond
-		m.add(t, at, amfs[i%2], node, primary(flood, cells.Area{}))
-		m.add(t, at, amfs[1-i%2], node, primary(flood, cells.Area{}))
+		m.add(t, at, amfs[i%2], node, running)
+		m.add(t, at, amfs[1-i%2], node, running)
 	}
 	report := output(t, m.read(t).Report)
 	wantText(t, report, "DUPLICATE of frame 1 at 50 nodes", "DUPLICATE of frame 2 at 50 nodes", "duplicates: 100")
@@ -110,9 +113,9 @@ func TestEveryVectorIsExplained(t *testing.T) {
 	lines, explained := bufio.NewScanner(vectors), 0
 	for lines.Buffer(nil, 1<<24); lines.Scan(); explained++ {
 		name, digits, _ := strings.Cut(lines.Text(), " ")
-		octets, err := ReadHex(name, strings.NewReader(digits))
+		octets, err := readHex(name, strings.NewReader(digits))
 		must(t, err)
-		text := output(t, func(w io.Writer) error { return NGAP(w, octets) })
+		text := output(t, func(w io.Writer) error { return describe.PDU(w, exchange.ParsePDU(octets)) })
 		wantText(t, text, ngap.TypeOf(octets).String(), "\n  ", "! more\n")
 		wantPrintable(t, text)
 	}

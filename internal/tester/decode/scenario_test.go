@@ -15,6 +15,8 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/testenv"
+	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
+	"github.com/pwsim/pwsim/internal/tester/decode/verdict"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
@@ -90,7 +92,7 @@ steps:
     cancel: {all: true, id: 1, serial: 2, via: [a, b]}
 `
 
-func TestRequestsAreSpelledInWords(t *testing.T) {
+func TestRequestsBecomeSendAndCancelSteps(t *testing.T) {
 	original := play(t, []byte(varied))
 	text := output(t, tapeOf(t, original.pcap).read(t).Scenario)
 	wantText(t, text, "!raw:", "language: de", "coding: ucs2", "max_wait: 30s", "nodes: [south]", "emergency_areas: [7]", "plmn: 310-410")
@@ -111,17 +113,17 @@ func TestACaptureThatBeginsLate(t *testing.T) {
 			original := play(t, []byte(varied))
 			var messages tape
 			for _, m := range tapeOf(t, original.pcap) {
-				if role := roles[ngap.TypeOf(m.PDU)]; m.Kind == capture.NGAP && role == request {
+				if typ := ngap.TypeOf(m.PDU); m.Kind == capture.NGAP && typ.IsRequest() {
 					m.Dst = move(m.Dst, m.Src)
 					messages = append(messages, m)
-				} else if m.Kind == capture.NGAP && role == response {
+				} else if m.Kind == capture.NGAP && typ.IsResponse() {
 					m.Src = move(m.Src, m.Dst)
 					messages = append(messages, m)
 				}
 			}
 			c := messages.read(t)
-			if len(c.nodes) != 3 {
-				t.Errorf("%d nodes in\n%s", len(c.nodes), output(t, c.Report))
+			if len(c.Nodes) != 3 {
+				t.Errorf("%d nodes in\n%s", len(c.Nodes), output(t, c.Report))
 			}
 			wantText(t, output(t, c.Report), "AMF 172.16.0.1 sends", "id unknown", "DUPLICATE of frame", "NR cell 001-01/000001009")
 			text := output(t, c.Scenario)
@@ -209,16 +211,17 @@ func FuzzCapture(f *testing.F) {
 		f.Add(play(f, builtin(f, name)).pcap)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		c, err := Read(t.Context(), "fuzz.pcap", bytes.NewReader(data))
+		x, err := exchange.ReadFile(t.Context(), "fuzz.pcap", bytes.NewReader(data))
 		if err != nil {
 			return
 		}
+		c := judged{x, verdict.Judge(x)}
 		wantPrintable(t, output(t, c.Report))
 		// Scenario parses what it wrote, and no capture this small meets the reader's limits.
 		var text strings.Builder
 		if err := c.Scenario(&text); err != nil {
 			wantText(t, err.Error(), "!does not fit")
-		} else if c.since(c.end) < 10*time.Minute {
+		} else if c.Offset(c.End) < 10*time.Minute {
 			play(t, []byte(text.String()))
 		}
 	})

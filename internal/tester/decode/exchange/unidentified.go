@@ -1,4 +1,4 @@
-package decode
+package exchange
 
 import (
 	"cmp"
@@ -18,43 +18,43 @@ func idOf(cell cells.CGI, bits uint8) cells.NodeID {
 
 func usualID(cell cells.CGI) cells.NodeID { return idOf(cell, idLengths[cell.RAT][0]) }
 
-// placeStrangers finds nodes for the links on which none gave its id, as in a
+// placeUnidentified finds nodes for the associations on which none gave its id, as in a
 // capture that began after NG Setup.
-func (d *directory) placeStrangers() {
+func (d *identifier) placeUnidentified() {
 	var (
-		strangers []*link
-		owners    = map[cells.CGI]*node{}
-		cellsOf   = map[*node][]cells.CGI{}
-		byEnd     = map[netip.AddrPort][]*link{}
-		byHost    = map[netip.Addr][]*link{}
+		unidentified []*association
+		owners       = map[cells.CGI]*Node{}
+		cellsOf      = map[*Node][]cells.CGI{}
+		byEnd        = map[netip.AddrPort][]*association{}
+		byHost       = map[netip.Addr][]*association{}
 	)
-	claim := func(l *link) {
+	claim := func(l *association) {
 		for _, cell := range l.reported {
 			if owners[cell] == nil {
 				owners[cell], cellsOf[l.node] = l.node, append(cellsOf[l.node], cell)
 			}
 		}
 	}
-	for _, l := range d.links {
+	for _, l := range d.associations {
 		end := l.nodeEnd()
 		byEnd[end], byHost[end.Addr()] = append(byEnd[end], l), append(byHost[end.Addr()], l)
 		if l.node == nil {
-			strangers = append(strangers, l)
+			unidentified = append(unidentified, l)
 		} else {
 			claim(l)
 		}
 	}
-	if strangers == nil {
+	if unidentified == nil {
 		return
 	}
-	// Cells are better evidence than an address, so links that have some go first.
-	slices.SortStableFunc(strangers, func(a, b *link) int { return min(len(b.reported), 1) - min(len(a.reported), 1) })
-	for _, l := range strangers {
+	// Cells are better evidence than an address, so associations that have some go first.
+	slices.SortStableFunc(unidentified, func(a, b *association) int { return min(len(b.reported), 1) - min(len(a.reported), 1) })
+	for _, l := range unidentified {
 		if l.node = d.nodeByCells(l, owners); l.node == nil {
 			n := cmp.Or(onlyNode(byEnd[l.nodeEnd()]), onlyNode(byHost[l.nodeEnd().Addr()]))
-			if n == nil || len(l.reported) > 0 && (!n.assumedID || usualID(cellsOf[n][0]) != usualID(l.reported[0])) {
-				n = &node{address: l.nodeEnd(), assumedID: true}
-				d.nodes = append(d.nodes, n)
+			if n == nil || len(l.reported) > 0 && (!n.AssumedID || usualID(cellsOf[n][0]) != usualID(l.reported[0])) {
+				n = &Node{Address: l.nodeEnd(), AssumedID: true}
+				d.Nodes = append(d.Nodes, n)
 			}
 			l.node = n
 		}
@@ -63,7 +63,7 @@ func (d *directory) placeStrangers() {
 	d.assumeIDs(cellsOf)
 }
 
-func (d *directory) nodeByCells(l *link, owners map[cells.CGI]*node) *node {
+func (d *identifier) nodeByCells(l *association, owners map[cells.CGI]*Node) *Node {
 	for _, cell := range l.reported {
 		if owners[cell] != nil {
 			return owners[cell]
@@ -77,10 +77,10 @@ func (d *directory) nodeByCells(l *link, owners map[cells.CGI]*node) *node {
 	return nil
 }
 
-// onlyNode is the node of some links from one address, if they can all be its
+// onlyNode is the node of some associations from one address, if they can all be its
 // own: a node has one association with each AMF.
-func onlyNode(links []*link) (n *node) {
-	seen := map[*amf]bool{}
+func onlyNode(links []*association) (n *Node) {
+	seen := map[*AMF]bool{}
 	for _, l := range links {
 		if seen[l.amf] || l.node != nil && n != nil && l.node != n {
 			return nil
@@ -90,9 +90,9 @@ func onlyNode(links []*link) (n *node) {
 	return n
 }
 
-// assumeIDs picks for each stranger an id that covers all its cells and no other
+// assumeIDs picks for each unidentified node an id that covers all its cells and no other
 // node's. A cell's identity does not show where the node's part ends.
-func (d *directory) assumeIDs(cellsOf map[*node][]cells.CGI) {
+func (d *identifier) assumeIDs(cellsOf map[*Node][]cells.CGI) {
 	covered := map[cells.NodeID]int{}
 	for _, list := range cellsOf {
 		for _, cell := range list {
@@ -102,8 +102,8 @@ func (d *directory) assumeIDs(cellsOf map[*node][]cells.CGI) {
 		}
 	}
 	spare := cells.NodeID{PLMN: cells.PLMN{0x00, 0xf1, 0x10}, Bits: idLengths[cells.NR][0], ID: 1}
-	for _, n := range d.nodes {
-		if !n.assumedID {
+	for _, n := range d.Nodes {
+		if !n.AssumedID {
 			continue
 		}
 		if list := cellsOf[n]; list != nil {
@@ -111,16 +111,16 @@ func (d *directory) assumeIDs(cellsOf map[*node][]cells.CGI) {
 				id := idOf(list[0], bits)
 				foreign := func(cell cells.CGI) bool { _, own := id.Cell(cell); return !own }
 				if covered[id] == len(list) && d.byID[id] == nil && !slices.ContainsFunc(list, foreign) {
-					n.id = id
+					n.ID = id
 					break
 				}
 			}
 		}
-		for ; n.id.Bits == 0; spare.ID++ {
+		for ; n.ID.Bits == 0; spare.ID++ {
 			if d.byID[spare] == nil && covered[spare] == 0 {
-				n.id = spare
+				n.ID = spare
 			}
 		}
-		d.byID[n.id] = n
+		d.byID[n.ID] = n
 	}
 }

@@ -1,4 +1,4 @@
-package decode
+package replay
 
 import (
 	"bytes"
@@ -10,20 +10,23 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/decode/describe"
+	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
+	"github.com/pwsim/pwsim/internal/tester/decode/lists"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
-// form is a request as a step spells it, but for its AMFs and nodes.
-type form struct {
+// stepText is a request as the fields of a step, without its AMFs and nodes.
+type stepText struct {
 	action           string
 	fields, comments []string
 	// tais is what the AMF picks nodes by, if the step names none.
 	tais []cells.TAI
 }
 
-func (f *form) add(format string, args ...any) {
+func (f *stepText) add(format string, args ...any) {
 	f.fields = append(f.fields, fmt.Sprintf(format, args...))
 }
 
@@ -31,34 +34,35 @@ func keyFields(key dedupe.Key) string {
 	return fmt.Sprintf("id: %d, serial: 0x%04x", key.MessageID, uint16(key.Serial))
 }
 
-// formOf spells a request in words if those encode to the very same octets.
-// Beside the words it builds the request that the scenario's reader would.
-func (w *writer) formOf(p *pdu) form {
+// stepTextOf writes a request as a send or cancel step if that step encodes to the
+// same octets, and otherwise as a raw step. To find out, it builds the request that
+// the scenario's parser would build from the fields.
+func (w *writer) stepTextOf(p *exchange.PDU) stepText {
 	var rebuilt cbcf.Request
-	f := form{fields: []string{keyFields(p.key())}, tais: p.area().TAIs}
-	switch m := p.message.(type) {
+	f := stepText{fields: []string{keyFields(p.Key())}, tais: p.Area().TAIs}
+	switch m := p.Message.(type) {
 	case *warning.Request:
-		f.action, rebuilt = "send", w.spellWarning(&f, m)
+		f.action, rebuilt = "send", w.warningFields(&f, m)
 	case *warning.Cancel:
 		if m.All {
 			f.add("all: true")
 		}
-		f.action, rebuilt = "cancel", cbcf.Cancel{Key: m.Key, All: m.All, Area: w.spellArea(&f, m.Area)}
+		f.action, rebuilt = "cancel", cbcf.Cancel{Key: m.Key, All: m.All, Area: w.areaFields(&f, m.Area)}
 	default:
-		return rawForm(p, p.fault.Error())
+		return rawStep(p, p.Err.Error())
 	}
-	if t, err := rebuilt.Transfer(); err == nil && bytes.Equal(t.PDU, p.octets) {
+	if t, err := rebuilt.Transfer(); err == nil && bytes.Equal(t.PDU, p.Octets) {
 		return f
 	}
-	s := speaker{longest: longestList, cells: cgiText(longestList)}
-	return rawForm(p, append([]string{fmt.Sprintf("%s for %s", p.typ, p.key())}, s.details(p.message)...)...)
+	s := describe.Describer{Protocol: p.Protocol, MaxItems: describe.MaxItems, NameCells: describe.CGIs(describe.MaxItems)}
+	return rawStep(p, append([]string{fmt.Sprintf("%s for %s", p.Type, p.Key())}, s.Details(p.Message)...)...)
 }
 
-func rawForm(p *pdu, comments ...string) form {
-	return form{action: "raw", fields: []string{fmt.Sprintf("pdu: %x", p.octets)}, comments: comments}
+func rawStep(p *exchange.PDU, comments ...string) stepText {
+	return stepText{action: "raw", fields: []string{fmt.Sprintf("pdu: %x", p.Octets)}, comments: comments}
 }
 
-func (w *writer) spellWarning(f *form, m *warning.Request) cbcf.Warning {
+func (w *writer) warningFields(f *stepText, m *warning.Request) cbcf.Warning {
 	warning := cbcf.Warning{Key: m.Key, Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent}
 	if m.WarningType != nil {
 		name := cbs.WarningType(*m.WarningType).String()
@@ -67,8 +71,8 @@ func (w *writer) spellWarning(f *form, m *warning.Request) cbcf.Warning {
 			warning.Type = &t
 		}
 	}
-	if m.DCS != nil && !spellTrigger(f, m, &warning) {
-		spellText(f, m, &warning)
+	if m.DCS != nil && !triggerFields(f, m, &warning) {
+		textFields(f, m, &warning)
 	}
 	if m.Period != 0 || m.Broadcasts != 1 {
 		f.add("period: %ds, broadcasts: %d", m.Period, m.Broadcasts)
@@ -76,22 +80,22 @@ func (w *writer) spellWarning(f *form, m *warning.Request) cbcf.Warning {
 	if m.Concurrent {
 		f.add("concurrent: true")
 	}
-	warning.Area, warning.Coordinates = w.spellArea(f, m.Area), spellCoordinates(f, m.Coordinates)
+	warning.Area, warning.Coordinates = w.areaFields(f, m.Area), coordinateFields(f, m.Coordinates)
 	return warning
 }
 
-func spellTrigger(f *form, m *warning.Request, warning *cbcf.Warning) bool {
+func triggerFields(f *stepText, m *warning.Request, warning *cbcf.Warning) bool {
 	trigger, err := cbs.DecodeTrigger(m.Content)
 	if err != nil || m.Key.MessageID != cbs.TriggerID || len(trigger.Keys) == 0 {
 		return false
 	}
-	f.add("recheck: %s", flow(mapped(trigger.Keys, func(key dedupe.Key) string { return braces(keyFields(key)) })))
+	f.add("recheck: %s", flow(lists.Map(trigger.Keys, func(key dedupe.Key) string { return braces(keyFields(key)) })))
 	warning.Content, _ = cbs.Trigger{Keys: trigger.Keys}.Encode() // if it fails, the octets differ
 	warning.DCS = new(cbs.TriggerDCS)
 	return true
 }
 
-func spellText(f *form, m *warning.Request, warning *cbcf.Warning) {
+func textFields(f *stepText, m *warning.Request, warning *cbcf.Warning) {
 	text, err := cbs.Decode(*m.DCS, m.Content)
 	if err != nil {
 		return
@@ -111,34 +115,34 @@ func spellText(f *form, m *warning.Request, warning *cbcf.Warning) {
 	}
 }
 
-func (w *writer) spellArea(f *form, a cells.Area) cells.Area {
+func (w *writer) areaFields(f *stepText, a cells.Area) cells.Area {
 	switch a.Form {
 	case cells.ByCell:
-		list := mapped(a.Cells, func(cgi cells.CGI) *cell { return w.byCell[cgi] })
+		list := lists.Map(a.Cells, func(cgi cells.CGI) *exchange.Cell { return w.byCell[cgi] })
 		for _, c := range list {
 			if c == nil {
 				return cells.Area{} // a scenario cannot name a cell that no node has
 			}
 		}
-		f.add("area: {cells: %s}", flow(placeNames(list)))
+		f.add("area: {cells: %s}", flow(cellNames(list)))
 		return a
 	case cells.ByTAI:
 		// A scenario means a TAC in each of its PLMNs.
-		tacs := distinct(mapped(a.TAIs, func(tai cells.TAI) cells.TAC { return tai.TAC }))
-		f.add("area: {tacs: %s}", flow(mapped(tacs, plain)))
-		spelled := cells.Area{Form: cells.ByTAI}
+		tacs := lists.Distinct(lists.Map(a.TAIs, func(tai cells.TAI) cells.TAC { return tai.TAC }))
+		f.add("area: {tacs: %s}", flow(lists.Map(tacs, lists.Sprint)))
+		rebuilt := cells.Area{Form: cells.ByTAI}
 		for _, tac := range tacs {
-			spelled.TAIs = append(spelled.TAIs, mapped(w.plmns, func(p cells.PLMN) cells.TAI { return cells.TAI{PLMN: p, TAC: tac} })...)
+			rebuilt.TAIs = append(rebuilt.TAIs, lists.Map(w.plmns, func(p cells.PLMN) cells.TAI { return cells.TAI{PLMN: p, TAC: tac} })...)
 		}
-		return spelled
+		return rebuilt
 	case cells.ByEmergencyArea:
-		f.add("area: {emergency_areas: %s}", flow(mapped(a.EmergencyAreas, plain)))
+		f.add("area: {emergency_areas: %s}", flow(lists.Map(a.EmergencyAreas, lists.Sprint)))
 		return a
 	}
 	return cells.Area{}
 }
 
-func spellCoordinates(f *form, octets []byte) cbs.Coordinates {
+func coordinateFields(f *stepText, octets []byte) cbs.Coordinates {
 	const largestRadius = 16383e3         // metres, in a scenario
 	c, _ := cbs.DecodeCoordinates(octets) // if it fails, the octets differ
 	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }

@@ -1,4 +1,5 @@
-package decode
+// Package describe puts one message or SIB into words.
+package describe
 
 import (
 	"fmt"
@@ -8,126 +9,106 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/tester/decode/lists"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
-// speaker puts the contents of messages into words.
-type speaker struct {
-	// longest is how many items of a list are shown.
-	longest int
-	// cells writes a list of cells.
-	cells func([]cells.CGI) string
+// Describer puts the contents of messages into words.
+type Describer struct {
+	Protocol *ap.Protocol
+	// MaxItems is how many items of a list are shown.
+	MaxItems int
+	// NameCells writes a list of cells.
+	NameCells func([]cells.CGI) string
 }
 
-// first writes the start of a list, and how much more there is.
-func first[T any](list []T, most int, text func(T) string) string {
-	shown := strings.Join(mapped(list[:min(len(list), most)], text), ", ")
-	if len(list) > most {
-		return fmt.Sprintf("%s and %d more", shown, len(list)-most)
-	}
-	return shown
-}
-
-func plain[T any](item T) string { return fmt.Sprint(item) }
-
-func messageName(message ap.Message) string {
-	other, unmodelled := message.(*ap.Other)
-	switch {
-	case !unmodelled:
-		return message.Type().String()
-	case other.Name != "":
-		return other.Name
-	}
-	return fmt.Sprintf("procedure %d (%s)", other.ProcedureCode, other.Kind)
-}
-
-// details says what a message holds besides its name and key, one fact a line.
-func (s speaker) details(message ap.Message) (lines []string) {
+// Details says what a message holds besides its name and key, one fact a line.
+func (d Describer) Details(message ap.Message) (lines []string) {
 	switch m := message.(type) {
 	case *warning.Request:
-		return s.warning(m)
+		return d.request(m)
 	case *warning.Cancel:
 		if m.All {
 			lines = append(lines, "Cancel-All: every warning in the area, whatever its key")
 		}
-		return append(lines, "area: "+s.area(m.Area))
+		return append(lines, "area: "+d.area(m.Area))
 	case *warning.Response:
-		return diagnosed(s.lists(m.Type(), m.Completed), m.Diagnostics)
+		return d.WithDiagnostics(d.AreaLists(m.Type(), m.Completed), m.Diagnostics)
 	case *warning.CancelResponse:
-		return diagnosed(s.lists(m.Type(), m.Cancelled), m.Diagnostics)
+		return d.WithDiagnostics(d.AreaLists(m.Type(), m.Cancelled), m.Diagnostics)
 	case *warning.Failure:
-		return []string{"node: " + m.Node.String(), "failed: " + s.cells(m.Cells)}
+		return []string{"node: " + m.Node.String(), "failed: " + d.NameCells(m.Cells)}
 	case *warning.Restart:
-		lines = []string{"node: " + m.Node.String(), "restarted, with no warnings: " + s.cells(m.Cells), "in " + s.area(cells.Area{Form: cells.ByTAI, TAIs: m.TAIs})}
+		lines = []string{"node: " + m.Node.String(), "restarted, with no warnings: " + d.NameCells(m.Cells), "in " + d.area(cells.Area{Form: cells.ByTAI, TAIs: m.TAIs})}
 		if m.EmergencyAreas != nil {
-			lines = append(lines, "in "+s.area(cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: m.EmergencyAreas}))
+			lines = append(lines, "in "+d.area(cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: m.EmergencyAreas}))
 		}
 	case *ap.SetupRequest:
-		return append([]string{"node: " + m.Node.String()}, s.nodeFacts(m.Name, m.TAs)...)
+		return append([]string{"node: " + m.Node.String()}, d.nodeFacts(m.Name, m.TAs)...)
 	case *ap.RANConfigUpdate:
-		return s.nodeFacts(m.Name, m.TAs)
+		return d.nodeFacts(m.Name, m.TAs)
 	case *ap.SetupResponse:
-		return []string{"name: " + cbs.Printable(m.Name), "serves " + first(m.PLMNs, s.longest, s.slices)}
+		return []string{"name: " + cbs.Printable(m.Name), "serves " + lists.Abridge(m.PLMNs, d.MaxItems, d.slices)}
 	case *ap.SetupFailure:
-		return refusal(m.Refusal)
+		return d.refusal(m.Refusal)
 	case *ap.RANConfigFailure:
-		return refusal(m.Refusal)
+		return d.refusal(m.Refusal)
 	case *ap.AMFConfigFailure:
-		return refusal(m.Refusal)
+		return d.refusal(m.Refusal)
 	case *ap.Reset:
 		return []string{"cause: " + m.Cause.String()}
 	case *ap.ErrorIndication:
 		if m.Cause != nil {
 			lines = append(lines, "cause: "+m.Cause.String())
 		}
-		return diagnosed(lines, m.Diagnostics)
+		return d.WithDiagnostics(lines, m.Diagnostics)
 	}
 	return lines
 }
 
-func refusal(r ap.Refusal) []string {
+func (d Describer) refusal(r ap.Refusal) []string {
 	lines := []string{"cause: " + r.Cause.String()}
 	if r.TimeToWait > 0 {
 		lines = append(lines, "time to wait: "+r.TimeToWait.String())
 	}
-	return diagnosed(lines, r.Diagnostics)
+	return d.WithDiagnostics(lines, r.Diagnostics)
 }
 
-func diagnosed(lines []string, d *ap.Diagnostics) []string {
-	if text := ngap.Protocol.Describe(d); text != "" {
+// WithDiagnostics adds a line for a Criticality Diagnostics, if it says anything.
+func (d Describer) WithDiagnostics(lines []string, diagnostics *ap.Diagnostics) []string {
+	if text := d.Protocol.Describe(diagnostics); text != "" {
 		return append(lines, "diagnostics: "+text)
 	}
 	return lines
 }
 
-func (s speaker) slices(p ap.PLMNSlices) string {
-	return fmt.Sprintf("%s (%s)", p.PLMN, first(p.Slices, s.longest, plain))
+func (d Describer) slices(p ap.PLMNSlices) string {
+	return fmt.Sprintf("%s (%s)", p.PLMN, lists.Abridge(p.Slices, d.MaxItems, lists.Sprint))
 }
 
-func (s speaker) nodeFacts(name string, tas []ap.SupportedTA) (lines []string) {
+func (d Describer) nodeFacts(name string, tas []ap.SupportedTA) (lines []string) {
 	if name != "" {
 		lines = append(lines, "name: "+cbs.Printable(name))
 	}
 	if tas != nil {
-		lines = append(lines, "serves "+first(tas, s.longest, func(ta ap.SupportedTA) string {
-			return fmt.Sprintf("TAC %d in %s", ta.TAC, first(ta.PLMNs, s.longest, s.slices))
+		lines = append(lines, "serves "+lists.Abridge(tas, d.MaxItems, func(ta ap.SupportedTA) string {
+			return fmt.Sprintf("TAC %d in %s", ta.TAC, lists.Abridge(ta.PLMNs, d.MaxItems, d.slices))
 		}))
 	}
 	return lines
 }
 
-func (s speaker) warning(m *warning.Request) []string {
+func (d Describer) request(m *warning.Request) []string {
 	lines := []string{cbs.Describe(m.Key.MessageID)}
 	if m.WarningType != nil {
 		lines = append(lines, "primary notification: "+cbs.WarningType(*m.WarningType).String())
 	}
 	if m.Content != nil {
-		lines = append(lines, content(m.Key.MessageID, m.DCS, m.Content))
+		lines = append(lines, Content(m.Key.MessageID, m.DCS, m.Content))
 	}
-	lines = append(lines, "schedule: "+schedule(m), "area: "+s.area(m.Area))
+	lines = append(lines, "schedule: "+schedule(m), "area: "+d.area(m.Area))
 	return append(lines, coordinates(m.Coordinates)...)
 }
 
@@ -149,11 +130,12 @@ func schedule(m *warning.Request) string {
 	return fmt.Sprintf("%d times, every %s%s", m.Broadcasts, period, others)
 }
 
-func content(id dedupe.MessageID, dcs *uint8, octets []byte) string {
+// Content gives the text of a warning, or else says what its content is.
+func Content(id dedupe.MessageID, dcs *uint8, octets []byte) string {
 	size := text.Count(len(octets), "octet")
 	if id == cbs.TriggerID {
 		if trigger, err := cbs.DecodeTrigger(octets); err == nil {
-			return "phones check their position again for " + first(trigger.Keys, len(trigger.Keys), plain)
+			return "phones check their position again for " + lists.Abridge(trigger.Keys, len(trigger.Keys), lists.Sprint)
 		}
 	}
 	if dcs == nil {
@@ -180,7 +162,7 @@ func coordinates(octets []byte) (lines []string) {
 		lines = append(lines, fmt.Sprintf("circle: %g km around %s", circle.Radius/1000, point(circle.Centre)))
 	}
 	for _, polygon := range c.Polygons {
-		lines = append(lines, "polygon: "+first(polygon, len(polygon), point))
+		lines = append(lines, "polygon: "+lists.Abridge(polygon, len(polygon), point))
 	}
 	if c.MaxWait != nil && *c.MaxWait == 255 {
 		lines = append(lines, "phones decide how long to look for their position")
@@ -194,23 +176,23 @@ func taiText(tai cells.TAI) string { return fmt.Sprintf("TAC %d of %s", tai.TAC,
 
 func areaText(id cells.EmergencyAreaID) string { return fmt.Sprint("emergency area ", id) }
 
-func (s speaker) area(a cells.Area) string {
+func (d Describer) area(a cells.Area) string {
 	switch a.Form {
 	case cells.Everywhere:
 		return "every cell"
 	case cells.ByCell:
-		return s.cells(a.Cells)
+		return d.NameCells(a.Cells)
 	case cells.ByTAI:
-		return first(a.TAIs, s.longest, taiText)
+		return lists.Abridge(a.TAIs, d.MaxItems, taiText)
 	case cells.ByEmergencyArea:
-		return first(a.EmergencyAreas, s.longest, areaText)
+		return lists.Abridge(a.EmergencyAreas, d.MaxItems, areaText)
 	}
 	return "a kind of list from a later release"
 }
 
-// lists merges the area lists of some responses of one type.
-func (s speaker) lists(t warning.Type, reports ...cells.Report) (lines []string) {
-	var groups grouped[[2]string, cells.CGI]
+// AreaLists merges the area lists of some responses of one type.
+func (d Describer) AreaLists(t warning.Type, reports ...cells.Report) (lines []string) {
+	var groups lists.Groups[[2]string, cells.CGI]
 	for _, report := range reports {
 		for _, g := range report.Groups {
 			where := ""
@@ -225,14 +207,14 @@ func (s speaker) lists(t warning.Type, reports ...cells.Report) (lines []string)
 				if t == warning.TypeCancelResponse {
 					what = "stopped after " + text.Count(int(c.Broadcasts), "broadcast")
 				}
-				groups.add([2]string{what, where}, c.CGI)
+				groups.Add([2]string{what, where}, c.CGI)
 			}
 		}
 	}
-	for _, key := range groups.keys[:min(len(groups.keys), s.longest)] {
-		lines = append(lines, key[0]+key[1]+": "+s.cells(groups.lists[key]))
+	for _, key := range groups.Keys[:min(len(groups.Keys), d.MaxItems)] {
+		lines = append(lines, key[0]+key[1]+": "+d.NameCells(groups.ByKey[key]))
 	}
-	switch more := len(groups.keys) - len(lines); {
+	switch more := len(groups.Keys) - len(lines); {
 	case more > 0:
 		return append(lines, "and "+text.Count(more, "more list"))
 	case lines != nil:

@@ -1,0 +1,132 @@
+package exchange
+
+import (
+	"iter"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
+)
+
+// Key is the zero Key if the message has none that can be read.
+func (p *PDU) Key() dedupe.Key {
+	switch m := p.Message.(type) {
+	case *warning.Request:
+		return m.Key
+	case *warning.Response:
+		return m.Key
+	case *warning.Cancel:
+		return m.Key
+	case *warning.CancelResponse:
+		return m.Key
+	}
+	if p.SIB != nil {
+		return dedupe.Key{MessageID: dedupe.MessageID(p.SIB.MessageID), Serial: dedupe.Serial(p.SIB.Serial)}
+	}
+	key, _ := p.Protocol.PeekKey(p.Octets)
+	return key
+}
+
+// Area is the area of a request or a cancel.
+func (p *PDU) Area() cells.Area {
+	switch m := p.Message.(type) {
+	case *warning.Request:
+		return m.Area
+	case *warning.Cancel:
+		return m.Area
+	}
+	return cells.Area{Form: cells.Unknown}
+}
+
+// AreaList is the Broadcast Completed or Broadcast Cancelled Area List of a response.
+func AreaList(message ap.Message) cells.Report {
+	switch m := message.(type) {
+	case *warning.Response:
+		return m.Completed
+	case *warning.CancelResponse:
+		return m.Cancelled
+	}
+	return cells.Report{}
+}
+
+// ListedCells yields the cells of a response or an indication. A cell that is in two
+// emergency areas comes twice.
+func ListedCells(message ap.Message) iter.Seq[cells.Reported] {
+	var named []cells.CGI
+	switch m := message.(type) {
+	case *warning.Restart:
+		named = m.Cells
+	case *warning.Failure:
+		named = m.Cells
+	}
+	return func(yield func(cells.Reported) bool) {
+		for _, cgi := range named {
+			if !yield(cells.Reported{CGI: cgi}) {
+				return
+			}
+		}
+		for _, group := range AreaList(message).Groups {
+			for _, cell := range group.Cells {
+				if !yield(cell) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Responded reports whether a request got a response.
+func (r *Record) Responded() bool { return r.Answer != nil && r.Answer.Role == RoleResponse }
+
+// Refused reports whether a request got an Error Indication.
+func (r *Record) Refused() bool { return r.Answer != nil && r.Answer.Role != RoleResponse }
+
+// pairAnswers gives each response the oldest open request with its key, and an
+// Error Indication the oldest of the procedure that it names: a warning request
+// has no failure message (TS 38.413 10.3.4.2).
+func (x *Exchange) pairAnswers() {
+	const faulty = -1
+	type requestKey struct {
+		node      *Node
+		amf       *AMF
+		procedure int
+		key       dedupe.Key
+		anyKey    bool
+	}
+	open := map[requestKey][]*Record{}
+	pair := func(s requestKey, answer *Record) {
+		list := open[s]
+		for ; len(list) > 0 && answer.AnswerTo == nil; list = list[1:] {
+			// One that was never answered must not take the answer to a later one.
+			if r := list[0]; r.Answer == nil && (len(list) == 1 || answer.At-r.At <= pairWindow) {
+				r.Answer, answer.AnswerTo = answer, r
+			}
+		}
+		open[s] = list
+	}
+	for _, r := range x.Records {
+		exact := requestKey{r.Node, r.AMF, x.Protocol.ProcedureCode(r.Type), r.Key(), false}
+		of := func(procedure int) requestKey {
+			return requestKey{node: r.Node, amf: r.AMF, procedure: procedure, anyKey: true}
+		}
+		switch m, isError := r.Message.(*ap.ErrorIndication); {
+		case r.Role == RoleRequest:
+			open[exact], open[of(exact.procedure)] = append(open[exact], r), append(open[of(exact.procedure)], r)
+			if r.Err != nil {
+				open[of(faulty)] = append(open[of(faulty)], r)
+			}
+		case r.Role == RoleResponse:
+			pair(exact, r)
+		case !isError || !r.FromNode():
+		case m.Diagnostics != nil && m.Diagnostics.ProcedureCode != nil:
+			pair(of(int(*m.Diagnostics.ProcedureCode)), r)
+		default:
+			pair(of(faulty), r)
+		}
+	}
+}
+
+// pairWindow is how far apart two messages may be and still belong together.
+const pairWindow = 10 * time.Second

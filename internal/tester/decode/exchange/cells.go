@@ -1,0 +1,250 @@
+package exchange
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+)
+
+// cellPlan is a node's cells, as far as N2 shows them: NG Setup names only tracking
+// areas, so they come from indications and area lists.
+type cellPlan struct {
+	// Cells ascends by id, as the table does, once inferCells is done.
+	Cells []*Cell
+	Table *cells.Table
+	byID  map[cells.ID]*Cell
+	// AssumedCells is set if no message names a cell, so that one per tracking area is assumed.
+	AssumedCells bool
+	// ForeignCell is a cell that the node listed, though its id does not cover it.
+	ForeignCell *cells.CGI
+}
+
+// Cell is a cell of a captured node.
+type Cell struct {
+	cells.Cell
+	// Index is the position in Node.Cells.
+	Index int
+	Node  *Node
+	// tacs is those that the cell may be in; nil stands for any.
+	tacs                     []cells.TAC
+	AssumedTAC, AssumedAreas bool
+}
+
+// CGI is the cell's global identity.
+func (c *Cell) CGI() cells.CGI { return c.Node.ID.CGI(c.ID) }
+
+// CellOf is nil for a cell that is not in the plan.
+func (n *Node) CellOf(cgi cells.CGI) *Cell {
+	if id, own := n.ID.Cell(cgi); own {
+		return n.byID[id]
+	}
+	return nil
+}
+
+// cellFinder is the state of inferCells.
+type cellFinder struct {
+	taken map[cells.CGI]bool
+	// requested is the TACs of each request by TAI, and named all of those.
+	requested map[*PDU][]cells.TAC
+	named     map[cells.TAC]bool
+}
+
+func (x *Exchange) inferCells() {
+	p := cellFinder{taken: map[cells.CGI]bool{}, requested: map[*PDU][]cells.TAC{}, named: map[cells.TAC]bool{}}
+	hints := map[*Node][]cells.TAC{}
+	for _, r := range x.Records {
+		if r.Role == RoleResponse || r.Role == RoleIndication {
+			p.learnCells(r)
+		}
+	}
+	// Requests say less about a cell than responses do, so they only narrow what is left.
+	for _, r := range x.Records {
+		if r.Role != RoleRequest {
+			continue
+		}
+		if tacs := p.tacsOf(r.PDU); r.Responded() {
+			learnFromOmission(r, tacs)
+		} else if tacs != nil {
+			hints[r.Node] = tacs[:1]
+		}
+		if r.Answer == nil {
+			for _, cgi := range r.Area().Cells {
+				p.add(r.Node, cgi)
+			}
+		}
+	}
+	var spare cells.TAC = 1
+	for p.named[spare] {
+		spare++
+	}
+	for _, n := range x.Nodes {
+		if hints[n] == nil {
+			hints[n] = []cells.TAC{spare}
+		}
+		p.finish(n, hints[n])
+	}
+}
+
+func sortedTACs(tais []cells.TAI) (tacs []cells.TAC) {
+	for _, tai := range tais {
+		tacs = append(tacs, tai.TAC)
+	}
+	slices.Sort(tacs)
+	return slices.Compact(tacs)
+}
+
+func (p *cellFinder) tacsOf(request *PDU) []cells.TAC {
+	if tais := request.Area().TAIs; tais != nil && p.requested[request] == nil {
+		p.requested[request] = sortedTACs(tais)
+		for _, tai := range tais {
+			p.named[tai.TAC] = true
+		}
+	}
+	return p.requested[request]
+}
+
+// ServedTACs is the TACs of the node's NG Setup Request, ascending.
+func (n *Node) ServedTACs() (tacs []cells.TAC) {
+	if n.Setup != nil {
+		for _, ta := range n.Setup.TAs {
+			tacs = append(tacs, ta.TAC)
+		}
+	}
+	slices.Sort(tacs)
+	return slices.Compact(tacs)
+}
+
+// add returns nil for a cell that cannot be the node's.
+func (p *cellFinder) add(n *Node, cgi cells.CGI) *Cell {
+	if id, own := n.ID.Cell(cgi); own && !p.taken[cgi] {
+		if n.byID == nil {
+			n.byID = map[cells.ID]*Cell{}
+		}
+		n.byID[id], p.taken[cgi] = &Cell{Cell: cells.Cell{ID: id}, Node: n, tacs: n.ServedTACs()}, true
+	}
+	return n.CellOf(cgi)
+}
+
+func (p *cellFinder) learnCells(r *Record) {
+	var tacs []cells.TAC
+	var areas []cells.EmergencyAreaID
+	restart, _ := r.Message.(*warning.Restart)
+	if restart != nil {
+		tacs = sortedTACs(restart.TAIs)
+	} else if r.AnswerTo != nil {
+		tacs, areas = p.tacsOf(r.AnswerTo.PDU), r.AnswerTo.Area().EmergencyAreas
+	}
+	report := AreaList(r.Message)
+	for reported := range ListedCells(r.Message) {
+		c := p.add(r.Node, reported.CGI)
+		if c == nil {
+			r.Node.ForeignCell = cmp.Or(r.Node.ForeignCell, &reported.CGI)
+			continue
+		}
+		if c.tacs == nil {
+			c.tacs = tacs
+		}
+		c.narrow(tacs, true)
+		if restart != nil && len(restart.Cells) == 1 {
+			c.join(restart.EmergencyAreas...)
+		}
+		if areas != nil && report.Form != cells.ByEmergencyArea && !slices.ContainsFunc(areas, c.isIn) {
+			c.AssumedAreas = c.AssumedAreas || len(areas) > 1
+			c.join(areas[0])
+		}
+	}
+	for _, group := range report.Groups {
+		for _, reported := range group.Cells {
+			switch c := r.Node.CellOf(reported.CGI); {
+			case c == nil:
+			case report.Form == cells.ByTAI:
+				c.tacs = []cells.TAC{group.TAI.TAC}
+			case report.Form == cells.ByEmergencyArea:
+				c.join(group.EmergencyArea)
+			}
+		}
+	}
+}
+
+func (c *Cell) isIn(area cells.EmergencyAreaID) bool { return slices.Contains(c.EmergencyAreas, area) }
+
+func (c *Cell) join(areas ...cells.EmergencyAreaID) {
+	for _, area := range areas {
+		if !c.isIn(area) && len(c.EmergencyAreas) < ngap.MaxRestartEmergencyAreas {
+			c.EmergencyAreas = append(c.EmergencyAreas, area)
+		}
+	}
+}
+
+// narrow keeps the candidates that are among some sorted TACs, or those that are
+// not, unless that would leave none.
+func (c *Cell) narrow(tacs []cells.TAC, among bool) {
+	if len(c.tacs) < 2 || tacs == nil {
+		return
+	}
+	kept := slices.DeleteFunc(slices.Clone(c.tacs), func(tac cells.TAC) bool {
+		_, found := slices.BinarySearch(tacs, tac)
+		return found != among
+	})
+	if len(kept) > 0 {
+		c.tacs = kept
+	}
+}
+
+// learnFromOmission takes a cell that a response leaves out to be outside the
+// request's tracking areas. It may only have been out of order.
+func learnFromOmission(r *Record, tacs []cells.TAC) {
+	if m, ok := r.Message.(*warning.Request); !ok || tacs == nil || !m.Airs() {
+		return
+	}
+	answered := r.Node.CellsListedIn(r.Answer)
+	for _, c := range r.Node.byID {
+		if len(c.tacs) > 1 && !answered[c] {
+			c.AssumedTAC = true
+			c.narrow(tacs, false)
+		}
+	}
+}
+
+// CellsListedIn is the node's cells that a response or an indication lists.
+func (n *Node) CellsListedIn(r *Record) map[*Cell]bool {
+	set := map[*Cell]bool{}
+	for reported := range ListedCells(r.Message) {
+		if c := n.CellOf(reported.CGI); c != nil {
+			set[c] = true
+		}
+	}
+	return set
+}
+
+// finish gives each cell of a node one TAC, and builds the node's table. fallback is
+// the TAC for a cell that no message says anything about.
+func (p *cellFinder) finish(n *Node, fallback []cells.TAC) {
+	if n.AssumedCells = len(n.byID) == 0; n.AssumedCells {
+		for id := cells.ID(1); id <= n.ID.MaxCell() && len(n.byID) < max(len(n.ServedTACs()), 1); id++ {
+			p.add(n, n.ID.CGI(id))
+		}
+	}
+	used := map[cells.TAC]bool{}
+	for _, id := range slices.Sorted(maps.Keys(n.byID)) {
+		c := n.byID[id]
+		c.Index = len(n.Cells)
+		if n.Cells = append(n.Cells, c); len(c.tacs) == 1 {
+			used[c.tacs[0]] = true
+		}
+	}
+	var list []cells.Cell
+	for _, c := range n.Cells {
+		if c.AssumedTAC = c.AssumedTAC || len(c.tacs) != 1; c.tacs == nil {
+			c.tacs = fallback
+		}
+		// Every tracking area of NG Setup has a cell somewhere.
+		c.TAC = c.tacs[max(slices.IndexFunc(c.tacs, func(tac cells.TAC) bool { return !used[tac] }), 0)]
+		used[c.TAC], list = true, append(list, c.Cell)
+	}
+	n.Table, _ = cells.NewTable(n.ID, list) // without one, only the listed cells are judged
+}

@@ -1,0 +1,59 @@
+package exchange
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"strings"
+
+	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+)
+
+func (x *Exchange) giveNames() {
+	users := map[netip.Addr]int{}
+	for _, a := range x.AMFs {
+		users[a.Address.Addr()]++
+	}
+	for _, n := range x.Nodes {
+		users[n.Address.Addr()]++
+	}
+	byAddress := func(address netip.AddrPort) string {
+		if users[address.Addr()] > 1 {
+			return address.String()
+		}
+		return address.Addr().String()
+	}
+	taken := Names{}
+	for _, a := range x.AMFs {
+		a.Name = taken.Unique(a.Name, byAddress(a.Address))
+	}
+	taken = Names{}
+	for _, n := range x.Nodes {
+		given, fallback := "", fmt.Sprintf("%s-%d", strings.ToLower(n.ID.RAT.NodeType()), n.ID.ID)
+		if n.Setup != nil {
+			given = n.Setup.Name
+		} else if n.AssumedID {
+			fallback = byAddress(n.Address)
+		}
+		n.Name = taken.Unique(given, fallback)
+	}
+}
+
+// Names counts how often each name was asked for.
+type Names map[string]int
+
+// Unique makes a name from the network safe for a terminal, and for a scenario, in
+// which a slash separates a node from its cell.
+func (taken Names) Unique(given, fallback string) string {
+	const longest = 140 // leaves room for a number
+	base, _ := network.ParseName(fmt.Sprintf("%.*s", longest, strings.ReplaceAll(cbs.Printable(given), "/", "-")))
+	base = cmp.Or(base, fallback)
+	name := base
+	for taken[name] > 0 {
+		taken[base]++
+		name = fmt.Sprintf("%s-%d", base, taken[base])
+	}
+	taken[name] = 1
+	return name
+}
