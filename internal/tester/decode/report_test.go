@@ -41,7 +41,7 @@ func TestReportTellsCopiesApart(t *testing.T) {
 		"replaced":   {builtin(t, "late-copy"), []string{"LATE COPY of frame 7 in harbour/1-2, 2s after that came through AMF a; the warning was replaced in frame 11\n"}},
 		"revived":    {builtin(t, "late-copy-unguarded"), []string{"BACK ON AIR", "late copies back on air: 1"}},
 		"reload":     {builtin(t, "outage-failure"), []string{"a reload in harbour/2, 0s after the restart", "FAILURE of harbour/2, reported to AMF a, AMF b", "duplicates: 1; reloads: 1"}},
-		"cancel":     {builtin(t, "cancel"), []string{"stopped after 3 broadcasts: harbour/1-2", "at harbour, 1s after that came through AMF a", "nothing was stopped"}},
+		"cancel":     {builtin(t, "cancel"), []string{"stopped after 3 broadcasts: harbour/1-2", "at harbour, 1s after that came through AMF a", "nothing was stopped", "!scheduled in no cell"}},
 		"refused":    {builtin(t, "bad-request"), []string{"sends a faulty request", "REFUSED with an Error Indication", "missing"}},
 		"shapes":     {builtin(t, "geofence"), []string{"circle: 2 km around (53.5400, 9.9800)", "polygon: (53.6000, 10.1000), ", "check their position again for 4381/0x3000"}},
 		"cancelled":  {[]byte(twoAMFs + "- " + send + "via: a}\n- cancel: {id: 4370, serial: 1, via: a}\n- at: 1s\n  " + send + "via: b}"), []string{"was cancelled in frame"}},

@@ -50,7 +50,7 @@ func (d Describer) Details(message ap.Message) (lines []string) {
 	case *ap.RANConfigUpdate:
 		return d.nodeFacts(m.Name, m.TAs)
 	case *ap.SetupResponse:
-		return []string{"name: " + cbs.Printable(m.Name), "serves " + lists.Abridge(m.PLMNs, d.MaxItems, d.slices)}
+		return []string{"name: " + text.Printable(m.Name), "serves " + text.List(m.PLMNs, d.MaxItems, d.slices)}
 	case *ap.SetupFailure:
 		return d.refusal(m.Refusal)
 	case *ap.RANConfigFailure:
@@ -85,16 +85,16 @@ func (d Describer) WithDiagnostics(lines []string, diagnostics *ap.Diagnostics) 
 }
 
 func (d Describer) slices(p ap.PLMNSlices) string {
-	return fmt.Sprintf("%s (%s)", p.PLMN, lists.Abridge(p.Slices, d.MaxItems, lists.Sprint))
+	return fmt.Sprintf("%s (%s)", p.PLMN, text.List(p.Slices, d.MaxItems, lists.Sprint))
 }
 
 func (d Describer) nodeFacts(name string, tas []ap.SupportedTA) (lines []string) {
 	if name != "" {
-		lines = append(lines, "name: "+cbs.Printable(name))
+		lines = append(lines, "name: "+text.Printable(name))
 	}
 	if tas != nil {
-		lines = append(lines, "serves "+lists.Abridge(tas, d.MaxItems, func(ta ap.SupportedTA) string {
-			return fmt.Sprintf("TAC %d in %s", ta.TAC, lists.Abridge(ta.PLMNs, d.MaxItems, d.slices))
+		lines = append(lines, "serves "+text.List(tas, d.MaxItems, func(ta ap.SupportedTA) string {
+			return fmt.Sprintf("TAC %d in %s", ta.TAC, text.List(ta.PLMNs, d.MaxItems, d.slices))
 		}))
 	}
 	return lines
@@ -135,7 +135,7 @@ func Content(id dedupe.MessageID, dcs *uint8, octets []byte) string {
 	size := text.Count(len(octets), "octet")
 	if id == cbs.TriggerID {
 		if trigger, err := cbs.DecodeTrigger(octets); err == nil {
-			return "phones check their position again for " + lists.Abridge(trigger.Keys, len(trigger.Keys), lists.Sprint)
+			return "phones check their position again for " + text.List(trigger.Keys, len(trigger.Keys), lists.Sprint)
 		}
 	}
 	if dcs == nil {
@@ -147,9 +147,9 @@ func Content(id dedupe.MessageID, dcs *uint8, octets []byte) string {
 	}
 	facts := []string{words.Coding.String(), text.Count(words.Pages, "page")}
 	if words.Language != "" {
-		facts = append(facts, "language "+cbs.Printable(words.Language))
+		facts = append(facts, "language "+text.Printable(words.Language))
 	}
-	return fmt.Sprintf(`text: "%s" (%s)`, cbs.Printable(words.Body), strings.Join(facts, ", "))
+	return fmt.Sprintf(`text: "%s" (%s)`, text.Printable(words.Body), strings.Join(facts, ", "))
 }
 
 func coordinates(octets []byte) (lines []string) {
@@ -162,7 +162,7 @@ func coordinates(octets []byte) (lines []string) {
 		lines = append(lines, fmt.Sprintf("circle: %g km around %s", circle.Radius/1000, point(circle.Centre)))
 	}
 	for _, polygon := range c.Polygons {
-		lines = append(lines, "polygon: "+lists.Abridge(polygon, len(polygon), point))
+		lines = append(lines, "polygon: "+text.List(polygon, len(polygon), point))
 	}
 	if c.MaxWait != nil && *c.MaxWait == 255 {
 		lines = append(lines, "phones decide how long to look for their position")
@@ -183,9 +183,9 @@ func (d Describer) area(a cells.Area) string {
 	case cells.ByCell:
 		return d.NameCells(a.Cells)
 	case cells.ByTAI:
-		return lists.Abridge(a.TAIs, d.MaxItems, taiText)
+		return text.List(a.TAIs, d.MaxItems, taiText)
 	case cells.ByEmergencyArea:
-		return lists.Abridge(a.EmergencyAreas, d.MaxItems, areaText)
+		return text.List(a.EmergencyAreas, d.MaxItems, areaText)
 	}
 	return "a kind of list from a later release"
 }

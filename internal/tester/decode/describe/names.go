@@ -5,9 +5,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/text"
-	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
-	"github.com/pwsim/pwsim/internal/tester/decode/lists"
 )
 
 // MaxItems is how many items of a list a report shows.
@@ -19,10 +17,7 @@ func Cells(list []*exchange.Cell) string {
 	for _, c := range list {
 		byNode[c.Node.Name] = append(byNode[c.Node.Name], c.ID)
 	}
-	if len(byNode) > MaxItems {
-		return text.Count(len(list), "cell") + " of " + text.Count(len(byNode), "node")
-	}
-	return timeline.Places(byNode)
+	return text.Cells(byNode)
 }
 
 // Nodes names nodes, or counts them if they are many.
@@ -30,17 +25,17 @@ func Nodes(nodes []*exchange.Node) string {
 	if len(nodes) > MaxItems {
 		return text.Count(len(nodes), "node")
 	}
-	return lists.Abridge(nodes, MaxItems, func(n *exchange.Node) string { return n.Name })
+	return text.List(nodes, MaxItems, func(n *exchange.Node) string { return n.Name })
 }
 
 // AMFs names AMFs.
 func AMFs(amfs []*exchange.AMF) string {
-	return lists.Abridge(amfs, MaxItems, (*exchange.AMF).Title)
+	return text.List(amfs, MaxItems, (*exchange.AMF).Title)
 }
 
 // CGIs returns a function that names up to maxItems cells by their CGIs.
 func CGIs(maxItems int) func([]cells.CGI) string {
 	return func(list []cells.CGI) string {
-		return lists.Abridge(list, maxItems, func(c cells.CGI) string { return fmt.Sprintf("%s cell %s", c.RAT, c) })
+		return text.List(list, maxItems, func(c cells.CGI) string { return fmt.Sprintf("%s cell %s", c.RAT, c) })
 	}
 }

@@ -6,8 +6,9 @@ import (
 	"net/netip"
 	"strings"
 
+	"github.com/pwsim/pwsim/internal/base/text"
+
 	"github.com/pwsim/pwsim/internal/network"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
 func (x *Exchange) giveNames() {
@@ -47,7 +48,7 @@ type Names map[string]int
 // which a slash separates a node from its cell.
 func (taken Names) Unique(given, fallback string) string {
 	const longest = 140 // leaves room for a number
-	base, _ := network.ParseName(fmt.Sprintf("%.*s", longest, strings.ReplaceAll(cbs.Printable(given), "/", "-")))
+	base, _ := network.ParseName(fmt.Sprintf("%.*s", longest, strings.ReplaceAll(text.Printable(given), "/", "-")))
 	base = cmp.Or(base, fallback)
 	name := base
 	for taken[name] > 0 {

@@ -4,19 +4,9 @@ package lists
 import (
 	"fmt"
 	"slices"
-	"strings"
 )
 
-// Abridge writes the start of a list, and how much more there is.
-func Abridge[T any](list []T, most int, text func(T) string) string {
-	shown := strings.Join(Map(list[:min(len(list), most)], text), ", ")
-	if len(list) > most {
-		return fmt.Sprintf("%s and %d more", shown, len(list)-most)
-	}
-	return shown
-}
-
-// Sprint is fmt.Sprint for one item, in the form that Abridge and Map take.
+// Sprint is fmt.Sprint for one item, in the form that text.List and Map take.
 func Sprint[T any](item T) string { return fmt.Sprint(item) }
 
 // Groups keeps lists by key, in the order in which the keys first came.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pwsim/pwsim/internal/base/text"
+
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/tester/decode/describe"
 	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
@@ -143,7 +145,7 @@ func (w *writer) expectAtEnd() {
 	}
 	w.writeExpectations(list)
 	if unanswered != nil {
-		frames := lists.Abridge(unanswered, describe.MaxItems, func(r *exchange.Record) string { return fmt.Sprint("frame ", r.Frame) })
+		frames := text.List(unanswered, describe.MaxItems, func(r *exchange.Record) string { return fmt.Sprint("frame ", r.Frame) })
 		w.notes = append(w.notes, "Not checked: the answers that the capture lacks, to "+frames+".")
 	}
 	if sent.Keys != nil {

@@ -12,13 +12,14 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/text"
+
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
 	"github.com/pwsim/pwsim/internal/tester/decode/lists"
 	"github.com/pwsim/pwsim/internal/tester/decode/verdict"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
 // The copies of a request that several nodes get within a window make one step.
@@ -91,11 +92,11 @@ func compose(x *exchange.Exchange, verdicts *verdict.Result) ([]byte, error) {
 
 func (w *writer) document(end time.Duration) ([]byte, error) {
 	var out bytes.Buffer
-	file := cbs.Printable(filepath.Base(w.File))
+	file := text.Printable(filepath.Base(w.File))
 	fmt.Fprintf(&out, "# Made by pwsim decode --scenario. Time 0 is %s.\n", w.StartText())
 	fmt.Fprintln(&out, "# An expectation that fails shows where pwsim differs from the captured nodes.")
 	for _, note := range slices.Concat(w.assumptions(), w.notes, lists.Map(w.Gaps(false), func(gap string) string { return "Not read: " + gap + "." })) {
-		fmt.Fprintln(&out, "#", cbs.Printable(note))
+		fmt.Fprintln(&out, "#", text.Printable(note))
 	}
 	name := exchange.Names{}.Unique(strings.TrimSuffix(file, filepath.Ext(file)), "capture")
 	fmt.Fprintf(&out, "name: %s\ndescription: %s\nnetwork:\n", scenario.Scalar(name), scenario.Scalar("A replay of "+file))
@@ -186,7 +187,7 @@ func (w *writer) writeRequest(b exchange.Batch, via []*exchange.AMF) {
 	}
 	w.step(fmt.Sprint("frame ", r.Frame))
 	for _, comment := range f.comments {
-		fmt.Fprintln(&w.steps, "    #", cbs.Printable(comment))
+		fmt.Fprintln(&w.steps, "    #", text.Printable(comment))
 	}
 	fmt.Fprintf(&w.steps, "    %s: %s\n", f.action, braces(fields...))
 }

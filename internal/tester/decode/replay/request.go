@@ -51,11 +51,20 @@ func (w *writer) stepTextOf(p *exchange.PDU) stepText {
 	default:
 		return rawStep(p, p.Err.Error())
 	}
-	if t, err := rebuilt.Transfer(); err == nil && bytes.Equal(t.PDU, p.Octets) {
+	if encodesTo(rebuilt, p.Octets) {
 		return f
 	}
 	s := describe.Describer{Protocol: p.Protocol, MaxItems: describe.MaxItems, NameCells: describe.CGIs(describe.MaxItems)}
 	return rawStep(p, append([]string{fmt.Sprintf("%s for %s", p.Type, p.Key())}, s.Details(p.Message)...)...)
+}
+
+func encodesTo(request cbcf.Request, octets []byte) bool {
+	order, err := request.Order()
+	if err != nil {
+		return false
+	}
+	t, err := cbcf.NamfTransfer(order)
+	return err == nil && bytes.Equal(t.PDU, octets)
 }
 
 func rawStep(p *exchange.PDU, comments ...string) stepText {

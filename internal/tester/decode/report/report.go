@@ -70,8 +70,8 @@ func (p *reporter) section(title string, lines []string) {
 }
 
 func (p *reporter) table(title string, rows int, row func(int) string) {
-	var text strings.Builder
-	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	var table strings.Builder
+	columns := tabwriter.NewWriter(&table, 0, 0, 2, ' ', 0)
 	for i := range min(rows, maxRows) {
 		fmt.Fprintln(columns, row(i))
 	}
@@ -79,7 +79,7 @@ func (p *reporter) table(title string, rows int, row func(int) string) {
 		fmt.Fprintln(columns, "and", rows-maxRows, "more")
 	}
 	_ = columns.Flush() // a Builder cannot fail
-	p.section(title, strings.FieldsFunc(text.String(), func(r rune) bool { return r == '\n' }))
+	p.section(title, strings.FieldsFunc(table.String(), func(r rune) bool { return r == '\n' }))
 }
 
 func nodeRow(n *exchange.Node) string {
@@ -88,7 +88,7 @@ func nodeRow(n *exchange.Node) string {
 		id = "id unknown"
 	}
 	if n.Setup != nil {
-		serves = "TAC " + lists.Abridge(n.ServedTACs(), describe.MaxItems, lists.Sprint)
+		serves = "TAC " + text.List(n.ServedTACs(), describe.MaxItems, lists.Sprint)
 	}
 	if !n.AssumedCells {
 		serves += "; " + text.Count(len(n.Cells), "cell") + " seen"

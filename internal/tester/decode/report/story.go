@@ -120,7 +120,7 @@ func (p *reporter) answers(b exchange.Batch) (lines []string) {
 		what, details := "response", []string{strings.TrimSpace(m.text)}
 		if list[0].Refused() {
 			what = "REFUSED with an Error Indication"
-		} else if m.typ != ap.TypeOther {
+		} else if m.typ.IsResponse() {
 			details = append(p.AreaLists(m.typ, lists.Map(list, func(r *exchange.Record) cells.Report { return exchange.AreaList(r.Answer.Message) })...), m.text)
 		}
 		delays := lists.Map(list, func(r *exchange.Record) time.Duration { return r.Answer.At - r.At })

@@ -88,7 +88,8 @@ func (n *node) advance(now time.Duration) {
 }
 
 func (n *node) transmit(s *scheduler.Slot) {
-	n.judge.slots++
+	// A slot takes longer to find in a cell that holds very many warnings.
+	n.judge.slots += 1 + n.air.Len(s.Cell)/64
 	c := &n.cells[s.Cell]
 	if s.Complete && n.HasSIBs {
 		n.attributeSIB(c, s)
