@@ -1,8 +1,9 @@
 // Package decode explains a capture or one PDU in plain words, and turns a capture
-// into a scenario. docs/decode.md says what is inferred, and how.
+// into a scenario. docs/reference/decode.md says what is inferred, and how.
 //
 // This package tells the kinds of input apart. A capture is read by exchange,
-// judged by verdict, and written out by report or replay. describe words one message.
+// judged by verdict, and written out by report or replay. describe puts one message
+// into words.
 package decode
 
 import (

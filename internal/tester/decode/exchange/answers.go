@@ -99,7 +99,7 @@ func (x *Exchange) pairAnswers() {
 	pair := func(s requestKey, answer *Record) {
 		list := open[s]
 		for ; len(list) > 0 && answer.AnswerTo == nil; list = list[1:] {
-			// One that was never answered must not take the answer to a later one.
+			// A request that was never answered must not take the answer to a later request.
 			if r := list[0]; r.Answer == nil && (len(list) == 1 || answer.At-r.At <= pairWindow) {
 				r.Answer, answer.AnswerTo = answer, r
 			}

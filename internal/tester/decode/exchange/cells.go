@@ -11,7 +11,7 @@ import (
 )
 
 // cellPlan is a node's cells, as far as N2 shows them: NG Setup names only tracking
-// areas, so they come from indications and area lists.
+// areas, so the cells come from indications and area lists.
 type cellPlan struct {
 	// Cells ascends by id, as the table does, once inferCells is done.
 	Cells []*Cell
@@ -29,7 +29,7 @@ type Cell struct {
 	// Index is the position in Node.Cells.
 	Index int
 	Node  *Node
-	// tacs is those that the cell may be in; nil stands for any.
+	// tacs is the tracking areas that the cell may be in; nil stands for any.
 	tacs                     []cells.TAC
 	AssumedTAC, AssumedAreas bool
 }
@@ -48,7 +48,7 @@ func (n *Node) CellOf(cgi cells.CGI) *Cell {
 // cellFinder is the state of inferCells.
 type cellFinder struct {
 	taken map[cells.CGI]bool
-	// requested is the TACs of each request by TAI, and named all of those.
+	// requested is the TACs of each request by TAI, and named is every such TAC.
 	requested map[*PDU][]cells.TAC
 	named     map[cells.TAC]bool
 }
@@ -195,8 +195,8 @@ func (c *Cell) narrow(tacs []cells.TAC, among bool) {
 	}
 }
 
-// learnFromOmission takes a cell that a response leaves out to be outside the
-// request's tracking areas. It may only have been out of order.
+// learnFromOmission assumes that a cell which a response leaves out is outside the
+// request's tracking areas. That is a guess, as the cell may have been out of service.
 func learnFromOmission(r *Record, tacs []cells.TAC) {
 	if m, ok := r.Message.(*warning.Request); !ok || tacs == nil || !m.Airs() {
 		return

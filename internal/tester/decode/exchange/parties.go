@@ -15,7 +15,8 @@ import (
 // association is an SCTP association, or the source of some SIBs.
 type association struct {
 	ends [2]netip.AddrPort
-	// nodeSide is a position in ends. sideKnown says that a message gave it away.
+	// nodeSide is a position in ends. sideKnown is set once a message that
+	// only one side may send has shown it.
 	nodeSide  int
 	sideKnown bool
 	node      *Node
@@ -52,7 +53,7 @@ type Node struct {
 	// AssumedID is set if no message gave the id.
 	AssumedID bool
 	Setup     *ap.SetupRequest
-	// AMFs is those that accepted the node, or talked with it about warnings.
+	// AMFs is those that accepted the node, or exchanged warning messages with it.
 	AMFs []*AMF
 	cellPlan
 	// HasSIBs is set if the capture would hold the SIBs that the node broadcast.
@@ -119,7 +120,8 @@ type reportedCell struct {
 	cell        cells.CGI
 }
 
-// learnSides learns which end of an association is the node, and which node it is at first.
+// learnSides learns which end of an association is the node, and the first node
+// that gives its id on it.
 func (d *identifier) learnSides(r *Record, seen map[reportedCell]bool) {
 	l := r.association
 	byNode, oneWay := sentByNode[r.Type]

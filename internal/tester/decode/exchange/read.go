@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	// What is kept of one capture. Traffic that is only counted has no limit.
+	// These limit what is kept of one capture. Traffic that is only counted has no limit.
 	maxRecords = 2_000_000
 	maxOctets  = 256 << 20
 	// MaxSpan keeps sums of times from overflowing, whatever the timestamps say.

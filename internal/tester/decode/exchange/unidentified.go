@@ -18,8 +18,8 @@ func idOf(cell cells.CGI, bits uint8) cells.NodeID {
 
 func usualID(cell cells.CGI) cells.NodeID { return idOf(cell, idLengths[cell.RAT][0]) }
 
-// placeUnidentified finds nodes for the associations on which none gave its id, as in a
-// capture that began after NG Setup.
+// placeUnidentified finds nodes for the associations on which no node gave its
+// id, as in a capture that began after NG Setup.
 func (d *identifier) placeUnidentified() {
 	var (
 		unidentified []*association
@@ -90,8 +90,8 @@ func onlyNode(links []*association) (n *Node) {
 	return n
 }
 
-// assumeIDs picks for each unidentified node an id that covers all its cells and no other
-// node's. A cell's identity does not show where the node's part ends.
+// assumeIDs picks for each unidentified node an id that covers all its cells and no
+// other node's. A cell identity does not show how many of its bits are the node id.
 func (d *identifier) assumeIDs(cellsOf map[*Node][]cells.CGI) {
 	covered := map[cells.NodeID]int{}
 	for _, list := range cellsOf {

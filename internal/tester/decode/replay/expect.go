@@ -39,7 +39,8 @@ type responseTable struct {
 // expectations is the items of one expect step, by kind.
 type expectations = lists.Groups[scenario.Kind, string]
 
-// expectBefore checks earlier responses before the responses to some new requests take their place.
+// expectBefore checks earlier responses before the responses to some new requests
+// take their place.
 func (w *writer) expectBefore(batches []exchange.Batch) {
 	var list expectations
 	for _, b := range batches {
@@ -149,7 +150,7 @@ func (w *writer) expectAtEnd() {
 		w.notes = append(w.notes, "Not checked: the answers that the capture lacks, to "+frames+".")
 	}
 	if sent.Keys != nil {
-		w.notes = append(w.notes, "Assumed: a SIB came from the cell whose turn it was, since the capture names only its node.")
+		w.notes = append(w.notes, "Assumed: which cell sent each SIB, since the capture names only its node.")
 	}
 }
 

@@ -43,7 +43,7 @@ func (p *reporter) verdicts(b exchange.Batch, batchOf map[*exchange.Record]*exch
 		for i, f := range p.findings[r] {
 			s := verdictKey{f.Kind, batchOf[f.Earlier], batchOf[f.EndedBy]}
 			if f.Kind == verdict.Replaces {
-				// Only the key is told, so one line serves for all its requests.
+				// The line names only the replaced key, so it serves for all requests with that key.
 				s.earlier = cmp.Or(replaced[f.Earlier.Key()], s.earlier)
 				replaced[f.Earlier.Key()] = s.earlier
 			}
