@@ -54,8 +54,7 @@ type Fleet struct {
 // Start checks the network and starts its nodes, which keep trying to reach
 // their AMFs until Close.
 func Start(network Network, opts Options) (*Fleet, error) {
-	addresses, err := resolve(network.AMFs)
-	if err != nil {
+	if err := checkAMFs(network.AMFs); err != nil {
 		return nil, err
 	}
 	if len(network.Nodes) == 0 {
@@ -67,6 +66,7 @@ func Start(network Network, opts Options) (*Fleet, error) {
 		queue:   timeq.New(len(network.Nodes)),
 		sooner:  make(chan struct{}, 1),
 	}
+	addresses := addressCache{}
 	for i := range network.Nodes {
 		if err := f.enrol(&network, i, addresses, opts); err != nil {
 			return nil, err
@@ -83,25 +83,25 @@ func Start(network Network, opts Options) (*Fleet, error) {
 	return f, nil
 }
 
-func resolve(amfs []AMF) (map[string]*transport.Address, error) {
-	addresses := map[string]*transport.Address{}
+func checkAMFs(amfs []AMF) error {
+	named := map[string]bool{}
 	for _, amf := range amfs {
-		if addresses[amf.Name] != nil {
-			return nil, fmt.Errorf("two AMFs are named %q", amf.Name)
+		if named[amf.Name] {
+			return fmt.Errorf("two AMFs are named %q", amf.Name)
 		}
 		address, err := transport.ParseAddress(amf.Address)
 		if err == nil {
 			err = transport.Check(address)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("AMF %s: %w", amf.Name, err)
+			return fmt.Errorf("AMF %s: %w", amf.Name, err)
 		}
-		addresses[amf.Name] = &address
+		named[amf.Name] = true
 	}
-	return addresses, nil
+	return nil
 }
 
-func (f *Fleet) enrol(network *Network, i int, addresses map[string]*transport.Address, opts Options) error {
+func (f *Fleet) enrol(network *Network, i int, addresses addressCache, opts Options) error {
 	config, m := &network.Nodes[i], &f.members[i]
 	if f.byName[config.Name] != nil {
 		return fmt.Errorf("two nodes are named %q", config.Name)
@@ -117,7 +117,9 @@ func (f *Fleet) enrol(network *Network, i int, addresses map[string]*transport.A
 	}
 	m.fleet, m.index, m.queued, m.links = f, i, m.node.NextWake(), make([]memberLink, len(amfs))
 	for j, name := range amfs {
-		m.links[j].address = addresses[name]
+		if m.links[j].address, err = addresses.of(network, name, m.node.links[j].protocol); err != nil {
+			return err
+		}
 	}
 	f.byName[config.Name] = m
 	f.queue.Set(i, m.queued)

@@ -7,8 +7,6 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // indicationLinks picks the AMFs to tell. TS 23.007 15A.1 asks for two, so that
@@ -66,7 +64,7 @@ func (n *Node) restartIndication(indexes []int) *warning.Restart {
 		if len(c.EmergencyAreas) > 0 {
 			more := slices.Concat(areas, c.EmergencyAreas)
 			slices.Sort(more)
-			if more = slices.Compact(more); len(more) > ngap.MaxRestartEmergencyAreas {
+			if more = slices.Compact(more); len(more) > warning.MaxRestartAreas {
 				indexes = indexes[:taken]
 				break
 			}
@@ -89,7 +87,7 @@ func (n *Node) cgis(indexes []int) []cells.CGI {
 	return cgis
 }
 
-func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m ap.Message) {
+func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m warning.Message) {
 	var ids []cells.ID
 	if n.wants(EventIndication) {
 		for _, cell := range indexes {
@@ -97,7 +95,7 @@ func (n *Node) sendIndication(now time.Duration, to []*link, indexes []int, m ap
 		}
 	}
 	for _, l := range to {
-		n.emit(now, &Event{Kind: EventIndication, AMF: l.amf, Message: l.protocol.MessageName(m.Type()), Cells: ids})
+		n.emit(now, &Event{Kind: EventIndication, AMF: l.amf, Message: l.messageName(m.Type()), Cells: ids})
 		n.send(now, l, m)
 	}
 }

@@ -44,6 +44,17 @@ type link struct {
 	stale, updating bool
 }
 
+// protocol is what the node speaks on its links. It gives them their codec, their
+// PPID and their default port.
+func (*NodeConfig) protocol() *ap.Protocol { return ngap.Protocol }
+
+func newLink(index int, amf string, p *ap.Protocol, counters *Counters, start time.Duration) link {
+	return link{index: index, amf: amf, protocol: p, counters: counters.of(amf, p), wake: start}
+}
+
+// messageName is what the link's protocol calls a message.
+func (l *link) messageName(t ap.Type) string { return l.protocol.MessageName(t) }
+
 // Connected tells the node that a Dial succeeded. It starts NG Setup.
 func (n *Node) Connected(now time.Duration, amf int) {
 	n.play(now)
@@ -122,12 +133,12 @@ func (n *Node) setLink(now time.Duration, l *link, state LinkState, reason, deta
 func (n *Node) send(now time.Duration, l *link, m ap.Message) {
 	pdu, err := l.protocol.Encode(m)
 	if err != nil {
-		n.trouble(now, l, "cannot encode "+l.protocol.MessageName(m.Type()), err.Error())
+		n.trouble(now, l, "cannot encode "+l.messageName(m.Type()), err.Error())
 		return
 	}
 	l.counters.sent[l.protocol.Index(m.Type())].Add(1)
 	if n.wants(EventN2) {
-		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Sent: true, Message: l.protocol.MessageName(m.Type()), PDU: pdu})
+		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Sent: true, Message: l.messageName(m.Type()), PDU: pdu})
 	}
 	n.host.Send(l.index, pdu)
 }

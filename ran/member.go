@@ -2,10 +2,13 @@ package ran
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/wire/transport"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // maxOutbox bounds the messages that wait for an AMF which has stopped reading.
@@ -30,6 +33,28 @@ type member struct {
 type memberLink struct {
 	address *transport.Address
 	current *association // nil while down
+}
+
+// addressCache lets the links to one AMF share one parsed address.
+type addressCache map[addressKey]*transport.Address
+
+type addressKey struct {
+	amf      string
+	protocol *ap.Protocol
+}
+
+// of returns where links of a protocol reach an AMF, which the network must have.
+func (c addressCache) of(network *Network, amf string, p *ap.Protocol) (*transport.Address, error) {
+	key := addressKey{amf, p}
+	if c[key] == nil {
+		i := slices.IndexFunc(network.AMFs, func(a AMF) bool { return a.Name == amf })
+		address, err := transport.ParseAddressFor(p, network.AMFs[i].Address)
+		if err != nil {
+			return nil, err
+		}
+		c[key] = &address
+	}
+	return c[key], nil
 }
 
 // association is one attempt at a link, guarded by its member's lock.

@@ -9,7 +9,6 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/scheduler"
 )
 
@@ -102,7 +101,7 @@ func NewNode(config NodeConfig, amfs []string, start time.Duration, host Host, o
 		links: make([]link, len(amfs)),
 	}
 	for i, name := range amfs {
-		n.links[i] = link{index: i, amf: name, protocol: ngap.Protocol, counters: opts.Counters.of(name, ngap.Protocol), wake: start}
+		n.links[i] = newLink(i, name, config.protocol(), opts.Counters, start)
 	}
 	// Seeding by name spreads a fleet's retries, and repeats in a virtual run.
 	seed := fnv.New64a()

@@ -18,7 +18,7 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	defer in.Release()
 	l.counters.received[l.protocol.Index(in.Type)].Add(1)
 	if n.wants(EventN2) {
-		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Message: l.protocol.MessageName(in.Type), PDU: pdu})
+		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Message: l.messageName(in.Type), PDU: pdu})
 	}
 	if in.Err != nil {
 		n.trouble(now, l, "cannot use a message in full: "+in.Err.Error(), "")
@@ -77,7 +77,7 @@ func (n *Node) dispatch(now time.Duration, l *link, message ap.Message, notes *a
 	case *ap.RANConfigFailure:
 		n.updateAnswered(now, l, &m.Refusal)
 	case *ap.AMFStatusIndication, *ap.OverloadStart, *ap.OverloadStop:
-		notice(l.protocol.MessageName(m.Type()) + "; it does not concern warnings")
+		notice(l.messageName(m.Type()) + "; it does not concern warnings")
 	default:
 		return false
 	}
@@ -86,7 +86,7 @@ func (n *Node) dispatch(now time.Duration, l *link, message ap.Message, notes *a
 
 // unexpected handles a logical error (TS 38.413 10.4).
 func (n *Node) unexpected(now time.Duration, l *link, t ap.Type) {
-	reason := "a node does not expect " + l.protocol.MessageName(t)
+	reason := "a node does not expect " + l.messageName(t)
 	if l.state == LinkSetup {
 		reason += " before NG Setup is answered"
 	}

@@ -14,6 +14,8 @@ const (
 	MaxPeriod      = 131071
 	MaxContent     = 9600
 	MaxCoordinates = 1024
+	// MaxRestartAreas bounds the emergency areas of one Restart.
+	MaxRestartAreas = 256
 )
 
 // Request starts a warning (TS 38.413 9.2.8.1). Warning Security

@@ -8,7 +8,6 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -89,15 +88,15 @@ func (a *association) read() {
 }
 
 func (a *association) receive(pdu []byte) {
-	in := ngap.Receive(pdu)
+	in := a.server.core.config.Protocol.Receive(pdu)
 	a.server.drive(func(now time.Duration) { a.server.core.receive(now, a.id, pdu, in) })
 }
 
 func (a *association) identify(pdu []byte) cells.NodeID {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if ngap.TypeOf(pdu) == ap.TypeSetupRequest {
-		if setup, ok := ngap.Receive(pdu).Message.(*ap.SetupRequest); ok {
+	if p := a.server.core.config.Protocol; p.TypeOf(pdu) == ap.TypeSetupRequest {
+		if setup, ok := p.Receive(pdu).Message.(*ap.SetupRequest); ok {
 			a.node = setup.Node
 		}
 	}

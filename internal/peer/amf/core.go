@@ -41,6 +41,8 @@ type Host interface {
 type Config struct {
 	// Name is the AMF Name; "pwsim" if empty.
 	Name string
+	// Protocol gives the port, the PPID and the codec of the links; NGAP if nil.
+	Protocol *ap.Protocol
 	// PLMNs and TACs, if given, are the only ones served. A node needs one of each.
 	PLMNs []cells.PLMN
 	TACs  []cells.TAC
@@ -115,12 +117,13 @@ type Core struct {
 // NewCore returns an AMF with no links and no subscriptions.
 func NewCore(config Config, host Host) (*Core, error) {
 	config.Name = ngap.PrintableName(cmp.Or(config.Name, "pwsim"))
+	config.Protocol = cmp.Or(config.Protocol, ngap.Protocol)
 	config.MaxNodes = cmp.Or(config.MaxNodes, DefaultMaxNodes)
 	config.ResponseTimeout = cmp.Or(config.ResponseTimeout, DefaultResponseTimeout)
 	if config.MaxNodes < 0 || config.ResponseTimeout < 0 {
 		return nil, fmt.Errorf("the most nodes (%d) and the response timeout (%s) cannot be negative", config.MaxNodes, config.ResponseTimeout)
 	}
-	if _, err := ngap.Encode(&ap.SetupFailure{Refusal: ap.Refusal{TimeToWait: config.TimeToWait}}); err != nil {
+	if _, err := config.Protocol.Encode(&ap.SetupFailure{Refusal: ap.Refusal{TimeToWait: config.TimeToWait}}); err != nil {
 		return nil, fmt.Errorf("a Time To Wait is 1s, 2s, 5s, 10s, 20s or 60s, not %s", config.TimeToWait)
 	}
 	stats := Stats{Received: map[ap.Type]uint64{}, Sent: map[ap.Type]uint64{}}

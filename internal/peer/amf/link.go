@@ -8,7 +8,6 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // link is an association and, after NG Setup, the node behind it.
@@ -78,7 +77,7 @@ func (c *Core) estrange(now time.Duration, l *link) {
 
 // Receive handles one NGAP message from a node. The Core may keep pdu.
 func (c *Core) Receive(now time.Duration, id Link, pdu []byte) {
-	c.receive(now, id, pdu, ngap.Receive(pdu))
+	c.receive(now, id, pdu, c.config.Protocol.Receive(pdu))
 }
 
 // receive lets a Server decode before it takes its lock.
@@ -107,7 +106,7 @@ func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ap.Received) {
 			// A logical error (TS 38.413 10.4).
 			c.stats.Faulty++
 			c.notice(l, "%s does not fit the state of the link", in.Type)
-			c.send(l, ngap.Protocol.Refuse(in.Type, ap.CauseWrongState))
+			c.send(l, c.config.Protocol.Refuse(in.Type, ap.CauseWrongState))
 		}
 	}
 }
@@ -135,7 +134,7 @@ func (c *Core) dispatch(now time.Duration, l *link, pdu []byte, in ap.Received) 
 }
 
 func (c *Core) send(l *link, m ap.Message) {
-	pdu, err := ngap.Encode(m)
+	pdu, err := c.config.Protocol.Encode(m)
 	if err != nil {
 		c.notice(l, "cannot encode %s: %v", m.Type(), err)
 		return

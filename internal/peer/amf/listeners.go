@@ -34,7 +34,7 @@ func (s *Server) listen(opts transport.Options) (_ *listeners, err error) {
 		}
 	}()
 	for _, text := range s.n2 {
-		address, err := transport.ParseAddress(text)
+		address, err := transport.ParseAddressFor(s.core.config.Protocol, text)
 		if err != nil {
 			return nil, fmt.Errorf("N2: %w", err)
 		}

@@ -4,8 +4,6 @@ import (
 	"sync/atomic"
 
 	"github.com/prometheus/client_golang/prometheus"
-
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // counters is what a Server counts outside its lock.
@@ -70,7 +68,7 @@ func (s *Server) Collect(metrics chan<- prometheus.Metric) {
 	notifications(stats.NotifyDropped, "dropped")
 
 	messages := family(counter, "n2_messages_total", "NGAP messages by direction and name.", "direction", "message")
-	for _, t := range ngap.Protocol.Types() {
+	for _, t := range s.core.config.Protocol.Types() {
 		messages(stats.Received[t], "received", t.String())
 		messages(stats.Sent[t], "sent", t.String())
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 type subscription struct {
@@ -99,7 +98,7 @@ func (c *Core) notifyMerged(about subject, responses []response) {
 			if about.request == warning.TypeCancel {
 				message = &warning.CancelResponse{Key: about.key, Cancelled: area}
 			}
-			if pdu, err := ngap.Encode(message); err == nil {
+			if pdu, err := c.config.Protocol.Encode(message); err == nil {
 				c.notify(s, namf.Notification{Class: namf.ClassResponses, Key: about.key, PDU: pdu, EmptyNodes: empty})
 			} else if c.config.Notice != nil {
 				c.config.Notice("cannot merge the responses to " + about.key.String() + ": " + err.Error())

@@ -11,7 +11,6 @@ import (
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 const (
@@ -53,7 +52,7 @@ func (c *Core) Transfer(now time.Duration, t namf.Transfer) (namf.TransferResult
 	}
 	to := c.registry.route(t)
 	r := &request{
-		subject: subject{ngap.TypeOf(t.PDU), t.Key}, deadline: now + c.config.ResponseTimeout,
+		subject: subject{c.config.Protocol.TypeOf(t.PDU), t.Key}, deadline: now + c.config.ResponseTimeout,
 		links: to.links, forward: t.SendRANResponse,
 	}
 	r.trace = Trace{
@@ -82,7 +81,7 @@ func (c *Core) Transfer(now time.Duration, t namf.Transfer) (namf.TransferResult
 }
 
 func (c *Core) admit(t namf.Transfer) error {
-	key, hasKey := ngap.PeekKey(t.PDU)
+	key, hasKey := c.config.Protocol.PeekKey(t.PDU)
 	switch {
 	case len(t.PDU) == 0:
 		return namf.Problemf(http.StatusBadRequest, namf.CauseMissing, "the PDU is empty")
@@ -131,7 +130,7 @@ func (c *Core) errorIndicated(now time.Duration, l *link, m *ap.ErrorIndication)
 		return
 	}
 	code := int(*m.Diagnostics.ProcedureCode)
-	if i := slices.IndexFunc(l.pending, func(r *request) bool { return ngap.Protocol.ProcedureCode(r.request) == code }); i >= 0 {
+	if i := slices.IndexFunc(l.pending, func(r *request) bool { return c.config.Protocol.ProcedureCode(r.request) == code }); i >= 0 {
 		trace := &l.pending[i].trace
 		trace.Rejected = append(trace.Rejected, l.node)
 		c.settle(now, l, i)

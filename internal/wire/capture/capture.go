@@ -1,17 +1,13 @@
-// Package capture writes N2 messages and SIBs to a pcapng file that Wireshark
-// decodes with no settings, and reads NGAP messages back from that or from a
+// Package capture writes signalling and SIBs to a pcapng file that Wireshark
+// decodes with no settings, and reads the messages back from that or from a
 // capture of a real network.
 package capture
 
 import (
 	"net/netip"
 	"time"
-)
 
-// NGAP's SCTP port and payload protocol identifier (TS 38.412 7).
-const (
-	ngapPort = 38412
-	ngapPPID = 60
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // Kind says what a Message holds.
@@ -19,9 +15,13 @@ type Kind uint8
 
 // The kinds of message.
 const (
-	NGAP Kind = iota
+	// Signalling is a message between a node and its core.
+	Signalling Kind = iota
 	// SIB is a BCCH-DL-SCH message, as a Writer stores it.
 	SIB
+
+	// NGAP is Signalling, from a Reader that looks for no other protocol.
+	NGAP = Signalling
 )
 
 // Message is one PDU of a capture.
@@ -31,7 +31,9 @@ type Message struct {
 	Time  time.Time
 	Frame int
 	Kind  Kind
-	// Src and Dst are the IP addresses and SCTP ports of an NGAP message. On a
+	// Protocol is nil for a SIB.
+	Protocol *ap.Protocol
+	// Src and Dst are the IP addresses and SCTP ports of signalling. On a
 	// multi-homed association they stay those of the path that was seen first.
 	// A SIB has at most the address of its node, in Src.
 	Src, Dst netip.AddrPort

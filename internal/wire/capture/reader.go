@@ -6,12 +6,17 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
+
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // Reader yields the messages of a capture in the order in which they became
 // complete. Its memory is bounded, whatever the file claims.
 type Reader struct {
 	file      frameSource
+	protocols []*ap.Protocol
 	fragments defragmenter
 	flows     flowTable
 	stats     Stats
@@ -23,13 +28,17 @@ type Reader struct {
 }
 
 // NewReader reads the start of a pcap or pcapng file, which may be compressed
-// with gzip. For any other kind of file the error is ErrNotCapture.
-func NewReader(in io.Reader) (*Reader, error) {
+// with gzip. For any other kind of file the error is ErrNotCapture. The
+// Reader yields the messages of the protocols given, or of NGAP if there are none.
+func NewReader(in io.Reader, protocols ...*ap.Protocol) (*Reader, error) {
 	file, err := openFile(in)
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{file: file}
+	if len(protocols) == 0 {
+		protocols = []*ap.Protocol{ngap.Protocol}
+	}
+	r := &Reader{file: file, protocols: protocols}
 	r.fragments.stats = &r.stats
 	r.flows = newFlowTable(&r.stats)
 	return r, nil

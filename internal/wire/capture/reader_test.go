@@ -211,7 +211,7 @@ func FuzzReader(f *testing.F) {
 		messages, stats, _ := read(file)
 		total, frame := 0, 1
 		for _, m := range messages {
-			if m.Frame < frame || m.Frame > stats.Frames || m.Kind == NGAP && (len(m.PDU) == 0 || !m.Src.IsValid()) {
+			if m.Frame < frame || m.Frame > stats.Frames || m.Kind == Signalling && (len(m.PDU) == 0 || !m.Src.IsValid()) {
 				t.Fatalf("%+v after frame %d of %d", m, frame, stats.Frames)
 			}
 			total, frame = total+len(m.PDU), m.Frame

@@ -7,6 +7,8 @@ import (
 	"net/netip"
 
 	"github.com/google/gopacket/layers"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // Sizes and flags of RFC 9260 3.
@@ -79,12 +81,21 @@ func (r *Reader) readChunk(p path, chunk []byte) bool {
 	return true
 }
 
+// protocolOf goes by the PPID, which some stacks send in the host's byte order.
+// Others send 0, and then the port decides.
+func (r *Reader) protocolOf(p path, ppid uint32) *ap.Protocol {
+	for _, protocol := range r.protocols {
+		if ppid == protocol.PPID || bits.ReverseBytes32(ppid) == protocol.PPID ||
+			ppid == 0 && (p.src.Port() == protocol.Port || p.dst.Port() == protocol.Port) {
+			return protocol
+		}
+	}
+	return nil
+}
+
 func (r *Reader) readData(p path, chunk []byte) {
-	// Some stacks send the identifier in the host's byte order, or none at all.
-	ppid := binary.BigEndian.Uint32(chunk[12:])
-	isNGAP := ppid == ngapPPID || bits.ReverseBytes32(ppid) == ngapPPID ||
-		ppid == 0 && (p.src.Port() == ngapPort || p.dst.Port() == ngapPort)
-	if !isNGAP {
+	protocol := r.protocolOf(p, binary.BigEndian.Uint32(chunk[12:]))
+	if protocol == nil {
 		return
 	}
 	flags := chunk[1]
@@ -96,6 +107,6 @@ func (r *Reader) readData(p path, chunk []byte) {
 		f.message.ssn = binary.BigEndian.Uint16(chunk[10:])
 	}
 	if first, pdu := r.flows.add(p, binary.BigEndian.Uint32(chunk[4:]), f); pdu != nil {
-		r.emit(Message{Kind: NGAP, Src: first.src, Dst: first.dst, PDU: pdu})
+		r.emit(Message{Kind: Signalling, Protocol: protocol, Src: first.src, Dst: first.dst, PDU: pdu})
 	}
 }

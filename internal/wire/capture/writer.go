@@ -10,6 +10,10 @@ import (
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
 	"github.com/google/gopacket/pcapgo"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
+
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 const (
@@ -24,7 +28,7 @@ const (
 
 // Writer writes a pcapng file. The same calls give the same octets everywhere.
 //
-// The N2 packets are made up from the messages, whatever transport carried them:
+// The SCTP packets are made up from the messages, whatever transport carried them:
 // each pair of node and AMF has one SCTP association, which has DATA chunks only
 // and outlasts reconnections. Nodes are 10.0.0.1 and up and AMFs 172.16.0.1 and
 // up, in order of first appearance.
@@ -35,8 +39,8 @@ type Writer struct {
 	err  error
 
 	nodes, amfs addressBook
-	// associations is keyed by the two addresses.
-	associations map[[2]uint32]association
+	// associations is keyed by the two addresses and the core's port.
+	associations map[[3]uint32]association
 	packet       gopacket.SerializeBuffer
 	frame        []byte
 }
@@ -77,7 +81,7 @@ func NewWriter(out io.Writer) *Writer {
 	w := &Writer{
 		nodes:        addressBook{base: 10 << 24, size: 1<<24 - 2, byName: map[string]uint32{}},
 		amfs:         addressBook{base: 172<<24 | 16<<16, size: 1<<20 - 2, byName: map[string]uint32{}},
-		associations: map[[2]uint32]association{},
+		associations: map[[3]uint32]association{},
 		packet:       gopacket.NewSerializeBuffer(),
 	}
 	// The library's default options would name the host's system.
@@ -89,8 +93,14 @@ func NewWriter(out io.Writer) *Writer {
 	return w
 }
 
-// N2 adds an NGAP message between a node and an AMF, in as many packets as it takes.
+// N2 is Signalling for NGAP.
 func (w *Writer) N2(at time.Time, node, amf string, fromNode bool, pdu []byte) error {
+	return w.Signalling(at, ngap.Protocol, node, amf, fromNode, pdu)
+}
+
+// Signalling adds a message between a node and its core, in as many packets as it
+// takes. The core has the protocol's port.
+func (w *Writer) Signalling(at time.Time, p *ap.Protocol, node, amf string, fromNode bool, pdu []byte) error {
 	if len(pdu) == 0 {
 		return errors.New("SCTP cannot carry an empty message")
 	}
@@ -99,23 +109,23 @@ func (w *Writer) N2(at time.Time, node, amf string, fromNode bool, pdu []byte) e
 	if err := errors.Join(nodeErr, amfErr); err != nil {
 		return err
 	}
-	key := [2]uint32{nodeAddress, amfAddress}
+	key := [3]uint32{nodeAddress, amfAddress, uint32(p.Port)}
 	a, known := w.associations[key]
 	if !known {
 		a.tag = 2*uint32(len(w.associations)) + 1
 	}
 
 	ip := layers.IPv4{Version: 4, TTL: 64, Flags: layers.IPv4DontFragment, Protocol: layers.IPProtocolSCTP, SrcIP: toIP(nodeAddress), DstIP: toIP(amfAddress)}
-	sctp := layers.SCTP{SrcPort: nodePort, DstPort: ngapPort, VerificationTag: a.tag}
+	sctp := layers.SCTP{SrcPort: nodePort, DstPort: layers.SCTPPort(p.Port), VerificationTag: a.tag}
 	next := &a.up
 	if !fromNode {
 		ip.SrcIP, ip.DstIP = ip.DstIP, ip.SrcIP
-		sctp = layers.SCTP{SrcPort: ngapPort, DstPort: nodePort, VerificationTag: a.tag + 1}
+		sctp = layers.SCTP{SrcPort: layers.SCTPPort(p.Port), DstPort: nodePort, VerificationTag: a.tag + 1}
 		next = &a.down
 	}
 	for from := 0; from < len(pdu) && w.err == nil; from += maxFragment {
 		to := min(from+maxFragment, len(pdu))
-		data := layers.SCTPData{BeginFragment: from == 0, EndFragment: to == len(pdu), TSN: next.tsn, StreamSequence: next.ssn, PayloadProtocol: ngapPPID}
+		data := layers.SCTPData{BeginFragment: from == 0, EndFragment: to == len(pdu), TSN: next.tsn, StreamSequence: next.ssn, PayloadProtocol: layers.SCTPPayloadProtocol(p.PPID)}
 		next.tsn++
 		// The library leaves padding and the checksum's input as it finds them.
 		clear(w.packet.Bytes())

@@ -10,6 +10,10 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
+
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // written returns the file that a sequence of calls makes.
@@ -57,6 +61,37 @@ func TestWrittenFileReadsBack(t *testing.T) {
 	}
 	if diff := cmp.Diff(want, got); diff != "" || stats != (Stats{Frames: 9}) {
 		t.Errorf("%+v\n%s", stats, diff)
+	}
+}
+
+func TestEachProtocolHasItsPortAndPPID(t *testing.T) {
+	s1ap, sbcap := &ap.Protocol{Name: "S1AP", Port: 36412, PPID: 18}, &ap.Protocol{Name: "SBc-AP", Port: 29168, PPID: 24}
+	file := written(t, func(w *Writer) error {
+		return errors.Join(
+			w.Signalling(start, s1ap, "n", "a", false, request),
+			w.Signalling(start, ngap.Protocol, "n", "a", false, request),
+			w.Signalling(start, &ap.Protocol{Port: 29168}, "n", "a", true, cancel),
+		)
+	})
+	if want := sctpBetween(36412, 49152, 2, chunk(0, whole, wire(uint64(0), uint32(18), request))); !bytes.Contains(file, want) {
+		t.Errorf("%x lacks the packet %x", file, want)
+	}
+	for want, protocols := range map[string][]*ap.Protocol{
+		"NGAP ":             nil,
+		"S1AP ":             {s1ap},
+		"S1AP NGAP SBc-AP ": {sbcap, ngap.Protocol, s1ap},
+	} {
+		r, err := NewReader(bytes.NewReader(file), protocols...)
+		var got string
+		for err == nil {
+			var m Message
+			if m, err = r.Next(); err == nil {
+				got += m.Protocol.Name + " "
+			}
+		}
+		if got != want || !errors.Is(err, io.EOF) {
+			t.Errorf("read %q and then %v, want %q", got, err, want)
+		}
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/wire/ap"
+
+	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // Upper bounds of the lists in a PWS Restart or Failure Indication.
@@ -12,7 +14,7 @@ const (
 	MaxNRCells               = 16384
 	MaxEUTRACells            = 256
 	MaxRestartTAIs           = 2048
-	MaxRestartEmergencyAreas = 256
+	MaxRestartEmergencyAreas = warning.MaxRestartAreas
 )
 
 // The alternatives of a Warning Area List (TS 38.413 9.3.1.37). The cell lists

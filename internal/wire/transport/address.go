@@ -10,6 +10,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // Scheme names a transport.
@@ -23,20 +26,20 @@ const (
 	SchemeMem  Scheme = "mem"      // within this process
 )
 
-const (
-	portNGAP          = 38412 // TS 38.412 clause 7
-	portEncapsulation = 9899  // RFC 6951 section 5.1
-)
+const portEncapsulation = 9899 // RFC 6951 section 5.1
 
-// Address says where an association ends, and over which transport.
+// Address says where an association ends, over which transport, and what it carries.
 type Address struct {
 	Scheme Scheme
 	// Host is a host name, an IP address without brackets, or the name of a
 	// listener in memory.
 	Host string
 	// Port is the SCTP port. For SchemeUDP it is the UDP port, and the SCTP port
-	// inside is 38412.
+	// inside is the protocol's.
 	Port uint16
+	// Protocol gives the PPID of the messages sent. Any PPID is received, since
+	// some peers send 0.
+	Protocol *ap.Protocol
 }
 
 var (
@@ -45,22 +48,25 @@ var (
 	plainName  = regexp.MustCompile(`^[\w.:/-]*$`)
 )
 
-// ParseAddress reads host[:port], the same after sctp://, sctp+raw:// or
-// sctp+udp://, or mem://name.
-func ParseAddress(text string) (Address, error) {
-	a, err := parseAddress(text)
+// ParseAddress is ParseAddressFor on N2.
+func ParseAddress(text string) (Address, error) { return ParseAddressFor(ngap.Protocol, text) }
+
+// ParseAddressFor reads host[:port], the same after sctp://, sctp+raw:// or
+// sctp+udp://, or mem://name. The SCTP port defaults to the protocol's.
+func ParseAddressFor(p *ap.Protocol, text string) (Address, error) {
+	a, err := parseAddress(p, text)
 	if err != nil {
 		return Address{}, fmt.Errorf("address %q: %w", text, err)
 	}
 	return a, nil
 }
 
-func parseAddress(text string) (Address, error) {
+func parseAddress(p *ap.Protocol, text string) (Address, error) {
 	scheme, rest, found := strings.Cut(text, "://")
 	if !found {
 		scheme, rest = string(SchemeSCTP), text
 	}
-	a := Address{Scheme: Scheme(strings.ToLower(scheme)), Host: rest, Port: portNGAP}
+	a := Address{Scheme: Scheme(strings.ToLower(scheme)), Host: rest, Port: p.Port, Protocol: p}
 	switch a.Scheme {
 	case SchemeSCTP, SchemeRaw:
 	case SchemeUDP:
@@ -69,13 +75,13 @@ func parseAddress(text string) (Address, error) {
 		if !plainName.MatchString(rest) {
 			return a, errors.New("a name in memory has only letters, digits and . : / - _")
 		}
-		return Address{Scheme: SchemeMem, Host: rest}, nil
+		return Address{Scheme: SchemeMem, Host: rest, Protocol: p}, nil
 	default:
 		return a, unknownScheme(a.Scheme)
 	}
 
 	if strings.Contains(rest, "/") {
-		return a, errors.New("it has a path: give only host and port, as in 127.0.0.1:38412")
+		return a, fmt.Errorf("it has a path: give only host and port, as in 127.0.0.1:%d", p.Port)
 	}
 	if host, port, err := net.SplitHostPort(rest); err == nil {
 		number, err := strconv.ParseUint(port, 10, 16)
@@ -86,14 +92,14 @@ func parseAddress(text string) (Address, error) {
 	} else if strings.HasPrefix(rest, "[") && strings.HasSuffix(rest, "]") {
 		a.Host = rest[1 : len(rest)-1]
 	}
-	return a, checkHost(a.Host)
+	return a, checkHost(a.Host, p.Port)
 }
 
 func unknownScheme(s Scheme) error {
 	return fmt.Errorf("unknown transport %q: use sctp://, sctp+raw:// or sctp+udp://", s)
 }
 
-func checkHost(host string) error {
+func checkHost(host string, examplePort uint16) error {
 	ip, err := netip.ParseAddr(host)
 	switch {
 	case err == nil && plainName.MatchString(ip.Zone()):
@@ -101,7 +107,7 @@ func checkHost(host string) error {
 	case host == "":
 		return errors.New("the host is missing: write 127.0.0.1 for this machine, or 0.0.0.0 to listen on all its addresses")
 	case strings.ContainsAny(host, ":[]"):
-		return fmt.Errorf("%q is not an IPv6 address: with a port, write one as [::1]:38412", host)
+		return fmt.Errorf("%q is not an IPv6 address: with a port, write one as [::1]:%d", host, examplePort)
 	case dottedOnly.MatchString(host):
 		return fmt.Errorf("%q is not an IPv4 address: write four numbers from 0 to 255, with no leading zeros", host)
 	case !hostName.MatchString(host):

@@ -3,19 +3,21 @@ package transport
 import (
 	"strings"
 	"testing"
+
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 var goodAddresses = map[string]Address{
-	"amf.example":             {SchemeSCTP, "amf.example", 38412},
-	"10.0.0.1:5000":           {SchemeSCTP, "10.0.0.1", 5000},
-	"::1":                     {SchemeSCTP, "::1", 38412},
-	"SCTP://[::1]":            {SchemeSCTP, "::1", 38412},
-	"sctp://[fe80::1%eth0]:1": {SchemeSCTP, "fe80::1%eth0", 1},
-	"sctp+raw://open5gs_amf":  {SchemeRaw, "open5gs_amf", 38412},
-	"sctp+udp://localhost":    {SchemeUDP, "localhost", 9899},
-	"sctp+udp://0.0.0.0:0":    {SchemeUDP, "0.0.0.0", 0},
-	"mem://a":                 {SchemeMem, "a", 0},
-	"mem://":                  {SchemeMem, "", 0},
+	"amf.example":             {SchemeSCTP, "amf.example", 38412, ngap.Protocol},
+	"10.0.0.1:5000":           {SchemeSCTP, "10.0.0.1", 5000, ngap.Protocol},
+	"::1":                     {SchemeSCTP, "::1", 38412, ngap.Protocol},
+	"SCTP://[::1]":            {SchemeSCTP, "::1", 38412, ngap.Protocol},
+	"sctp://[fe80::1%eth0]:1": {SchemeSCTP, "fe80::1%eth0", 1, ngap.Protocol},
+	"sctp+raw://open5gs_amf":  {SchemeRaw, "open5gs_amf", 38412, ngap.Protocol},
+	"sctp+udp://localhost":    {SchemeUDP, "localhost", 9899, ngap.Protocol},
+	"sctp+udp://0.0.0.0:0":    {SchemeUDP, "0.0.0.0", 0, ngap.Protocol},
+	"mem://a":                 {SchemeMem, "a", 0, ngap.Protocol},
+	"mem://":                  {SchemeMem, "", 0, ngap.Protocol},
 }
 
 var badAddresses = map[string]string{

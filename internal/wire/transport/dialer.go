@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// Dialer opens associations. One serves a whole fleet: user-space associations
-// to the same peer share its sockets.
+// Dialer opens associations. One serves a whole fleet, whatever its protocols:
+// user-space associations to the same peer share its sockets.
 type Dialer struct {
 	options Options
 	open    context.Context
@@ -67,9 +67,13 @@ func (d *Dialer) dial(ctx context.Context, a Address) (Conn, error) {
 		return nil, err
 	}
 	if scheme == SchemeSCTP {
-		return dialKernel(ctx, dialable(remote), d.options)
+		return dialKernel(ctx, dialable(remote), a.Protocol.PPID, d.options)
 	}
-	return d.dialUser(ctx, destination{scheme, dialable(remote)})
+	to := destination{scheme, dialable(remote), a.Port}
+	if scheme == SchemeUDP {
+		to.sctpPort = a.Protocol.Port
+	}
+	return d.dialUser(ctx, to, a.Protocol.PPID)
 }
 
 // Close ends the dials in progress and refuses new ones. Open associations live

@@ -8,6 +8,9 @@ import (
 	"time"
 )
 
+// NGAP's port and PPID (TS 38.412 clause 7).
+const portNGAP, ppidNGAP = 38412, 60
+
 // largestRequest is the size of a Write-Replace Warning Request for 65535 cells.
 const largestRequest = 524_400
 

@@ -36,7 +36,7 @@ func adopt(fd int) kernelSocket {
 }
 
 // openKernel returns a tuned socket, once prepare has bound or connected it.
-func openKernel(ip netip.Addr, o Options, prepare func(fd int) error) (kernelSocket, error) {
+func openKernel(ip netip.Addr, ppid uint32, o Options, prepare func(fd int) error) (kernelSocket, error) {
 	family := unix.AF_INET6
 	if ip.Is4() {
 		family = unix.AF_INET
@@ -45,7 +45,7 @@ func openKernel(ip netip.Addr, o Options, prepare func(fd int) error) (kernelSoc
 	if err != nil {
 		return kernelSocket{}, err
 	}
-	if err = tuneKernel(fd, o.Heartbeat); err == nil {
+	if err = tuneKernel(fd, ppid, o.Heartbeat); err == nil {
 		err = prepare(fd)
 	}
 	if err != nil {
@@ -79,14 +79,14 @@ func sourceFor(remote netip.AddrPort) (netip.Addr, error) {
 // a thread for each call that is slow, and a fleet dials all at once.
 var opening = make(chan struct{}, 2)
 
-func startConnecting(remote netip.AddrPort, o Options) (kernelSocket, error) {
+func startConnecting(remote netip.AddrPort, ppid uint32, o Options) (kernelSocket, error) {
 	opening <- struct{}{}
 	defer func() { <-opening }()
 	source, err := sourceFor(remote)
 	if err != nil {
 		return kernelSocket{}, err
 	}
-	return openKernel(remote.Addr(), o, func(fd int) error {
+	return openKernel(remote.Addr(), ppid, o, func(fd int) error {
 		err := setAddress(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, source, 0)
 		if errors.Is(err, unix.EADDRINUSE) {
 			return errors.New("no local port is free: widen net.ipv4.ip_local_port_range with sysctl")
@@ -101,8 +101,8 @@ func startConnecting(remote netip.AddrPort, o Options) (kernelSocket, error) {
 	})
 }
 
-func dialKernel(ctx context.Context, remote netip.AddrPort, o Options) (Conn, error) {
-	s, err := startConnecting(remote, o)
+func dialKernel(ctx context.Context, remote netip.AddrPort, ppid uint32, o Options) (Conn, error) {
+	s, err := startConnecting(remote, ppid, o)
 	if err != nil {
 		return nil, err
 	}
@@ -149,7 +149,7 @@ type kernelListener struct {
 }
 
 func listenKernel(a Address, local netip.AddrPort, o Options) (Listener, error) {
-	s, err := openKernel(local.Addr(), o, func(fd int) error {
+	s, err := openKernel(local.Addr(), a.Protocol.PPID, o, func(fd int) error {
 		// Associations that are still shutting down must not block a restart.
 		if err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1); err != nil {
 			return err

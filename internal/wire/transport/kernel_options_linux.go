@@ -12,7 +12,7 @@ import (
 )
 
 // tuneKernel sets the options of RFC 6458 section 8.1. Accepted sockets inherit them.
-func tuneKernel(fd int, heartbeat time.Duration) error {
+func tuneKernel(fd int, ppid uint32, heartbeat time.Duration) error {
 	// Linux probes every interval plus RTO, doubles the RTO at each miss, and by
 	// default takes minutes to give up. The RTO must outlast a delayed SACK.
 	const maxRetransmissions, enableHeartbeats = 3, 1
@@ -42,7 +42,7 @@ func tuneKernel(fd int, heartbeat time.Duration) error {
 		setOption(fd, sctp.SCTP_MAXSEG, maxSegment),
 		setOption(fd, sctp.SCTP_INITMSG, sctp.InitMsg{NumOstreams: streams, MaxInstreams: streams}),
 		// With a default PPID, which goes out as it is stored, Send needs no control message.
-		setOption(fd, sctp.SCTP_DEFAULT_SENT_PARAM, sctp.SndRcvInfo{PPID: native.Uint32(be.AppendUint32(nil, ppidNGAP))}),
+		setOption(fd, sctp.SCTP_DEFAULT_SENT_PARAM, sctp.SndRcvInfo{PPID: native.Uint32(be.AppendUint32(nil, ppid))}),
 		setOption(fd, sctp.SCTP_NODELAY, int32(1)),
 		setOption(fd, sctp.SCTP_RTOINFO, rto[:]),
 		setOption(fd, sctp.SCTP_ASSOCINFO, association[:]),

@@ -19,6 +19,10 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/pwsim/pwsim/internal/base/testenv"
+
+	"github.com/pwsim/pwsim/internal/wire/ngap"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // Each test here runs this binary again, in a network namespace or in the guest,
@@ -110,7 +114,7 @@ func testFallBack(t *testing.T) {
 	if len(notices) != 1 || !strings.Contains(notices[0], "raw IP") {
 		t.Errorf("got notices %q", notices)
 	}
-	_, err := Listen(Address{SchemeRaw, "0.0.0.0", l.Addr().Port}, Options{})
+	_, err := Listen(Address{SchemeRaw, "0.0.0.0", l.Addr().Port, ngap.Protocol}, Options{})
 	wantError(t, err, errInUse)
 }
 
@@ -158,8 +162,11 @@ func TestInteropLinux(t *testing.T) {
 		t.Run("raw IP is refused", func(t *testing.T) { wantError(t, Check(Address{Scheme: SchemeRaw}), errRawBesideKernel) })
 		t.Run("send allocates nothing", testKernelSendAllocations)
 		t.Run("send buffer limit", testKernelSendBuffer)
-		t.Run("library peer, kernel", func(t *testing.T) { testLibraryPeer(t, "sctp://127.0.0.1") })
-		t.Run("library peer, pion", func(t *testing.T) { testLibraryPeer(t, "sctp+udp://127.0.0.1") })
+		for _, p := range []*ap.Protocol{ngap.Protocol, s1ap} {
+			t.Run("library peer, kernel, "+p.Name, func(t *testing.T) { testLibraryPeer(t, p, "sctp://127.0.0.1") })
+			t.Run("library peer, pion, "+p.Name, func(t *testing.T) { testLibraryPeer(t, p, "sctp+udp://127.0.0.1") })
+		}
+		t.Run("listener's PPID", testKernelListenerPPID)
 		t.Run("echo for pion", echoForPion)
 	case "pion":
 		testAgainstLinux(t)
@@ -189,10 +196,10 @@ func testKernelSendBuffer(t *testing.T) {
 
 // testLibraryPeer meets a peer made with the library alone, as free5GC is. It sees
 // the PPID and uses other streams, and on loopback its chunks have 64 KB.
-func testLibraryPeer(t *testing.T, address string) {
-	l := must(sctp.ListenSCTP("sctp", &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: portNGAP}))
+func testLibraryPeer(t *testing.T, p *ap.Protocol, address string) {
+	l := must(sctp.ListenSCTP("sctp", &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: int(p.Port)}))
 	defer func() { succeed(t, l.Close()) }()
-	c := dialTo(t, NewDialer(Options{}), must(ParseAddress(address)))
+	c := dialTo(t, NewDialer(Options{}), must(ParseAddressFor(p, address)))
 	peer := must(l.AcceptSCTP())
 	succeed(t, cmp.Or(peer.SubscribeEvents(sctp.SCTP_EVENT_DATA_IO), peer.SetWriteBuffer(MaxMessage)))
 	for stream, size := range []int{100, 9000, 100, largestRequest} {
@@ -205,12 +212,28 @@ func testLibraryPeer(t *testing.T, address string) {
 	succeed(t, c.Send(noise(100)))
 	buffer := make([]byte, 200)
 	n, info, err := peer.SCTPRead(buffer)
-	if succeed(t, err); !bytes.Equal(buffer[:n], noise(100)) || info.PPID != 60 || info.Stream != 0 {
+	if succeed(t, err); !bytes.Equal(buffer[:n], noise(100)) || info.PPID != p.PPID || info.Stream != 0 {
 		t.Errorf("the peer read %x with %+v", buffer[:n], info)
 	}
 	succeed(t, peer.Close())
 	wantError(t, receiveError(c), errPeerClosed)
 	succeed(t, c.Close())
+}
+
+func testKernelListenerPPID(t *testing.T) {
+	l := must(Listen(must(ParseAddressFor(sbcap, "127.0.0.1")), Options{}))
+	defer func() { succeed(t, l.Close()) }()
+	peer := must(sctp.DialSCTP("sctp", nil, &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: 29168}))
+	defer func() { succeed(t, peer.Close()) }()
+	succeed(t, peer.SubscribeEvents(sctp.SCTP_EVENT_DATA_IO))
+	must(peer.SCTPWrite(noise(100), &sctp.SndRcvInfo{PPID: 0}))
+	c := accept(t, l)
+	expect(t, c, noise(100))
+	succeed(t, c.Send(noise(100)))
+	_, info, err := peer.SCTPRead(make([]byte, 200))
+	if succeed(t, err); info.PPID != 24 {
+		t.Errorf("the peer read %+v", info)
+	}
 }
 
 // echoForPion holds four associations until the link is cut: Linux as server and

@@ -34,7 +34,7 @@ func startPion(s *shim, theirs offer) (*sctp.Association, *sctp.Stream, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	stream, err := association.OpenStream(0, ppidNGAP)
+	stream, err := association.OpenStream(0, sctp.PayloadProtocolIdentifier(s.ppid))
 	return association, stream, err
 }
 

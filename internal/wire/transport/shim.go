@@ -22,7 +22,7 @@ type shim struct {
 	endpoint *endpoint
 	route    route
 	key      peerKey
-	ports    struct{ local, remote uint16 }
+	ppid     uint32
 	options  *Options
 	ours     offer
 	issued   time.Duration // when a listener made this association's cookie
@@ -44,11 +44,11 @@ type shim struct {
 	err         error
 }
 
-func newShim(e *endpoint, r route, local, remote uint16, ours offer, o *Options) *shim {
-	s := &shim{endpoint: e, route: r, options: o, ours: ours, arrived: make(chan struct{}, 1), done: make(chan struct{})}
-	s.ports.local, s.ports.remote = local, remote
-	s.key = peerKey{r.remote, remote, local}
-	return s
+func newShim(e *endpoint, r route, local, remote uint16, ppid uint32, ours offer, o *Options) *shim {
+	return &shim{
+		endpoint: e, route: r, key: peerKey{r.remote, remote, local}, ppid: ppid, options: o, ours: ours,
+		arrived: make(chan struct{}, 1), done: make(chan struct{}),
+	}
 }
 
 // meet takes the peer's offer, after which chunks are passed on to pion.
@@ -170,7 +170,7 @@ func (s *shim) advance(size int) []byte {
 }
 
 func (s *shim) send(p packet) {
-	p.address(s.ports.local, s.ports.remote, s.peerTag.Load())
+	p.address(s.key.localPort, s.key.port, s.peerTag.Load())
 	s.endpoint.send(p, s.route)
 }
 

@@ -8,6 +8,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // bench is a listener whose one peer is the test, packet by packet. It needs a
@@ -28,7 +30,7 @@ func newBench(t *testing.T) *bench {
 	b := &bench{t: t, written: make(chan packet, 1<<15), closed: make(chan struct{}), port: 50000}
 	b.theirs = offer{3: 1, 5: 1, 9: 4, 11: 4, 12: 0xff, 13: 0xff, 14: 0xff, 15: 0xfe} // TSNs soon wrap
 	o := Options{Notice: func(text string) { b.notices = append(b.notices, text) }}
-	b.listener = newUserListener(Address{}, portNGAP, &endpoint{sockets: []socket{b}}, o.withDefaults())
+	b.listener = newUserListener(Address{Protocol: ngap.Protocol}, portNGAP, &endpoint{sockets: []socket{b}}, o.withDefaults())
 	t.Cleanup(func() { succeed(t, b.listener.Close()) })
 	return b
 }

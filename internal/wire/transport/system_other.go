@@ -21,12 +21,14 @@ const (
 
 var errLinuxOnly = errors.New("SCTP directly over IP needs Linux: use sctp+udp:// if the peer takes it, or run pwsim in a Linux machine or container")
 
-func chooseOverIP(Scheme, func(string)) (Scheme, error)                 { return "", errLinuxOnly }
-func listenKernel(Address, netip.AddrPort, Options) (Listener, error)   { return nil, errLinuxOnly }
-func listenRaw(Address, netip.AddrPort, Options) (Listener, error)      { return nil, errLinuxOnly }
-func dialKernel(context.Context, netip.AddrPort, Options) (Conn, error) { return nil, errLinuxOnly }
-func dialRaw(netip.AddrPort, uint16) (socket, error)                    { return nil, errLinuxOnly }
-func checkKernelPorts(int) error                                        { return errLinuxOnly }
+func chooseOverIP(Scheme, func(string)) (Scheme, error)               { return "", errLinuxOnly }
+func listenKernel(Address, netip.AddrPort, Options) (Listener, error) { return nil, errLinuxOnly }
+func listenRaw(Address, netip.AddrPort, Options) (Listener, error)    { return nil, errLinuxOnly }
+func dialKernel(context.Context, netip.AddrPort, uint32, Options) (Conn, error) {
+	return nil, errLinuxOnly
+}
+func dialRaw(netip.AddrPort, uint16) (socket, error) { return nil, errLinuxOnly }
+func checkKernelPorts(int) error                     { return errLinuxOnly }
 
 func spread(first *net.UDPConn, _ string, _ netip.AddrPort) []*net.UDPConn {
 	return []*net.UDPConn{first}

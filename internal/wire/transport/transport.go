@@ -1,5 +1,5 @@
-// Package transport carries whole NGAP messages over SCTP (TS 38.412): through
-// the kernel, through pion/sctp over raw IP or UDP, or through memory.
+// Package transport carries whole signalling messages over SCTP (TS 38.412):
+// through the kernel, through pion/sctp over raw IP or UDP, or through memory.
 package transport
 
 import (
@@ -14,7 +14,6 @@ import (
 const MaxMessage = 4 << 20
 
 const (
-	ppidNGAP = 60 // TS 38.412 clause 7
 	// streams is offered each way. Linux allocates for every stream negotiated.
 	streams = 4
 	// sendBuffer is how many octets may wait for the peer before Send blocks.
@@ -26,14 +25,14 @@ const (
 )
 
 // Conn is one association. Its owner calls Close or Abort, also after an error.
-// Errors name no local port, so the same trouble reads the same on every node.
+// Errors name no local port, so the same failure reads the same on every node.
 type Conn interface {
 	// Receive returns the next message of any stream, which the caller then owns.
 	// One goroutine calls it. The error matches io.EOF after the peer's graceful
 	// close, and net.ErrClosed after our own.
 	Receive() ([]byte, error)
-	// Send queues a copy of a message for stream 0, with PPID 60. It is safe for
-	// concurrent use. It blocks while the buffer is full, and after
+	// Send queues a copy of a message for stream 0, with its protocol's PPID. It is
+	// safe for concurrent use. It blocks while the buffer is full, and after
 	// Options.SendTimeout aborts the association, so that no loss goes unseen.
 	Send([]byte) error
 	// Close delivers what was sent and shuts down; if that takes three seconds it

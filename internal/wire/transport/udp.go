@@ -68,7 +68,7 @@ func listenUDP(a Address, local netip.AddrPort, o Options) (Listener, error) {
 		askForDestination(conn, local.Addr())
 		e.sockets = append(e.sockets, &listeningUDP{UDPConn: conn, raw: rawOf(conn)})
 	}
-	return newUserListener(a.boundTo(local), portNGAP, e, o), nil
+	return newUserListener(a.boundTo(local), a.Protocol.Port, e, o), nil
 }
 
 func (s *listeningUDP) read(buffer []byte) ([]byte, route, error) {

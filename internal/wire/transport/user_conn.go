@@ -107,7 +107,7 @@ func (c *userConn) send(message []byte) error {
 		}
 	}
 	// Plain Write would fall back to the PPID last received.
-	if _, err := c.stream.WriteSCTP(message, ppidNGAP); err != nil {
+	if _, err := c.stream.WriteSCTP(message, sctp.PayloadProtocolIdentifier(c.shim.ppid)); err != nil {
 		if reason := c.shim.reason(); reason != nil {
 			return reason
 		}

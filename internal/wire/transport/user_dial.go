@@ -21,6 +21,8 @@ const (
 type destination struct {
 	scheme Scheme
 	addr   netip.AddrPort
+	// sctpPort differs from the port of addr over UDP.
+	sctpPort uint16
 }
 
 // portBlock is a socket to one destination, with a run of local SCTP ports. The
@@ -28,10 +30,9 @@ type destination struct {
 // apart by address and SCTP port alone.
 type portBlock struct {
 	endpoint
-	route      route
-	remotePort uint16
-	first      uint16
-	last       uint16 // the offset last given out; ports rest before they are reused
+	route route
+	first uint16
+	last  uint16 // the offset last given out; ports rest before they are reused
 }
 
 // dialPorts returns how many local SCTP ports there are for each destination.
@@ -46,8 +47,8 @@ func tooManyLinks(s Scheme) error {
 	return fmt.Errorf("one host has %d SCTP ports for each peer over %s: use fewer nodes, or spread them over hosts", dialPorts(s), s)
 }
 
-func (d *Dialer) dialUser(ctx context.Context, to destination) (Conn, error) {
-	s, err := d.place(to)
+func (d *Dialer) dialUser(ctx context.Context, to destination, ppid uint32) (Conn, error) {
+	s, err := d.place(to, ppid)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +60,7 @@ func (d *Dialer) dialUser(ctx context.Context, to destination) (Conn, error) {
 }
 
 // place gives a new association a socket and a port.
-func (d *Dialer) place(to destination) (*shim, error) {
+func (d *Dialer) place(to destination, ppid uint32) (*shim, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	i := slices.IndexFunc(d.blocks[to], func(b *portBlock) bool { return b.count() < blockSize })
@@ -75,8 +76,8 @@ func (d *Dialer) place(to destination) (*shim, error) {
 	b := d.blocks[to][i]
 	for { // ends, as only place adds to a block
 		b.last = (b.last + 1) % blockSize
-		if port := b.first + b.last; b.find(peerKey{b.route.remote, b.remotePort, port}) == nil {
-			s := newShim(&b.endpoint, b.route, port, b.remotePort, newOffer(), &d.options)
+		if port := b.first + b.last; b.find(peerKey{b.route.remote, to.sctpPort, port}) == nil {
+			s := newShim(&b.endpoint, b.route, port, to.sctpPort, ppid, newOffer(), &d.options)
 			s.replies = make(chan chunk, 2)
 			b.add(s)
 			return s, nil
@@ -109,10 +110,10 @@ func openBlock(to destination) (*portBlock, error) {
 			return nil, err
 		}
 		if to.scheme == SchemeRaw {
-			b.route.remote, b.remotePort = netip.AddrPortFrom(to.addr.Addr(), 0), to.addr.Port()
+			b.route.remote = netip.AddrPortFrom(to.addr.Addr(), 0)
 			b.route.socket, err = dialRaw(to.addr, b.first)
 		} else {
-			b.route.remote, b.remotePort = to.addr, portNGAP
+			b.route.remote = to.addr
 			b.route.socket, err = dialUDP(to.addr)
 		}
 		if err != nil {

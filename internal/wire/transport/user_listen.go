@@ -85,7 +85,7 @@ func (l *userListener) admit(p packet, from route, existing *shim) bool {
 	if existing != nil { // RFC 9260 section 5.2.4, case A
 		existing.end(errRestarted)
 	}
-	s := newShim(l.endpoint, from, l.port, p.source(), c.ours, &l.options)
+	s := newShim(l.endpoint, from, l.port, p.source(), l.addr.Protocol.PPID, c.ours, &l.options)
 	s.issued = c.issued
 	conn, err := newUserConn(s, c.theirs)
 	if err != nil || !l.endpoint.add(s) {
