@@ -89,13 +89,13 @@ func (f cellFamily) writeText(out *bufio.Writer, rows []row) {
 		line = append(append(line, `",node="`...), labelEscaper.Replace(r.node)...)
 		labelsEnd = len(line)
 		f.samples(r, sample)
-		giveWay(i)
+		yieldToN2(i)
 	}
 }
 
-// giveWay lets N2 come first on a machine with few cores. It must sleep, since
+// yieldToN2 lets N2 come first on a machine with few cores. It must sleep, since
 // the runtime polls the network only when a core has nothing else to run.
-func giveWay(row int) {
+func yieldToN2(row int) {
 	if row%2048 == 2047 {
 		time.Sleep(time.Millisecond)
 	}

@@ -9,26 +9,26 @@ import (
 
 const airEvents = EventPaging | EventSIB | EventBroadcast | EventMissed | EventReport
 
-// play makes the broadcasts that are due, one instant at a time. They are
-// stamped with their slot, however late the caller is; the lateness is counted.
-func (n *Node) play(now time.Duration) {
+// broadcastDue makes the broadcasts that are due, one instant at a time. Each event
+// has the time of its slot, however late the caller is, and the lateness is counted.
+func (n *Node) broadcastDue(now time.Duration) {
 	for at := n.air.Next(); at <= now && at != Never; at = n.air.Next() {
-		n.aired = 0
+		n.broadcastsNow = 0
 		n.air.Advance(at, n.transmit)
-		n.opts.Counters.lateness.observe(now-at, n.aired)
+		n.opts.Counters.lateness.observe(now-at, n.broadcastsNow)
 		n.sendReports(at)
 	}
 }
 
 func (n *Node) transmit(s *scheduler.Slot) {
 	if s.Complete {
-		n.aired++
+		n.broadcastsNow++
 	}
 	if n.wants(airEvents) {
 		n.emitSlot(s)
 	}
 	if s.Finished {
-		n.ended(s.Cell, s.Plan, s.Count, &ending{at: s.At, state: WarningFinished})
+		n.ended(s.Cell, s.Plan, s.Count, &endCause{at: s.At, state: WarningFinished})
 	}
 }
 

@@ -16,7 +16,7 @@ func (n *Node) cancel(now time.Duration, l *link, m *warning.Cancel) cells.Repor
 	n.emit(now, &Event{Kind: EventCancel, AMF: l.amf, HasKey: true, Key: m.Key, All: m.All})
 	match := n.table.Match(m.Area)
 	outcomes := make([]cells.Outcome, len(match.Cells))
-	why := ending{at: now, state: WarningCancelled, amf: l.amf}
+	why := endCause{at: now, state: WarningCancelled, amf: l.amf}
 	for i, cell := range match.Cells {
 		if m.All {
 			// A Cancel-All reports 0 broadcasts, whatever it stopped.
@@ -33,7 +33,7 @@ func (n *Node) cancel(now time.Duration, l *link, m *warning.Cancel) cells.Repor
 	return match.Report(outcomes)
 }
 
-func (n *Node) stopAll(cell int, why *ending) {
+func (n *Node) stopAll(cell int, why *endCause) {
 	n.air.StopAll(cell, func(p *scheduler.Plan, count uint32) { n.ended(cell, p, count, why) })
 }
 

@@ -26,7 +26,7 @@ type Event struct {
 	Key    dedupe.Key
 
 	// Reason is a fixed word or, for link, notice and error events, a sentence
-	// that is the same for all nodes with the same trouble.
+	// that is the same for all nodes with the same problem.
 	Reason string
 	// Detail adds to Reason, in words.
 	Detail string

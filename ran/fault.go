@@ -27,7 +27,7 @@ const (
 	// Disable switches warnings off in cells, as an operator would.
 	Disable FaultKind = "disable"
 	// Resume makes cells ready again in the way they stopped: with a restart
-	// if that was announced, otherwise without a word.
+	// if that was announced, otherwise with no indication.
 	Resume FaultKind = "resume"
 	// Remove takes cells out for good.
 	Remove FaultKind = "remove"
@@ -80,7 +80,7 @@ func (n *Node) Apply(now time.Duration, f Fault) error {
 	if err != nil {
 		return err
 	}
-	n.play(now)
+	n.broadcastDue(now)
 	switch f.Kind {
 	case Fail, Bar, Sleep, Disable:
 		state := map[FaultKind]CellState{Fail: CellFailed, Bar: CellBarred, Sleep: CellAsleep, Disable: CellDisabled}[f.Kind]
@@ -125,13 +125,13 @@ func (n *Node) targets(f Fault) ([]int, error) {
 		targets = append(targets, i)
 	}
 	if len(f.Cells) == 0 {
-		targets = n.where(func(c *cell) bool { return c.state != CellRemoved })
+		targets = n.cellsWhere(func(c *cell) bool { return c.state != CellRemoved })
 	}
 	slices.Sort(targets)
 	return slices.Compact(targets), nil
 }
 
-func (n *Node) where(keep func(*cell) bool) (indexes []int) {
+func (n *Node) cellsWhere(keep func(*cell) bool) (indexes []int) {
 	for i := range n.cells {
 		if keep(&n.cells[i]) {
 			indexes = append(indexes, i)

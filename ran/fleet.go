@@ -36,8 +36,8 @@ type Fleet struct {
 	epoch    time.Time
 	counters Counters
 	dialer   *transport.Dialer
-	members  []member
-	byName   map[string]*member
+	hosts    []nodeHost
+	byName   map[string]*nodeHost
 
 	// ctx ends at Close, and running counts the goroutines to wait for then.
 	ctx     context.Context
@@ -45,7 +45,7 @@ type Fleet struct {
 	running sync.WaitGroup
 
 	// One goroutine wakes all nodes. mu guards the queue, and may be taken with
-	// a member's lock held, never the other way round.
+	// a nodeHost's lock held, never the other way round.
 	mu     sync.Mutex
 	queue  *timeq.Queue
 	sooner chan struct{}
@@ -61,21 +61,21 @@ func Start(network Network, opts Options) (*Fleet, error) {
 		return nil, errors.New("the network has no nodes")
 	}
 	f := &Fleet{
-		members: make([]member, len(network.Nodes)),
-		byName:  make(map[string]*member, len(network.Nodes)),
-		queue:   timeq.New(len(network.Nodes)),
-		sooner:  make(chan struct{}, 1),
+		hosts:  make([]nodeHost, len(network.Nodes)),
+		byName: make(map[string]*nodeHost, len(network.Nodes)),
+		queue:  timeq.New(len(network.Nodes)),
+		sooner: make(chan struct{}, 1),
 	}
 	addresses := addressCache{}
 	for i := range network.Nodes {
-		if err := f.enrol(&network, i, addresses, opts); err != nil {
+		if err := f.addNode(&network, i, addresses, opts); err != nil {
 			return nil, err
 		}
 	}
 	// Only now, so that building a large fleet is not counted as lateness.
 	f.epoch = time.Now()
-	for i := range f.members {
-		f.members[i].node.opts.Epoch = f.epoch
+	for i := range f.hosts {
+		f.hosts[i].node.opts.Epoch = f.epoch
 	}
 	f.ctx, f.stop = context.WithCancel(context.Background())
 	f.dialer = transport.NewDialer(transport.Options{Heartbeat: opts.Heartbeat, Notice: opts.Notice})
@@ -101,8 +101,8 @@ func checkAMFs(amfs []AMF) error {
 	return nil
 }
 
-func (f *Fleet) enrol(network *Network, i int, addresses addressCache, opts Options) error {
-	config, m := &network.Nodes[i], &f.members[i]
+func (f *Fleet) addNode(network *Network, i int, addresses addressCache, opts Options) error {
+	config, h := &network.Nodes[i], &f.hosts[i]
 	if f.byName[config.Name] != nil {
 		return fmt.Errorf("two nodes are named %q", config.Name)
 	}
@@ -111,18 +111,18 @@ func (f *Fleet) enrol(network *Network, i int, addresses addressCache, opts Opti
 		return err
 	}
 	start := time.Duration(float64(opts.Ramp) * float64(i) / float64(len(network.Nodes)))
-	m.node, err = NewNode(*config, amfs, start, m, NodeOptions{Events: opts.Events, OnEvent: opts.OnEvent, Counters: &f.counters})
+	h.node, err = NewNode(*config, amfs, start, h, NodeOptions{Events: opts.Events, OnEvent: opts.OnEvent, Counters: &f.counters})
 	if err != nil {
 		return err
 	}
-	m.fleet, m.index, m.queued, m.links = f, i, m.node.NextWake(), make([]memberLink, len(amfs))
+	h.fleet, h.index, h.queued, h.links = f, i, h.node.NextWake(), make([]memberLink, len(amfs))
 	for j, name := range amfs {
-		if m.links[j].address, err = addresses.of(network, name, m.node.links[j].protocol); err != nil {
+		if h.links[j].address, err = addresses.of(network, name, h.node.links[j].protocol); err != nil {
 			return err
 		}
 	}
-	f.byName[config.Name] = m
-	f.queue.Set(i, m.queued)
+	f.byName[config.Name] = h
+	f.queue.Set(i, h.queued)
 	return nil
 }
 
@@ -137,8 +137,8 @@ func (f *Fleet) Counters() *Counters { return &f.counters }
 // Each calls read with every node in turn, to read its status. The node waits
 // meanwhile, so read must be quick, and must not keep or drive it.
 func (f *Fleet) Each(read func(*Node)) {
-	for i := range f.members {
-		f.members[i].inspect(read)
+	for i := range f.hosts {
+		f.hosts[i].inspect(read)
 		// A long pass would keep a core from N2 for tens of milliseconds.
 		if i%512 == 511 {
 			time.Sleep(time.Millisecond)
@@ -148,37 +148,37 @@ func (f *Fleet) Each(read func(*Node)) {
 
 // Inspect is Each for the one node with this name.
 func (f *Fleet) Inspect(name string, read func(*Node)) error {
-	m, err := f.member(name)
+	h, err := f.hostOf(name)
 	if err == nil {
-		m.inspect(read)
+		h.inspect(read)
 	}
 	return err
 }
 
 // Apply disturbs the node with this name.
 func (f *Fleet) Apply(name string, fault Fault) error {
-	m, err := f.member(name)
-	if err == nil && !m.drive(f.now(), func(now time.Duration) { err = m.node.Apply(now, fault) }) {
+	h, err := f.hostOf(name)
+	if err == nil && !h.drive(f.now(), func(now time.Duration) { err = h.node.Apply(now, fault) }) {
 		err = errors.New("the fleet is closed")
 	}
 	return err
 }
 
-func (f *Fleet) member(name string) (*member, error) {
-	if m := f.byName[name]; m != nil {
-		return m, nil
+func (f *Fleet) hostOf(name string) (*nodeHost, error) {
+	if h := f.byName[name]; h != nil {
+		return h, nil
 	}
 	return nil, fmt.Errorf("%w: %q", ErrUnknownNode, name)
 }
 
 // WaitUp returns once every link of every node is up. If ctx ends first, the
-// error says what ails one that is not.
+// error names a link that is not up, and the reason.
 func (f *Fleet) WaitUp(ctx context.Context) error {
 	tick := time.NewTicker(5 * time.Millisecond)
 	defer tick.Stop()
-	for i := 0; i < len(f.members); {
+	for i := 0; i < len(f.hosts); {
 		var waiting string
-		f.members[i].inspect(func(n *Node) {
+		f.hosts[i].inspect(func(n *Node) {
 			for l := range n.Links() {
 				if l.State != LinkUp {
 					waiting = fmt.Sprintf("the link from %s to AMF %s is in state %s", n.name, l.AMF, l.State)
@@ -204,8 +204,8 @@ func (f *Fleet) WaitUp(ctx context.Context) error {
 // Close makes the broadcasts that are due, stops the nodes and closes their
 // associations. No event follows it, and the status stays readable.
 func (f *Fleet) Close() error {
-	for i := range f.members {
-		f.members[i].close()
+	for i := range f.hosts {
+		f.hosts[i].close()
 	}
 	f.stop()
 	f.running.Wait()
@@ -229,8 +229,8 @@ func (f *Fleet) wakeNodes() {
 			}
 			continue
 		}
-		m := &f.members[i]
-		m.drive(now, m.node.Advance)
+		h := &f.hosts[i]
+		h.drive(now, h.node.Advance)
 	}
 }
 

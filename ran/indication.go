@@ -10,7 +10,7 @@ import (
 )
 
 // indicationLinks picks the AMFs to tell. TS 23.007 15A.1 asks for two, so that
-// one AMF's failure does not lose the news.
+// one AMF's failure does not lose the indication.
 func (n *Node) indicationLinks() (to []*link) {
 	for i := range n.links {
 		if l := &n.links[i]; l.state == LinkUp && len(to) < n.settings.IndicationAMFs {
@@ -20,30 +20,30 @@ func (n *Node) indicationLinks() (to []*link) {
 	return to
 }
 
-// greet sends a new link the indications that waited for one. The links of a
-// starting node come up one by one, so each gets its own Restart Indication,
-// for as long as it is true that no cell holds a warning.
-func (n *Node) greet(now time.Duration, l *link) {
-	if n.greetings > 0 && !l.greeted {
-		n.greetings--
-		l.greeted = true
+// indicateAfterSetup sends the pending indications on a link that has just come up.
+// The links of a starting node come up one by one, so each gets its own Restart
+// Indication, until a cell takes a warning.
+func (n *Node) indicateAfterSetup(now time.Duration, l *link) {
+	if n.startRestartsLeft > 0 && !l.hadStartRestart {
+		n.startRestartsLeft--
+		l.hadStartRestart = true
 		for i := range n.cells {
-			n.cells[i].oweRestart = n.cells[i].oweRestart || !n.cells[i].refuses
+			n.cells[i].restartPending = n.cells[i].restartPending || !n.cells[i].refuses
 		}
 	}
 	n.indicate(now, []*link{l})
 }
 
-// indicate sends the indications that are owed (TS 38.413 8.9.3, 8.9.4). They
+// indicate sends the pending indications (TS 38.413 8.9.3, 8.9.4). They
 // wait as two flags per cell, so no queue grows while the links are down.
 func (n *Node) indicate(now time.Duration, to []*link) {
 	if len(to) == 0 {
 		return
 	}
-	failed := n.where(func(c *cell) bool { return c.oweFailure })
-	restarted := n.where(func(c *cell) bool { return c.oweRestart })
+	failed := n.cellsWhere(func(c *cell) bool { return c.failurePending })
+	restarted := n.cellsWhere(func(c *cell) bool { return c.restartPending })
 	for i := range n.cells {
-		n.cells[i].oweFailure, n.cells[i].oweRestart = false, false
+		n.cells[i].failurePending, n.cells[i].restartPending = false, false
 	}
 	if len(failed) > 0 {
 		n.sendIndication(now, to, failed, &warning.Failure{Node: n.ID(), Cells: n.cgis(failed)})

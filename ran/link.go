@@ -33,15 +33,15 @@ type link struct {
 	// notBefore is the end of NG Setup's Time To Wait, which outlasts a reboot.
 	notBefore time.Duration
 	backoff   time.Duration
-	// trouble is why the link last went down.
-	trouble string
-	// peer is the name that the AMF gave itself.
-	peer string
-	// greeted is set once this AMF had the Restart Indication of a node's start.
-	greeted bool
-	// stale is set while the AMF knows old tracking areas, updating while a RAN
-	// Configuration Update is unanswered.
-	stale, updating bool
+	// downReason is why the link last went down.
+	downReason string
+	// amfName is the name that the AMF gave itself.
+	amfName string
+	// hadStartRestart is set once this AMF had the Restart Indication of a node's start.
+	hadStartRestart bool
+	// needsTAUpdate is set while the AMF knows old tracking areas, and updating
+	// while a RAN Configuration Update is unanswered.
+	needsTAUpdate, updating bool
 }
 
 // protocol is what the node speaks on its links. It gives them their codec, their
@@ -57,12 +57,12 @@ func (l *link) messageName(t ap.Type) string { return l.protocol.MessageName(t) 
 
 // Connected tells the node that a Dial succeeded. It starts NG Setup.
 func (n *Node) Connected(now time.Duration, amf int) {
-	n.play(now)
+	n.broadcastDue(now)
 	l := &n.links[amf]
 	if l.state != LinkConnecting {
 		return
 	}
-	l.wake, l.stale, l.updating = now+n.settings.SetupTimeout, false, false
+	l.wake, l.needsTAUpdate, l.updating = now+n.settings.SetupTimeout, false, false
 	n.setLink(now, l, LinkSetup, "", "")
 	n.send(now, l, &ap.SetupRequest{Node: n.ID(), Name: ngap.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
 }
@@ -70,7 +70,7 @@ func (n *Node) Connected(now time.Duration, amf int) {
 // Disconnected tells the node that a Dial failed or an association ended.
 // Broadcasts carry on, and the node will dial again.
 func (n *Node) Disconnected(now time.Duration, amf int, reason string) {
-	n.play(now)
+	n.broadcastDue(now)
 	if l := &n.links[amf]; l.state != LinkDown {
 		n.retryLater(now, l, reason, "")
 	}
@@ -84,19 +84,19 @@ func (n *Node) wakeLink(now time.Duration, l *link) {
 		n.setLink(now, l, LinkConnecting, "", "")
 		n.host.Dial(l.index)
 	case LinkConnecting:
-		n.drop(now, l, fmt.Sprintf("no answer to SCTP within %s", timeout), unreachableHint)
+		n.dropAssociation(now, l, fmt.Sprintf("no answer to SCTP within %s", timeout), unreachableHint)
 	case LinkSetup:
-		n.drop(now, l, fmt.Sprintf("no answer to NG Setup within %s", timeout), n.explainSetup(silenceHint))
+		n.dropAssociation(now, l, fmt.Sprintf("no answer to NG Setup within %s", timeout), n.explainSetup(silenceHint))
 	case LinkUp:
 		if l.updating {
-			n.trouble(now, l, fmt.Sprintf("no answer to RAN Configuration Update within %s", timeout), "")
+			n.emitError(now, l, fmt.Sprintf("no answer to RAN Configuration Update within %s", timeout), "")
 		}
 		l.wake, l.updating = Never, false
 		n.updateTAs(now, l)
 	}
 }
 
-func (n *Node) drop(now time.Duration, l *link, reason, detail string) {
+func (n *Node) dropAssociation(now time.Duration, l *link, reason, detail string) {
 	n.host.Hangup(l.index)
 	n.retryLater(now, l, reason, detail)
 }
@@ -110,7 +110,7 @@ func (n *Node) retryLater(now time.Duration, l *link, reason, detail string) {
 	n.setLink(now, l, LinkDown, reason, detail)
 }
 
-// closeLinks ends every association on purpose, to be dialled again at time again.
+// closeLinks ends every association on purpose, and dials again at the time given.
 func (n *Node) closeLinks(now, again time.Duration, reason string) {
 	for i := range n.links {
 		l := &n.links[i]
@@ -125,7 +125,7 @@ func (n *Node) closeLinks(now, again time.Duration, reason string) {
 func (n *Node) setLink(now time.Duration, l *link, state LinkState, reason, detail string) {
 	l.state = state
 	if state == LinkDown || state == LinkUp {
-		l.trouble = reason
+		l.downReason = reason
 	}
 	n.emit(now, &Event{Kind: EventLink, AMF: l.amf, Link: state, Reason: reason, Detail: detail})
 }
@@ -133,7 +133,7 @@ func (n *Node) setLink(now time.Duration, l *link, state LinkState, reason, deta
 func (n *Node) send(now time.Duration, l *link, m ap.Message) {
 	pdu, err := l.protocol.Encode(m)
 	if err != nil {
-		n.trouble(now, l, "cannot encode "+l.messageName(m.Type()), err.Error())
+		n.emitError(now, l, "cannot encode "+l.messageName(m.Type()), err.Error())
 		return
 	}
 	l.counters.sent[l.protocol.Index(m.Type())].Add(1)
@@ -143,6 +143,6 @@ func (n *Node) send(now time.Duration, l *link, m ap.Message) {
 	n.host.Send(l.index, pdu)
 }
 
-func (n *Node) trouble(now time.Duration, l *link, reason, detail string) {
+func (n *Node) emitError(now time.Duration, l *link, reason, detail string) {
 	n.emit(now, &Event{Kind: EventError, AMF: l.amf, Reason: reason, Detail: detail})
 }

@@ -159,8 +159,8 @@ func TestManagementProcedures(t *testing.T) {
 	}
 	only[*ap.AMFConfigAck](t, r.tell(0, amfA, &ap.AMFConfigUpdate{Name: "renamed"}))
 	only[*ap.AMFConfigAck](t, r.tell(0, amfA, &ap.AMFConfigUpdate{Capacity: new(uint8(1))}))
-	if r.links[amfA].peer != "renamed" {
-		t.Errorf("the AMF is called %q", r.links[amfA].peer)
+	if r.links[amfA].amfName != "renamed" {
+		t.Errorf("the AMF is called %q", r.links[amfA].amfName)
 	}
 	for _, m := range []ap.Message{
 		&ap.OverloadStart{}, &ap.OverloadStop{}, &ap.AMFStatusIndication{Unavailable: acceptance.GUAMIs},

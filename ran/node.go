@@ -54,14 +54,14 @@ type Node struct {
 	links    []link
 	jitter   rand.PCG
 
-	// greetings is how many more AMFs get a Restart Indication after NG Setup.
-	greetings int
+	// startRestartsLeft is how many more AMFs get a Restart Indication after NG Setup.
+	startRestartsLeft int
 	// off is set between a kill or shutdown and the next restart.
 	off bool
-	// reportsDue is the warnings that may owe a status report.
+	// reportsDue is the warnings that may be due a status report.
 	reportsDue []*activeWarning
-	// aired is the broadcasts of the instant being played.
-	aired uint64
+	// broadcastsNow is the number of broadcasts made at the current instant.
+	broadcastsNow uint64
 }
 
 // cell is what a node knows of a cell besides its configuration and schedule.
@@ -74,7 +74,7 @@ type cell struct {
 	// announced is set while the AMFs take the cell to have failed.
 	announced bool
 	// The indications that wait for a link.
-	oweFailure, oweRestart bool
+	failurePending, restartPending bool
 }
 
 // NewNode returns a node that dials the named AMFs at time start. It does not
@@ -108,7 +108,7 @@ func NewNode(config NodeConfig, amfs []string, start time.Duration, host Host, o
 	_, _ = seed.Write([]byte(n.name)) // a hash never fails
 	n.jitter.Seed(seed.Sum64(), uint64(config.ID.ID))
 	if s.RestartAtStart {
-		n.greetings = s.IndicationAMFs
+		n.startRestartsLeft = s.IndicationAMFs
 	}
 	return n, nil
 }
@@ -132,7 +132,7 @@ func (n *Node) NextWake() time.Duration {
 // Advance does all that is due up to and including now. The other methods that
 // take a time do this first, so a broadcast due at the instant of a cancel is made.
 func (n *Node) Advance(now time.Duration) {
-	n.play(now)
+	n.broadcastDue(now)
 	for i := range n.links {
 		if l := &n.links[i]; l.wake <= now {
 			n.wakeLink(now, l)

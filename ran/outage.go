@@ -18,18 +18,18 @@ func (n *Node) stopCells(now time.Duration, targets []int, state CellState, sile
 		n.emitCell(now, i, &Event{Kind: EventFailure, Reason: state.String(), Silent: silent})
 		n.air.Mute(i, true)
 		if !keeps {
-			n.forget(now, i)
-			c.refuses, c.oweRestart = true, false
+			n.clearCell(now, i)
+			c.refuses, c.restartPending = true, false
 		}
 		if !silent {
-			c.announced, c.oweFailure = true, true
+			c.announced, c.failurePending = true, true
 		}
 	}
 }
 
-// forget discards a cell's warnings, counts and memory of late copies.
-func (n *Node) forget(now time.Duration, cell int) {
-	n.stopAll(cell, &ending{at: now, state: WarningLost})
+// clearCell discards a cell's warnings, counts and memory of late copies.
+func (n *Node) clearCell(now time.Duration, cell int) {
+	n.stopAll(cell, &endCause{at: now, state: WarningLost})
 	n.cells[cell].memory.Clear()
 	n.cells[cell].history = history{}
 }
@@ -42,16 +42,16 @@ func (n *Node) makeReady(cell int) {
 
 func (n *Node) restart(now time.Duration, targets []int, silent bool) {
 	for _, i := range targets {
-		n.forget(now, i)
+		n.clearCell(now, i)
 		n.makeReady(i)
-		n.cells[i].oweRestart = n.cells[i].oweRestart || !silent
+		n.cells[i].restartPending = n.cells[i].restartPending || !silent
 		n.emitCell(now, i, &Event{Kind: EventRestart, Silent: silent})
 	}
 	if n.off {
 		n.off = false
 		n.closeLinks(now, now, "")
 		if !silent {
-			n.greetings = n.settings.IndicationAMFs
+			n.startRestartsLeft = n.settings.IndicationAMFs
 		}
 	}
 }
@@ -69,7 +69,7 @@ func (n *Node) resume(now time.Duration, targets []int, silent bool) {
 }
 
 func (n *Node) remove(now time.Duration, targets []int, silent bool) error {
-	if len(targets) == len(n.where(func(c *cell) bool { return c.state != CellRemoved })) {
+	if len(targets) == len(n.cellsWhere(func(c *cell) bool { return c.state != CellRemoved })) {
 		return errLastCell
 	}
 	before := n.tacs()
@@ -77,7 +77,7 @@ func (n *Node) remove(now time.Duration, targets []int, silent bool) error {
 	n.indicate(now, n.indicationLinks())
 	if !slices.Equal(before, n.tacs()) {
 		for i := range n.links {
-			n.links[i].stale = true
+			n.links[i].needsTAUpdate = true
 			n.updateTAs(now, &n.links[i])
 		}
 	}
@@ -107,12 +107,12 @@ func (n *Node) powerOff(now time.Duration, targets []int, state CellState, silen
 	n.stopCells(now, targets, state, silent)
 	n.indicate(now, n.indicationLinks())
 	for i := range n.cells {
-		n.cells[i].oweFailure = false // nobody is left to send it
+		n.cells[i].failurePending = false // a node that is off sends nothing
 	}
 	for i := range n.links {
-		n.links[i].greeted = false
+		n.links[i].hadStartRestart = false
 	}
-	n.off, n.greetings = true, 0
+	n.off, n.startRestartsLeft = true, 0
 	n.closeLinks(now, Never, "the node is off")
 	n.sendReports(now)
 }

@@ -9,7 +9,7 @@ import (
 
 // Receive handles one NGAP message from an AMF. The node may keep parts of pdu.
 func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
-	n.play(now)
+	n.broadcastDue(now)
 	l := &n.links[amf]
 	if l.state < LinkSetup {
 		return
@@ -21,7 +21,7 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Message: l.messageName(in.Type), PDU: pdu})
 	}
 	if in.Err != nil {
-		n.trouble(now, l, "cannot use a message in full: "+in.Err.Error(), "")
+		n.emitError(now, l, "cannot use a message in full: "+in.Err.Error(), "")
 	}
 	if in.Reply != nil {
 		n.send(now, l, in.Reply)
@@ -29,7 +29,7 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	switch m := in.Message.(type) {
 	case nil:
 		if l.state == LinkSetup && (in.Type == ap.TypeSetupResponse || in.Type == ap.TypeSetupFailure) {
-			n.drop(now, l, "the answer to NG Setup is faulty", "")
+			n.dropAssociation(now, l, "the answer to NG Setup is faulty", "")
 		}
 	case *ap.ErrorIndication:
 		n.errorIndicated(now, l, m)
@@ -41,7 +41,7 @@ func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 }
 
 // dispatch reports false for a message that does not fit the link's state.
-func (n *Node) dispatch(now time.Duration, l *link, message ap.Message, notes *ap.Diagnostics) bool {
+func (n *Node) dispatch(now time.Duration, l *link, message ap.Message, diagnostics *ap.Diagnostics) bool {
 	if l.state == LinkSetup {
 		switch m := message.(type) {
 		case *ap.SetupResponse:
@@ -58,20 +58,20 @@ func (n *Node) dispatch(now time.Duration, l *link, message ap.Message, notes *a
 	case *warning.Request:
 		// The response means "scheduled" (TS 38.413 9.3.1.43), so it goes ahead
 		// of the first broadcast.
-		n.send(now, l, &warning.Response{Key: m.Key, Completed: n.writeReplace(now, l, m), Diagnostics: notes})
-		n.play(now)
+		n.send(now, l, &warning.Response{Key: m.Key, Completed: n.writeReplace(now, l, m), Diagnostics: diagnostics})
+		n.broadcastDue(now)
 	case *warning.Cancel:
-		n.send(now, l, &warning.CancelResponse{Key: m.Key, Cancelled: n.cancel(now, l, m), Diagnostics: notes})
+		n.send(now, l, &warning.CancelResponse{Key: m.Key, Cancelled: n.cancel(now, l, m), Diagnostics: diagnostics})
 	case *ap.Reset:
 		// A reset clears UE contexts only (TS 38.413 8.7.4), and there are none.
 		notice("NG Reset (" + m.Cause.String() + "); warnings carry on")
-		n.send(now, l, &ap.ResetAck{Connections: m.Connections, Diagnostics: notes})
+		n.send(now, l, &ap.ResetAck{Connections: m.Connections, Diagnostics: diagnostics})
 	case *ap.AMFConfigUpdate:
 		if m.Name != "" {
-			l.peer = m.Name
+			l.amfName = m.Name
 		}
 		notice("AMF Configuration Update")
-		n.send(now, l, &ap.AMFConfigAck{FailedTNL: m.AddTNL, Diagnostics: notes})
+		n.send(now, l, &ap.AMFConfigAck{FailedTNL: m.AddTNL, Diagnostics: diagnostics})
 	case *ap.RANConfigAck:
 		n.updateAnswered(now, l, nil)
 	case *ap.RANConfigFailure:
@@ -90,7 +90,7 @@ func (n *Node) unexpected(now time.Duration, l *link, t ap.Type) {
 	if l.state == LinkSetup {
 		reason += " before NG Setup is answered"
 	}
-	n.trouble(now, l, reason, "")
+	n.emitError(now, l, reason, "")
 	if reply := l.protocol.Refuse(t, ap.CauseWrongState); reply != nil {
 		n.send(now, l, reply)
 	}
@@ -104,5 +104,5 @@ func (n *Node) errorIndicated(now time.Duration, l *link, m *ap.ErrorIndication)
 	if m.Diagnostics != nil {
 		detail = l.protocol.Describe(m.Diagnostics)
 	}
-	n.trouble(now, l, reason, detail)
+	n.emitError(now, l, reason, detail)
 }

@@ -12,11 +12,11 @@ import (
 // messages, so they are events.
 type reports struct {
 	cells []int
-	// planned is how many reports an undisturbed run makes, reached how many of
-	// their marks have been passed.
+	// planned is how many reports an undisturbed run makes, and reached how many
+	// of the counts that trigger them have been passed.
 	planned, reached uint32
 	sent             uint32
-	// What has happened since the last look.
+	// queued and cancelled say what has happened since the last sendReports.
 	queued, cancelled bool
 	// survived is set once the warning ended in some cell with its count intact.
 	survived bool
@@ -42,9 +42,9 @@ func (w *activeWarning) total() uint32 {
 	return uint32(w.Plan.Broadcasts)
 }
 
-// nextMark is the count after which the next report but the last is due: the
-// first broadcast, then evenly up to the total.
-func (w *activeWarning) nextMark() uint32 {
+// nextReportCount is the count at which the next progress report is due. The first
+// follows the first broadcast, and the rest are spread evenly up to the total.
+func (w *activeWarning) nextReportCount() uint32 {
 	r := w.reports
 	switch {
 	case r.reached+1 >= r.planned, w.total() == 0 && r.reached > 0:
@@ -55,8 +55,8 @@ func (w *activeWarning) nextMark() uint32 {
 	return 1 + (w.total()-1)*r.reached/(r.planned-1)
 }
 
-// reportLater queues a look at the warning for when all its cells have had
-// their turn at this instant.
+// reportLater queues the warning for sendReports, which runs once all its cells
+// have broadcast at this instant.
 func (n *Node) reportLater(w *activeWarning, state WarningState) {
 	r := w.reports
 	r.cancelled = r.cancelled || state == WarningCancelled
@@ -94,7 +94,7 @@ func (n *Node) reportReason(w *activeWarning) string {
 		}
 	}
 	before := r.reached
-	for found && least >= w.nextMark() {
+	for found && least >= w.nextReportCount() {
 		r.reached++
 	}
 	if r.reached > before {

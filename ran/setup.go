@@ -13,7 +13,7 @@ import (
 // NG Setup must name a default paging cycle, in frames. No warning depends on it.
 const pagingDRX = 128
 
-// What real AMFs mean by their answers, which is not always what they say.
+// Hints at the likely mistake. Real AMFs often give a misleading cause, or none.
 const (
 	unreachableHint = "Check the AMF's address and transport, and that no firewall drops SCTP."
 	silenceHint     = "a TAC that the AMF does not serve; free5GC never answers then. If other nodes are up, the AMF may be overloaded"
@@ -24,10 +24,10 @@ const (
 )
 
 func (n *Node) setupAccepted(now time.Duration, l *link, m *ap.SetupResponse) {
-	l.wake, l.backoff, l.peer = Never, 0, m.Name
+	l.wake, l.backoff, l.amfName = Never, 0, m.Name
 	n.setLink(now, l, LinkUp, "", m.Name)
 	n.updateTAs(now, l)
-	n.greet(now, l)
+	n.indicateAfterSetup(now, l)
 }
 
 func (n *Node) setupRefused(now time.Duration, l *link, m *ap.SetupFailure) {
@@ -45,7 +45,7 @@ func (n *Node) setupRefused(now time.Duration, l *link, m *ap.SetupFailure) {
 		l.notBefore = now + m.TimeToWait
 		reason += fmt.Sprintf(" (told to wait %s)", m.TimeToWait)
 	}
-	n.drop(now, l, reason, n.explainSetup(hint))
+	n.dropAssociation(now, l, reason, n.explainSetup(hint))
 }
 
 // explainSetup puts what NG Setup carried beside the likely mistake.
@@ -57,10 +57,10 @@ func (n *Node) explainSetup(hint string) string {
 	for _, s := range n.slices {
 		names = append(names, s.String())
 	}
-	return fmt.Sprintf("Sent PLMN %s; TAC %s; slice %s. Likely mistake: %s.", n.ID().PLMN, brief(tacs), brief(names), hint)
+	return fmt.Sprintf("Sent PLMN %s; TAC %s; slice %s. Likely mistake: %s.", n.ID().PLMN, abbreviate(tacs), abbreviate(names), hint)
 }
 
-func brief(items []string) string {
+func abbreviate(items []string) string {
 	const shown = 8
 	if len(items) > shown {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:shown], ", "), len(items)-shown)
@@ -90,26 +90,26 @@ func (n *Node) supportedTAs() []ap.SupportedTA {
 }
 
 // updateTAs starts a RAN Configuration Update (TS 38.413 8.7.2) if the AMF needs
-// one and none is under way or being waited out.
+// one, unless one is under way or a Time To Wait is running.
 func (n *Node) updateTAs(now time.Duration, l *link) {
-	if l.state == LinkUp && l.stale && l.wake == Never {
-		l.stale, l.updating, l.wake = false, true, now+n.settings.SetupTimeout
+	if l.state == LinkUp && l.needsTAUpdate && l.wake == Never {
+		l.needsTAUpdate, l.updating, l.wake = false, true, now+n.settings.SetupTimeout
 		n.send(now, l, &ap.RANConfigUpdate{TAs: n.supportedTAs()})
 	}
 }
 
 // updateAnswered ends a RAN Configuration Update. Only a refusal with a Time To
 // Wait invites another try.
-func (n *Node) updateAnswered(now time.Duration, l *link, refusal *ap.Refusal) {
+func (n *Node) updateAnswered(now time.Duration, l *link, failure *ap.Refusal) {
 	if !l.updating {
-		n.trouble(now, l, "an answer came to a RAN Configuration Update that is not under way", "")
+		n.emitError(now, l, "an answer came to a RAN Configuration Update that is not under way", "")
 		return
 	}
 	l.updating, l.wake = false, Never
-	if refusal != nil {
-		n.trouble(now, l, "RAN Configuration Update refused: "+refusal.Cause.String(), "")
-		if refusal.TimeToWait > 0 {
-			l.stale, l.wake = true, now+refusal.TimeToWait
+	if failure != nil {
+		n.emitError(now, l, "RAN Configuration Update refused: "+failure.Cause.String(), "")
+		if failure.TimeToWait > 0 {
+			l.needsTAUpdate, l.wake = true, now+failure.TimeToWait
 		}
 	}
 	n.updateTAs(now, l)

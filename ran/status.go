@@ -93,7 +93,7 @@ const NoSuchWarning = "no-such-warning"
 func (n *Node) Links() iter.Seq[LinkStatus] {
 	return func(yield func(LinkStatus) bool) {
 		for i := range n.links {
-			if l := &n.links[i]; !yield(LinkStatus{AMF: l.amf, State: l.state, Peer: l.peer, Trouble: l.trouble}) {
+			if l := &n.links[i]; !yield(LinkStatus{AMF: l.amf, State: l.state, Peer: l.amfName, Trouble: l.downReason}) {
 				return
 			}
 		}

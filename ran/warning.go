@@ -20,19 +20,19 @@ type activeWarning struct {
 	reports *reports
 }
 
-// refusal is why no cell can take a request.
-type refusal struct{ reason, detail string }
+// skipReason is why no cell can take a request.
+type skipReason struct{ reason, detail string }
 
 // newWarning encodes a request's SIBs, once for all its cells.
-func (n *Node) newWarning(m *warning.Request) (*activeWarning, refusal) {
+func (n *Node) newWarning(m *warning.Request) (*activeWarning, skipReason) {
 	b, err := n.radio().Prepare(m)
 	switch {
 	case errors.Is(err, sib.ErrTooLarge):
-		return nil, refusal{SkipTooLarge, err.Error()}
+		return nil, skipReason{SkipTooLarge, err.Error()}
 	case err != nil:
-		return nil, refusal{SkipEmpty, err.Error()}
+		return nil, skipReason{SkipEmpty, err.Error()}
 	}
-	return &activeWarning{key: m.Key, Broadcast: b}, refusal{}
+	return &activeWarning{key: m.Key, Broadcast: b}, skipReason{}
 }
 
 func (n *Node) radio() sib.Radio {
@@ -42,8 +42,8 @@ func (n *Node) radio() sib.Radio {
 
 func sibName(number uint8) string { return sib.Type(number).String() }
 
-// hold gives a warning its place in n.warnings, until release.
-func (n *Node) hold(w *activeWarning) {
+// addWarning gives a warning its place in n.warnings, until removeWarning.
+func (n *Node) addWarning(w *activeWarning) {
 	w.Plan.ID = slices.Index(n.warnings, nil)
 	if w.Plan.ID < 0 {
 		w.Plan.ID = len(n.warnings)
@@ -52,9 +52,9 @@ func (n *Node) hold(w *activeWarning) {
 	n.warnings[w.Plan.ID] = w
 }
 
-func (n *Node) release(w *activeWarning) { n.warnings[w.Plan.ID] = nil }
+func (n *Node) removeWarning(w *activeWarning) { n.warnings[w.Plan.ID] = nil }
 
-var endings = [...]struct {
+var endOutcomes = [...]struct {
 	kind    Kinds
 	verdict dedupe.Verdict
 }{
@@ -64,19 +64,19 @@ var endings = [...]struct {
 	WarningLost:      {kind: EventLost},
 }
 
-// ending is why a warning leaves a cell.
-type ending struct {
+// endCause is why a warning leaves a cell.
+type endCause struct {
 	at    time.Duration
 	state WarningState
 	amf   string
 	by    dedupe.Key
 }
 
-// ended does the books for a warning that the scheduler has let go of.
-func (n *Node) ended(cell int, plan *scheduler.Plan, count uint32, why *ending) {
-	w, c, how := n.warnings[plan.ID], &n.cells[cell], endings[why.state]
+// ended records that a warning has left a cell, and reports why.
+func (n *Node) ended(cell int, plan *scheduler.Plan, count uint32, why *endCause) {
+	w, c, how := n.warnings[plan.ID], &n.cells[cell], endOutcomes[why.state]
 	if w.cells--; w.cells == 0 {
-		n.release(w)
+		n.removeWarning(w)
 	}
 	if n.wants(how.kind) {
 		n.emitKey(why.at, cell, w.key, &Event{Kind: how.kind, AMF: why.amf, Count: count, By: why.by})

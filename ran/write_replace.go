@@ -24,17 +24,17 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *warning.Request) cell
 		outcomes        = make([]cells.Outcome, len(match.Cells))
 		from            = dedupe.AMF(l.index)
 		w               *activeWarning
-		refused         refusal
+		refused         skipReason
 		started, copies int
 		cell            int
-		why             = ending{at: now, state: WarningReplaced, amf: l.amf, by: m.Key}
+		why             = endCause{at: now, state: WarningReplaced, amf: l.amf, by: m.Key}
 	)
 	replaced := func(p *scheduler.Plan, count uint32) { n.ended(cell, p, count, &why) }
 	for i := range match.Cells {
 		cell = match.Cells[i]
 		c := &n.cells[cell]
 		if c.refuses {
-			n.skip(now, l, cell, m.Key, refusal{reason: c.state.String()})
+			n.skip(now, l, cell, m.Key, skipReason{reason: c.state.String()})
 			continue
 		}
 		if verdict, first := c.memory.Check(now, m.Key, from); verdict != dedupe.New {
@@ -45,17 +45,17 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *warning.Request) cell
 			}
 			continue
 		}
-		// Not before now, so that a copy costs no encoding.
+		// The SIBs are encoded for the first cell that needs them, so a copy costs none.
 		if w == nil && refused.reason == "" {
 			if w, refused = n.newWarning(m); w != nil {
-				n.hold(w)
+				n.addWarning(w)
 			}
 		}
 		switch {
 		case w == nil:
 			n.skip(now, l, cell, m.Key, refused)
 		case !n.air.Add(now, cell, &w.Plan, replaced):
-			n.skip(now, l, cell, m.Key, refusal{SkipFull, "the cell holds as many warnings as max_warnings allows"})
+			n.skip(now, l, cell, m.Key, skipReason{SkipFull, "the cell holds as many warnings as max_warnings allows"})
 		default:
 			started++
 			c.memory.Start(m.Key, from)
@@ -70,10 +70,10 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *warning.Request) cell
 	}
 	if started > 0 {
 		w.cells = started
-		n.greetings = 0 // "no cell holds a warning" is no longer true
+		n.startRestartsLeft = 0 // a Restart Indication would now claim wrongly that the cells are empty
 		n.planReports(w, match.Cells)
 	} else if w != nil {
-		n.release(w)
+		n.removeWarning(w)
 	}
 	if started+copies == 0 {
 		n.reportRefusal(now, m.Key, match.Cells)
@@ -94,7 +94,7 @@ func (n *Node) emitWarning(now time.Duration, l *link, m *warning.Request, match
 	}
 }
 
-func (n *Node) skip(now time.Duration, l *link, cell int, key dedupe.Key, why refusal) {
+func (n *Node) skip(now time.Duration, l *link, cell int, key dedupe.Key, why skipReason) {
 	if why.reason == SkipFull {
 		l.counters.full.Add(1)
 	}

@@ -21,7 +21,7 @@ type job struct {
 	segment         uint8
 	spoiled         bool // a segment of this pass was muted
 	heard           bool
-	// Copied from the plan, which a broadcast would otherwise wait for memory to fetch.
+	// These are copied from the plan, which saves each broadcast a cache miss.
 	channel  Channel
 	segments uint8
 	endless  bool

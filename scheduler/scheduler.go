@@ -19,7 +19,7 @@ type Scheduler struct {
 	blocks      []time.Duration // the earliest wake in each block
 	slot        Slot            // reused, so that a broadcast allocates nothing
 	// These back the slices of the usual three-sector node. Waking a node among
-	// 100,000 is mostly waiting for memory, and one place is one wait.
+	// 100,000 costs mostly cache misses, so its data lies in one place.
 	oneBlock   [1]time.Duration
 	threeCells [3]cell
 }
@@ -49,7 +49,7 @@ func (s *Scheduler) Add(now time.Duration, cell int, plan *Plan, replaced func(*
 	} else if len(c.jobs) >= s.limit {
 		return false
 	}
-	// Filled in where it lies, as a request may add it to thousands of cells.
+	// The job is filled in place, as a request may add it to thousands of cells.
 	c.jobs = append(c.jobs, job{})
 	j := &c.jobs[len(c.jobs)-1]
 	j.plan, j.channel, j.segments, j.endless, j.period = plan, plan.Channel, plan.Segments, plan.Broadcasts == 0, plan.Period
@@ -106,7 +106,7 @@ func (s *Scheduler) Len(cell int) int { return len(s.cells[cell].jobs) }
 func (s *Scheduler) Sent(cell int) [Channels]uint64 { return s.cells[cell].sent }
 
 // Next is when Advance next needs calling, or Never. It may be early: a stopped
-// warning's slot is only struck off when its time comes.
+// warning's slot is removed only when its time comes.
 func (s *Scheduler) Next() time.Duration { return s.next }
 
 // Advance passes every slot up to and including now to visit, in order of time,

@@ -3,9 +3,8 @@ package warning
 import "fmt"
 
 // Diagnostics is a Criticality Diagnostics (TS 38.413 9.3.1.3), which NGAP,
-// S1AP and SBc-AP define alike: what was not
-// understood in a message, or missing from it. Every part is optional, and
-// free5GC sends one with none.
+// S1AP and SBc-AP define alike: what was not understood in a message, or missing
+// from it. Every part is optional, and free5GC sends one with none.
 type Diagnostics struct {
 	// ProcedureCode and Trigger name the faulty message. They belong in an Error
 	// Indication only.

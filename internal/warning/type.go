@@ -4,7 +4,7 @@ package warning
 // unless the protocol of a link has another.
 type Type string
 
-// The types of the six messages. The protocols add those that keep a link.
+// The types of the six messages. The protocols add those that manage a link.
 const (
 	TypeRequest        Type = "WriteReplaceWarningRequest"
 	TypeResponse       Type = "WriteReplaceWarningResponse"

@@ -40,11 +40,11 @@ type association struct {
 
 type outgoing struct {
 	pdu []byte
-	// cleared is set once the Interceptor has had its say.
-	cleared bool
+	// intercepted is set once the PDU has passed the Interceptor.
+	intercepted bool
 }
 
-func (s *Server) adopt(up *listeners, conn transport.Conn) {
+func (s *Server) addAssociation(up *listeners, conn transport.Conn) {
 	s.drive(func(now time.Duration) {
 		if s.up != up {
 			up.running.Go(conn.Abort)
@@ -173,7 +173,7 @@ func (a *association) flush() {
 		o, node := a.outbox[0], a.node
 		a.outbox[0], a.outbox, a.octets = outgoing{}, a.outbox[1:], a.octets-len(o.pdu)
 		a.mu.Unlock()
-		if a.server.opts.Intercept != nil && !o.cleared {
+		if a.server.opts.Intercept != nil && !o.intercepted {
 			a.intercept(node, true, o.pdu)
 		} else if a.conn.Send(o.pdu) != nil {
 			a.server.counters.unsent.Add(1) // the reader reports why the link broke

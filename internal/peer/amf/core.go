@@ -73,10 +73,10 @@ const (
 	// nodes that they wait for.
 	maxOpen    = 1 << 16
 	maxAwaited = 1 << 24
-	// maxStrangers bounds the associations without NG Setup, and strangerTime
-	// their life. It outlasts the longest Time To Wait.
-	maxStrangers = 1 << 17
-	strangerTime = 2 * time.Minute
+	// maxAwaitingSetup bounds the associations without NG Setup, and setupTimeout
+	// how long each may stay so. That outlasts the longest Time To Wait.
+	maxAwaitingSetup = 1 << 17
+	setupTimeout     = 2 * time.Minute
 )
 
 // Stats is a Core's state and totals.
@@ -99,19 +99,19 @@ type Core struct {
 	stats  Stats
 
 	links map[Link]*link
-	// strangers holds the links without NG Setup, oldest first.
-	strangers list.List
-	registry  registry
+	// awaitingSetup holds the links without NG Setup, oldest first.
+	awaitingSetup list.List
+	registry      registry
 
 	subscriptions []*subscription
 	// idPrefix and subscribed make the ids of subscriptions.
 	idPrefix   string
 	subscribed uint64
 
-	// open holds the requests that wait for responses, oldest first.
+	// open holds the transfers that wait for responses, oldest first.
 	open    list.List
 	awaited int
-	recent  recent
+	recent  recentTransfers
 }
 
 // NewCore returns an AMF with no links and no subscriptions.
@@ -143,9 +143,9 @@ func (c *Core) Stats() Stats {
 func (c *Core) NextWake() time.Duration {
 	wake := Never
 	if e := c.open.Front(); e != nil {
-		wake = e.Value.(*request).deadline
+		wake = e.Value.(*transfer).deadline
 	}
-	if e := c.strangers.Front(); e != nil {
+	if e := c.awaitingSetup.Front(); e != nil {
 		wake = min(wake, e.Value.(*link).deadline)
 	}
 	return wake
@@ -154,11 +154,11 @@ func (c *Core) NextWake() time.Duration {
 // Advance does all that is due up to and including now. The other methods that
 // take a time do this first.
 func (c *Core) Advance(now time.Duration) {
-	for e := c.open.Front(); e != nil && e.Value.(*request).deadline <= now; e = c.open.Front() {
-		c.expire(e.Value.(*request))
+	for e := c.open.Front(); e != nil && e.Value.(*transfer).deadline <= now; e = c.open.Front() {
+		c.expire(e.Value.(*transfer))
 	}
-	for e := c.strangers.Front(); e != nil && e.Value.(*link).deadline <= now; e = c.strangers.Front() {
-		c.hangup(now, e.Value.(*link), "no NG Setup within "+strangerTime.String())
+	for e := c.awaitingSetup.Front(); e != nil && e.Value.(*link).deadline <= now; e = c.awaitingSetup.Front() {
+		c.hangup(now, e.Value.(*link), "no NG Setup within "+setupTimeout.String())
 	}
 }
 

@@ -146,7 +146,7 @@ func TestSetupRefusals(t *testing.T) {
 		r.did = nil
 		must(r.Transfer(0, namf.Transfer{Key: key, PDU: warningPDU, Nodes: []cells.NodeID{gnb(2)}}))
 		r.expect("")
-		r.Advance(strangerTime)
+		r.Advance(setupTimeout)
 		if !slices.Contains(r.did, "2:hangup") {
 			t.Errorf("a refused link stays for ever: %v", r.did)
 		}

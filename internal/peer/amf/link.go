@@ -13,16 +13,16 @@ import (
 // link is an association and, after NG Setup, the node behind it.
 type link struct {
 	id Link
-	// stranger is the link's place in Core.strangers, and nil once it is set up.
-	stranger *list.Element
-	deadline time.Duration
+	// setupEntry is the link's place in Core.awaitingSetup, and nil once it is set up.
+	setupEntry *list.Element
+	deadline   time.Duration
 
-	node   cells.NodeID
-	places []place
-	// mark is the last routing that picked this link.
-	mark uint64
-	// pending is the requests that the node has yet to answer, oldest first.
-	pending []*request
+	node    cells.NodeID
+	entries []listEntry
+	// lastRouting is the last routing that picked this link.
+	lastRouting uint64
+	// pending is the transfers that the node has yet to answer, oldest first.
+	pending []*transfer
 }
 
 func (l *link) String() string {
@@ -35,44 +35,45 @@ func (l *link) String() string {
 // Connected tells the Core of a new association.
 func (c *Core) Connected(now time.Duration, id Link) {
 	c.Disconnected(now, id, "a new association took its place")
-	if c.strangers.Len() >= maxStrangers {
-		c.hangup(now, c.strangers.Front().Value.(*link), "too many associations wait for NG Setup")
+	if c.awaitingSetup.Len() >= maxAwaitingSetup {
+		c.hangup(now, c.awaitingSetup.Front().Value.(*link), "too many associations wait for NG Setup")
 	}
 	l := &link{id: id}
 	c.links[id] = l
-	c.estrange(now, l)
+	c.awaitSetup(now, l)
 }
 
 // Disconnected tells the Core that an association has ended.
 func (c *Core) Disconnected(now time.Duration, id Link, reason string) {
 	c.Advance(now)
 	if l := c.links[id]; l != nil {
-		c.forget(now, l, reason)
+		c.removeLink(now, l, reason)
 	}
 }
 
 func (c *Core) hangup(now time.Duration, l *link, reason string) {
 	c.host.Hangup(l.id)
-	c.forget(now, l, reason)
+	c.removeLink(now, l, reason)
 }
 
-func (c *Core) forget(now time.Duration, l *link, reason string) {
+func (c *Core) removeLink(now time.Duration, l *link, reason string) {
 	c.notice(l, "down: %s", reason)
-	c.estrange(now, l)
-	c.strangers.Remove(l.stranger)
+	c.awaitSetup(now, l)
+	c.awaitingSetup.Remove(l.setupEntry)
 	delete(c.links, l.id)
 }
 
-// estrange puts a link in the state before NG Setup, unless it is in it.
-func (c *Core) estrange(now time.Duration, l *link) {
-	if l.stranger != nil {
+// awaitSetup returns a link to the state before NG Setup. Its node is no longer
+// routed to, and the requests that it has not answered count as unanswered.
+func (c *Core) awaitSetup(now time.Duration, l *link) {
+	if l.setupEntry != nil {
 		return
 	}
 	c.registry.remove(l)
 	for len(l.pending) > 0 {
-		c.giveUp(now, l, 0)
+		c.markUnanswered(now, l, 0)
 	}
-	l.deadline, l.stranger = now+strangerTime, c.strangers.PushBack(l)
+	l.deadline, l.setupEntry = now+setupTimeout, c.awaitingSetup.PushBack(l)
 }
 
 // Receive handles one NGAP message from a node. The Core may keep pdu.
@@ -102,7 +103,7 @@ func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ap.Received) {
 	case *ap.SetupRequest:
 		c.setup(now, l, m, in.Diagnostics)
 	default:
-		if l.stranger != nil || !c.dispatch(now, l, pdu, in) {
+		if l.setupEntry != nil || !c.dispatch(now, l, pdu, in) {
 			// A logical error (TS 38.413 10.4).
 			c.stats.Faulty++
 			c.notice(l, "%s does not fit the state of the link", in.Type)
@@ -115,9 +116,9 @@ func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ap.Received) {
 func (c *Core) dispatch(now time.Duration, l *link, pdu []byte, in ap.Received) bool {
 	switch m := in.Message.(type) {
 	case *warning.Response:
-		c.responded(now, l, subject{warning.TypeRequest, m.Key}, m.Completed, pdu)
+		c.responded(now, l, requestID{warning.TypeRequest, m.Key}, m.Completed, pdu)
 	case *warning.CancelResponse:
-		c.responded(now, l, subject{warning.TypeCancel, m.Key}, m.Cancelled, pdu)
+		c.responded(now, l, requestID{warning.TypeCancel, m.Key}, m.Cancelled, pdu)
 	case *warning.Restart, *warning.Failure:
 		c.notifyIndication(l.node, pdu)
 	case *ap.RANConfigUpdate:

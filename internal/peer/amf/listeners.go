@@ -117,9 +117,9 @@ func (s *Server) accept(up *listeners, listener transport.Listener) {
 		case errors.Is(err, net.ErrClosed):
 			return
 		case err == nil:
-			s.adopt(up, conn)
+			s.addAssociation(up, conn)
 		default:
-			// Out of descriptors, most likely. That passes when a node leaves.
+			// The likely cause is a lack of descriptors, which ends when a node leaves.
 			if !failing {
 				s.notice("cannot accept an association: " + err.Error())
 			}

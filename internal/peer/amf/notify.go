@@ -23,7 +23,7 @@ func (s *subscription) wants(class namf.Class, node cells.NodeID) bool {
 	return s.class.Covers(class) && (len(s.nodes) == 0 || s.nodes[node])
 }
 
-// Subscribe is NonUeN2InfoSubscribe. The callback is the host's business. The
+// Subscribe is NonUeN2InfoSubscribe. The host delivers to the callback. The
 // error is a *namf.Problem.
 func (c *Core) Subscribe(s namf.Subscription) (id string, err error) {
 	if err := s.Class.Validate(); err != nil {
@@ -82,7 +82,7 @@ func (c *Core) notify(s *subscription, n namf.Notification) {
 
 // notifyMerged sends each subscriber the responses of its nodes in as few
 // notifications as NGAP allows.
-func (c *Core) notifyMerged(about subject, responses []response) {
+func (c *Core) notifyMerged(id requestID, responses []response) {
 	if len(responses) == 0 {
 		return
 	}
@@ -94,14 +94,14 @@ func (c *Core) notifyMerged(about subject, responses []response) {
 			}
 		}
 		for area, empty := range m.results() {
-			var message ap.Message = &warning.Response{Key: about.key, Completed: area}
-			if about.request == warning.TypeCancel {
-				message = &warning.CancelResponse{Key: about.key, Cancelled: area}
+			var message ap.Message = &warning.Response{Key: id.key, Completed: area}
+			if id.typ == warning.TypeCancel {
+				message = &warning.CancelResponse{Key: id.key, Cancelled: area}
 			}
 			if pdu, err := c.config.Protocol.Encode(message); err == nil {
-				c.notify(s, namf.Notification{Class: namf.ClassResponses, Key: about.key, PDU: pdu, EmptyNodes: empty})
+				c.notify(s, namf.Notification{Class: namf.ClassResponses, Key: id.key, PDU: pdu, EmptyNodes: empty})
 			} else if c.config.Notice != nil {
-				c.config.Notice("cannot merge the responses to " + about.key.String() + ": " + err.Error())
+				c.config.Notice("cannot merge the responses to " + id.key.String() + ": " + err.Error())
 			}
 		}
 	}

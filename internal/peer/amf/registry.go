@@ -13,12 +13,12 @@ type registry struct {
 	byID  map[cells.NodeID]*link
 	byTAI map[cells.TAI]*list.List
 	all   *list.List
-	// routings numbers the calls of route; see link.mark.
+	// routings numbers the calls of route; see link.lastRouting.
 	routings uint64
 }
 
-// place is a link's entry in one list: first in all, then in each of its TAIs.
-type place struct {
+// listEntry is a link's entry in one list: first in all, then in each of its TAIs.
+type listEntry struct {
 	tai   cells.TAI
 	entry *list.Element
 }
@@ -29,38 +29,38 @@ func newRegistry() registry {
 
 func (r *registry) add(l *link, tais []cells.TAI) {
 	r.byID[l.node] = l
-	l.places = append(make([]place, 0, 1+len(tais)), place{entry: r.all.PushBack(l)})
+	l.entries = append(make([]listEntry, 0, 1+len(tais)), listEntry{entry: r.all.PushBack(l)})
 	for _, tai := range tais {
 		if r.byTAI[tai] == nil {
 			r.byTAI[tai] = list.New()
 		}
-		l.places = append(l.places, place{tai, r.byTAI[tai].PushBack(l)})
+		l.entries = append(l.entries, listEntry{tai, r.byTAI[tai].PushBack(l)})
 	}
 }
 
 func (r *registry) remove(l *link) {
-	if l.places == nil {
+	if l.entries == nil {
 		return
 	}
 	delete(r.byID, l.node)
-	r.all.Remove(l.places[0].entry)
-	for _, p := range l.places[1:] {
+	r.all.Remove(l.entries[0].entry)
+	for _, p := range l.entries[1:] {
 		serving := r.byTAI[p.tai]
 		if serving.Remove(p.entry); serving.Len() == 0 {
 			delete(r.byTAI, p.tai)
 		}
 	}
-	l.places = nil
+	l.entries = nil
 }
 
 func (l *link) tais() (tais []cells.TAI) {
-	for _, p := range l.places[1:] {
+	for _, p := range l.entries[1:] {
 		tais = append(tais, p.tai)
 	}
 	return tais
 }
 
-// routing is where a transfer goes, and what it named in vain.
+// routing is where a transfer goes, and which of its targets are unknown.
 type routing struct {
 	links        []*link
 	unknownTAIs  []cells.TAI
@@ -71,8 +71,8 @@ type routing struct {
 func (r *registry) route(t namf.Transfer) (to routing) {
 	r.routings++
 	pick := func(l *link) {
-		if l.mark != r.routings {
-			l.mark, to.links = r.routings, append(to.links, l)
+		if l.lastRouting != r.routings {
+			l.lastRouting, to.links = r.routings, append(to.links, l)
 		}
 	}
 	pickAll := func(from *list.List) {

@@ -15,8 +15,8 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
-// Interceptor sees a PDU on its way between the AMF and a node, and decides its
-// fate by calling deliver: never, once or often, at once or later, from any
+// Interceptor sees a PDU on its way between the AMF and a node, and passes it
+// on by calling deliver: never, once or often, at once or later, from any
 // goroutine. Another node as deliver's argument sends the PDU to, or as if from,
 // that node. The PDU may be shared, so alter a copy. Calls for one link and
 // direction come in order, and a call that blocks holds up only those.
@@ -57,8 +57,8 @@ type Server struct {
 	// notifying counts the goroutines that send notifications.
 	notifying sync.WaitGroup
 
-	// turns lets one of Kill, Restart and Close run at a time.
-	turns sync.Mutex
+	// lifecycle lets one of Kill, Restart and Close run at a time.
+	lifecycle sync.Mutex
 
 	mu          sync.Mutex
 	core        *Core
@@ -174,8 +174,8 @@ func (s *Server) Transfer(_ context.Context, t namf.Transfer) (result namf.Trans
 
 // Restart brings a killed AMF back on the same addresses.
 func (s *Server) Restart() error {
-	s.turns.Lock()
-	defer s.turns.Unlock()
+	s.lifecycle.Lock()
+	defer s.lifecycle.Unlock()
 	switch {
 	case s.closed:
 		return errors.New("the AMF is closed")
@@ -194,8 +194,8 @@ func (s *Server) Restart() error {
 // Kill is a crash: it aborts all associations and stops listening. Counters and
 // subscriptions outlive it, as they do in an AMF that stores its state.
 func (s *Server) Kill() {
-	s.turns.Lock()
-	defer s.turns.Unlock()
+	s.lifecycle.Lock()
+	defer s.lifecycle.Unlock()
 	if up := s.takeDown(); up != nil {
 		_ = up.close() // a crash has nobody to report to
 		s.eachLink((*association).abort)
@@ -206,15 +206,15 @@ func (s *Server) Kill() {
 // Close delivers what is queued for nodes and subscribers, for a few seconds at
 // most, and ends the AMF for good. Every open transfer gets its trace.
 func (s *Server) Close() (err error) {
-	s.turns.Lock()
-	defer s.turns.Unlock()
+	s.lifecycle.Lock()
+	defer s.lifecycle.Unlock()
 	s.closed = true
 	defer s.timer.Stop()
-	patience := time.AfterFunc(drainTime, func() {
+	drainTimer := time.AfterFunc(drainTime, func() {
 		s.eachLink((*association).abort)
 		s.dropSubscribers()
 	})
-	defer patience.Stop()
+	defer drainTimer.Stop()
 	if up := s.takeDown(); up != nil {
 		err = up.close()
 		s.eachLink((*association).hangup)

@@ -9,9 +9,9 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
-// setup is NG Setup (TS 38.413 8.7.1). It erases what the link said before.
-func (c *Core) setup(now time.Duration, l *link, m *ap.SetupRequest, notes *ap.Diagnostics) {
-	c.estrange(now, l)
+// setup is NG Setup (TS 38.413 8.7.1). It replaces what an earlier one on this link said.
+func (c *Core) setup(now time.Duration, l *link, m *ap.SetupRequest, diagnostics *ap.Diagnostics) {
+	c.awaitSetup(now, l)
 	l.node = m.Node
 	tais, plmns := c.served(m.TAs)
 	var cause ap.Cause
@@ -23,23 +23,23 @@ func (c *Core) setup(now time.Duration, l *link, m *ap.SetupRequest, notes *ap.D
 	case len(c.registry.byID) >= c.config.MaxNodes && c.registry.byID[m.Node] == nil:
 		cause = ap.CauseControlOverload
 	default:
-		c.strangers.Remove(l.stranger)
-		l.stranger = nil
-		c.enrol(now, l, tais)
+		c.awaitingSetup.Remove(l.setupEntry)
+		l.setupEntry = nil
+		c.register(now, l, tais)
 		c.notice(l, "up as %q; tracking areas: %d", m.Name, len(tais))
 		c.send(l, &ap.SetupResponse{
 			Name: c.config.Name, GUAMIs: []ap.GUAMI{{PLMN: plmns[0].PLMN, Region: 1, Set: 1}},
-			Capacity: 255, PLMNs: plmns, Diagnostics: notes,
+			Capacity: 255, PLMNs: plmns, Diagnostics: diagnostics,
 		})
 		return
 	}
 	c.notice(l, "NG Setup refused: %s", cause)
-	c.send(l, &ap.SetupFailure{Refusal: ap.Refusal{Cause: cause, TimeToWait: c.config.TimeToWait, Diagnostics: notes}})
+	c.send(l, &ap.SetupFailure{Refusal: ap.Refusal{Cause: cause, TimeToWait: c.config.TimeToWait, Diagnostics: diagnostics}})
 }
 
-// enrol makes l the way to its node. A node that comes back has lost its old
+// register routes the transfers for l's node to l. A node that comes back has lost its old
 // association, even if SCTP has not noticed yet.
-func (c *Core) enrol(now time.Duration, l *link, tais []cells.TAI) {
+func (c *Core) register(now time.Duration, l *link, tais []cells.TAI) {
 	if old := c.registry.byID[l.node]; old != nil {
 		c.hangup(now, old, "the node set up another association")
 	}
@@ -47,23 +47,23 @@ func (c *Core) enrol(now time.Duration, l *link, tais []cells.TAI) {
 }
 
 // update is RAN Configuration Update (TS 38.413 8.7.2).
-func (c *Core) update(now time.Duration, l *link, m *ap.RANConfigUpdate, notes *ap.Diagnostics) {
+func (c *Core) update(now time.Duration, l *link, m *ap.RANConfigUpdate, diagnostics *ap.Diagnostics) {
 	tais := l.tais()
 	if m.TAs != nil {
 		tais, _ = c.served(m.TAs)
 	}
 	if len(tais) == 0 {
 		c.notice(l, "RAN Configuration Update refused: %s", ap.CauseUnknownPLMN)
-		c.send(l, &ap.RANConfigFailure{Refusal: ap.Refusal{Cause: ap.CauseUnknownPLMN, TimeToWait: c.config.TimeToWait, Diagnostics: notes}})
+		c.send(l, &ap.RANConfigFailure{Refusal: ap.Refusal{Cause: ap.CauseUnknownPLMN, TimeToWait: c.config.TimeToWait, Diagnostics: diagnostics}})
 		return
 	}
 	c.registry.remove(l)
 	if m.Node != nil {
 		l.node = *m.Node
 	}
-	c.enrol(now, l, tais)
+	c.register(now, l, tais)
 	c.notice(l, "configuration updated; tracking areas: %d", len(tais))
-	c.send(l, &ap.RANConfigAck{Diagnostics: notes})
+	c.send(l, &ap.RANConfigAck{Diagnostics: diagnostics})
 }
 
 // served picks the tracking areas that the AMF serves. It claims to support

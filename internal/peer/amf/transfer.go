@@ -19,15 +19,15 @@ const (
 	maxPDU = 1 << 20
 )
 
-// subject is all that ties a response to its request.
-type subject struct {
-	request ap.Type
-	key     dedupe.Key
+// requestID ties a response to its request: NGAP has no transaction id.
+type requestID struct {
+	typ ap.Type
+	key dedupe.Key
 }
 
-// request is a transfer whose nodes have not all answered.
-type request struct {
-	subject
+// transfer is a NonUeN2MessageTransfer whose nodes have not all answered.
+type transfer struct {
+	requestID
 	entry    *list.Element
 	deadline time.Duration
 	links    []*link
@@ -47,19 +47,19 @@ type response struct {
 // holds, and answers without waiting for the nodes. Its error is a *namf.Problem.
 func (c *Core) Transfer(now time.Duration, t namf.Transfer) (namf.TransferResult, error) {
 	c.Advance(now)
-	if err := c.admit(t); err != nil {
+	if err := c.checkTransfer(t); err != nil {
 		return namf.TransferResult{}, err
 	}
 	to := c.registry.route(t)
-	r := &request{
-		subject: subject{c.config.Protocol.TypeOf(t.PDU), t.Key}, deadline: now + c.config.ResponseTimeout,
+	r := &transfer{
+		requestID: requestID{c.config.Protocol.TypeOf(t.PDU), t.Key}, deadline: now + c.config.ResponseTimeout,
 		links: to.links, forward: t.SendRANResponse,
 	}
 	r.trace = Trace{
-		Start: now, Message: r.request, Key: t.Key, OMCID: t.OMCID, Nodes: len(to.links),
+		Start: now, Message: r.typ, Key: t.Key, OMCID: t.OMCID, Nodes: len(to.links),
 		UnknownTAIs: to.unknownTAIs, UnknownNodes: to.unknownNodes,
 	}
-	answerable := r.request == warning.TypeRequest || r.request == warning.TypeCancel
+	answerable := r.typ == warning.TypeRequest || r.typ == warning.TypeCancel
 	for _, l := range to.links {
 		if answerable {
 			l.pending = append(l.pending, r)
@@ -67,8 +67,8 @@ func (c *Core) Transfer(now time.Duration, t namf.Transfer) (namf.TransferResult
 		}
 		c.host.Send(l.id, t.PDU)
 	}
-	c.stats.Sent[r.request] += uint64(len(to.links))
-	c.recent.note(r.subject, r.forward)
+	c.stats.Sent[r.typ] += uint64(len(to.links))
+	c.recent.add(r.requestID, r.forward)
 	c.awaited += len(r.links)
 	r.entry = c.open.PushBack(r)
 	if r.waiting == 0 {
@@ -80,7 +80,7 @@ func (c *Core) Transfer(now time.Duration, t namf.Transfer) (namf.TransferResult
 	}, nil
 }
 
-func (c *Core) admit(t namf.Transfer) error {
+func (c *Core) checkTransfer(t namf.Transfer) error {
 	key, hasKey := c.config.Protocol.PeekKey(t.PDU)
 	switch {
 	case len(t.PDU) == 0:
@@ -97,10 +97,10 @@ func (c *Core) admit(t namf.Transfer) error {
 	return nil
 }
 
-func (c *Core) responded(now time.Duration, l *link, s subject, area cells.Report, pdu []byte) {
-	i := slices.IndexFunc(l.pending, func(r *request) bool { return r.subject == s })
+func (c *Core) responded(now time.Duration, l *link, s requestID, area cells.Report, pdu []byte) {
+	i := slices.IndexFunc(l.pending, func(r *transfer) bool { return r.requestID == s })
 	if i < 0 {
-		// Late or repeated. The CBCF still needs to know what the node did.
+		// The response is late or repeated, but the CBCF still needs to know what the node did.
 		if c.recent.forward[s] {
 			c.notifyResponse(s.key, response{l.node, area}, pdu)
 		}
@@ -115,10 +115,10 @@ func (c *Core) responded(now time.Duration, l *link, s subject, area cells.Repor
 	default:
 		c.notifyResponse(s.key, response{l.node, area}, pdu)
 	}
-	c.settle(now, l, i)
+	c.stopWaiting(now, l, i)
 }
 
-// errorIndicated charges the error to the oldest request of the procedure that
+// errorIndicated attributes the error to the oldest request of the procedure that
 // it names: a warning request has no failure message (TS 38.413 10.3.4.2).
 func (c *Core) errorIndicated(now time.Duration, l *link, m *ap.ErrorIndication) {
 	cause := "no cause"
@@ -130,30 +130,30 @@ func (c *Core) errorIndicated(now time.Duration, l *link, m *ap.ErrorIndication)
 		return
 	}
 	code := int(*m.Diagnostics.ProcedureCode)
-	if i := slices.IndexFunc(l.pending, func(r *request) bool { return c.config.Protocol.ProcedureCode(r.request) == code }); i >= 0 {
+	if i := slices.IndexFunc(l.pending, func(r *transfer) bool { return c.config.Protocol.ProcedureCode(r.typ) == code }); i >= 0 {
 		trace := &l.pending[i].trace
 		trace.Rejected = append(trace.Rejected, l.node)
-		c.settle(now, l, i)
+		c.stopWaiting(now, l, i)
 	}
 }
 
-func (c *Core) expire(r *request) {
+func (c *Core) expire(r *transfer) {
 	for _, l := range r.links {
 		if i := slices.Index(l.pending, r); i >= 0 {
-			c.giveUp(r.deadline, l, i)
+			c.markUnanswered(r.deadline, l, i)
 		}
 	}
 }
 
-func (c *Core) giveUp(now time.Duration, l *link, i int) {
+func (c *Core) markUnanswered(now time.Duration, l *link, i int) {
 	trace := &l.pending[i].trace
 	trace.Silent = append(trace.Silent, l.node)
 	c.stats.Unanswered++
-	c.settle(now, l, i)
+	c.stopWaiting(now, l, i)
 }
 
-// settle ends the wait for a link's i-th pending request.
-func (c *Core) settle(now time.Duration, l *link, i int) {
+// stopWaiting ends the wait for a link's i-th pending request.
+func (c *Core) stopWaiting(now time.Duration, l *link, i int) {
 	r := l.pending[i]
 	if i == 0 && len(l.pending) > 1 {
 		l.pending[0], l.pending = nil, l.pending[1:]
@@ -165,23 +165,23 @@ func (c *Core) settle(now time.Duration, l *link, i int) {
 	}
 }
 
-func (c *Core) finish(now time.Duration, r *request) {
+func (c *Core) finish(now time.Duration, r *transfer) {
 	c.open.Remove(r.entry)
 	c.awaited -= len(r.links)
-	c.notifyMerged(r.subject, r.held)
+	c.notifyMerged(r.requestID, r.held)
 	r.trace.End = now
 	c.host.Trace(r.trace)
 }
 
-// recent remembers whether the latest transfers asked for responses.
-type recent struct {
-	forward map[subject]bool
-	order   []subject
+// recentTransfers remembers whether the latest transfers asked for responses.
+type recentTransfers struct {
+	forward map[requestID]bool
+	order   []requestID
 }
 
-func (r *recent) note(s subject, forward bool) {
+func (r *recentTransfers) add(s requestID, forward bool) {
 	if r.forward == nil {
-		r.forward = map[subject]bool{}
+		r.forward = map[requestID]bool{}
 	}
 	if _, known := r.forward[s]; !known {
 		if r.order = append(r.order, s); len(r.order) > maxOpen {

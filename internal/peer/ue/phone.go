@@ -35,12 +35,12 @@ type Phone struct {
 	window     time.Duration
 	reassembly reassembly
 	// remembered holds the oldest first.
-	remembered []*warning
+	remembered []*notification
 }
 
-// warning is a notification that was received whole.
-type warning struct {
-	// outcome has the time of reception, and the latest verdict but Duplicate.
+// notification is a primary notification, or content that was received whole.
+type notification struct {
+	// outcome has the time of reception, and the latest verdict other than Duplicate.
 	outcome Outcome
 	area    cbs.Coordinates
 }
@@ -102,7 +102,7 @@ func (p *Phone) unlessReceived(dropped []Outcome) []Outcome {
 }
 
 // find keeps a primary notification apart from the secondary with its key.
-func (p *Phone) find(key dedupe.Key, primary bool) *warning {
+func (p *Phone) find(key dedupe.Key, primary bool) *notification {
 	for _, w := range slices.Backward(p.remembered) {
 		if w.outcome.Key == key && w.outcome.Primary == primary {
 			return w
@@ -112,7 +112,7 @@ func (p *Phone) find(key dedupe.Key, primary bool) *warning {
 }
 
 // accept remembers a warning and returns its outcome, or returns a Duplicate.
-func (p *Phone) accept(w warning) (outcomes []Outcome, isNew bool) {
+func (p *Phone) accept(w notification) (outcomes []Outcome, isNew bool) {
 	o := w.outcome
 	if first := p.find(o.Key, o.Primary); first != nil {
 		o.Verdict = Duplicate
@@ -134,12 +134,12 @@ func (p *Phone) primary(o Outcome, kind cbs.WarningType) []Outcome {
 	if kind.Kind() == cbs.Test {
 		o.Verdict, o.Reason = TestPrimary, "an ordinary phone discards a primary notification of type test"
 	}
-	outcomes, _ := p.accept(warning{outcome: o})
+	outcomes, _ := p.accept(notification{outcome: o})
 	return outcomes
 }
 
 func (p *Phone) content(o Outcome, whole *sib.Block) []Outcome {
-	w := warning{outcome: o}
+	w := notification{outcome: o}
 	trigger, err := w.read(whole)
 	switch {
 	case err != nil:
@@ -147,17 +147,17 @@ func (p *Phone) content(o Outcome, whole *sib.Block) []Outcome {
 	case o.Key.MessageID == cbs.TriggerID:
 		w.outcome.Verdict, w.outcome.Reason = Trigger, fmt.Sprintf("a geo-fencing trigger for %v", trigger.Keys)
 	default:
-		p.locate(&w, whole.Coordinates)
+		p.applyArea(&w, whole.Coordinates)
 	}
 	outcomes, isNew := p.accept(w)
 	if isNew {
-		outcomes = append(outcomes, p.recheck(o.At, trigger)...)
+		outcomes = append(outcomes, p.applyTrigger(o.At, trigger)...)
 	}
 	return outcomes
 }
 
 // read decodes the content as a text or, by its identifier, as a trigger.
-func (w *warning) read(whole *sib.Block) (trigger cbs.Trigger, err error) {
+func (w *notification) read(whole *sib.Block) (trigger cbs.Trigger, err error) {
 	switch {
 	case w.outcome.Key.MessageID == cbs.TriggerID:
 		return cbs.DecodeTrigger(whole.Data)

@@ -68,9 +68,9 @@ func (r *reassembly) add(now time.Duration, key dedupe.Key, b sib.Block) (whole 
 	return whole, dropped
 }
 
-func (r *reassembly) drop(now time.Duration, why string, doomed func(*buffer) bool) (dropped []Outcome) {
+func (r *reassembly) drop(now time.Duration, why string, matches func(*buffer) bool) (dropped []Outcome) {
 	r.buffers = slices.DeleteFunc(r.buffers, func(buf *buffer) bool {
-		if !doomed(buf) {
+		if !matches(buf) {
 			return false
 		}
 		o := buf.incomplete()

@@ -87,7 +87,7 @@ func (s *soak) checkCounts(path string, final map[string]float64, warnings int) 
 		s.Fatal(err)
 	}
 	defer func() { _ = file.Close() }()
-	kinds, bySubject, bySeries, last := map[string]int{}, map[subject]int{}, map[string]float64{}, map[subject]time.Time{}
+	kinds, byCellWarning, bySeries, last := map[string]int{}, map[cellWarning]int{}, map[string]float64{}, map[cellWarning]time.Time{}
 	for decoder := json.NewDecoder(file); decoder.More(); {
 		var e event
 		if err := decoder.Decode(&e); err != nil {
@@ -96,19 +96,19 @@ func (s *soak) checkCounts(path string, final map[string]float64, warnings int) 
 		if kinds[e.Event+e.State]++; e.Event != "broadcast" {
 			continue
 		}
-		about := subject{dedupe.Key{MessageID: e.MessageID, Serial: e.Serial}, e.CGI}
+		about := cellWarning{dedupe.Key{MessageID: e.MessageID, Serial: e.Serial}, e.CGI}
 		// Sharing air time may put a pass off by one si-Periodicity, but no more.
-		if gap := e.Time.Sub(last[about]); about.key == standing && bySubject[about] > 0 && gap > 2161*time.Millisecond {
+		if gap := e.Time.Sub(last[about]); about.key == standing && byCellWarning[about] > 0 && gap > 2161*time.Millisecond {
 			s.Fatalf("%s fell silent for %s", e.CGI, gap)
 		}
-		bySubject[about], last[about] = bySubject[about]+1, e.Time
+		byCellWarning[about], last[about] = byCellWarning[about]+1, e.Time
 		bySeries[fmt.Sprintf(`pwsim_cell_broadcasts_total{cell="%d",node="%s",sib="SIB8"}`, e.Cell, e.Node)]++
 	}
 	all := warnings * nodes * cellsEach
-	if len(bySubject) != all || kinds["scheduled"] != all || kinds["duplicate"] != all {
-		s.Errorf("%d warnings in cells were broadcast, %d started and %d dropped as copies; want %d of each", len(bySubject), kinds["scheduled"], kinds["duplicate"], all)
+	if len(byCellWarning) != all || kinds["scheduled"] != all || kinds["duplicate"] != all {
+		s.Errorf("%d warnings in cells were broadcast, %d started and %d dropped as copies; want %d of each", len(byCellWarning), kinds["scheduled"], kinds["duplicate"], all)
 	}
-	for about, n := range bySubject {
+	for about, n := range byCellWarning {
 		if s.cancelled[about] != n {
 			s.Fatalf("%v: %d broadcasts in the events, %d in the cancel's response", about, n, s.cancelled[about])
 		}

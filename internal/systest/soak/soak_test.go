@@ -29,7 +29,7 @@ const (
 // standing is on air from start to end, through every disturbance.
 var standing = dedupe.Key{MessageID: 4380, Serial: 1}
 
-type subject struct {
+type cellWarning struct {
 	key  dedupe.Key
 	cell string
 }
@@ -41,7 +41,7 @@ type soak struct {
 	amfs []*amfProcess
 
 	mu        sync.Mutex
-	cancelled map[subject]int
+	cancelled map[cellWarning]int
 }
 
 func TestSoak(t *testing.T) {
@@ -50,7 +50,7 @@ func TestSoak(t *testing.T) {
 		rerunInNamespaces(t)
 		return
 	}
-	s := &soak{T: t, dir: t.TempDir(), cancelled: map[subject]int{}}
+	s := &soak{T: t, dir: t.TempDir(), cancelled: map[cellWarning]int{}}
 	s.amfs = []*amfProcess{newAMF(t, s.dir, "a", 0), newAMF(t, s.dir, "b", 1)}
 	losePackets(t, 1)
 
@@ -74,7 +74,7 @@ func TestSoak(t *testing.T) {
 	rounds := max(int(*length/round), 3)
 	for i := range rounds {
 		end := time.Now().Add(round)
-		s.playRound(i)
+		s.runRound(i)
 		time.Sleep(time.Until(end))
 		samples = append(samples, s.sample())
 		t.Logf("minute %d: %s", i+1, samples[i])
@@ -92,8 +92,8 @@ func TestSoak(t *testing.T) {
 	s.checkFlat(samples)
 }
 
-// playRound sends a warning through both AMFs, disturbs one, and cancels.
-func (s *soak) playRound(i int) {
+// runRound sends a warning through both AMFs, disturbs one, and cancels.
+func (s *soak) runRound(i int) {
 	// This viewer asks for megabytes and reads none.
 	viewer, err := net.Dial("tcp", ranHTTP)
 	if err != nil {
@@ -141,7 +141,7 @@ func (s *soak) request(r cbcf.Request, key dedupe.Key) {
 		}
 		for _, c := range e.Cells {
 			if e.Kind == cbcf.Cancelled {
-				s.cancelled[subject{key, c.CGI.String()}] += int(c.Broadcasts)
+				s.cancelled[cellWarning{key, c.CGI.String()}] += int(c.Broadcasts)
 			}
 		}
 	}}}

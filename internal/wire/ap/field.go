@@ -10,7 +10,7 @@ import (
 // Its IE is handled by criticality (TS 38.413 10.3.1).
 var ErrNotUnderstood = errors.New("value not understood")
 
-// Reader adds to PER the extension fields that all three protocols use.
+// Reader adds to PER the extension fields that NGAP, S1AP and SBc-AP use.
 type Reader struct {
 	per.Reader
 	// findings gathers the unknown extensions that the reader has skipped.

@@ -13,11 +13,11 @@ type incoming struct {
 	// next is the lowest position at which a known IE is still in order.
 	next int
 
-	broken     error // a transfer syntax error (TS 38.413 10.2)
-	disordered error // a falsely constructed message (10.3.6)
-	tolerated  error // a mandatory IE is missing, but marked "ignore" (10.3.5)
+	syntaxErr  error // a transfer syntax error (TS 38.413 10.2)
+	orderErr   error // a falsely constructed message (10.3.6)
+	missingErr error // a mandatory IE is missing, but marked "ignore" (10.3.5)
 
-	// room spares the usual message an allocation.
+	// room backs fields, so that a usual message needs no allocation.
 	room [12]Field
 }
 
@@ -32,7 +32,7 @@ func (in *incoming) decode(value []byte, d *Definition, m Message) {
 	if extended {
 		in.SkipAdditions()
 	}
-	if in.broken = in.End(); in.broken != nil {
+	if in.syntaxErr = in.End(); in.syntaxErr != nil {
 		return
 	}
 	d.ies(Container{protocol: in.protocol, in: in}, m)
@@ -52,11 +52,11 @@ func (in *incoming) claim(id IEID) *Field {
 			continue
 		}
 		switch {
-		case in.disordered != nil:
+		case in.orderErr != nil:
 		case found != nil:
-			in.disordered = fmt.Errorf("%s is repeated", in.protocol.IEName(id))
+			in.orderErr = fmt.Errorf("%s is repeated", in.protocol.IEName(id))
 		case i < in.next:
-			in.disordered = fmt.Errorf("%s is out of order", in.protocol.IEName(id))
+			in.orderErr = fmt.Errorf("%s is out of order", in.protocol.IEName(id))
 		}
 		f.known, found, in.next = true, f, i+1
 	}
@@ -71,10 +71,10 @@ func (in *incoming) accept(f *Field) bool {
 		return true
 	case errors.Is(err, ErrNotUnderstood):
 		in.findings.add(IEDiagnostic{ID: uint16(f.ID), Criticality: f.Criticality})
-	case in.broken == nil:
+	case in.syntaxErr == nil:
 		// Even for an IE marked "ignore": to drop a broken Warning Area List
 		// would send the warning to every cell.
-		in.broken = fmt.Errorf("%s: %w", in.protocol.IEName(f.ID), err)
+		in.syntaxErr = fmt.Errorf("%s: %w", in.protocol.IEName(f.ID), err)
 	}
 	return false
 }
@@ -82,7 +82,7 @@ func (in *incoming) accept(f *Field) bool {
 // missing records that a mandatory IE is absent or was not understood.
 func (in *incoming) missing(id IEID, criticality Criticality) {
 	if criticality == Ignore {
-		in.tolerated = fmt.Errorf("%s is missing", in.protocol.IEName(id))
+		in.missingErr = fmt.Errorf("%s is missing", in.protocol.IEName(id))
 	} else if !in.findings.rejects(id) {
 		in.findings.add(IEDiagnostic{ID: uint16(id), Criticality: criticality, Missing: true})
 	}

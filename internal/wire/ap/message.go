@@ -27,7 +27,7 @@ const (
 	Reject, Ignore, Notify               = warning.Reject, warning.Ignore, warning.Notify
 )
 
-// The types of the messages that keep a link.
+// The types of the messages that manage a link.
 const (
 	TypeOther               Type = "Other"
 	TypeSetupRequest        Type = "NGSetupRequest"

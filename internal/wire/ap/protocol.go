@@ -1,12 +1,13 @@
 // Package ap is what the 3GPP application protocols between a node and its core
 // have in common: the frame of a PDU, the container of IEs, the handling of
-// faults by criticality (TS 38.413 clause 10), and the messages that keep a link.
+// faults by criticality (TS 38.413 clause 10), and the messages that manage a link.
 // A Protocol adds the numbers and the encoding of each IE.
 package ap
 
 import "fmt"
 
-// Protocol is how one kind of link is spoken. It does not change once made.
+// Protocol is the port, the PPID and the codec of one kind of link. It does not
+// change once made.
 type Protocol struct {
 	// Name is the protocol's own, such as "NGAP".
 	Name string

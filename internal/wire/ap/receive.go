@@ -33,15 +33,15 @@ func (p *Protocol) Receive(pdu []byte) Received {
 	return got
 }
 
-// spareIncoming saves the largest allocation of a small message.
-var spareIncoming = sync.Pool{New: func() any { return new(incoming) }}
+// incomingPool saves the largest allocation of a small message.
+var incomingPool = sync.Pool{New: func() any { return new(incoming) }}
 
 func (p *Protocol) receive(pdu []byte) (Received, *Other) {
 	t := p.TypeOf(pdu)
-	in := spareIncoming.Get().(*incoming)
+	in := incomingPool.Get().(*incoming)
 	defer func() {
 		*in = incoming{}
-		spareIncoming.Put(in)
+		incomingPool.Put(in)
 	}()
 	in.protocol = p
 	in.Start(pdu)
@@ -67,7 +67,7 @@ func (p *Protocol) receive(pdu []byte) (Received, *Other) {
 	d := p.definition(t)
 	m := d.empty()
 	in.decode(value, d, m)
-	return in.judge(h, m), nil
+	return in.checkIEs(h, m), nil
 }
 
 // undecodable handles a transfer syntax error (TS 38.413 10.2).
@@ -91,22 +91,22 @@ func (h Header) unsupported(name string) Received {
 	return got
 }
 
-// judge handles the faults in a message's IEs, the gravest first
+// checkIEs handles the faults in a message's IEs, the gravest first
 // (TS 38.413 10.3.4.2, 10.3.5, 10.3.6).
-func (in *incoming) judge(h Header, m Message) Received {
+func (in *incoming) checkIEs(h Header, m Message) Received {
 	t, ies := m.Type(), in.findings.ies
 	switch {
-	case in.broken != nil:
-		return in.undecodable(h, t, in.broken)
-	case in.disordered != nil:
-		return in.refused(h, t, CauseFalselyConstructed, nil, in.disordered)
+	case in.syntaxErr != nil:
+		return in.undecodable(h, t, in.syntaxErr)
+	case in.orderErr != nil:
+		return in.refused(h, t, CauseFalselyConstructed, nil, in.orderErr)
 	case in.findings.rejected:
 		return in.refused(h, t, CauseRejectSyntax, ies, in.findings.err(in.protocol))
 	}
 	if err := checkContent(m); err != nil {
 		return in.refused(h, t, CauseSemantic, nil, err)
 	}
-	got, fault := Received{Type: t, Message: m}, in.tolerated
+	got, fault := Received{Type: t, Message: m}, in.missingErr
 	if len(ies) > 0 {
 		fault = in.findings.err(in.protocol)
 		if h.Kind == Initiating && in.protocol.find(Successful, h.Code) != nil {

@@ -28,13 +28,15 @@ type path struct {
 	tag      uint32
 }
 
-// pathless is what all paths of a multi-homed association have in common.
-type pathless struct {
+// associationKey is what all paths of a multi-homed association have in common.
+type associationKey struct {
 	srcPort, dstPort uint16
 	tag              uint32
 }
 
-func (p path) pathless() pathless { return pathless{p.src.Port(), p.dst.Port(), p.tag} }
+func (p path) associationKey() associationKey {
+	return associationKey{p.src.Port(), p.dst.Port(), p.tag}
+}
 
 // flow is one direction of an association. Its TSNs are widened so as not to wrap.
 type flow struct {
@@ -67,14 +69,14 @@ type fragment struct {
 type flowTable struct {
 	stats  *Stats
 	byPath map[path]*flow
-	byTag  map[pathless]*flow
+	byTag  map[associationKey]*flow
 	// byUse has the flow that has been quiet longest in front.
 	byUse *list.List
 	held  int
 }
 
 func newFlowTable(stats *Stats) flowTable {
-	return flowTable{stats: stats, byPath: map[path]*flow{}, byTag: map[pathless]*flow{}, byUse: list.New()}
+	return flowTable{stats: stats, byPath: map[path]*flow{}, byTag: map[associationKey]*flow{}, byUse: list.New()}
 }
 
 // open starts a flow afresh.
@@ -88,7 +90,7 @@ func (t *flowTable) open(p path) *flow {
 	}
 	f := &flow{first: p}
 	f.use = t.byUse.PushBack(f)
-	t.byPath[p], t.byTag[p.pathless()] = f, f
+	t.byPath[p], t.byTag[p.associationKey()] = f, f
 	return f
 }
 
@@ -96,8 +98,8 @@ func (t *flowTable) remove(f *flow) {
 	t.abandon(f)
 	t.byUse.Remove(f.use)
 	delete(t.byPath, f.first)
-	if t.byTag[f.first.pathless()] == f {
-		delete(t.byTag, f.first.pathless())
+	if t.byTag[f.first.associationKey()] == f {
+		delete(t.byTag, f.first.associationKey())
 	}
 }
 
@@ -106,7 +108,7 @@ func (t *flowTable) find(p path, tsn uint32) *flow {
 		return f
 	}
 	// No real association has tag 0, but tools that make up packets use it for all.
-	if f := t.byTag[p.pathless()]; f != nil && p.tag != 0 {
+	if f := t.byTag[p.associationKey()]; f != nil && p.tag != 0 {
 		if len(f.seen) == 0 || max(f.ahead(tsn), -f.ahead(tsn)) <= nearTSN {
 			return f
 		}
@@ -136,7 +138,7 @@ func (t *flowTable) add(p path, wireTSN uint32, added fragment) (first path, pdu
 		return f.first, added.data
 	}
 	if t.held > maxHeld {
-		t.shed(maxHeld / 2)
+		t.abandonDownTo(maxHeld / 2)
 	}
 	return f.first, t.join(f, tsn, added)
 }
@@ -196,9 +198,9 @@ func (t *flowTable) join(f *flow, tsn int64, added fragment) (pdu []byte) {
 	return pdu
 }
 
-// shed gives up unfinished messages, on the quietest flows first, until at most
+// abandonDownTo gives up unfinished messages, on the quietest flows first, until at most
 // limit octets are held.
-func (t *flowTable) shed(limit int) {
+func (t *flowTable) abandonDownTo(limit int) {
 	for e := t.byUse.Front(); e != nil && t.held > limit; e = e.Next() {
 		t.abandon(e.Value.(*flow))
 	}

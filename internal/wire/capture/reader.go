@@ -69,7 +69,7 @@ func (r *Reader) Stats() Stats { return r.stats }
 
 func (r *Reader) finish(err error) {
 	r.fragments.abandon(len(r.fragments.waiting))
-	r.flows.shed(0)
+	r.flows.abandonDownTo(0)
 	switch {
 	case errors.Is(err, io.EOF):
 		r.err = io.EOF

@@ -2,7 +2,7 @@
 // the link between a node and an AMF need it.
 //
 // free5gc/ngap writes the management IEs and reads their simple values. The
-// rest is done here, because v1.2.0 of the library
+// rest is done here and in package ap, because v1.2.0 of the library
 //   - refuses lists of 16384 items or more, and is slow on shorter ones,
 //   - reads every ng-eNB id as a long macro id,
 //   - fails on an unknown nested extension whatever its criticality, and does

@@ -133,7 +133,7 @@ func (a Address) resolve(ctx context.Context) (netip.AddrPort, error) {
 	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", a.Host)
 	if err != nil || len(ips) == 0 {
 		// The resolver's own text names the local port of the query.
-		return netip.AddrPort{}, &worded{"cannot resolve the host name: check its spelling and the name server, or give an IP address", err}
+		return netip.AddrPort{}, &userError{"cannot resolve the host name: check its spelling and the name server, or give an IP address", err}
 	}
 	first := max(0, slices.IndexFunc(ips, func(ip netip.Addr) bool { return ip.Unmap().Is4() }))
 	return netip.AddrPortFrom(ips[first].Unmap(), a.Port), nil

@@ -4,7 +4,7 @@ import "fmt"
 
 // Check says whether this machine can use the address's transport at all.
 func Check(a Address) error {
-	if _, err := choose(a.Scheme, func(string) {}); err != nil {
+	if _, err := chooseScheme(a.Scheme, func(string) {}); err != nil {
 		return fmt.Errorf("%s: %w", a, err)
 	}
 	return nil
@@ -13,7 +13,7 @@ func Check(a Address) error {
 // CheckCapacity is Check for a run that dials so many links: it also finds a
 // port range or a socket buffer limit that is too low, and names the remedy.
 func CheckCapacity(a Address, links int) error {
-	scheme, err := choose(a.Scheme, func(string) {})
+	scheme, err := chooseScheme(a.Scheme, func(string) {})
 	switch {
 	case err != nil, scheme == SchemeMem:
 	case scheme == SchemeSCTP:
@@ -32,7 +32,7 @@ func CheckCapacity(a Address, links int) error {
 // Descriptors returns how many file descriptors so many dialled links need. It
 // is also enough for a listener that accepts them.
 func Descriptors(a Address, links int) int {
-	scheme, _ := choose(a.Scheme, func(string) {})
+	scheme, _ := chooseScheme(a.Scheme, func(string) {})
 	switch scheme {
 	case SchemeMem:
 		return 0
@@ -44,8 +44,8 @@ func Descriptors(a Address, links int) int {
 	}
 }
 
-// choose returns the transport that serves a scheme on this machine.
-func choose(s Scheme, notice func(string)) (Scheme, error) {
+// chooseScheme returns the transport that serves a scheme on this machine.
+func chooseScheme(s Scheme, notice func(string)) (Scheme, error) {
 	switch s {
 	case SchemeUDP, SchemeMem:
 		return s, nil

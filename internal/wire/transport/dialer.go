@@ -32,17 +32,17 @@ func (d *Dialer) Dial(ctx context.Context, a Address) (Conn, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	defer context.AfterFunc(d.open, func() { cancel(net.ErrClosed) })()
-	patience := time.AfterFunc(max(4*d.options.Heartbeat, 2*time.Second), func() { cancel(errNoAnswer) })
-	defer patience.Stop()
+	dialTimer := time.AfterFunc(max(4*d.options.Heartbeat, 2*time.Second), func() { cancel(errNoAnswer) })
+	defer dialTimer.Stop()
 
 	c, err := d.dial(ctx, a)
 	if err == nil {
 		return c, nil
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
-		err = &worded{errNoAnswer.Error(), err}
+		err = &userError{errNoAnswer.Error(), err}
 	}
-	return nil, fmt.Errorf("dial %s: %w", a, plain(err))
+	return nil, fmt.Errorf("dial %s: %w", a, explain(err))
 }
 
 func (d *Dialer) dial(ctx context.Context, a Address) (Conn, error) {
@@ -52,7 +52,7 @@ func (d *Dialer) dial(ctx context.Context, a Address) (Conn, error) {
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	scheme, err := choose(a.Scheme, d.options.Notice)
+	scheme, err := chooseScheme(a.Scheme, d.options.Notice)
 	if err != nil {
 		return nil, err
 	}

@@ -95,7 +95,7 @@ func (e *endpoint) outOfTheBlue(p packet, from route) {
 		case chunkShutdownAck:
 			answer = chunkShutdownComplete
 		case chunkInit:
-			if theirs, _, ok := parseOffer(c); ok && p.tag() == 0 {
+			if theirs, _, ok := parseInit(c); ok && p.tag() == 0 {
 				e.answer(p, from, theirs.tag(), newPacket(chunkAbort, 0, nil))
 			}
 			return
@@ -139,7 +139,7 @@ func (e *endpoint) unreachable(err error) {
 	shims := slices.Collect(maps.Values(e.shims))
 	e.mu.RUnlock()
 	for _, s := range shims {
-		s.lose(errno, whenEstablished)
+		s.peerGone(errno, whenEstablished)
 	}
 }
 

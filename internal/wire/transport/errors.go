@@ -8,11 +8,11 @@ import (
 	"syscall"
 )
 
-// Every transport reports the same trouble in the same words.
+// Every transport reports the same failure in the same words.
 var (
-	errClosed      error = &worded{"the association was closed", net.ErrClosed}
-	errPeerClosed  error = &worded{"the peer closed the association", io.EOF}
-	errRefused     error = &worded{"connection refused: nothing listens there; check the address and that the peer is running", syscall.ECONNREFUSED}
+	errClosed      error = &userError{"the association was closed", net.ErrClosed}
+	errPeerClosed  error = &userError{"the peer closed the association", io.EOF}
+	errRefused     error = &userError{"connection refused: nothing listens there; check the address and that the peer is running", syscall.ECONNREFUSED}
 	errNoAnswer          = errors.New("no answer: check the address, that the peer is running, and that firewalls and NATs on the way pass this transport")
 	errNoProtocol        = errors.New("that host does not speak SCTP: check the address, and that the peer is running")
 	errAborted           = errors.New("the peer aborted the association")
@@ -23,23 +23,23 @@ var (
 	errUnflushed         = errors.New("the peer did not confirm the shutdown in time, so the association was aborted")
 	errViolation         = errors.New("the peer broke the rules of SCTP, so the association was aborted")
 	errTooLarge          = fmt.Errorf("the peer sent a message of more than %d octets, so the association was aborted", MaxMessage)
-	errInUse       error = &worded{"the address is in use: stop what listens there, or choose another", syscall.EADDRINUSE}
+	errInUse       error = &userError{"the address is in use: stop what listens there, or choose another", syscall.EADDRINUSE}
 )
 
-// worded gives a well-known error a text for users.
-type worded struct {
+// userError gives a well-known error a text for users.
+type userError struct {
 	text  string
 	cause error
 }
 
-func (e *worded) Error() string { return e.text }
-func (e *worded) Unwrap() error { return e.cause }
+func (e *userError) Error() string { return e.text }
+func (e *userError) Unwrap() error { return e.cause }
 
-// plain strips a system error of the addresses that package net puts in it, and
+// explain strips a system error of the addresses that package net puts in it, and
 // adds the remedy where there is one.
-func plain(err error) error {
+func explain(err error) error {
 	var errno syscall.Errno
-	if _, done := errors.AsType[*worded](err); done || !errors.As(err, &errno) {
+	if _, done := errors.AsType[*userError](err); done || !errors.As(err, &errno) {
 		return err
 	}
 	switch errno {
@@ -56,9 +56,9 @@ func plain(err error) error {
 	case syscall.EADDRINUSE:
 		return errInUse
 	case syscall.EADDRNOTAVAIL:
-		return &worded{"this machine has no such address: use one of its own, or 0.0.0.0 for all", errno}
+		return &userError{"this machine has no such address: use one of its own, or 0.0.0.0 for all", errno}
 	case syscall.EMFILE:
-		return &worded{"too many open files: raise the limit with `ulimit -n`", errno}
+		return &userError{"too many open files: raise the limit with `ulimit -n`", errno}
 	}
 	return errno
 }

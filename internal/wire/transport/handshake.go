@@ -12,11 +12,11 @@ import (
 // result. Pion's own ignores the INIT that Linux sends, offers extensions that
 // NGAP has no use for, and spends three goroutines on every unanswered INIT.
 
-// offer is the fixed part of INIT and INIT ACK.
-type offer [16]byte
+// initFields is the fixed part of INIT and INIT ACK.
+type initFields [16]byte
 
-func newOffer() offer {
-	var o offer
+func newInitFields() initFields {
+	var o initFields
 	for o.tag() == 0 {
 		rand.Read(o[:]) // the tag and the initial TSN
 	}
@@ -26,9 +26,9 @@ func newOffer() offer {
 	return o
 }
 
-// parseOffer reads an INIT or INIT ACK. Of its parameters only the State Cookie
+// parseInit reads an INIT or INIT ACK. Of its parameters only the State Cookie
 // matters: associations here have one path and no extensions.
-func parseOffer(c chunk) (o offer, stateCookie []byte, ok bool) {
+func parseInit(c chunk) (o initFields, stateCookie []byte, ok bool) {
 	if copy(o[:], c.value()) < len(o) {
 		return o, nil, false
 	}
@@ -41,9 +41,9 @@ func parseOffer(c chunk) (o offer, stateCookie []byte, ok bool) {
 	return o, stateCookie, o.tag() != 0 && window >= 1500 && outbound != 0 && inbound != 0
 }
 
-func (o offer) tag() uint32        { return be.Uint32(o[:]) }
-func (o offer) initialTSN() uint32 { return be.Uint32(o[12:]) }
-func (o offer) asInit() chunk      { return newPacket(chunkInit, 0, o[:]).first() }
+func (o initFields) tag() uint32        { return be.Uint32(o[:]) }
+func (o initFields) initialTSN() uint32 { return be.Uint32(o[12:]) }
+func (o initFields) asInit() chunk      { return newPacket(chunkInit, 0, o[:]).first() }
 
 // cookieLife is Valid.Cookie.Life (RFC 9260 section 16).
 const cookieLife = time.Minute
@@ -51,11 +51,11 @@ const cookieLife = time.Minute
 // cookie is all that a listener needs to know of a handshake. The peer keeps it,
 // so a half-open association costs the listener nothing.
 type cookie struct {
-	ours, theirs offer
+	ours, theirs initFields
 	issued       time.Duration // since the listener began
 }
 
-const cookieSize = 2*len(offer{}) + 8
+const cookieSize = 2*len(initFields{}) + 8
 
 // cookieKey signs cookies, each for one peer.
 type cookieKey [32]byte
@@ -76,23 +76,23 @@ func (k *cookieKey) open(sealed []byte, peer peerKey) (cookie, bool) {
 	if len(sealed) < cookieSize || !hmac.Equal(sealed[cookieSize:], k.sign(sealed[:cookieSize], peer)) {
 		return cookie{}, false
 	}
-	return cookie{offer(sealed), offer(sealed[len(offer{}):]), time.Duration(be.Uint64(sealed[cookieSize-8:]))}, true
+	return cookie{initFields(sealed), initFields(sealed[len(initFields{}):]), time.Duration(be.Uint64(sealed[cookieSize-8:]))}, true
 }
 
 // connect does the dialling side of the handshake.
 func (s *shim) connect(ctx context.Context) (Conn, error) {
 	var (
-		theirs      offer
+		theirs      initFields
 		stateCookie []byte
 	)
 	err := s.exchange(ctx, newPacket(chunkInit, 0, s.ours[:]), func(c chunk) (ok bool) {
-		theirs, stateCookie, ok = parseOffer(c)
+		theirs, stateCookie, ok = parseInit(c)
 		return ok && c.kind() == chunkInitAck && len(stateCookie) > 0
 	})
 	if err != nil {
 		return nil, err
 	}
-	// DATA may follow hard on the COOKIE ACK, so pion has to be ready first.
+	// DATA may come right after the COOKIE ACK, so pion has to be ready first.
 	conn, err := newUserConn(s, theirs)
 	if err != nil {
 		return nil, err

@@ -81,7 +81,7 @@ func (c *kernelConn) tryReceive(fd uintptr) (done bool) {
 		case errno == unix.EAGAIN, errno == unix.ENOTCONN, errno == 0 && n == 0:
 			c.in.err = errPeerClosed // unless Send has already learnt a better reason
 		case errno != 0:
-			c.in.err = plain(errno)
+			c.in.err = explain(errno)
 		case header.Flags&sctp.MSG_NOTIFICATION != 0:
 			continue
 		case len(c.in.message)+int(n) > MaxMessage:
@@ -131,7 +131,7 @@ func (c *kernelConn) trySend(fd uintptr) (done bool) {
 		case errno == unix.EAGAIN && c.out.waited:
 			return false
 		case errno == unix.EAGAIN:
-			// Go round again, lest this deadline has replaced the one that Close set.
+			// Check c.ended again, in case this deadline has replaced the one that Close set.
 			c.out.waited = true
 			_ = c.file.SetWriteDeadline(time.Now().Add(c.sendTimeout))
 		case errno == unix.EMSGSIZE:
@@ -150,9 +150,9 @@ func (c *kernelConn) trySend(fd uintptr) (done bool) {
 // sendFailure keeps a reason that the kernel tells only once, for Receive to find.
 func (c *kernelConn) sendFailure(errno syscall.Errno) error {
 	if errno == unix.ECONNRESET || errno == unix.ETIMEDOUT {
-		return c.end(plain(errno))
+		return c.end(explain(errno))
 	}
-	return plain(errno)
+	return explain(errno)
 }
 
 // fitSendBuffer makes room for a message: Linux takes one whole or not at all.

@@ -30,7 +30,7 @@ type kernelSocket struct {
 // longAgo is a deadline that wakes whoever waits.
 var longAgo = time.Unix(1, 0)
 
-func adopt(fd int) kernelSocket {
+func newKernelSocket(fd int) kernelSocket {
 	file := os.NewFile(uintptr(fd), "sctp")
 	return kernelSocket{file, rawOf(file)}
 }
@@ -52,7 +52,7 @@ func openKernel(ip netip.Addr, ppid uint32, o Options, prepare func(fd int) erro
 		_ = unix.Close(fd)
 		return kernelSocket{}, err
 	}
-	return adopt(fd), nil
+	return newKernelSocket(fd), nil
 }
 
 func addrPortOf(a unix.Sockaddr) netip.AddrPort {
@@ -75,13 +75,13 @@ func sourceFor(remote netip.AddrPort) (netip.Addr, error) {
 	return probe.LocalAddr().(*net.UDPAddr).AddrPort().Addr(), probe.Close()
 }
 
-// opening lets two dials at a time make their system calls. The runtime starts
+// dialSlots lets two dials at a time make their system calls. The runtime starts
 // a thread for each call that is slow, and a fleet dials all at once.
-var opening = make(chan struct{}, 2)
+var dialSlots = make(chan struct{}, 2)
 
 func startConnecting(remote netip.AddrPort, ppid uint32, o Options) (kernelSocket, error) {
-	opening <- struct{}{}
-	defer func() { <-opening }()
+	dialSlots <- struct{}{}
+	defer func() { <-dialSlots }()
 	source, err := sourceFor(remote)
 	if err != nil {
 		return kernelSocket{}, err
@@ -187,10 +187,10 @@ func (l *kernelListener) Accept() (Conn, error) {
 			return nil, net.ErrClosed
 		}
 		if err == nil {
-			return newKernelConn(adopt(accepted), addrPortOf(from), l.options), nil
+			return newKernelConn(newKernelSocket(accepted), addrPortOf(from), l.options), nil
 		}
 		if !errors.Is(err, unix.ECONNABORTED) && !errors.Is(err, unix.EINTR) {
-			l.options.Notice(fmt.Sprintf("%s cannot accept: %v", l.addr, plain(err)))
+			l.options.Notice(fmt.Sprintf("%s cannot accept: %v", l.addr, explain(err)))
 			time.Sleep(50 * time.Millisecond)
 		}
 	}

@@ -206,7 +206,7 @@ func testLibraryPeer(t *testing.T, p *ap.Protocol, address string) {
 		must(peer.SCTPWrite(noise(size), &sctp.SndRcvInfo{Stream: uint16(stream)}))
 		expect(t, c, noise(size))
 	}
-	if user, ok := c.(*userConn); ok && user.shim.folder.tails == nil {
+	if user, ok := c.(*userConn); ok && user.shim.rewriter.tails == nil {
 		t.Error("no chunk was larger than pion's buffer, so that went untested")
 	}
 	succeed(t, c.Send(noise(100)))

@@ -12,9 +12,9 @@ import (
 // pionPort is the only SCTP port that pion knows.
 const pionPort = 5000
 
-// startPion returns an association that is established from the two offers, and
+// startPion returns an association that is established from the INIT and the INIT ACK, and
 // its stream 0.
-func startPion(s *shim, theirs offer) (*sctp.Association, *sctp.Stream, error) {
+func startPion(s *shim, theirs initFields) (*sctp.Association, *sctp.Stream, error) {
 	mtu := uint32(1200) // fits any IPv6 path, since pion does not discover the MTU
 	if s.route.remote.Addr().IsLoopback() {
 		mtu = pionMTU
@@ -23,7 +23,7 @@ func startPion(s *shim, theirs offer) (*sctp.Association, *sctp.Stream, error) {
 		sctp.WithNetConn(pionWire{s}),
 		sctp.WithSNAP(s.ours.asInit(), theirs.asInit()),
 		sctp.WithName("n2"),
-		sctp.WithLoggerFactory(silence{}),
+		sctp.WithLoggerFactory(silentLoggers{}),
 		sctp.WithEnableInterleaving(false),
 		sctp.WithEnableZeroChecksum(true), // towards the shim only, which has checked
 		sctp.WithMTU(mtu),
@@ -38,12 +38,12 @@ func startPion(s *shim, theirs offer) (*sctp.Association, *sctp.Stream, error) {
 	return association, stream, err
 }
 
-// silence gives all associations one logger that writes nothing.
-type silence struct{}
+// silentLoggers gives all associations one logger that writes nothing.
+type silentLoggers struct{}
 
 var silentLogger = logging.NewDefaultLeveledLoggerForScope("sctp", logging.LogLevelDisabled, io.Discard)
 
-func (silence) NewLogger(string) logging.LeveledLogger { return silentLogger }
+func (silentLoggers) NewLogger(string) logging.LeveledLogger { return silentLogger }
 
 // pionWire is the shim as pion sees it.
 type pionWire struct{ *shim }
@@ -78,7 +78,7 @@ func (w pionWire) Write(octets []byte) (int, error) {
 		w.setReason(errViolation)
 	case chunkSack:
 		w.mu.Lock()
-		w.folder.advertise(c)
+		w.rewriter.advertise(c)
 		w.mu.Unlock()
 	}
 	if !isClosed(w.done) {

@@ -24,10 +24,10 @@ type shim struct {
 	key      peerKey
 	ppid     uint32
 	options  *Options
-	ours     offer
+	ours     initFields
 	issued   time.Duration // when a listener made this association's cookie
 	replies  chan chunk    // INIT ACK and COOKIE ACK, for a dial
-	peerTag  atomic.Uint32 // zero until the peer's offer is known
+	peerTag  atomic.Uint32 // zero until the peer's INIT or INIT ACK has come
 	heard    atomic.Bool   // since the last tick
 	arrived  chan struct{} // the inbox is no longer empty
 	done     chan struct{}
@@ -35,7 +35,7 @@ type shim struct {
 
 	mu          sync.Mutex
 	inbox       queue
-	folder      folder
+	rewriter    dataRewriter
 	ticker      *time.Timer
 	due         time.Time // of the next tick
 	probes      int
@@ -44,18 +44,18 @@ type shim struct {
 	err         error
 }
 
-func newShim(e *endpoint, r route, local, remote uint16, ppid uint32, ours offer, o *Options) *shim {
+func newShim(e *endpoint, r route, local, remote uint16, ppid uint32, ours initFields, o *Options) *shim {
 	return &shim{
 		endpoint: e, route: r, key: peerKey{r.remote, remote, local}, ppid: ppid, options: o, ours: ours,
 		arrived: make(chan struct{}, 1), done: make(chan struct{}),
 	}
 }
 
-// meet takes the peer's offer, after which chunks are passed on to pion.
-func (s *shim) meet(theirs offer) {
+// setPeerInit takes the peer's INIT or INIT ACK, after which chunks are passed on to pion.
+func (s *shim) setPeerInit(theirs initFields) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.folder = newFolder(theirs.initialTSN())
+	s.rewriter = newDataRewriter(theirs.initialTSN())
 	s.peerTag.Store(theirs.tag())
 }
 
@@ -89,7 +89,7 @@ func (s *shim) receive(p packet) {
 		case chunkInitAck, chunkCookieAck:
 			s.reply(c)
 		case chunkAbort:
-			s.lose(errRefused, errAborted)
+			s.peerGone(errRefused, errAborted)
 			return
 		case chunkHeartbeatAck, chunkError, chunkCookieEcho:
 		default:
@@ -126,7 +126,7 @@ func (s *shim) pass(p packet, c chunk, sizeHint int) packet {
 	s.mu.Lock()
 	ok := s.peerTag.Load() != 0
 	if ok && c.kind() == chunkData {
-		c, ok = s.folder.fold(c)
+		c, ok = s.rewriter.rewrite(c)
 	}
 	if ok && (c.kind() == chunkShutdown || c.kind() == chunkShutdownAck) {
 		s.shutDown = true
@@ -161,7 +161,7 @@ func (s *shim) deliver(p packet) {
 // advance notes that Receive took a piece, and returns the piece's tail.
 func (s *shim) advance(size int) []byte {
 	s.mu.Lock()
-	tail, update := s.folder.advance(size), s.folder.windowUpdate()
+	tail, update := s.rewriter.advance(size), s.rewriter.windowUpdate()
 	s.mu.Unlock()
 	if update != nil {
 		s.deliver(s.pass(nil, update, headerSize+padded(len(update))))
@@ -209,9 +209,9 @@ func (s *shim) abort(reason error) {
 	s.end(reason)
 }
 
-// lose ends an association that the peer no longer has, with the reason that
+// peerGone ends an association that the peer no longer has, with the reason that
 // fits its state. A nil reason leaves it alone.
-func (s *shim) lose(whileDialling, whenEstablished error) {
+func (s *shim) peerGone(whileDialling, whenEstablished error) {
 	s.mu.Lock()
 	reason := whileDialling
 	if s.shutDown && whenEstablished != nil {

@@ -20,15 +20,15 @@ type bench struct {
 	written  chan packet
 	closed   chan struct{}
 	notices  []string
-	port     uint16 // the peer's
-	theirs   offer  // the peer's
-	ours     offer  // the listener's
+	port     uint16     // the peer's
+	theirs   initFields // the peer's
+	ours     initFields // the listener's
 	cookie   []byte
 }
 
 func newBench(t *testing.T) *bench {
 	b := &bench{t: t, written: make(chan packet, 1<<15), closed: make(chan struct{}), port: 50000}
-	b.theirs = offer{3: 1, 5: 1, 9: 4, 11: 4, 12: 0xff, 13: 0xff, 14: 0xff, 15: 0xfe} // TSNs soon wrap
+	b.theirs = initFields{3: 1, 5: 1, 9: 4, 11: 4, 12: 0xff, 13: 0xff, 14: 0xff, 15: 0xfe} // TSNs soon wrap
 	o := Options{Notice: func(text string) { b.notices = append(b.notices, text) }}
 	b.listener = newUserListener(Address{Protocol: ngap.Protocol}, portNGAP, &endpoint{sockets: []socket{b}}, o.withDefaults())
 	t.Cleanup(func() { succeed(t, b.listener.Close()) })
@@ -83,7 +83,7 @@ func (b *bench) silent() {
 
 func (b *bench) init() {
 	b.send(0, newPacket(chunkInit, 0, b.theirs[:]))
-	b.ours, b.cookie, _ = parseOffer(b.next(chunkInitAck).first())
+	b.ours, b.cookie, _ = parseInit(b.next(chunkInitAck).first())
 }
 
 func (b *bench) echoCookie() { b.send(b.ours.tag(), newPacket(chunkCookieEcho, 0, b.cookie)) }
@@ -251,7 +251,7 @@ func TestStreamsFragmentsAndLargeChunks(t *testing.T) {
 		expect(t, c, large)
 		expect(t, c, []byte("unordered"))
 		b.send(b.ours.tag(), packets[1])
-		if held := c.(*userConn).shim.folder.held; held != 0 {
+		if held := c.(*userConn).shim.rewriter.held; held != 0 {
 			t.Errorf("%d octets are still held", held)
 		}
 		b.send(b.ours.tag(), b.data(5, 0, flagEnd, []byte("no beginning")))
@@ -297,7 +297,7 @@ func TestCloseGivesUp(t *testing.T) {
 // FuzzShim sends an association any packets, each after a length octet, with the
 // right tag and checksum. Its neighbour must not notice, and no goroutine be left.
 func FuzzShim(f *testing.F) {
-	peer := bench{theirs: offer{12: 0xff, 13: 0xff, 14: 0xff, 15: 0xfe}}
+	peer := bench{theirs: initFields{12: 0xff, 13: 0xff, 14: 0xff, 15: 0xfe}}
 	seed := func(packets ...packet) {
 		var script []byte
 		for _, p := range packets {

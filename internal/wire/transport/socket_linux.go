@@ -42,9 +42,9 @@ func growReceiveBuffer(conn syscall.Conn) {
 	})
 }
 
-// spread adds as many sockets on the first one's port as it can. The first was
+// reusePort adds as many sockets on the first one's port as it can. The first was
 // bound without SO_REUSEPORT, so a second listener there fails as it should.
-func spread(first *net.UDPConn, network string, local netip.AddrPort) []*net.UDPConn {
+func reusePort(first *net.UDPConn, network string, local netip.AddrPort) []*net.UDPConn {
 	share := func(fd int) error { return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1) }
 	config := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error { return control(raw, share) }}
 	conns := []*net.UDPConn{first}

@@ -36,7 +36,7 @@ func chooseOverIP(s Scheme, notice func(string)) (Scheme, error) {
 	if s == SchemeSCTP && hasKernelSCTP() {
 		return SchemeSCTP, nil
 	}
-	// Asking for a socket would load the module, and so cause the very trouble.
+	// Probing with a socket would load the kernel's module, so look in /proc instead.
 	if _, err := os.Stat("/proc/net/sctp"); err == nil {
 		return "", errRawBesideKernel
 	}
@@ -56,7 +56,7 @@ func chooseOverIP(s Scheme, notice func(string)) (Scheme, error) {
 func claim(name string) (io.Closer, error) {
 	conn, err := net.ListenUnixgram("unixgram", claimAddr(name))
 	if err != nil {
-		return nil, plain(err)
+		return nil, explain(err)
 	}
 	return conn, nil
 }
@@ -86,7 +86,7 @@ func checkKernelPorts(links int) error {
 func checkReceiveBuffer(links int) error {
 	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
-		return plain(err)
+		return explain(err)
 	}
 	granted := growBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, receiveBuffer)
 	_ = unix.Close(fd)

@@ -30,7 +30,7 @@ func dialKernel(context.Context, netip.AddrPort, uint32, Options) (Conn, error) 
 func dialRaw(netip.AddrPort, uint16) (socket, error) { return nil, errLinuxOnly }
 func checkKernelPorts(int) error                     { return errLinuxOnly }
 
-func spread(first *net.UDPConn, _ string, _ netip.AddrPort) []*net.UDPConn {
+func reusePort(first *net.UDPConn, _ string, _ netip.AddrPort) []*net.UDPConn {
 	return []*net.UDPConn{first}
 }
 

@@ -90,13 +90,13 @@ func (o Options) withDefaults() Options {
 func Listen(a Address, o Options) (Listener, error) {
 	l, err := listen(a, o.withDefaults())
 	if err != nil {
-		return nil, fmt.Errorf("listen on %s: %w", a, plain(err))
+		return nil, fmt.Errorf("listen on %s: %w", a, explain(err))
 	}
 	return l, nil
 }
 
 func listen(a Address, o Options) (Listener, error) {
-	scheme, err := choose(a.Scheme, o.Notice)
+	scheme, err := chooseScheme(a.Scheme, o.Notice)
 	if err != nil {
 		return nil, err
 	}

@@ -63,7 +63,7 @@ func listenUDP(a Address, local netip.AddrPort, o Options) (Listener, error) {
 	}
 	local = netip.AddrPortFrom(local.Addr(), first.LocalAddr().(*net.UDPAddr).AddrPort().Port())
 	e := new(endpoint)
-	for _, conn := range spread(first, network, local) {
+	for _, conn := range reusePort(first, network, local) {
 		growReceiveBuffer(conn)
 		askForDestination(conn, local.Addr())
 		e.sockets = append(e.sockets, &listeningUDP{UDPConn: conn, raw: rawOf(conn)})

@@ -20,12 +20,12 @@ type userConn struct {
 	stream      *sctp.Stream
 	sending     sync.Mutex
 	drained     chan struct{} // the send buffer has room again
-	closing     chan struct{} // the owner has let go
-	letGo       sync.Once
+	closing     chan struct{} // the owner has called Close or Abort
+	closingOnce sync.Once
 	shutdown    sync.Once
 }
 
-func newUserConn(s *shim, theirs offer) (*userConn, error) {
+func newUserConn(s *shim, theirs initFields) (*userConn, error) {
 	association, stream, err := startPion(s, theirs)
 	if err != nil {
 		return nil, err
@@ -33,7 +33,7 @@ func newUserConn(s *shim, theirs offer) (*userConn, error) {
 	c := &userConn{shim: s, association: association, stream: stream, drained: make(chan struct{}, 1), closing: make(chan struct{})}
 	stream.SetBufferedAmountLowThreshold(sendBuffer - 1)
 	stream.OnBufferedAmountLow(func() { signal(c.drained) })
-	s.meet(theirs)
+	s.setPeerInit(theirs)
 	return c, nil
 }
 
@@ -46,11 +46,11 @@ func (c *userConn) RemoteAddr() string {
 	return peer.addr.String() + "/" + strconv.Itoa(int(peer.port))
 }
 
-// Receive joins the pieces that the folder made.
+// Receive joins the pieces that the dataRewriter made.
 func (c *userConn) Receive() ([]byte, error) {
 	var message []byte
 	for !isClosed(c.closing) {
-		// Waiting with too little room tells the size, so an idle link holds no buffer.
+		// A read into a short buffer waits and then gives the size, so an idle link holds no buffer.
 		n, flags, err := c.stream.ReadSCTP(message[len(message):cap(message)])
 		if errors.Is(err, io.ErrShortBuffer) {
 			message = slices.Grow(message, max(n, len(message)))
@@ -148,5 +148,5 @@ func (c *userConn) fail(reason error) error {
 // release turns Receive and Send away from now on.
 func (c *userConn) release(reason error) {
 	c.shim.setReason(reason)
-	c.letGo.Do(func() { close(c.closing) })
+	c.closingOnce.Do(func() { close(c.closing) })
 }

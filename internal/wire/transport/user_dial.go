@@ -13,7 +13,7 @@ const (
 	// blockSize is how many associations share a dialling socket: so few that one
 	// packet for each fits in the receive buffer of an untuned Linux.
 	blockSize = 256
-	// firstRawDialPort parts the ports of raw IP: listeners below, dialers from here.
+	// firstRawDialPort divides the ports of raw IP: listeners below, dialers from here.
 	firstRawDialPort = 40960
 )
 
@@ -32,7 +32,7 @@ type portBlock struct {
 	endpoint
 	route route
 	first uint16
-	last  uint16 // the offset last given out; ports rest before they are reused
+	last  uint16 // the offset last given out; ports are reused in rotation
 }
 
 // dialPorts returns how many local SCTP ports there are for each destination.
@@ -48,7 +48,7 @@ func tooManyLinks(s Scheme) error {
 }
 
 func (d *Dialer) dialUser(ctx context.Context, to destination, ppid uint32) (Conn, error) {
-	s, err := d.place(to, ppid)
+	s, err := d.allocate(to, ppid)
 	if err != nil {
 		return nil, err
 	}
@@ -59,8 +59,8 @@ func (d *Dialer) dialUser(ctx context.Context, to destination, ppid uint32) (Con
 	return c, err
 }
 
-// place gives a new association a socket and a port.
-func (d *Dialer) place(to destination, ppid uint32) (*shim, error) {
+// allocate gives a new association a socket and a port.
+func (d *Dialer) allocate(to destination, ppid uint32) (*shim, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	i := slices.IndexFunc(d.blocks[to], func(b *portBlock) bool { return b.count() < blockSize })
@@ -74,10 +74,10 @@ func (d *Dialer) place(to destination, ppid uint32) (*shim, error) {
 		i, d.blocks[to] = len(d.blocks[to]), append(d.blocks[to], b)
 	}
 	b := d.blocks[to][i]
-	for { // ends, as only place adds to a block
+	for { // the block has a free port, since only allocate takes one
 		b.last = (b.last + 1) % blockSize
 		if port := b.first + b.last; b.find(peerKey{b.route.remote, to.sctpPort, port}) == nil {
-			s := newShim(&b.endpoint, b.route, port, to.sctpPort, ppid, newOffer(), &d.options)
+			s := newShim(&b.endpoint, b.route, port, to.sctpPort, ppid, newInitFields(), &d.options)
 			s.replies = make(chan chunk, 2)
 			b.add(s)
 			return s, nil

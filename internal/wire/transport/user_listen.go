@@ -40,19 +40,19 @@ func (l *userListener) handshake(p packet, from route, existing *shim) (dealtWit
 	}
 	switch p.first().kind() {
 	case chunkInit:
-		return l.offer(p, from)
+		return l.answerInit(p, from)
 	case chunkCookieEcho:
-		return l.admit(p, from, existing)
+		return l.answerCookieEcho(p, from, existing)
 	}
 	return false
 }
 
-func (l *userListener) offer(p packet, from route) bool {
-	theirs, _, ok := parseOffer(p.first())
+func (l *userListener) answerInit(p packet, from route) bool {
+	theirs, _, ok := parseInit(p.first())
 	if !ok || p.tag() != 0 || !l.admits() {
 		return false
 	}
-	c := cookie{newOffer(), theirs, time.Since(l.began)}
+	c := cookie{newInitFields(), theirs, time.Since(l.began)}
 	sealed := l.key.seal(c, peerKey{from.remote, p.source(), l.port})
 	l.endpoint.answer(p, from, theirs.tag(), newPacket(chunkInitAck, 0, appendTLV(c.ours[:], parameterStateCookie, sealed)))
 	return true
@@ -66,11 +66,11 @@ func (l *userListener) admits() bool {
 	return !isClosed(l.closed)
 }
 
-func (l *userListener) admit(p packet, from route, existing *shim) bool {
+func (l *userListener) answerCookieEcho(p packet, from route, existing *shim) bool {
 	c, ok := l.key.open(p.first().value(), peerKey{from.remote, p.source(), l.port})
 	switch {
 	case !ok || p.tag() != c.ours.tag():
-		return existing != nil // a cookie from before our restart earns an ABORT
+		return existing != nil // a cookie from before our restart is answered with ABORT
 	case existing != nil && existing.ours == c.ours: // our COOKIE ACK was lost
 		existing.send(newPacket(chunkCookieAck, 0, nil))
 		return false

@@ -7,19 +7,19 @@ const (
 	pionMTU = 8192
 	// maxPiece is the most user data that fits in it.
 	maxPiece = pionMTU - headerSize - dataHeaderSize
-	// maxUnread keeps the TSNs in play within half the range of 16-bit sequence numbers.
+	// maxUnread keeps the unread TSNs within half the range of 16-bit sequence numbers.
 	maxUnread = 1 << 14
 	// maxHeld bounds the tails of a peer that ignores the window.
 	maxHeld = 4 * receiveWindow
 )
 
-// folder rewrites each DATA chunk into a whole message on stream 0, numbered by
+// dataRewriter rewrites each DATA chunk into a whole message on stream 0, numbered by
 // its TSN, with the fragment flags in place of the PPID. Pion then hands over
 // these pieces in TSN order, where the fragments of a message are neighbours
 // (RFC 9260 section 6.9). So one reader serves all streams, a message may exceed
 // the window, and a chunk may exceed pion's buffer, as those of Linux do on
 // loopback and with jumbo frames: its tail waits here.
-type folder struct {
+type dataRewriter struct {
 	first, next uint32            // the peer's initial TSN, and that of the piece to be read
 	tails       map[uint32][]byte // by TSN
 	held        int               // octets in tails
@@ -27,13 +27,13 @@ type folder struct {
 	freed       int               // octets read since
 }
 
-func newFolder(initialTSN uint32) folder {
-	return folder{first: initialTSN, next: initialTSN, advertised: receiveWindow}
+func newDataRewriter(initialTSN uint32) dataRewriter {
+	return dataRewriter{first: initialTSN, next: initialTSN, advertised: receiveWindow}
 }
 
-// fold rewrites a chunk in place. It returns false for one that must be dropped;
+// rewrite rewrites a chunk in place. It returns false for one that must be dropped;
 // if that is for lack of room, the peer sends it again.
-func (f *folder) fold(c chunk) (chunk, bool) {
+func (f *dataRewriter) rewrite(c chunk) (chunk, bool) {
 	if len(c) <= dataHeaderSize {
 		return nil, false
 	}
@@ -60,7 +60,7 @@ func (f *folder) fold(c chunk) (chunk, bool) {
 	return c, true
 }
 
-func (f *folder) hold(tsn uint32, tail []byte) bool {
+func (f *dataRewriter) hold(tsn uint32, tail []byte) bool {
 	if f.tails[tsn] != nil {
 		return true
 	}
@@ -76,7 +76,7 @@ func (f *folder) hold(tsn uint32, tail []byte) bool {
 }
 
 // advance notes that the next piece was read, and returns its tail, if any.
-func (f *folder) advance(size int) []byte {
+func (f *dataRewriter) advance(size int) []byte {
 	tail := f.tails[f.next]
 	delete(f.tails, f.next)
 	f.next++
@@ -86,7 +86,7 @@ func (f *folder) advance(size int) []byte {
 }
 
 // advertise takes the tails off the window in an outgoing SACK.
-func (f *folder) advertise(sack chunk) {
+func (f *dataRewriter) advertise(sack chunk) {
 	f.advertised, f.freed = max(0, int(be.Uint32(sack[8:]))-f.held), 0
 	be.PutUint32(sack[8:], uint32(f.advertised))
 }
@@ -94,7 +94,7 @@ func (f *folder) advertise(sack chunk) {
 // windowUpdate returns a chunk for pion once reading has reopened a narrow
 // window, and nil otherwise. Pion does not tell the peer by itself, but it does
 // acknowledge a duplicate.
-func (f *folder) windowUpdate() chunk {
+func (f *dataRewriter) windowUpdate() chunk {
 	if f.advertised >= receiveWindow/2 || f.freed < receiveWindow/4 {
 		return nil
 	}
