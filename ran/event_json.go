@@ -7,10 +7,8 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/text"
 )
-
-// A fixed width keeps the lines sortable as text.
-const timeLayout = "2006-01-02T15:04:05.000000Z"
 
 // eventJSON is the form of an event in a log. Pointers keep a zero that
 // applies, such as cell 0 or count 0, apart from a field that does not.
@@ -58,7 +56,7 @@ type requestJSON struct {
 // MarshalJSON gives the event as one line of an event log, without the newline.
 func (e Event) MarshalJSON() ([]byte, error) {
 	j := eventJSON{
-		Time: e.Time.UTC().Format(timeLayout), Event: e.Kind.String(), Node: e.Node, AMF: e.AMF,
+		Time: e.Time.UTC().Format(text.LogTime), Event: e.Kind.String(), Node: e.Node, AMF: e.AMF,
 		Reason: e.Reason, Detail: e.Detail, FirstAMF: e.FirstAMF, Uncounted: e.Uncounted, All: e.All,
 		Silent: e.Silent, Message: e.Message, Cells: e.Cells, Answers: e.Answers, PDU: hex.EncodeToString(e.PDU),
 	}

@@ -9,7 +9,7 @@ import (
 // Kinds is a set of event kinds. An Event's Kind is a set of one.
 type Kinds uint32
 
-// The kinds of Event. docs/events.md lists the fields of each.
+// The kinds of Event. docs/reference/events.md lists the fields of each.
 const (
 	EventWarning    Kinds = 1 << iota // a Write-Replace Warning Request arrived
 	EventCancel                       // a PWS Cancel Request arrived

@@ -3,10 +3,10 @@ package ran
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
@@ -50,22 +50,9 @@ func (n *Node) setupRefused(now time.Duration, l *link, m *ap.SetupFailure) {
 
 // explainSetup puts what NG Setup carried beside the likely mistake.
 func (n *Node) explainSetup(hint string) string {
-	var tacs, names []string
-	for _, tac := range n.tacs() {
-		tacs = append(tacs, fmt.Sprintf("%d (0x%06x)", tac, uint32(tac)))
-	}
-	for _, s := range n.slices {
-		names = append(names, s.String())
-	}
-	return fmt.Sprintf("Sent PLMN %s; TAC %s; slice %s. Likely mistake: %s.", n.ID().PLMN, abbreviate(tacs), abbreviate(names), hint)
-}
-
-func abbreviate(items []string) string {
 	const shown = 8
-	if len(items) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:shown], ", "), len(items)-shown)
-	}
-	return strings.Join(items, ", ")
+	tacs := text.List(n.tacs(), shown, func(tac cells.TAC) string { return fmt.Sprintf("%d (0x%06x)", tac, uint32(tac)) })
+	return fmt.Sprintf("Sent PLMN %s; TAC %s; slice %s. Likely mistake: %s.", n.ID().PLMN, tacs, text.List(n.slices, shown, cells.Slice.String), hint)
 }
 
 // tacs lists the tracking areas of the cells that still exist.

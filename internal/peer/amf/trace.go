@@ -9,7 +9,6 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 // Trace is the record of one transfer, made from the nodes' responses
@@ -36,7 +35,7 @@ type Trace struct {
 }
 
 func (t *Trace) add(node cells.NodeID, area cells.Report) {
-	listed := namf.Listed(area)
+	listed := warning.Listed(area)
 	t.Cells += len(listed)
 	if len(listed) == 0 {
 		t.Empty = append(t.Empty, node)

@@ -47,7 +47,7 @@ type Outcome struct {
 	Primary     bool
 	WarningType cbs.WarningType
 	// Text is set for content that is complete and readable. It is as the network
-	// sent it: see cbs.Printable.
+	// sent it: see text.Printable.
 	Text    cbs.Text
 	Verdict Verdict
 	// Reason explains the verdict in words. A warning shown in the ordinary way
