@@ -73,7 +73,7 @@ func awaitMetric(t *testing.T, root, pattern string) string {
 	}
 }
 
-// This is the recipe of docs/core-side.md.
+// This is the recipe of docs/reference/core-side.md.
 func TestInteropCurlSendsAWarning(t *testing.T) {
 	n2, sbi := spawnAMF(t)
 	node := strings.TrimSuffix(spawn(t, `Serving (\S+)`, "ran", "--amf", n2, "--http", "127.0.0.1:0")[0], "/")

@@ -9,8 +9,8 @@ import (
 	"github.com/pwsim/pwsim/internal/output/resultfile"
 )
 
-// checkDistinctFiles keeps one output of a command from overwriting another, or
-// the network or scenario that it runs.
+// checkDistinctFiles refuses two outputs with the same path, and an output that
+// would overwrite the network file or a scenario.
 func checkDistinctFiles(cmd *cobra.Command, args []string) error {
 	type use struct{ what, path string }
 	var uses []use

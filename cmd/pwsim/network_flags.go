@@ -43,7 +43,7 @@ func (n *networkFlags) registerAMFs(cmd *cobra.Command) {
 	f.StringVar(&n.SD, "sd", "", "the slice's `differentiator`, such as 0x010203")
 }
 
-// whole returns the network before it is cut into shards.
+// whole returns the whole network, whatever --shard says.
 func (n *networkFlags) whole(cmd *cobra.Command) (ran.Network, error) {
 	if n.file == "" {
 		if n.Nodes < 1 || n.Cells < 1 || n.FirstID < 1 {

@@ -54,7 +54,7 @@ func checkAMFsOfNode(n int) error {
 	return nil
 }
 
-// readNodeAMFs returns nil, for all, unless the node names its own.
+// readNodeAMFs returns the AMFs that a node names, or nil if it uses all.
 func readNodeAMFs(v input.Value, known []string) []string {
 	if !v.Present() {
 		v.Check(checkAMFsOfNode(len(known)))
@@ -92,7 +92,7 @@ func ParseAMFs(specs []string) ([]ran.AMF, error) {
 	for i, spec := range specs {
 		name, address, named := strings.Cut(spec, "=")
 		if !named {
-			name, address = letters(i), spec
+			name, address = defaultAMFName(i), spec
 		}
 		var amf ran.AMF
 		var err error
@@ -110,11 +110,11 @@ func ParseAMFs(specs []string) ([]ran.AMF, error) {
 	return amfs, nil
 }
 
-// letters counts a to z, then aa, ab and on.
-func letters(i int) string {
+// defaultAMFName names the ith unnamed AMF: a to z, then aa, ab and so on.
+func defaultAMFName(i int) string {
 	last := string(rune('a' + i%26))
 	if i < 26 {
 		return last
 	}
-	return letters(i/26-1) + last
+	return defaultAMFName(i/26-1) + last
 }

@@ -27,7 +27,8 @@ func FindClash(nodes []ran.NodeConfig) (earlier, later int, err error) {
 	return findSharedCGI(nodes, ids, lengths)
 }
 
-// findSharedCGI compares only nodes of which one's id is the start of the other's.
+// findSharedCGI compares two nodes only if one's id is a prefix of the other's,
+// since no other pair can share a CGI.
 func findSharedCGI(nodes []ran.NodeConfig, ids map[cells.NodeID]int32, lengths map[uint8]bool) (earlier, later int, err error) {
 	type owned struct {
 		node int32

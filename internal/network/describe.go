@@ -62,7 +62,7 @@ func describeNode(out io.Writer, node ran.NodeConfig) {
 	})
 }
 
-// abridge shows at most most items, with gap in place of those before the last.
+// abridge shortens a long list to its first items, then gap, then its last item.
 func abridge[T any](out io.Writer, items []T, most int, gap string, show func(T)) {
 	if len(items) > most {
 		for _, item := range items[:most/2] {

@@ -11,10 +11,10 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// Flags describes a network of like nodes without a file. Every field but AMFs
+// Flags describes a network of identical nodes, without a file. Every field but AMFs
 // has a default, which its zero value stands for.
 type Flags struct {
-	// AMFs are as ParseAMFs takes them.
+	// Each AMF is "name=address" or "address".
 	AMFs []string
 	// Type is gnb, the default, or ng-enb.
 	Type string
@@ -64,7 +64,7 @@ func (f Flags) series() (series, error) {
 	}
 	id := cells.NodeID{PLMN: plmn, RAT: rat, Bits: DefaultIDBits(rat), ID: cmp.Or(f.FirstID, 1)}
 	if cellCount > int(id.MaxCell()) {
-		// The shortest id, for a gNB and for an ng-eNB.
+		// Two bits fewer is the shortest id of either type, and leaves room for more cells.
 		id.Bits -= 2
 	}
 	list, err := numberedCells(id, uint64(cellCount))

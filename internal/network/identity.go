@@ -36,7 +36,8 @@ func ParseName(s string) (string, error) {
 	return s, nil
 }
 
-// unreadable spares the joiners, which some scripts need within a word.
+// unreadable reports an invisible or damaged character. The zero-width joiners
+// are allowed, because some scripts need them within a word.
 func unreadable(r rune) bool {
 	return r == utf8.RuneError || !unicode.IsPrint(r) && !unicode.Is(unicode.Join_Control, r)
 }

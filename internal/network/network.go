@@ -1,5 +1,5 @@
 // Package network turns a network file or a few flags into a ran.Network, and
-// writes one out again. docs/network-file.md is the reference for the format.
+// writes one out again. docs/reference/network-file.md describes the format.
 // Every mistake in the input is an *input.Error.
 package network
 
@@ -15,7 +15,7 @@ import (
 // version is the newest format that this release reads.
 const version = 1
 
-// What one network may hold.
+// The limits of one network.
 const (
 	maxNodes = 1_000_000
 	maxCells = 4_000_000
@@ -31,7 +31,7 @@ const (
 	defaultSST  = 1
 )
 
-// Options says what the place where a network is used allows.
+// Options relaxes the rules for a network that is part of another file.
 type Options struct {
 	// AddressesOptional lets an AMF have a name alone, as in a scenario, which
 	// supplies the AMFs itself.
@@ -67,7 +67,7 @@ func Parse(v input.Value, opts Options) (ran.Network, error) {
 	if !v.Present() {
 		v.Fail("there is no network", "add one")
 	}
-	// First, since a later format would have keys that this release does not know.
+	// The version is read first, since a later format would have unknown keys.
 	if field := v.LooseMap().Get("version"); field.Uint(1, math.MaxUint32) > version {
 		field.Fail(fmt.Sprintf("the file has format %s, and this pwsim reads up to %d", field.Text(), version), "install a newer pwsim")
 	}

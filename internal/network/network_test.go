@@ -167,7 +167,7 @@ func TestMistakes(t *testing.T) {
 func TestTooManyAMFsOnANode(t *testing.T) {
 	names := make([]string, ran.AllAMFs+1)
 	for i := range names {
-		names[i] = letters(i)
+		names[i] = defaultAMFName(i)
 	}
 	source := "amfs: " + flowList(names, scalar) + "\nnodes:\n  - {name: a, id: 1, cells: 1, amfs: [a]}\n  - {name: b, id: 2, cells: 1}"
 	_, err := parse("f", []byte(source), Options{AddressesOptional: true})

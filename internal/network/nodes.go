@@ -11,15 +11,15 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// fromNode marks a cell that takes its node's TAC. No real TAC is so large.
-const fromNode = cells.MaxTAC + 1
+// inheritedTAC marks a cell that takes its node's TAC. No real TAC is so large.
+const inheritedTAC = cells.MaxTAC + 1
 
 // series is nodes that differ only in name, id and TAC.
 type series struct {
-	// first has the names' common start as its name, if numberFrom is set.
+	// If numberFrom is set, the name of first is the prefix of all the names.
 	first ran.NodeConfig
 	count int
-	// numberFrom is the number in the first name, or nil for a lone node's own name.
+	// numberFrom is the number in the first name, or nil for a single node that keeps its name.
 	numberFrom *uint64
 	tacs       tacRange
 }
@@ -46,7 +46,7 @@ func (s series) expand() ([]ran.NodeConfig, error) {
 		}
 		node.Cells = slices.Clone(node.Cells)
 		for c := range node.Cells {
-			if node.Cells[c].TAC == fromNode {
+			if node.Cells[c].TAC == inheritedTAC {
 				node.Cells[c].TAC = s.tacs.first + cells.TAC(i)
 			}
 		}
@@ -67,7 +67,7 @@ func numberedCells(id cells.NodeID, n uint64) ([]cells.Cell, error) {
 	}
 	list := make([]cells.Cell, n)
 	for i := range list {
-		list[i] = cells.Cell{ID: cells.ID(i + 1), TAC: fromNode}
+		list[i] = cells.Cell{ID: cells.ID(i + 1), TAC: inheritedTAC}
 	}
 	return list, nil
 }
@@ -156,7 +156,7 @@ func readCells(v input.Value, node cells.NodeID, nodeHasTAC bool) []cells.Cell {
 	lines := make(map[cells.ID]int, len(items))
 	for i, item := range items {
 		m := item.Map("id", "tac", "emergency_areas", "lat", "lon")
-		cell := cells.Cell{ID: readCellID(m.Need("id"), node), TAC: fromNode, Position: readPosition(m)}
+		cell := cells.Cell{ID: readCellID(m.Need("id"), node), TAC: inheritedTAC, Position: readPosition(m)}
 		if first, twice := lines[cell.ID]; twice {
 			item.Fail(fmt.Sprintf("cell %d is already on line %d", cell.ID, first), "give each cell of a node its own id")
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// setting ties a key to a field of ran.Settings, both ways.
+// setting ties a key to a field of ran.Settings, for reading and for writing.
 type setting struct {
 	key  string
 	read func(input.Value, *ran.Settings)
@@ -88,7 +88,7 @@ func readSettings(v input.Value, base *ran.Settings) *ran.Settings {
 	for _, setting := range settings {
 		if field := m.Get(setting.key); field.Present() {
 			setting.read(field, &s)
-			// Checking after each key gives a mistake its line. retry_max may be still to come.
+			// Checking after each key gives a mistake its line. retry_max may follow later in the mapping.
 			check := s
 			if setting.key != "retry_max" && m.Get("retry_max").Present() {
 				check.RetryMax = check.RetryMin

@@ -1,5 +1,5 @@
 // Package httpguard decides who may use pwsim's HTTP servers. It keeps out web
-// pages that the user happens to visit, and strangers on the network.
+// pages that the user happens to visit, and other hosts on the network.
 package httpguard
 
 import (
@@ -78,7 +78,8 @@ func foreignOrigin(r *http.Request, reads bool) bool {
 	return (site == "cross-site" || site == "same-site") && !followsLink
 }
 
-// knownHost stops DNS rebinding, which needs a name: an IP address is safe.
+// knownHost guards against DNS rebinding. That attack needs a host name, so any
+// IP address is accepted.
 func knownHost(hostport string, hosts []string) bool {
 	host := (&url.URL{Host: hostport}).Hostname()
 	if _, err := netip.ParseAddr(host); err == nil {

@@ -34,7 +34,7 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, s)
 }
 
-// Mistake returns an *Error that has no place yet.
+// Mistake returns an *Error that names no file or line yet.
 func Mistake(cause, remedy string) error { return &Error{Cause: cause, Remedy: remedy} }
 
 // About turns err into an *Error whose cause starts with the key, column or
@@ -54,10 +54,10 @@ func At(file string, line int, err error) error {
 	if err == nil {
 		return nil
 	}
-	return place(file, line, 0, err)
+	return withPosition(file, line, 0, err)
 }
 
-func place(file string, line, column int, err error) *Error {
+func withPosition(file string, line, column int, err error) *Error {
 	e := asError(err)
 	if e.File == "" {
 		e.File, e.Line, e.Column = file, line, column

@@ -127,8 +127,8 @@ func (l level) inside(outer level) bool {
 		l.column == outer.column && l.opener == token.SequenceEntryType && outer.opener == token.MappingValueType
 }
 
-// addEmpty spells out a missing value. The parser would move every later token
-// to make room for it.
+// addEmpty adds a token for a missing value. The parser would otherwise add it,
+// and move every later token to make room.
 func (w *walker) addEmpty(after *token.Token) {
 	at := *after.Position
 	at.Column++

@@ -51,7 +51,7 @@ func (v Value) Check(err error) bool {
 	if err != nil && v.doc.err == nil {
 		e := asError(err)
 		if e.File == "" {
-			e = place(v.doc.file, v.node.line, v.node.column, About(v.key, e))
+			e = withPosition(v.doc.file, v.node.line, v.node.column, About(v.key, e))
 		}
 		v.doc.err = e
 	}
@@ -78,8 +78,8 @@ func (v Value) Or(text string) Value {
 	return v
 }
 
-// is reports whether the value has the wanted kind. Any other is a mistake, but
-// for an absent value and for nothing in place of a list or mapping.
+// is reports whether the value has the wanted kind. Another kind is a mistake,
+// unless the value is absent, or is empty where a list or mapping is wanted.
 func (v Value) is(want kind) bool {
 	have := v.node.kind
 	if have == want || have == absent || have == empty && want != scalar {

@@ -112,7 +112,7 @@ type node struct {
 	text         string
 	// children of a mapping are its keys and values in turn.
 	children []*node
-	// weight and depth are what a reader would meet if nothing were shared.
+	// weight and depth are the size and the nesting with every alias expanded.
 	weight, depth int
 }
 
@@ -120,7 +120,7 @@ func (n *node) mistake(cause, remedy string) error {
 	return &Error{Line: n.line, Column: n.column, Cause: cause, Remedy: remedy}
 }
 
-// count charges n for a node under it.
+// count adds a child's weight and depth to n, and checks their limits.
 func (n *node) count(child *node) error {
 	n.weight += child.weight
 	n.depth = max(n.depth, child.depth+1)

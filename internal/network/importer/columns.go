@@ -99,7 +99,7 @@ func (h header) check() error {
 	if len(h.index) < 2 {
 		return input.Mistake(notRecognised, whatIsRead)
 	}
-	// Short headings are near each other by chance: pci and nci, alt and lat.
+	// A short heading is not taken for a typo: pci is not nci, and alt is not lat.
 	const shortestTypo = 6
 	spellings := slices.Sorted(maps.Keys(headings))
 	for _, heading := range h.ignored {

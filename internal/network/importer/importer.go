@@ -16,7 +16,7 @@ import (
 
 // Options supplies what a file does not say.
 type Options struct {
-	// AMFs, as config.ParseAMFs takes them, replace those of the file.
+	// AMFs, as network.ParseAMFs takes them, replace those of the file.
 	AMFs []string
 	// PLMN is for a plan that has no such column.
 	PLMN string
@@ -39,7 +39,7 @@ func (r *Result) notef(format string, args ...any) {
 
 const placeholderAMF = "sctp://127.0.0.1:38412"
 
-// yamlKey matches a key of a YAML file that Import reads, or can name.
+// yamlKey matches a key of a YAML file that Import can read or at least recognise.
 var yamlKey = regexp.MustCompile(`(?m)(^|[{,])[ \t]*["']?(amfConfigs|idLength|gnodeb|nodes|supi)["']? *:`)
 
 // Import recognises a file by its content and converts it.
@@ -73,7 +73,7 @@ func Import(text input.Text, opts Options) (Result, error) {
 }
 
 // checkLoads makes sure that the user is not handed a file that pwsim refuses,
-// as it would one beyond the limits of YAML.
+// such as one that exceeds the limits on YAML input.
 func checkLoads(source string, file []byte) error {
 	root, err := input.ParseYAML(source, file)
 	if err == nil {

@@ -39,7 +39,7 @@ func (r *row) text(c column) string {
 	case slices.Contains(nothing, strings.ToLower(r.values[i])):
 		return ""
 	}
-	// A spreadsheet's mark for text.
+	// A spreadsheet may put an apostrophe before a field to keep it as text.
 	return strings.TrimPrefix(input.Fold(r.values[i]), "'")
 }
 
@@ -81,7 +81,7 @@ func (r *row) filled(columns ...column) (used column) {
 	return used
 }
 
-// Where MNCs have three digits, one of two has lost a zero (ITU-T E.212).
+// In these countries MNCs have three digits, so a two-digit one has lost a zero (ITU-T E.212).
 var longMNC = regexp.MustCompile(`^(302|31[0-6]|334|722|732)$`)
 
 func (r *row) plmn(fallback cells.PLMN) cells.PLMN {

@@ -67,8 +67,8 @@ func tooWide(content string) (number int) {
 	return 0
 }
 
-// findHeader puts the reader at the first line that some separator makes a whole
-// header of, or else at the nearest thing to one. That passes over titles,
+// findHeader moves to the first line that is a complete header with one of the
+// separators, or else to the line that comes closest. This skips titles,
 // comments and a "sep=" line.
 func (t *table) findHeader(content string) {
 	most := 1

@@ -7,17 +7,18 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/ran"
 )
 
 const (
 	maxEntries = 100
-	// An event joins one of the last few entries, if that was in use a moment ago.
+	// An event joins a like entry among the last joinable ones, if that entry's
+	// latest event is less than joinWithin old.
 	joinable, joinWithin = 12, time.Second
 )
 
-// activity is the latest events, with like ones in many cells or nodes as one entry.
+// activity is the latest events, where the same event in many cells or nodes is one entry.
 type activity struct {
 	entries []entry // oldest first
 	dropped int
@@ -26,7 +27,7 @@ type activity struct {
 type entry struct {
 	topic       topic
 	first, last time.Time
-	// The place of the first event.
+	// These say where the first event happened.
 	node    string
 	cell    cells.ID
 	hasCell bool
@@ -51,7 +52,7 @@ func (a *activity) add(e *ran.Event) {
 		if old.topic.kind != e.Kind {
 			continue
 		}
-		// Retries that fail alike are no news, however far apart, until a link is up.
+		// Retries that fail for the same reason share one entry until a link comes up.
 		retry := e.Kind == ran.EventLink && e.Link == ran.LinkDown
 		if old.topic == about && (retry || e.Time.Sub(old.last) < joinWithin) {
 			old.last = e.Time
@@ -84,7 +85,7 @@ func (a *activity) view() []entryView {
 	views := make([]entryView, 0, len(a.entries))
 	for _, e := range slices.Backward(a.entries) {
 		t := e.topic
-		v := entryView{e.first.UnixMilli(), t.kind.String(), "", t.amf, cbs.Printable(t.reason), e.node, e.events}
+		v := entryView{e.first.UnixMilli(), t.kind.String(), "", t.amf, text.Printable(t.reason), e.node, e.events}
 		if t.kind == ran.EventLink {
 			v.Event += " " + t.link.String()
 		}

@@ -4,13 +4,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"net/http"
 	"net/url"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/compose"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -97,8 +97,8 @@ func queryKey(query url.Values) (*dedupe.Key, error) {
 	if err != nil {
 		return nil, input.About("message_id", err)
 	}
-	serial, err := input.ParseUint(query.Get("serial"), 0, math.MaxUint16)
-	return &dedupe.Key{MessageID: id, Serial: dedupe.Serial(serial)}, input.About("serial", err)
+	serial, err := compose.ParseSerial(query.Get("serial"))
+	return &dedupe.Key{MessageID: id, Serial: serial}, input.About("serial", err)
 }
 
 var errTooLarge = fmt.Errorf("the body is too large: the limit is %d KiB", maxBody>>10)

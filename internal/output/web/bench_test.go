@@ -35,14 +35,14 @@ func BenchmarkPage(b *testing.B) {
 	for serial, area := range []string{`{}`, `{"tacs":[1]}`} {
 		mustAsk(b, server, "/api/v1/warnings", fmt.Sprintf(`{"message_id":4380,"serial":%d,"text":"x","period_seconds":3600,"broadcasts":9,"concurrent":true,"area":%s}`, serial, area))
 		for settled := false; !settled; time.Sleep(100 * time.Millisecond) {
-			w := s.opts.Feed.recall(nil).chosen
+			w := s.opts.Feed.snapshot(nil).chosen
 			settled = w != nil && int(w.key.Serial) == serial && w.amfs[0].requests+w.amfs[1].requests == 2*benchNodes
 		}
 		b.Run("refresh/"+[]string{"uniform", "alternating"}[serial], func(b *testing.B) {
 			var size int
 			for b.Loop() {
 				w := httptest.NewRecorder()
-				reply(w, http.StatusOK, s.look(nil, 0))
+				reply(w, http.StatusOK, s.buildView(nil, 0))
 				size = w.Body.Len()
 			}
 			b.ReportMetric(float64(size), "B/answer")

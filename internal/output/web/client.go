@@ -14,7 +14,7 @@ import (
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/base/text"
 )
 
 // Client talks to the API of a running fleet. A request that the server turns
@@ -76,11 +76,11 @@ func call[T Status | NodeStatus](ctx context.Context, c Client, method, path str
 }
 
 func refusalOf(response *http.Response) error {
-	text, _ := io.ReadAll(io.LimitReader(response.Body, 1024)) // whatever came is better than nothing
-	p := problem{Error: strings.TrimSpace(string(text))}
-	_ = json.Unmarshal(text, &p) // the guard refuses in plain text
+	body, _ := io.ReadAll(io.LimitReader(response.Body, 1024)) // whatever came is better than nothing
+	p := problem{Error: strings.TrimSpace(string(body))}
+	_ = json.Unmarshal(body, &p) // the guard refuses in plain text
 	if response.StatusCode >= http.StatusInternalServerError {
-		return fmt.Errorf("%s: %s", response.Status, cbs.Printable(p.Error))
+		return fmt.Errorf("%s: %s", response.Status, text.Printable(p.Error))
 	}
-	return input.Mistake(cbs.Printable(p.Error), "")
+	return input.Mistake(text.Printable(p.Error), "")
 }

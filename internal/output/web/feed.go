@@ -18,12 +18,14 @@ const warningKinds = ran.EventWarning | ran.EventScheduled | ran.EventDuplicate 
 	ran.EventReplaced | ran.EventCancelled | ran.EventFinished | ran.EventLost
 
 const (
-	// A Feed remembers maxWarnings, or as many as fit in maxFates, 8 bytes each.
-	maxWarnings, minWarnings, maxFates = 64, 4, 4 << 20
-	// maxEarly bounds the events that wait for Serve, maxForgotten a table of keys.
+	// A Feed keeps maxWarnings. In a large fleet it keeps fewer, so that their
+	// cell results, of 8 bytes each, stay within maxCellResults.
+	maxWarnings, minWarnings, maxCellResults = 64, 4, 4 << 20
+	// maxEarly bounds the events that wait for Serve, and maxForgotten the keys
+	// of dropped warnings.
 	maxEarly, maxForgotten = 1 << 14, 1 << 12
-	// stayForgotten keeps a warning that is still reaching nodes from coming back
-	// in part, and pushing out another in its turn.
+	// stayForgotten is how long a dropped warning's key is ignored. A warning that is
+	// still reaching nodes would otherwise return half known, and push out another.
 	stayForgotten = 10 * time.Second
 )
 
@@ -36,8 +38,8 @@ type Feed struct {
 	early    []ran.Event
 	activity activity
 
-	warnings  []*record // oldest first
-	byKey     map[dedupe.Key]*record
+	warnings  []*history // oldest first
+	byKey     map[dedupe.Key]*history
 	forgotten map[dedupe.Key]time.Time
 	missed    missed
 }
@@ -72,7 +74,7 @@ func (f *Feed) attach(t *topology) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.topology, f.warnings = t, nil
-	f.byKey, f.forgotten = map[dedupe.Key]*record{}, map[dedupe.Key]time.Time{}
+	f.byKey, f.forgotten = map[dedupe.Key]*history{}, map[dedupe.Key]time.Time{}
 	for i := range f.early {
 		f.track(&f.early[i])
 	}
@@ -92,27 +94,27 @@ func (f *Feed) track(e *ran.Event) {
 	}
 }
 
-func (f *Feed) admit(e *ran.Event) *record {
+func (f *Feed) admit(e *ran.Event) *history {
 	since, known := f.forgotten[e.Key]
 	if known && e.Time.Sub(since) < stayForgotten {
 		return nil
 	}
-	var fates []fate
-	if len(f.warnings) < min(maxWarnings, max(minWarnings, maxFates/f.topology.cells)) {
-		fates = make([]fate, f.topology.cells)
+	var results []cellResult
+	if len(f.warnings) < min(maxWarnings, max(minWarnings, maxCellResults/f.topology.cells)) {
+		results = make([]cellResult, f.topology.cells)
 	} else {
-		fates = f.forgetOne(e.Time)
+		results = f.forgetOne(e.Time)
 	}
-	w := &record{key: e.Key, request: e.Request, since: e.Time, partial: known, fates: fates, amfs: make([]delivery, len(f.topology.AMFs))}
-	w.tally[unreached] = len(fates)
+	w := &history{key: e.Key, request: e.Request, since: e.Time, partial: known, results: results, amfs: make([]delivery, len(f.topology.AMFs))}
+	w.tally[unreached] = len(results)
 	f.warnings, f.byKey[e.Key] = append(f.warnings, w), w
 	return w
 }
 
 // forgetOne drops the oldest warning that is off air, or else the oldest, and
-// returns its fates for use again.
-func (f *Feed) forgetOne(now time.Time) []fate {
-	i := max(0, slices.IndexFunc(f.warnings, func(w *record) bool { return w.tally[running] == 0 }))
+// returns its cell results for reuse.
+func (f *Feed) forgetOne(now time.Time) []cellResult {
+	i := max(0, slices.IndexFunc(f.warnings, func(w *history) bool { return w.tally[running] == 0 }))
 	w := f.warnings[i]
 	f.warnings = slices.Delete(f.warnings, i, i+1)
 	delete(f.byKey, w.key)
@@ -121,35 +123,36 @@ func (f *Feed) forgetOne(now time.Time) []fate {
 	}
 	f.forgotten[w.key] = now
 	f.missed.Warnings++
-	clear(w.fates)
-	return w.fates
+	clear(w.results)
+	return w.results
 }
 
-// memory is a copy of a Feed. Only the chosen warning has its fates.
-type memory struct {
-	warnings []record // newest first
-	chosen   *record
+// feedSnapshot is a copy of a Feed. Only the chosen warning has its cell results.
+type feedSnapshot struct {
+	warnings []history // newest first
+	chosen   *history
 	activity activity
 	missed   missed
 }
 
-// recall chooses the warning with this key, or else the newest on air, or else the newest.
-func (f *Feed) recall(key *dedupe.Key) memory {
+// snapshot copies the feed. It chooses the warning with this key, or else the
+// newest one on air, or else the newest of all.
+func (f *Feed) snapshot(key *dedupe.Key) feedSnapshot {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	m := memory{warnings: make([]record, 0, len(f.warnings)), activity: f.activity, missed: f.missed}
+	m := feedSnapshot{warnings: make([]history, 0, len(f.warnings)), activity: f.activity, missed: f.missed}
 	m.activity.entries = slices.Clone(f.activity.entries)
 	for _, w := range slices.Backward(f.warnings) {
-		m.warnings = append(m.warnings, record{key: w.key, request: w.request, since: w.since, tally: w.tally})
+		m.warnings = append(m.warnings, history{key: w.key, request: w.request, since: w.since, tally: w.tally})
 	}
 	if len(m.warnings) == 0 {
 		return m
 	}
 	if key == nil || f.byKey[*key] == nil {
-		key = &m.warnings[max(0, slices.IndexFunc(m.warnings, func(w record) bool { return w.tally[running] > 0 }))].key
+		key = &m.warnings[max(0, slices.IndexFunc(m.warnings, func(w history) bool { return w.tally[running] > 0 }))].key
 	}
 	chosen := *f.byKey[*key]
-	chosen.fates, chosen.amfs = slices.Clone(chosen.fates), slices.Clone(chosen.amfs)
+	chosen.results, chosen.amfs = slices.Clone(chosen.results), slices.Clone(chosen.amfs)
 	m.chosen = &chosen
 	return m
 }

@@ -35,24 +35,24 @@ func TestFeedForgetsEndedWarningsFirstAndCountsThem(t *testing.T) {
 		tell(&f, 0, serial, fromA, ran.EventWarning, ran.EventScheduled, ran.EventFinished)
 	}
 	tell(&f, 1, 1, fromA, ran.EventWarning, ran.EventScheduled) // too soon to come back
-	m := f.recall(&dedupe.Key{Serial: 1})
+	m := f.snapshot(&dedupe.Key{Serial: 1})
 	if len(m.warnings) != maxWarnings || m.missed.Warnings != 2 || m.chosen.key.Serial != 0 || m.warnings[maxWarnings-2].key.Serial != 3 {
 		t.Fatalf("%d warnings, %+v missed, %s chosen", len(m.warnings), m.missed, m.chosen.key)
 	}
 	tell(&f, 60, 1, ran.Event{AMF: "a", FirstAMF: "b", Reason: "cancelled", Request: &ran.Request{}}, ran.EventWarning, ran.EventDuplicate)
-	w := f.recall(&dedupe.Key{Serial: 1}).chosen
-	if !w.partial || w.fates[0] != (fate{first: 1, copies: 1, outcome: cancelled}) || w.amfs[0].late != 1 {
+	w := f.snapshot(&dedupe.Key{Serial: 1}).chosen
+	if !w.partial || w.results[0] != (cellResult{first: 1, copies: 1, outcome: cancelled}) || w.amfs[0].late != 1 {
 		t.Errorf("a late copy of a forgotten warning gave %+v", w)
 	}
 }
 
 func TestAVeryLargeFleetKeepsFewerWarnings(t *testing.T) {
 	var f Feed
-	f.attach(oneNode(maxFates / 5))
+	f.attach(oneNode(maxCellResults / 5))
 	for serial := range 8 {
 		tell(&f, 0, serial, fromA, ran.EventWarning, ran.EventScheduled)
 	}
-	if m := f.recall(nil); len(m.warnings) != 5 || m.missed.Warnings != 3 {
+	if m := f.snapshot(nil); len(m.warnings) != 5 || m.missed.Warnings != 3 {
 		t.Errorf("%d warnings, %+v missed", len(m.warnings), m.missed)
 	}
 }
@@ -64,8 +64,8 @@ func TestEventsBeforeServeAreKeptOrCounted(t *testing.T) {
 		tell(&f, 0, 7, fromA, ran.EventWarning)
 	}
 	f.attach(oneNode(1))
-	if m := f.recall(nil); m.chosen.fates[0].outcome != running || m.missed.Events != 2 {
-		t.Errorf("%+v, %+v missed", m.chosen.fates, m.missed)
+	if m := f.snapshot(nil); m.chosen.results[0].outcome != running || m.missed.Events != 2 {
+		t.Errorf("%+v, %+v missed", m.chosen.results, m.missed)
 	}
 }
 
@@ -75,7 +75,7 @@ func TestAKeyUsedAgainShowsItsNewContent(t *testing.T) {
 	again := ran.Event{AMF: "b", Request: &ran.Request{Broadcasts: 9}}
 	tell(&f, 0, 1, fromA, ran.EventWarning, ran.EventScheduled, ran.EventFinished)
 	tell(&f, 99, 1, again, ran.EventWarning, ran.EventScheduled)
-	if w := f.recall(nil).chosen; w.request != again.Request || w.fates[0] != (fate{first: 1, outcome: running}) {
+	if w := f.snapshot(nil).chosen; w.request != again.Request || w.results[0] != (cellResult{first: 1, outcome: running}) {
 		t.Errorf("%+v", w)
 	}
 }

@@ -23,7 +23,7 @@ const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; 
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
 // A page refreshes once a second, and after each action. maxViewers bounds the
-// answers that slow viewers can hold; maxRefreshes, a second, the work of all.
+// answers in progress, and maxRefreshes the refreshes a second of all viewers.
 const maxViewers, maxRefreshes = 16, 32
 
 // access is who may change state, as httpguard decides it.
@@ -95,17 +95,17 @@ func (s *site) getView(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusServiceUnavailable, fmt.Errorf("too many viewers: pwsim allows %d refreshes a second", maxRefreshes))
 		return
 	}
-	reply(w, http.StatusOK, s.look(key, cursor))
+	reply(w, http.StatusOK, s.buildView(key, cursor))
 }
 
-// allowance counts the refreshes of one second.
-type allowance struct {
+// rateLimit limits the refreshes in each second.
+type rateLimit struct {
 	mu    sync.Mutex
 	since time.Time
 	taken int
 }
 
-func (a *allowance) take(now time.Time) bool {
+func (a *rateLimit) take(now time.Time) bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if now.Sub(a.since) >= time.Second {

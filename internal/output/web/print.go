@@ -7,7 +7,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/base/text"
 )
 
 // Print writes the status as a table of links and a table of cells.
@@ -15,7 +15,7 @@ func (s Status) Print(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	row := func(columns ...string) {
 		for i := range columns {
-			columns[i] = cbs.Printable(columns[i])
+			columns[i] = text.Printable(columns[i])
 		}
 		fmt.Fprintln(table, strings.Join(columns, "\t"))
 	}

@@ -20,8 +20,8 @@ type Sender interface {
 	Do(context.Context, cbcf.Request, cbcf.Via) error
 }
 
-// envelope is what the bodies of a warning and a cancel share.
-type envelope struct {
+// requestFields is the fields that the bodies of a warning and a cancel share.
+type requestFields struct {
 	MessageID *dedupe.MessageID `json:"message_id"`
 	Serial    *dedupe.Serial    `json:"serial"`
 	Area      area              `json:"area"`
@@ -30,7 +30,7 @@ type envelope struct {
 
 // warningBody is the body of POST /api/v1/warnings.
 type warningBody struct {
-	envelope
+	requestFields
 	Text          string        `json:"text"`
 	Language      string        `json:"language"`
 	WarningType   string        `json:"warning_type"`
@@ -43,7 +43,7 @@ type warningBody struct {
 
 // cancelBody is the body of POST /api/v1/cancels.
 type cancelBody struct {
-	envelope
+	requestFields
 	All bool `json:"all"`
 }
 
@@ -87,7 +87,7 @@ func (s *site) submit(w http.ResponseWriter, r *http.Request, request cbcf.Reque
 		via, err = s.via(sent.Via)
 	}
 	if err == nil {
-		_, err = request.Transfer()
+		_, err = request.Order()
 	}
 	if err != nil {
 		refuse(w, http.StatusBadRequest, err)
@@ -120,7 +120,7 @@ func (s *site) via(names []string) (via cbcf.Via, err error) {
 	return via, nil
 }
 
-func (e *envelope) key() (dedupe.Key, error) {
+func (e *requestFields) key() (dedupe.Key, error) {
 	if e.MessageID == nil || e.Serial == nil {
 		return dedupe.Key{}, errHalfKey
 	}

@@ -1,4 +1,4 @@
-// Package web is a running fleet's HTTP side: metrics, the live page, the API for
+// Package web serves a running fleet over HTTP: metrics, the live page, the API for
 // status, faults and warnings, and a client for that API.
 package web
 
@@ -43,13 +43,13 @@ type Server struct {
 	site     atomic.Pointer[site]
 }
 
-// site is the routes to one fleet.
+// site serves the routes of one fleet.
 type site struct {
 	opts      Options
 	mux       *http.ServeMux
 	topology  *topology
 	access    access
-	refreshes allowance
+	refreshes rateLimit
 }
 
 // Listen takes the address HOST:PORT.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -44,7 +44,7 @@ type amfView struct {
 
 type trouble struct {
 	Reason string `json:"reason"`
-	Node   string `json:"node"` // the first that has it
+	Node   string `json:"node"` // the first node with this reason
 	Nodes  int    `json:"nodes"`
 }
 
@@ -59,9 +59,9 @@ type cellView struct {
 	Broadcasts     uint64                  `json:"broadcasts"`
 }
 
-// look takes each node's lock once, for as long as it takes to read its cells.
-func (s *site) look(key *dedupe.Key, cursor int) *view {
-	m := s.opts.Feed.recall(key)
+// buildView builds one refresh. It locks each node once, just long enough to read its cells.
+func (s *site) buildView(key *dedupe.Key, cursor int) *view {
+	m := s.opts.Feed.snapshot(key)
 	v := &view{
 		Run: s.topology.Run, Time: time.Now().UnixMilli(), Links: make([]amfView, len(s.topology.AMFs)), Broadcasts: map[uint8]uint64{},
 		Warnings: make([]warningSummary, len(m.warnings)), Activity: m.activity.view(), Older: m.activity.dropped, Missed: m.missed,
@@ -79,7 +79,7 @@ func (s *site) look(key *dedupe.Key, cursor int) *view {
 			for _, s := range c.Sent {
 				sent[s.SIB] += s.Broadcasts
 			}
-			v.addCell(c.State, m.chosen.fateOf(index, n, c.ID))
+			v.addCell(c.State, m.chosen.resultOf(index, n, c.ID))
 			if index == cursor {
 				v.Cell = cellViewOf(index, n, c)
 			}
@@ -103,12 +103,12 @@ func (s *site) look(key *dedupe.Key, cursor int) *view {
 	return v
 }
 
-// fateOf adds the cell's present count to a warning that runs there.
-func (w *record) fateOf(index int, n *ran.Node, id cells.ID) fate {
+// resultOf returns a cell's result, with its present count if the warning still runs there.
+func (w *history) resultOf(index int, n *ran.Node, id cells.ID) cellResult {
 	if w == nil {
-		return fate{}
+		return cellResult{}
 	}
-	f := w.fates[index]
+	f := w.results[index]
 	if f.outcome == running {
 		for status := range n.Warnings(id) {
 			if status.Key == w.key {
@@ -120,7 +120,7 @@ func (w *record) fateOf(index int, n *ran.Node, id cells.ID) fate {
 	return f
 }
 
-func (v *view) addCell(state ran.CellState, f fate) {
+func (v *view) addCell(state ran.CellState, f cellResult) {
 	run := cellRun{1, uint32(state), uint32(f.outcome), f.count, uint32(f.first), uint32(f.copies)}
 	if last := len(v.Cells) - 1; last >= 0 && [5]uint32(v.Cells[last][1:]) == [5]uint32(run[1:]) {
 		v.Cells[last][0]++
@@ -151,7 +151,7 @@ func cellViewOf(index int, n *ran.Node, c ran.CellStatus) *cellView {
 		v.Broadcasts += s.Broadcasts
 	}
 	for l := range n.Links() {
-		v.Links = append(v.Links, cbs.Printable(l.AMF+" "+l.State.String()))
+		v.Links = append(v.Links, text.Printable(l.AMF+" "+l.State.String()))
 	}
 	return v
 }

@@ -17,8 +17,8 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// spell writes each cell of a view as its outcome and whatever else is not zero.
-func spell(v *view) string {
+// describe writes each cell of a view as its outcome and whatever else is not zero.
+func describe(v *view) string {
 	var words []string
 	for _, run := range v.Cells {
 		word := outcomes[run[2]]
@@ -39,7 +39,7 @@ func awaitCells(t *testing.T, server *Server, want string) {
 	t.Helper()
 	var got string
 	for end := time.Now().Add(20 * time.Second); got != want; time.Sleep(5 * time.Millisecond) {
-		if got = spell(server.site.Load().look(nil, 0)); got != want && time.Now().After(end) {
+		if got = describe(server.site.Load().buildView(nil, 0)); got != want && time.Now().After(end) {
 			t.Fatalf("the cells are\n%s, not\n%s", got, want)
 		}
 	}
@@ -95,7 +95,7 @@ func TestServingAgainSwapsTheFleet(t *testing.T) {
 	}
 	server.Serve(next)
 	after := fetchView(t, server, "")
-	if after.Run == before.Run || len(after.Warnings) != 0 || spell(&after) != "unreached unreached" {
+	if after.Run == before.Run || len(after.Warnings) != 0 || describe(&after) != "unreached unreached" {
 		t.Errorf("after the swap: %+v", after)
 	}
 	if diff := cmp.Diff([]latencyView{{"response", []int64{1e12}, []float64{1.5}, []float64{1000}}}, after.Latency); diff != "" {
@@ -140,7 +140,7 @@ func (s stalled) Write([]byte) (int, error) {
 }
 
 func TestRefreshesAreBoundedEachSecond(t *testing.T) {
-	var a allowance
+	var a rateLimit
 	taken, start := 0, time.Unix(1e9, 0)
 	for i := range 2000 {
 		if a.take(start.Add(time.Duration(i) * time.Millisecond)) {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -46,7 +47,7 @@ type deliveryView struct {
 	Late     int     `json:"late"`
 }
 
-func (w *record) summary() warningSummary {
+func (w *history) summary() warningSummary {
 	text, _ := w.text()
 	if runes := []rune(text); len(runes) > previewLength {
 		text = string(runes[:previewLength]) + "…"
@@ -55,7 +56,7 @@ func (w *record) summary() warningSummary {
 }
 
 // text returns what a phone would show, and a few words on the content.
-func (w *record) text() (text, fact string) {
+func (w *history) text() (body, fact string) {
 	r := w.request
 	if r.Content == nil || r.DCS == nil {
 		return "", "no text"
@@ -66,13 +67,13 @@ func (w *record) text() (text, fact string) {
 	}
 	lines := strings.Split(strings.ReplaceAll(decoded.Body, "\r\n", "\n"), "\n")
 	for i := range lines {
-		lines[i] = cbs.Printable(lines[i])
+		lines[i] = text.Printable(lines[i])
 	}
-	fact = strings.TrimSpace(fmt.Sprintf("%d-page %s %s", decoded.Pages, decoded.Coding, cbs.Printable(decoded.Language)))
+	fact = strings.TrimSpace(fmt.Sprintf("%d-page %s %s", decoded.Pages, decoded.Coding, text.Printable(decoded.Language)))
 	return strings.Join(lines, "\n"), fact
 }
 
-func (w *record) view(amfs []string) *warningView {
+func (w *history) view(amfs []string) *warningView {
 	v := &warningView{warningSummary: w.summary(), Partial: w.partial}
 	var content string
 	v.Text, content = w.text()

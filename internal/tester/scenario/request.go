@@ -80,9 +80,9 @@ func (r *reader) request(m input.Map, request cbcf.Request) Request {
 		via.AMFs = append(via.AMFs, amf)
 	}
 	if m.Err() == nil {
-		transfer, err := request.Transfer()
+		order, err := request.Order()
 		if m.Check(err) && r.outside != nil && r.outside.TestsOnly {
-			m.Check(cbcf.CheckSafe(transfer))
+			m.Check(order.CheckSafe())
 		}
 	}
 	return Request{request, via}

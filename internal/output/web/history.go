@@ -12,7 +12,8 @@ import (
 // outcome is a position in outcomes.
 type outcome uint8
 
-// From running to lost, the cell took the warning. The rest of outcomes are refusals.
+// The outcomes from running to lost mean that the cell took the warning. Those
+// from refused on are refusals.
 const (
 	unreached outcome = iota
 	outside
@@ -30,7 +31,8 @@ var outcomes = [...]string{
 	ran.SkipFull, ran.SkipTooLarge, ran.SkipEmpty,
 }
 
-// outcomeOf reads an event's reason. Any other is the state of a cell that refuses.
+// outcomeOf reads an event's reason. A reason that is not in outcomes is the state
+// of a cell that refused the warning.
 func outcomeOf(reason string) outcome {
 	if i := slices.Index(outcomes[:], reason); i >= 0 {
 		return outcome(i)
@@ -40,12 +42,12 @@ func outcomeOf(reason string) outcome {
 
 func (o outcome) taken() bool { return o >= running && o <= lost }
 
-// fate is what became of one warning in one cell.
-type fate struct {
-	// count is set when the warning ends; until then the cell has it.
+// cellResult is what became of one warning in one cell.
+type cellResult struct {
+	// count is set when the warning ends; until then it is read from the node.
 	count   uint32
 	first   uint16 // the AMF whose request the cell took
-	copies  uint8  // dropped since then
+	copies  uint8  // the duplicates that the cell has dropped since then
 	outcome outcome
 }
 
@@ -58,19 +60,19 @@ type delivery struct {
 	first, copies, late int
 }
 
-// record is one warning in all cells.
-type record struct {
+// history is what became of one warning in all cells.
+type history struct {
 	key             dedupe.Key
 	request, latest *ran.Request
 	since           time.Time
-	// partial says that the key was forgotten once, and with it what happened before.
+	// partial says that the feed once dropped this warning, so its early events are missing.
 	partial bool
 	tally   [len(outcomes)]int
-	fates   []fate
+	results []cellResult
 	amfs    []delivery
 }
 
-func (w *record) apply(e *ran.Event, node *topologyNode, amfs []string) {
+func (w *history) apply(e *ran.Event, node *topologyNode, amfs []string) {
 	amf := slices.Index(amfs, e.AMF)
 	if e.Kind == ran.EventWarning {
 		w.arrive(e, node, &w.amfs[amf])
@@ -79,7 +81,7 @@ func (w *record) apply(e *ran.Event, node *topologyNode, amfs []string) {
 	if !e.HasCell || !found {
 		return
 	}
-	cell := &w.fates[i]
+	cell := &w.results[i]
 	switch e.Kind {
 	case ran.EventScheduled:
 		if w.tally[running] == 0 {
@@ -116,28 +118,28 @@ func (w *record) apply(e *ran.Event, node *topologyNode, amfs []string) {
 	}
 }
 
-// arrive takes all the node's cells to be outside the area: each of the others
-// is about to have an event of its own.
-func (w *record) arrive(e *ran.Event, node *topologyNode, from *delivery) {
+// arrive notes a request at a node, and marks the node's cells as outside the
+// area. Each cell that is inside corrects this with an event of its own.
+func (w *history) arrive(e *ran.Event, node *topologyNode, from *delivery) {
 	w.latest = e.Request
 	if from.requests++; from.requests == 1 {
 		from.at = e.Time
 	}
 	for i := range node.Cells {
-		if cell := &w.fates[node.first+i]; cell.outcome == unreached {
+		if cell := &w.results[node.first+i]; cell.outcome == unreached {
 			w.set(cell, outside)
 		}
 	}
 }
 
-func (w *record) end(cell *fate, how outcome, e *ran.Event) {
+func (w *history) end(cell *cellResult, how outcome, e *ran.Event) {
 	if cell.outcome == running {
 		w.set(cell, how)
 		cell.count = e.Count
 	}
 }
 
-func (w *record) set(cell *fate, to outcome) {
+func (w *history) set(cell *cellResult, to outcome) {
 	w.tally[cell.outcome]--
 	w.tally[to]++
 	cell.outcome = to
