@@ -10,6 +10,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -97,11 +98,11 @@ func TestForeignAMFGetsNoRealAlert(t *testing.T) {
 		}
 		w.WriteHeader(http.StatusNotImplemented)
 	})})
-	equal(t, namf.KindOf(await(Trouble)[Trouble].Err), namf.NotSupported)
+	equal(t, finding.KindOf(await(Trouble)[Trouble].Err), finding.NotSupported)
 	if err := centre.Do(t.Context(), flood(cells.Area{}), Via{}); !errors.Is(err, ErrRealAlert) || posts.Load() != 1 {
 		t.Errorf("got %v after %d requests", err, posts.Load())
 	}
-	if err := centre.Do(t.Context(), flood(byTAC(1)), Via{}); !errors.Is(err, ErrNotTaken) || namf.KindOf(err) != namf.NotSupported {
+	if err := centre.Do(t.Context(), flood(byTAC(1)), Via{}); !errors.Is(err, ErrNotTaken) || finding.KindOf(err) != finding.NotSupported {
 		t.Error(err)
 	}
 }

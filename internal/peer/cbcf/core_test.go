@@ -13,6 +13,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -137,7 +138,7 @@ func (r *rig) reloads() (list []*warning.Request) {
 }
 
 func TestAllAtOnceAndFailover(t *testing.T) {
-	refusal := &namf.Finding{Kind: namf.Refused}
+	refusal := &finding.Error{Kind: finding.Refused}
 	r := newRig(Config{})
 	must(r.Submit(0, flood(byTAC(1)), Via{}))
 	r.answer(nil)
@@ -149,7 +150,7 @@ func TestAllAtOnceAndFailover(t *testing.T) {
 	must(r.Submit(0, flood(byTAC(1)), Via{Failover: true}))
 	r.now = r.NextWake()
 	r.Advance(r.now)
-	r.answer(&namf.Finding{Kind: namf.NonStandard})
+	r.answer(&finding.Error{Kind: finding.NonStandard})
 	equal(t, r.story(), "sent:a unanswered:a sent:b answered:b done")
 	equal(t, r.now, second)
 

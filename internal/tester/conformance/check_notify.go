@@ -16,7 +16,7 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-func (b *bench) checkSubscribe(ctx context.Context) outcome {
+func (b *testbed) checkSubscribe(ctx context.Context) outcome {
 	// An interrupted request could leave a subscription whose id nobody knows.
 	id, err := b.client.Subscribe(context.WithoutCancel(ctx), namf.Subscription{Class: namf.ClassPWS, Callback: b.callback})
 	b.subscription, b.works[subscribed] = id, id != ""
@@ -30,7 +30,7 @@ func responseTo(t warning.Type, key dedupe.Key) func(notification) bool {
 	return func(n notification) bool { return n.message.Type() == t && hasKey(n.PDU, key) }
 }
 
-func (b *bench) checkWarningResponse(ctx context.Context) outcome {
+func (b *testbed) checkWarningResponse(ctx context.Context) outcome {
 	x, o, ok := b.deliver(ctx, b.warning(b.nodes(firstGNB, secondGNB)), firstGNB, secondGNB)
 	if !ok {
 		return o
@@ -38,7 +38,7 @@ func (b *bench) checkWarningResponse(ctx context.Context) outcome {
 	return b.awaitLists(ctx, warning.TypeResponse, x.Key, 0)
 }
 
-func (b *bench) checkCancelResponse(ctx context.Context) outcome {
+func (b *testbed) checkCancelResponse(ctx context.Context) outcome {
 	w := b.warning(b.nodes(firstGNB, secondGNB))
 	if _, o, ok := b.deliver(ctx, w, firstGNB, secondGNB); !ok {
 		return o
@@ -53,7 +53,7 @@ func (b *bench) checkCancelResponse(ctx context.Context) outcome {
 
 // awaitLists expects every cell of the first two gNBs with this count, in one
 // notification or in several.
-func (b *bench) awaitLists(ctx context.Context, t warning.Type, key dedupe.Key, count uint16) outcome {
+func (b *testbed) awaitLists(ctx context.Context, t warning.Type, key dedupe.Key, count uint16) outcome {
 	var want, got []cells.Reported
 	for _, cgi := range b.cellsOf(firstGNB, secondGNB) {
 		want = append(want, cells.Reported{CGI: cgi, Broadcasts: count})
@@ -63,13 +63,13 @@ func (b *bench) awaitLists(ctx context.Context, t warning.Type, key dedupe.Key, 
 		var tally cbcf.Tally
 		heard = b.seen.heard(responseTo(t, key))
 		for _, n := range heard {
-			tally.Add(cbcf.Event{Cells: namf.Listed(areaOf(n.message))})
+			tally.Add(cbcf.Event{Cells: warning.Listed(areaOf(n.message))})
 		}
 		got = tally.Cells()
 		return len(got) >= len(want)
 	})
 	if len(heard) == 0 {
-		return fail("no %s reached the subscriber within %s%s", t, b.opts.Timeout, b.seen.aside())
+		return fail("no %s reached the subscriber within %s%s", t, b.opts.Timeout, b.seen.explanation())
 	}
 	b.works[responds] = b.works[responds] || t == warning.TypeResponse
 	switch {
@@ -91,7 +91,7 @@ func areaOf(m ap.Message) cells.Report {
 }
 
 // checkEmptyArea cancels what was never sent, so the node answers without a list.
-func (b *bench) checkEmptyArea(ctx context.Context) outcome {
+func (b *testbed) checkEmptyArea(ctx context.Context) outcome {
 	x, o, ok := b.deliver(ctx, cancelOf(b.warning(b.nodes(firstGNB))), firstGNB)
 	if !ok {
 		return o
@@ -106,10 +106,10 @@ func (b *bench) checkEmptyArea(ctx context.Context) outcome {
 	if len(heard) > 0 {
 		return fail("the response was notified, but bcEmptyAreaList does not name %s", b.ids[firstGNB])
 	}
-	return fail("a response without an area list did not reach the subscriber within %s%s", b.opts.Timeout, b.seen.aside())
+	return fail("a response without an area list did not reach the subscriber within %s%s", b.opts.Timeout, b.seen.explanation())
 }
 
-func (b *bench) checkUnasked(ctx context.Context) outcome {
+func (b *testbed) checkUnasked(ctx context.Context) outcome {
 	x, o, ok := b.deliver(ctx, unasked{b.warning(b.nodes(firstGNB))}, firstGNB)
 	if !ok {
 		return o
@@ -121,16 +121,16 @@ func (b *bench) checkUnasked(ctx context.Context) outcome {
 	return pass("nothing was notified without sendRanResponse")
 }
 
-func (b *bench) checkFailure(ctx context.Context) outcome {
+func (b *testbed) checkFailure(ctx context.Context) outcome {
 	return b.forwards(ctx, ran.Fail, warning.TypeFailure)
 }
 
-func (b *bench) checkRestart(ctx context.Context) outcome {
+func (b *testbed) checkRestart(ctx context.Context) outcome {
 	return b.forwards(ctx, ran.Restart, warning.TypeRestart)
 }
 
 // forwards disturbs a cell of the second gNB and expects the indication.
-func (b *bench) forwards(ctx context.Context, fault ran.FaultKind, t warning.Type) outcome {
+func (b *testbed) forwards(ctx context.Context, fault ran.FaultKind, t warning.Type) outcome {
 	if err := b.fleet.Apply(secondGNB, ran.Fault{Kind: fault, Cells: []cells.ID{1}}); err != nil {
 		return fail("%v", err)
 	}
@@ -157,7 +157,7 @@ func (b *bench) forwards(ctx context.Context, fault ran.FaultKind, t warning.Typ
 	case !b.works[subscribed]:
 		return unsupported("not run: %s", subscribed)
 	}
-	return fail("no %s reached the subscriber within %s%s", t, b.opts.Timeout, b.seen.aside())
+	return fail("no %s reached the subscriber within %s%s", t, b.opts.Timeout, b.seen.explanation())
 }
 
 func nodeOf(m ap.Message) cells.NodeID {
@@ -174,7 +174,7 @@ func causeOf(pdu []byte) string {
 	return ""
 }
 
-func (b *bench) checkUnsubscribe(ctx context.Context) outcome {
+func (b *testbed) checkUnsubscribe(ctx context.Context) outcome {
 	if err := b.client.Unsubscribe(ctx, b.subscription); err != nil {
 		return failed(err)
 	}

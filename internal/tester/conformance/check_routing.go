@@ -9,22 +9,22 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-func (b *bench) checkRouteByNode(ctx context.Context) outcome {
+func (b *testbed) checkRouteByNode(ctx context.Context) outcome {
 	x, o, ok := b.deliver(ctx, b.warning(b.nodes(secondGNB)), secondGNB)
 	if !ok {
 		return o
 	}
-	if strays := b.strays(ctx, x.Transfer, secondGNB); strays != "" {
-		return fail("a warning for %s also reached %s", secondGNB, strays)
+	if misrouted := b.misrouted(ctx, x.Transfer, secondGNB); misrouted != "" {
+		return fail("a warning for %s also reached %s", secondGNB, misrouted)
 	}
 	return pass("only the named node got it")
 }
 
-func (b *bench) inTAI(rat *cells.RAT) cbcf.Target {
+func (b *testbed) inTAI(rat *cells.RAT) cbcf.Target {
 	return cbcf.Target{TAIs: []cells.TAI{b.tai()}, RAT: rat}
 }
 
-func (b *bench) checkRouteByTAI(ctx context.Context) outcome {
+func (b *testbed) checkRouteByTAI(ctx context.Context) outcome {
 	x, o, ok := b.deliver(ctx, b.warning(b.inTAI(nil)), firstGNB, secondGNB)
 	if !ok {
 		return o
@@ -32,11 +32,11 @@ func (b *bench) checkRouteByTAI(ctx context.Context) outcome {
 	// This shows an AMF that ignores the list even when it serves only one TAC.
 	// It may well refuse such a transfer.
 	nowhere, _ := b.send(ctx, b.warning(cbcf.Target{TAIs: []cells.TAI{b.unservedTAI()}}))
-	if strays := b.strays(ctx, x.Transfer, firstGNB, secondGNB, ngENB); strays != "" {
-		return fail("a warning for TAI %s also reached %s, which is in another", b.tai(), strays)
+	if misrouted := b.misrouted(ctx, x.Transfer, firstGNB, secondGNB, ngENB); misrouted != "" {
+		return fail("a warning for TAI %s also reached %s, which is in another", b.tai(), misrouted)
 	}
-	if strays := b.strays(ctx, nowhere.Transfer); strays != "" {
-		return fail("a warning for TAI %s, which no node serves, reached %s", b.unservedTAI(), strays)
+	if misrouted := b.misrouted(ctx, nowhere.Transfer); misrouted != "" {
+		return fail("a warning for TAI %s, which no node serves, reached %s", b.unservedTAI(), misrouted)
 	}
 	if !b.seen.up(farGNB) {
 		return pass("the TAI's nodes got it, and none got a warning for an unserved TAI (no node in a second TAC)")
@@ -44,7 +44,7 @@ func (b *bench) checkRouteByTAI(ctx context.Context) outcome {
 	return pass("the TAI's nodes got it, and the node in another TAI did not")
 }
 
-func (b *bench) checkRouteByRAT(ctx context.Context) outcome {
+func (b *testbed) checkRouteByRAT(ctx context.Context) outcome {
 	if e, _ := b.seen.link(ngENB); e.Link != ran.LinkUp {
 		return unsupported("the AMF does not take an ng-eNB: %s", e.Reason)
 	}
@@ -56,8 +56,8 @@ func (b *bench) checkRouteByRAT(ctx context.Context) outcome {
 		if rat == int(cells.NR) {
 			rightful = append(rightful, farGNB) // the TAI is another check's business
 		}
-		if strays := b.strays(ctx, x.Transfer, rightful...); strays != "" {
-			return fail("a warning with ratSelector %s also reached %s", cells.RAT(rat), strays)
+		if misrouted := b.misrouted(ctx, x.Transfer, rightful...); misrouted != "" {
+			return fail("a warning with ratSelector %s also reached %s", cells.RAT(rat), misrouted)
 		}
 	}
 	return pass("NR reached only gNBs, and E-UTRA only the ng-eNB")
@@ -65,7 +65,7 @@ func (b *bench) checkRouteByRAT(ctx context.Context) outcome {
 
 // checkUnknownTAI settles for a list in the answer to the cancel alone, the only
 // place where the text of TS 29.518 names it.
-func (b *bench) checkUnknownTAI(ctx context.Context) outcome {
+func (b *testbed) checkUnknownTAI(ctx context.Context) outcome {
 	want := []cells.TAI{b.unservedTAI()}
 	w := b.warning(cbcf.Target{TAIs: []cells.TAI{b.tai(), want[0]}})
 	var lists [2][]cells.TAI
@@ -89,7 +89,7 @@ func (b *bench) checkUnknownTAI(ctx context.Context) outcome {
 
 // checkReload repeats a key that the AMF has already relayed, and names the node
 // beside the TAI that it shares with others.
-func (b *bench) checkReload(ctx context.Context) outcome {
+func (b *testbed) checkReload(ctx context.Context) outcome {
 	w := b.warning(b.inTAI(nil))
 	if _, o, ok := b.deliver(ctx, w, firstGNB, secondGNB); !ok {
 		return o
@@ -105,8 +105,8 @@ func (b *bench) checkReload(ctx context.Context) outcome {
 		o.finding = "the reload: " + o.finding
 		return o
 	}
-	if strays := b.strays(ctx, x.Transfer, firstGNB); strays != "" {
-		return fail("a reload for %s also reached %s", firstGNB, strays)
+	if misrouted := b.misrouted(ctx, x.Transfer, firstGNB); misrouted != "" {
+		return fail("a reload for %s also reached %s", firstGNB, misrouted)
 	}
 	return pass("only the restarted node got the warning again")
 }

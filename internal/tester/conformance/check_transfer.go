@@ -14,7 +14,7 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-func (b *bench) checkSetup(ctx context.Context) outcome {
+func (b *testbed) checkSetup(ctx context.Context) outcome {
 	// The nodes time out by themselves, first on SCTP and then on NG Setup.
 	poll(ctx, 3*b.opts.Timeout, func() bool {
 		return !slices.ContainsFunc(b.network.Nodes, func(n ran.NodeConfig) bool {
@@ -34,15 +34,15 @@ func (b *bench) checkSetup(ctx context.Context) outcome {
 	return pass("accepted %s", strings.Join(up, ", "))
 }
 
-func (b *bench) checkAnswer(ctx context.Context) outcome {
+func (b *testbed) checkAnswer(ctx context.Context) outcome {
 	x, err := b.send(ctx, b.warning(b.nodes(firstGNB)))
 	if err != nil {
 		return failed(err)
 	}
-	b.works[transfers], b.works[answers] = true, x.oddity == nil
+	b.works[transfers], b.works[answers] = true, x.nonStandard == nil
 	switch r := x.result; {
-	case x.oddity != nil:
-		return failed(x.oddity)
+	case x.nonStandard != nil:
+		return failed(x.nonStandard)
 	case r.Key != x.Key || r.Procedure != namf.Procedure(x.PDU):
 		return fail("pwsRspData has %s and ngapMessageType %d, not %s and %d", r.Key, r.Procedure, x.Key, namf.Procedure(x.PDU))
 	}
@@ -51,14 +51,14 @@ func (b *bench) checkAnswer(ctx context.Context) outcome {
 
 // checkWarningUnchanged sends the longest text, coordinates, and a period that
 // S1AP could not carry: what an AMF that decodes and encodes again might lose.
-func (b *bench) checkWarningUnchanged(ctx context.Context) outcome {
+func (b *testbed) checkWarningUnchanged(ctx context.Context) outcome {
 	w := b.warning(b.nodes(firstGNB))
 	w.Text, w.Period = strings.Repeat("This is a test. ", 87), 10*w.Period
 	w.Coordinates = cbs.Coordinates{Circles: []cbs.Circle{{Centre: cells.Position{Lat: 1, Lon: 1}, Radius: 1000}}}
 	return b.arrivesUnchanged(ctx, w)
 }
 
-func (b *bench) checkCancelUnchanged(ctx context.Context) outcome {
+func (b *testbed) checkCancelUnchanged(ctx context.Context) outcome {
 	w := b.warning(b.nodes(firstGNB))
 	if _, o, ok := b.deliver(ctx, w, firstGNB); !ok {
 		return o
@@ -66,7 +66,7 @@ func (b *bench) checkCancelUnchanged(ctx context.Context) outcome {
 	return b.arrivesUnchanged(ctx, cancelOf(w))
 }
 
-func (b *bench) arrivesUnchanged(ctx context.Context, req cbcf.Request) outcome {
+func (b *testbed) arrivesUnchanged(ctx context.Context, req cbcf.Request) outcome {
 	x, o, ok := b.deliver(ctx, req, firstGNB)
 	if !ok {
 		return o
@@ -89,7 +89,7 @@ func (b *bench) arrivesUnchanged(ctx context.Context, req cbcf.Request) outcome 
 
 // deliver sends a request and waits until these nodes have it. If they do not
 // get it, it reports false and the outcome.
-func (b *bench) deliver(ctx context.Context, req cbcf.Request, nodes ...string) (exchange, outcome, bool) {
+func (b *testbed) deliver(ctx context.Context, req cbcf.Request, nodes ...string) (exchange, outcome, bool) {
 	x, err := b.send(ctx, req)
 	if err != nil {
 		return x, failed(err), false
@@ -101,17 +101,17 @@ func (b *bench) deliver(ctx context.Context, req cbcf.Request, nodes ...string) 
 	}) {
 		return x, outcome{}, true
 	}
-	return x, fail("%s %s did not reach %s within %s%s", ngap.TypeOf(x.PDU), x.Key, strings.Join(missing, ", "), b.opts.Timeout, b.seen.aside()), false
+	return x, fail("%s %s did not reach %s within %s%s", ngap.TypeOf(x.PDU), x.Key, strings.Join(missing, ", "), b.opts.Timeout, b.seen.explanation()), false
 }
 
-// strays returns the nodes that have a transfer although it is only for others.
-func (b *bench) strays(ctx context.Context, t namf.Transfer, rightful ...string) string {
+// misrouted returns the nodes that have a transfer although it is only for others.
+func (b *testbed) misrouted(ctx context.Context, t namf.Transfer, rightful ...string) string {
 	b.settle(ctx)
-	var strays []string
+	var misrouted []string
 	for _, node := range b.network.Nodes {
 		if !slices.Contains(rightful, node.Name) && len(b.seen.copies(node.Name, t)) > 0 {
-			strays = append(strays, node.Name)
+			misrouted = append(misrouted, node.Name)
 		}
 	}
-	return strings.Join(strays, ", ")
+	return strings.Join(misrouted, ", ")
 }

@@ -19,7 +19,7 @@ const (
 type check struct {
 	name, clause string
 	needs        []ability
-	run          func(*bench, context.Context) outcome
+	run          func(*testbed, context.Context) outcome
 }
 
 const (
@@ -35,21 +35,21 @@ var (
 )
 
 var checks = []check{
-	{"ng-setup", "TS 38.413 8.7.1", nil, (*bench).checkSetup},
-	{"subscribe", "TS 29.518 5.2.2.4.2", nil, (*bench).checkSubscribe},
-	{"transfer-answer", clauseTransfer, nil, (*bench).checkAnswer},
-	{"warning-unchanged", clauseWarning, []ability{linked, transfers}, (*bench).checkWarningUnchanged},
-	{"cancel-unchanged", clauseCancel, toDeliver, (*bench).checkCancelUnchanged},
-	{"route-by-node", clauseTransfer, toDeliver, (*bench).checkRouteByNode},
-	{"route-by-tai", clauseTransfer, toDeliver, (*bench).checkRouteByTAI},
-	{"route-by-rat", clauseTransfer, toDeliver, (*bench).checkRouteByRAT},
-	{"unknown-tai", clauseWarning, []ability{linked, transfers, answers}, (*bench).checkUnknownTAI},
-	{"warning-response", clauseNotify, toRespond, (*bench).checkWarningResponse},
-	{"cancel-response", clauseNotify, toRespond, (*bench).checkCancelResponse},
-	{"empty-area", clauseCancel, toRespond, (*bench).checkEmptyArea},
-	{"response-only-if-asked", clauseTransfer, []ability{linked, transfers, delivers, subscribed, responds}, (*bench).checkUnasked},
-	{"failure-indication", clauseNotify, []ability{linked}, (*bench).checkFailure},
-	{"restart-indication", clauseNotify, []ability{linked}, (*bench).checkRestart},
-	{"reload-one-node", clauseWarning, toDeliver, (*bench).checkReload},
-	{"unsubscribe", "TS 29.518 5.2.2.4.3", []ability{subscribed}, (*bench).checkUnsubscribe},
+	{"ng-setup", "TS 38.413 8.7.1", nil, (*testbed).checkSetup},
+	{"subscribe", "TS 29.518 5.2.2.4.2", nil, (*testbed).checkSubscribe},
+	{"transfer-answer", clauseTransfer, nil, (*testbed).checkAnswer},
+	{"warning-unchanged", clauseWarning, []ability{linked, transfers}, (*testbed).checkWarningUnchanged},
+	{"cancel-unchanged", clauseCancel, toDeliver, (*testbed).checkCancelUnchanged},
+	{"route-by-node", clauseTransfer, toDeliver, (*testbed).checkRouteByNode},
+	{"route-by-tai", clauseTransfer, toDeliver, (*testbed).checkRouteByTAI},
+	{"route-by-rat", clauseTransfer, toDeliver, (*testbed).checkRouteByRAT},
+	{"unknown-tai", clauseWarning, []ability{linked, transfers, answers}, (*testbed).checkUnknownTAI},
+	{"warning-response", clauseNotify, toRespond, (*testbed).checkWarningResponse},
+	{"cancel-response", clauseNotify, toRespond, (*testbed).checkCancelResponse},
+	{"empty-area", clauseCancel, toRespond, (*testbed).checkEmptyArea},
+	{"response-only-if-asked", clauseTransfer, []ability{linked, transfers, delivers, subscribed, responds}, (*testbed).checkUnasked},
+	{"failure-indication", clauseNotify, []ability{linked}, (*testbed).checkFailure},
+	{"restart-indication", clauseNotify, []ability{linked}, (*testbed).checkRestart},
+	{"reload-one-node", clauseWarning, toDeliver, (*testbed).checkReload},
+	{"unsubscribe", "TS 29.518 5.2.2.4.3", []ability{subscribed}, (*testbed).checkUnsubscribe},
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
@@ -88,9 +89,9 @@ func Run(ctx context.Context, opts Options) (results []Result, err error) {
 	}
 	defer func() { err = errors.Join(err, receiver.Close()) }()
 	// All options are checked before the first AMF is touched.
-	var benches []*bench
+	var benches []*testbed
 	for _, amf := range opts.AMFs {
-		b, err := newBench(amf, opts, receiver)
+		b, err := newTestbed(amf, opts, receiver)
 		if err != nil {
 			return nil, fmt.Errorf("AMF %s: %w", cmp.Or(amf.Name, amf.N2), err)
 		}
@@ -105,7 +106,7 @@ func Run(ctx context.Context, opts Options) (results []Result, err error) {
 	return results, nil
 }
 
-func (b *bench) run(ctx context.Context) (results []Result, err error) {
+func (b *testbed) run(ctx context.Context) (results []Result, err error) {
 	if err := b.start(); err != nil {
 		return nil, err
 	}
@@ -121,7 +122,7 @@ func (b *bench) run(ctx context.Context) (results []Result, err error) {
 	return results, nil
 }
 
-func (b *bench) perform(ctx context.Context, c check) outcome {
+func (b *testbed) perform(ctx context.Context, c check) outcome {
 	for _, need := range c.needs {
 		if !b.works[need] {
 			return unsupported("not run: %s", need)
@@ -145,7 +146,7 @@ func unsupported(format string, args ...any) outcome {
 
 // failed is the outcome of a Namf operation that went wrong.
 func failed(err error) outcome {
-	if namf.KindOf(err) == namf.NotSupported {
+	if finding.KindOf(err) == finding.NotSupported {
 		return unsupported("%v", err)
 	}
 	return fail("%v", err)

@@ -126,8 +126,8 @@ func (o *observations) heard(match func(notification) bool) []notification {
 	return slices.DeleteFunc(slices.Clone(o.notifications), func(n notification) bool { return !match(n) })
 }
 
-// aside is what may explain why something did not arrive.
-func (o *observations) aside() string {
+// explanation is what may explain why something did not arrive.
+func (o *observations) explanation() string {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.unreadable != nil {

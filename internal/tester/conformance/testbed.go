@@ -11,6 +11,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
@@ -32,8 +33,8 @@ const (
 	airTime       = 64 * siPeriodicity
 )
 
-// bench is one AMF between the suite's CBCF and nodes.
-type bench struct {
+// testbed is one AMF between the suite's CBCF and nodes.
+type testbed struct {
 	name    string
 	opts    Options
 	network ran.Network
@@ -49,8 +50,8 @@ type bench struct {
 	sent []cbcf.Warning
 }
 
-func newBench(amf AMF, opts Options, receiver *namf.Receiver) (*bench, error) {
-	b := &bench{
+func newTestbed(amf AMF, opts Options, receiver *namf.Receiver) (*testbed, error) {
+	b := &testbed{
 		name: cmp.Or(amf.Name, amf.N2), opts: opts, ids: map[string]cells.NodeID{}, works: map[ability]bool{},
 		// An AMF or a node may remember the keys of an earlier run.
 		serial: dedupe.Serial(0x4000 | rand.N(0x3f00)),
@@ -66,7 +67,7 @@ func newBench(amf AMF, opts Options, receiver *namf.Receiver) (*bench, error) {
 	return b, cmp.Or(transport.Check(address), receiver.ReachableFrom(b.client.Root()), b.plan(amf.N2))
 }
 
-func (b *bench) plan(address string) error {
+func (b *testbed) plan(address string) error {
 	settings := ran.DefaultSettings()
 	settings.RestartAtStart, settings.SetupTimeout, settings.SIPeriodicity = false, b.opts.Timeout, siPeriodicity
 	// One attempt: a link that comes and goes would blur the findings.
@@ -93,7 +94,7 @@ func (b *bench) plan(address string) error {
 	return nil
 }
 
-func (b *bench) start() (err error) {
+func (b *testbed) start() (err error) {
 	theirs := b.opts.Fleet
 	b.fleet, err = ran.Start(b.network, ran.Options{
 		Events: theirs.Events | ran.EventN2 | ran.EventLink | ran.EventBroadcast, Notice: theirs.Notice,
@@ -109,7 +110,7 @@ func (b *bench) start() (err error) {
 
 // close tidies up as far as the AMF lets it. A warning that stays behind is in
 // no cell but the suite's, which end here.
-func (b *bench) close(ctx context.Context) error {
+func (b *testbed) close(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, 2*b.opts.Timeout)
 	defer cancel()
 	if b.subscription != "" {
@@ -124,10 +125,10 @@ func (b *bench) close(ctx context.Context) error {
 	return b.fleet.Close()
 }
 
-func (b *bench) tai() cells.TAI { return cells.TAI{PLMN: b.opts.PLMN, TAC: b.opts.TACs[0]} }
+func (b *testbed) tai() cells.TAI { return cells.TAI{PLMN: b.opts.PLMN, TAC: b.opts.TACs[0]} }
 
 // unservedTAI has a TAC just below the reserved 0xfffffe (TS 23.003 19.4.2.3).
-func (b *bench) unservedTAI() cells.TAI {
+func (b *testbed) unservedTAI() cells.TAI {
 	tac := cells.TAC(0xfffffd)
 	for slices.Contains(b.opts.TACs, tac) {
 		tac--
@@ -135,14 +136,14 @@ func (b *bench) unservedTAI() cells.TAI {
 	return cells.TAI{PLMN: b.opts.PLMN, TAC: tac}
 }
 
-func (b *bench) nodes(names ...string) (t cbcf.Target) {
+func (b *testbed) nodes(names ...string) (t cbcf.Target) {
 	for _, name := range names {
 		t.Nodes = append(t.Nodes, b.ids[name])
 	}
 	return t
 }
 
-func (b *bench) cellsOf(names ...string) (cgis []cells.CGI) {
+func (b *testbed) cellsOf(names ...string) (cgis []cells.CGI) {
 	for _, name := range names {
 		cgis = append(cgis, b.ids[name].CGI(1), b.ids[name].CGI(2))
 	}
@@ -150,7 +151,7 @@ func (b *bench) cellsOf(names ...string) (cgis []cells.CGI) {
 }
 
 // warning returns a warning with a new key, for the cells of the first two gNBs.
-func (b *bench) warning(target cbcf.Target) cbcf.Warning {
+func (b *testbed) warning(target cbcf.Target) cbcf.Warning {
 	b.serial++
 	return cbcf.Warning{
 		Key: dedupe.Key{MessageID: monthlyTest, Serial: b.serial}, Text: "This is a test of the AMF. No action is needed.",
@@ -166,31 +167,32 @@ func cancelOf(w cbcf.Warning) cbcf.Cancel {
 // unasked is a warning for which the CBCF wants no responses.
 type unasked struct{ cbcf.Warning }
 
-func (u unasked) Transfer() (namf.Transfer, error) {
-	t, err := u.Warning.Transfer()
-	t.SendRANResponse = false
-	return t, err
+func (u unasked) Order() (cbcf.Order, error) {
+	o, err := u.Warning.Order()
+	o.NoResponses = true
+	return o, err
 }
 
 // exchange is a transfer and the AMF's answer.
 type exchange struct {
 	namf.Transfer
 	result namf.TransferResult
-	// oddity is why the answer, a success, is not the standard's.
-	oddity error
+	// nonStandard is why the answer, a success, is not the standard's.
+	nonStandard error
 }
 
 // send is the suite's one way to the AMF's transfer operation.
-func (b *bench) send(ctx context.Context, req cbcf.Request) (x exchange, err error) {
-	if x.Transfer, err = req.Transfer(); err == nil {
-		err = cbcf.CheckSafe(x.Transfer)
+func (b *testbed) send(ctx context.Context, req cbcf.Request) (x exchange, err error) {
+	order, err := req.Order()
+	if err = cmp.Or(err, order.CheckSafe()); err != nil {
+		return x, err
 	}
-	if err != nil {
+	if x.Transfer, err = cbcf.NamfTransfer(order); err != nil {
 		return x, err
 	}
 	x.result, err = b.client.Transfer(ctx, x.Transfer)
-	if namf.KindOf(err) == namf.NonStandard {
-		x.oddity, err = err, nil
+	if finding.KindOf(err) == finding.NonStandard {
+		x.nonStandard, err = err, nil
 	}
 	if err == nil || errors.Is(ctx.Err(), context.Canceled) {
 		switch w := req.(type) {
@@ -204,12 +206,12 @@ func (b *bench) send(ctx context.Context, req cbcf.Request) (x exchange, err err
 }
 
 // await reports whether done became true within the timeout.
-func (b *bench) await(ctx context.Context, done func() bool) bool {
+func (b *testbed) await(ctx context.Context, done func() bool) bool {
 	return poll(ctx, b.opts.Timeout, done)
 }
 
 // settle gives what should not happen the time to happen.
-func (b *bench) settle(ctx context.Context) {
+func (b *testbed) settle(ctx context.Context) {
 	poll(ctx, b.opts.Timeout/10, func() bool { return false })
 }
 

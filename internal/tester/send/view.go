@@ -1,4 +1,4 @@
-package main
+package send
 
 import (
 	"context"
@@ -8,21 +8,21 @@ import (
 	"sync"
 	"time"
 
-	"github.com/spf13/cobra"
-
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/output/linequeue"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
-// cbcfView prints what becomes of one request.
-type cbcfView struct {
-	transfer namf.Transfer
-	follow   bool
+// responsePause is the silence after which all nodes are taken to have answered.
+// A CBCF is never told how many there are.
+const responsePause = 500 * time.Millisecond
+
+// view prints what becomes of one request.
+type view struct {
+	order  cbcf.Order
+	follow bool
 	// response is the type of the nodes' answers to the request.
 	response warning.Type
 	// counted is set if they carry counts, which those to a Cancel-All do not.
@@ -31,71 +31,71 @@ type cbcfView struct {
 	heard, ended chan struct{}
 
 	mu       sync.Mutex
-	out, log *lineQueue
+	out, log *linequeue.Queue
 	tally    cbcf.Tally
-	takers   []string
+	takenBy  []string
 	// reachable is set once an AMF has taken it that may know one of its targets.
 	reachable bool
 	// summarised is set once responses are no longer held back for the summary.
 	summarised bool
 }
 
-func newCBCFView(cmd *cobra.Command, t namf.Transfer, follow bool) *cbcfView {
-	v := &cbcfView{
-		transfer: t, follow: follow, response: warning.TypeResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
-		out: newLineQueue(cmd.OutOrStdout()), log: newLineQueue(cmd.ErrOrStderr()),
+func newView(order cbcf.Order, opts Options) *view {
+	v := &view{
+		order: order, follow: opts.Follow, summarised: opts.Wait == 0, response: warning.TypeResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
+		out: linequeue.New(opts.Out), log: linequeue.New(opts.Log),
 	}
-	if cancel, ok := ngap.Receive(t.PDU).Message.(*warning.Cancel); ok {
+	if cancel, ok := order.Message.(*warning.Cancel); ok {
 		v.response, v.counted = warning.TypeCancelResponse, !cancel.All
 	}
 	return v
 }
 
-func (v *cbcfView) close() error {
-	_ = v.log.close() // there is nowhere else to say it
-	return v.out.close()
+func (v *view) close() error {
+	_ = v.log.Close() // there is nowhere else to say it
+	return v.out.Close()
 }
 
-func (v *cbcfView) note(text string) {
+func (v *view) note(line string) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.log.printf("pwsim: %s", cbs.Printable(text))
+	v.log.Printf("pwsim: %s", text.Printable(line))
 }
 
-func nudge(c chan struct{}) {
+func signal(c chan struct{}) {
 	select {
 	case c <- struct{}{}:
 	default:
 	}
 }
 
-func (v *cbcfView) event(e cbcf.Event) {
+func (v *view) event(e cbcf.Event) {
 	if e.Err != nil && e.Kind != cbcf.Done {
 		v.note(fmt.Sprintf("AMF %s: %v", e.AMF, e.Err))
 	}
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	ours := e.Key == v.transfer.Key
+	ours := e.Key == v.order.Key
 	switch {
 	case e.Kind == cbcf.Answered && e.Request == 1:
 		v.answered(e)
 	case e.Kind == cbcf.Ended:
-		nudge(v.ended)
+		signal(v.ended)
 	case ours && e.Response == v.response:
 		v.tally.Add(e)
-		nudge(v.heard)
+		signal(v.heard)
 	}
 	if line := followLine(e, ours && v.summarised); v.follow && line != "" {
-		v.out.printf("%s %s", time.Now().Format(time.TimeOnly), line)
+		v.out.Printf("%s %s", time.Now().Format(time.TimeOnly), line)
 	}
 }
 
-func (v *cbcfView) answered(e cbcf.Event) {
-	v.takers = append(v.takers, e.AMF)
-	v.out.printf("AMF %s took %s", e.AMF, e.Key)
-	unknown, t := e.Receipt.UnknownTAIs, v.transfer
+func (v *view) answered(e cbcf.Event) {
+	v.takenBy = append(v.takenBy, e.AMF)
+	v.out.Printf("AMF %s took %s", e.AMF, e.Key)
+	unknown, t := e.Receipt.UnknownTAIs, v.order.Target
 	if len(unknown) > 0 {
-		v.out.printf("AMF %s has no node in TAI %s", e.AMF, someOf(unknown))
+		v.out.Printf("AMF %s has no node in TAI %s", e.AMF, someOf(unknown))
 	}
 	v.reachable = v.reachable || len(t.Nodes) > 0 || len(unknown) == 0 || len(unknown) < len(t.TAIs)
 }
@@ -129,26 +129,16 @@ func describeRepeats(m *warning.Request) string {
 	return text.Count(int(m.Broadcasts), "broadcast") + " to go"
 }
 
-func someOf[T fmt.Stringer](items []T) string {
-	const shown = 6
-	var names []string
-	for _, item := range items[:min(len(items), shown)] {
-		names = append(names, item.String())
-	}
-	if len(items) > shown {
-		names = append(names, fmt.Sprintf("and %d more", len(items)-shown))
-	}
-	return strings.Join(names, ", ")
-}
+func someOf[T fmt.Stringer](items []T) string { return text.List(items, 6, T.String) }
 
-func (v *cbcfView) expectsResponses(centre *cbcf.Centre) bool {
+func (v *view) expectsResponses(centre *cbcf.Centre) bool {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	return slices.ContainsFunc(v.takers, centre.Subscribed)
+	return slices.ContainsFunc(v.takenBy, centre.Subscribed)
 }
 
 // collect waits for responses, for the whole time or only until they pause.
-func (v *cbcfView) collect(ctx context.Context, wait time.Duration, untilLull bool) {
+func (v *view) collect(ctx context.Context, wait time.Duration, untilPause bool) {
 	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
 	var pause <-chan time.Time
@@ -164,39 +154,39 @@ func (v *cbcfView) collect(ctx context.Context, wait time.Duration, untilLull bo
 		case <-pause:
 			return
 		case <-v.heard:
-			if untilLull {
-				pause = time.After(lull)
+			if untilPause {
+				pause = time.After(responsePause)
 			}
 		}
 	}
 }
 
 // summarise prints the responses so far.
-func (v *cbcfView) summarise() {
+func (v *view) summarise() {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	listed := v.tally.Cells()
-	var words strings.Builder
+	var summary strings.Builder
 	verb := "Scheduled"
 	if v.response == warning.TypeCancelResponse {
 		verb = "Cancelled"
 	}
-	fmt.Fprintf(&words, "%s in %s", verb, text.Count(len(listed), "cell"))
+	fmt.Fprintf(&summary, "%s in %s", verb, text.Count(len(listed), "cell"))
 	for _, cell := range listed {
-		fmt.Fprintf(&words, "\n  %s", cell.CGI)
+		fmt.Fprintf(&summary, "\n  %s", cell.CGI)
 		if v.counted {
-			fmt.Fprintf(&words, " after %s", text.Count(int(cell.Broadcasts), "broadcast"))
+			fmt.Fprintf(&summary, " after %s", text.Count(int(cell.Broadcasts), "broadcast"))
 		}
 	}
 	if empty := v.tally.Empty(); len(empty) > 0 {
-		fmt.Fprintf(&words, "\nNothing %s by %s: %s", strings.ToLower(verb), text.Count(len(empty), "node"), someOf(empty))
+		fmt.Fprintf(&summary, "\nNothing %s by %s: %s", strings.ToLower(verb), text.Count(len(empty), "node"), someOf(empty))
 	}
-	v.out.printf("%s", words.String())
+	v.out.Printf("%s", summary.String())
 	v.summarised = true
 }
 
 // listed reports whether any response has listed a cell.
-func (v *cbcfView) listed() bool {
+func (v *view) listed() bool {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	return len(v.tally.Cells()) > 0

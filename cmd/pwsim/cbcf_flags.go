@@ -1,0 +1,56 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/send"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
+)
+
+// cbcfFlags is what send and cancel share.
+type cbcfFlags struct {
+	area             areaFlags
+	sbi              sbiFlags
+	config           cbcf.Config
+	urls             []string
+	id, serial       string
+	failover, follow bool
+	wait             time.Duration
+}
+
+func (c *cbcfFlags) register(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.SortFlags = false
+	f.StringVar(&c.id, "id", "monthly-test", "message `identifier`: a number or a name")
+	f.StringVar(&c.serial, "serial", "0x3000", "serial `number`; a warning with other content needs another")
+	c.area.register(cmd)
+	f.StringArrayVar(&c.urls, "sbi", []string{"http://" + defaultSBI}, "an AMF's API root `URL` (repeatable)")
+	f.BoolVar(&c.failover, "failover", false, "try the AMFs in turn until one takes it, instead of all at once")
+	f.DurationVar(&c.config.Timeout, "timeout", cbcf.DefaultTimeout, "how long an AMF may take to answer")
+	f.DurationVar(&c.wait, "wait", 6*time.Second, "how long to collect the nodes' responses; unless given, only until they pause")
+	f.BoolVar(&c.config.AllowRealAlerts, "allow-real-alerts", false, "allow, towards an AMF that is not pwsim's, what could alert or silence real phones")
+	c.sbi.register(cmd, "token")
+	_ = cmd.RegisterFlagCompletionFunc("id", cobra.FixedCompletions(cbs.Names(), cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+}
+
+func (c *cbcfFlags) key() (dedupe.Key, error) { return parseKey(c.id, c.serial) }
+
+// run sends one request and reports what becomes of it.
+func (c *cbcfFlags) run(cmd *cobra.Command, req cbcf.Request) error {
+	if c.config.Timeout <= 0 || c.wait < 0 {
+		return usagef("--timeout must be above 0, and --wait cannot be negative")
+	}
+	opts := send.Options{
+		CBCF: cbcf.Options{Config: c.config, Client: c.sbi.client(), Callback: c.sbi.callback}, Via: cbcf.Via{Failover: c.failover},
+		Wait: c.wait, UntilPause: !cmd.Flags().Changed("wait"), Follow: c.follow,
+		Out: cmd.OutOrStdout(), Log: cmd.ErrOrStderr(),
+	}
+	for _, url := range c.urls {
+		opts.CBCF.AMFs = append(opts.CBCF.AMFs, cbcf.Peer{URL: url})
+	}
+	return send.Run(cmd.Context(), req, opts)
+}
