@@ -52,28 +52,28 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 	if err := f.reports.check(); err != nil {
 		return err
 	}
-	out, err := f.outputs.open(cmd)
+	out, err := f.outputs.openSinks(cmd)
 	if err != nil {
 		return err
 	}
-	defer out.close(&err)
+	defer out.Close(&err)
 	defer func() {
 		// A failure to unsubscribe is worth a line, but does not change the verdict.
 		if err := runner.Close(); err != nil {
-			fmt.Fprintln(out.log, "pwsim:", err)
+			fmt.Fprintln(out.Log, "pwsim:", err)
 		}
 	}()
-	fleet, err := runner.Start(out.ctx, out.fleetOptions(load.Events, runner.Event))
+	fleet, err := runner.Start(out.Ctx, out.FleetOptions(load.Events, runner.Event))
 	if err != nil {
 		return err
 	}
-	out.plotLatency(runner.LatencyPoints)
-	out.serve(fleet, runner)
+	out.PlotLatency(runner.LatencyPoints)
+	out.Serve(fleet, runner)
 
 	stopLog := log.Follow()
 	result := make(chan *report.Report)
-	go func() { result <- runner.Run(out.ctx) }()
-	progress, interrupted := time.NewTicker(time.Second), out.ctx.Done()
+	go func() { result <- runner.Run(out.Ctx) }()
+	progress, interrupted := time.NewTicker(time.Second), out.Ctx.Done()
 	defer progress.Stop()
 	for {
 		select {
@@ -86,7 +86,7 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 			log.Note(time.Now(), "load", "stopping: warnings are cancelled, and what is under way is waited for")
 		case r := <-result:
 			stopLog()
-			return errors.Join(f.reports.write(cmd, out.text, r), verdictOf(r))
+			return errors.Join(f.reports.write(cmd, out.Text, r), verdictOf(r))
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pwsim/pwsim/internal/output/resultfile"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 )
 
@@ -25,7 +26,7 @@ func (files *reportFiles) check() error {
 		if path == "-" {
 			continue
 		}
-		if err := checkWritable(path); err != nil {
+		if err := resultfile.CheckWritable(path); err != nil {
 			return usagef("--report: %v", err)
 		}
 	}
@@ -36,11 +37,11 @@ func (files *reportFiles) check() error {
 func (files *reportFiles) write(cmd *cobra.Command, text io.Writer, r *report.Report) error {
 	var errs []error
 	for _, path := range *files {
-		file := resultFile{path, func(w io.Writer) error { return report.WriterFor(path)(r, w) }}
+		write := func(w io.Writer) error { return report.WriterFor(path)(r, w) }
 		if path == "-" {
-			errs = append(errs, file.write(cmd.OutOrStdout()))
+			errs = append(errs, write(cmd.OutOrStdout()))
 		} else {
-			errs = append(errs, file.save())
+			errs = append(errs, resultfile.Save(path, write))
 		}
 	}
 	if slices.Contains(*files, "-") {
