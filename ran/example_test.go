@@ -58,7 +58,11 @@ func startYourAMF() (address string, sendWarning, stop func()) {
 	warning := cbcf.Warning{Text: "This is a test.", Broadcasts: 1}
 	warning.Key.MessageID, warning.Key.Serial = 4380, 0x3000
 	return server.N2()[0], func() {
-		transfer, err := warning.Transfer()
+		order, err := warning.Order()
+		if err != nil {
+			log.Fatal(err)
+		}
+		transfer, err := cbcf.NamfTransfer(order)
 		if err == nil {
 			_, err = server.Transfer(context.Background(), transfer)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/httpguard"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
@@ -148,7 +149,7 @@ func (s *Server) notice(text string) {
 	}
 }
 
-var errDown = &namf.Finding{Kind: namf.Unreachable, Text: "the AMF is down"}
+var errDown = &finding.Error{Kind: finding.Unreachable, Text: "the AMF is down"}
 
 // operate runs a Namf operation, unless the AMF is down.
 func (s *Server) operate(operation func(now time.Duration) error) (err error) {

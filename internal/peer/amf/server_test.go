@@ -17,6 +17,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/httpguard"
 	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -68,7 +69,7 @@ func TestRelayOverHTTP(t *testing.T) {
 	for _, http1 := range []bool{false, true} {
 		s := start(t, Options{N2: []string{"sctp+udp://127.0.0.1:0"}, Policy: httpguard.Policy{Token: "t"}})
 		node, heard := dial(t, s, gnb(1)), make(chan namf.Notification, 1)
-		if _, err := must(namf.NewClient(s.URL(), namf.ClientOptions{})).Transfer(t.Context(), cancel); namf.KindOf(err) != namf.Refused {
+		if _, err := must(namf.NewClient(s.URL(), namf.ClientOptions{})).Transfer(t.Context(), cancel); finding.KindOf(err) != finding.Refused {
 			t.Errorf("without the token: %v", err)
 		}
 		client := must(namf.NewClient(s.URL(), namf.ClientOptions{HTTP1: http1, Token: "t"}))
@@ -103,7 +104,7 @@ func TestKillAndRestart(t *testing.T) {
 		node := dial(t, s, gnb(1))
 		s.Kill()
 		_, linkErr := node.Receive()
-		if _, err := s.Transfer(t.Context(), flood); linkErr == nil || namf.KindOf(err) != namf.Unreachable || s.Stats().Nodes != 0 {
+		if _, err := s.Transfer(t.Context(), flood); linkErr == nil || finding.KindOf(err) != finding.Unreachable || s.Stats().Nodes != 0 {
 			t.Fatalf("after Kill: %v, %v", linkErr, err)
 		}
 		check(t, s.Restart())

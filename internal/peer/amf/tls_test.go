@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
@@ -33,15 +34,15 @@ func TestMutualTLS(t *testing.T) {
 	s := start(t, Options{TLS: files})
 	for name, c := range map[string]struct {
 		opts namf.ClientOptions
-		want namf.FindingKind
+		want finding.Kind
 	}{
 		"HTTP/2":          {namf.ClientOptions{TLS: files}, 0},
 		"HTTP/1.1":        {namf.ClientOptions{TLS: files, HTTP1: true}, 0},
-		"no certificate":  {namf.ClientOptions{TLS: namf.TLSFiles{CA: files.CA}}, namf.Unreachable},
-		"strange client":  {namf.ClientOptions{TLS: namf.TLSFiles{CA: files.CA, Cert: stranger.Cert, Key: stranger.Key}}, namf.Unreachable},
-		"untrusted chain": {namf.ClientOptions{TLS: namf.TLSFiles{CA: stranger.CA, Cert: files.Cert, Key: files.Key}}, namf.Unreachable},
+		"no certificate":  {namf.ClientOptions{TLS: namf.TLSFiles{CA: files.CA}}, finding.Unreachable},
+		"strange client":  {namf.ClientOptions{TLS: namf.TLSFiles{CA: files.CA, Cert: stranger.Cert, Key: stranger.Key}}, finding.Unreachable},
+		"untrusted chain": {namf.ClientOptions{TLS: namf.TLSFiles{CA: stranger.CA, Cert: files.Cert, Key: files.Key}}, finding.Unreachable},
 	} {
-		if _, err := must(namf.NewClient(s.URL(), c.opts)).Transfer(t.Context(), flood); namf.KindOf(err) != c.want {
+		if _, err := must(namf.NewClient(s.URL(), c.opts)).Transfer(t.Context(), flood); finding.KindOf(err) != c.want {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

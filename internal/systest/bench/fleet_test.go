@@ -27,7 +27,7 @@ func BenchmarkLateness(b *testing.B) {
 	server := must(amf.Start(amf.Options{N2: []string{"mem://"}}))
 	fleet := must(ran.Start(generate(nodes, 3, server.N2()[0]), ran.Options{Ramp: 10 * time.Second}))
 	check(fleet.WaitUp(b.Context()))
-	must(server.Transfer(b.Context(), must(cbcf.Raw{PDU: flood(1, 2*time.Second, 1+repeats, cells.Area{})}.Transfer())))
+	must(server.Transfer(b.Context(), must(cbcf.NamfTransfer(must(cbcf.Raw{PDU: flood(1, 2*time.Second, 1+repeats, cells.Area{})}.Order())))))
 	late := fleet.Counters().Lateness()
 	for deadline := time.Now().Add(2 * time.Minute); late.Count < 3*nodes*(1+repeats); late = fleet.Counters().Lateness() {
 		if time.Sleep(time.Second); time.Now().After(deadline) {

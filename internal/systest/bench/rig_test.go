@@ -53,13 +53,13 @@ func generate(nodes, cellsEach int, amf string) ran.Network {
 	return n
 }
 
-// warning is one page of text. Alternating serials make each replace the last.
+// flood is one page of text. Alternating serials make each replace the last.
 func flood(serial int, period time.Duration, broadcasts uint16, area cells.Area) []byte {
 	w := cbcf.Warning{
 		Key:  dedupe.Key{MessageID: 4380, Serial: dedupe.Serial(serial)},
 		Text: "This is a test.", Period: period, Broadcasts: broadcasts, Area: area,
 	}
-	return must(w.Transfer()).PDU
+	return must(cbcf.NamfTransfer(must(w.Order()))).PDU
 }
 
 // cellList names n cells, starting with the first node's own.
