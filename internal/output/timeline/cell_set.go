@@ -55,6 +55,3 @@ func (p *cellSet) String() string {
 	}
 	return text.Count(len(p.nodes), "node")
 }
-
-// Places is text.Cells.
-func Places(nodes map[string][]cells.ID) string { return text.Cells(nodes) }
