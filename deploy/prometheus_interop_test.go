@@ -62,7 +62,7 @@ func TestInteropPrometheusScrapesARun(t *testing.T) {
 		}
 	})
 	t.Run("promtool and the manual know every metric", func(t *testing.T) {
-		manual := string(testenv.Read(t, "docs/metrics.md"))
+		manual := string(testenv.Read(t, "docs/reference/metrics.md"))
 		for _, address := range []string{plain, folded, load, amf[1]} {
 			text := get(t, address, "/metrics")
 			run(t, text, testenv.Tool(t, "promtool"), "check", "metrics")
@@ -72,7 +72,7 @@ func TestInteropPrometheusScrapesARun(t *testing.T) {
 			}
 			for _, family := range families {
 				if !strings.Contains(manual, "`"+family[1]+"`") {
-					t.Errorf("docs/metrics.md lacks %s", family[1])
+					t.Errorf("docs/reference/metrics.md lacks %s", family[1])
 				}
 			}
 		}

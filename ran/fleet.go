@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/timeq"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -89,7 +90,7 @@ func checkAMFs(amfs []AMF) error {
 		if named[amf.Name] {
 			return fmt.Errorf("two AMFs are named %q", amf.Name)
 		}
-		address, err := transport.ParseAddress(amf.Address)
+		address, err := transport.ParseAddress(ngap.Protocol, amf.Address)
 		if err == nil {
 			err = transport.Check(address)
 		}

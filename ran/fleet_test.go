@@ -107,7 +107,7 @@ func TestKillingAndRestartingAnAMFLosesNoBroadcastAndNoCount(t *testing.T) {
 }
 
 func TestAnAMFThatStopsReadingHoldsUpNothingElse(t *testing.T) {
-	listener := must(transport.Listen(must(transport.ParseAddress("mem://")), transport.Options{}))
+	listener := must(transport.Listen(must(transport.ParseAddress(ngap.Protocol, "mem://")), transport.Options{}))
 	defer func() { _ = listener.Close() }()
 	server := startAMF(t)
 	w := watch(t, listener.Addr().String(), server.N2()[0])

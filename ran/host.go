@@ -48,7 +48,7 @@ func (c addressCache) of(network *Network, amf string, p *ap.Protocol) (*transpo
 	key := addressKey{amf, p}
 	if c[key] == nil {
 		i := slices.IndexFunc(network.AMFs, func(a AMF) bool { return a.Name == amf })
-		address, err := transport.ParseAddressFor(p, network.AMFs[i].Address)
+		address, err := transport.ParseAddress(p, network.AMFs[i].Address)
 		if err != nil {
 			return nil, err
 		}

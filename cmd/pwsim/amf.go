@@ -16,7 +16,6 @@ import (
 	"github.com/pwsim/pwsim/internal/output/linequeue"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
 const defaultSBI = "127.0.0.1:9414"
@@ -78,10 +77,7 @@ func (f *amfFlags) options() (amf.Options, error) {
 		return opts, usagef("--max-nodes and --response-timeout must be above 0, and --sbi cannot be empty")
 	}
 	if len(opts.N2) == 0 {
-		opts.N2 = []string{"sctp+udp://127.0.0.1"}
-		if sctp, err := transport.ParseAddress("127.0.0.1"); err == nil && transport.Check(sctp) == nil {
-			opts.N2 = append(opts.N2, sctp.String())
-		}
+		opts.N2 = amf.DefaultN2()
 	}
 	var plmnErr, tacErr error
 	opts.PLMNs, plmnErr = input.ParseEach(f.plmns, network.ParsePLMN)

@@ -1,4 +1,4 @@
-# pwsim's test AMF, to try the Job without a core. See docs/load.md.
+# pwsim's test AMF, to try the Job without a core. See docs/reference/shards.md.
 apiVersion: v1
 kind: Pod
 metadata:

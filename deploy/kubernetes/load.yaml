@@ -1,4 +1,4 @@
-# One load test in four shards. See docs/load.md.
+# One load test in four shards. See docs/reference/shards.md.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:

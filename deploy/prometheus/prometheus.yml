@@ -1,4 +1,4 @@
-# prometheus --config.file=deploy/prometheus/prometheus.yml --web.listen-address=127.0.0.1:9090
+# docs/watch-counts-in-prometheus.md has the command that uses this file.
 global:
   scrape_interval: 5s
   evaluation_interval: 5s

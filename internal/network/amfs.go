@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -33,7 +34,7 @@ func readAMFs(v input.Value, opts Options) []ran.AMF {
 
 func parseAddress(s string) (string, error) {
 	s = input.Trim(s)
-	_, err := transport.ParseAddress(s)
+	_, err := transport.ParseAddress(ngap.Protocol, s)
 	return s, err
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/wire/capture"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -103,7 +104,7 @@ func (r *Recorder) packet(e *ran.Event) error {
 	lte := e.CGI.RAT == cells.EUTRA
 	switch {
 	case e.Kind == ran.EventN2:
-		return r.capture.N2(e.Time, e.Node, e.AMF, e.Sent, e.PDU)
+		return r.capture.Signalling(e.Time, ngap.Protocol, e.Node, e.AMF, e.Sent, e.PDU)
 	case e.Kind == ran.EventSIB:
 		return r.capture.SIBFrom(e.Time, e.Node, lte, e.PDU)
 	case lte:

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/httpguard"
 	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -34,7 +35,7 @@ func (s *Server) listen(opts transport.Options) (_ *listeners, err error) {
 		}
 	}()
 	for _, text := range s.n2 {
-		address, err := transport.ParseAddressFor(s.core.config.Protocol, text)
+		address, err := transport.ParseAddress(s.core.config.Protocol, text)
 		if err != nil {
 			return nil, fmt.Errorf("N2: %w", err)
 		}
@@ -140,4 +141,14 @@ func (up *listeners) close() (err error) {
 		_ = up.sbi.Close() // closed already, unless Serve had not begun
 	}
 	return err
+}
+
+// DefaultN2 is where an AMF listens unless told otherwise: on loopback, over UDP
+// and also over SCTP if this process can use it.
+func DefaultN2() []string {
+	addresses := []string{"sctp+udp://127.0.0.1"}
+	if sctp, err := transport.ParseAddress(ngap.Protocol, "127.0.0.1"); err == nil && transport.Check(sctp) == nil {
+		addresses = append(addresses, sctp.String())
+	}
+	return addresses
 }

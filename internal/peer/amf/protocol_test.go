@@ -13,8 +13,8 @@ func TestListenerHasItsProtocolsPort(t *testing.T) {
 	s := must(Start(Options{Config: Config{Protocol: &other}, N2: []string{"sctp+udp://127.0.0.1:0"}}))
 	defer func() { _ = s.Close() }()
 	dialer := transport.NewDialer(transport.Options{})
-	if _, err := dialer.Dial(t.Context(), must(transport.ParseAddressFor(ngap.Protocol, s.N2()[0]))); err == nil {
+	if _, err := dialer.Dial(t.Context(), must(transport.ParseAddress(ngap.Protocol, s.N2()[0]))); err == nil {
 		t.Error("the AMF took an association on NGAP's port")
 	}
-	must(dialer.Dial(t.Context(), must(transport.ParseAddressFor(&other, s.N2()[0])))).Abort()
+	must(dialer.Dial(t.Context(), must(transport.ParseAddress(&other, s.N2()[0])))).Abort()
 }

@@ -27,7 +27,7 @@ type Interceptor func(node cells.NodeID, toNode bool, pdu []byte, deliver func(n
 // time while the AMF waits, so they must be quick and must not call the Server.
 type Options struct {
 	Config
-	// N2 is the addresses to listen on for nodes; see transport.ParseAddressFor.
+	// N2 is the addresses to listen on for nodes; see transport.ParseAddress.
 	N2 []string
 	// SBI is the host:port for Namf and /metrics, or empty for none.
 	SBI    string

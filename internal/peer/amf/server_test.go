@@ -43,7 +43,7 @@ func start(t testing.TB, opts Options) *Server {
 
 // dial sets up a node that does nothing unless the test does it.
 func dial(t testing.TB, s *Server, node cells.NodeID) transport.Conn {
-	conn := must(transport.NewDialer(transport.Options{}).Dial(t.Context(), must(transport.ParseAddress(s.N2()[0]))))
+	conn := must(transport.NewDialer(transport.Options{}).Dial(t.Context(), must(transport.ParseAddress(ngap.Protocol, s.N2()[0]))))
 	t.Cleanup(conn.Abort)
 	check(t, conn.Send(setupOf(node, 1)))
 	equal(t, ngap.TypeOf(must(conn.Receive())), ap.TypeSetupResponse)

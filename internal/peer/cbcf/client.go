@@ -54,6 +54,9 @@ type Order struct {
 	RawFault error
 }
 
+// Order implements Request.
+func (o Order) Order() (Order, error) { return o, nil }
+
 // Area is the Warning Area List of the order's message.
 func (o Order) Area() cells.Area {
 	switch m := o.Message.(type) {

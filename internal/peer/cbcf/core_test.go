@@ -178,7 +178,7 @@ func TestReload(t *testing.T) {
 	r.events, r.now = nil, 25*second
 	r.restart(1, 2)
 	w.Area, w.Broadcasts, w.Target.Nodes = byCell(2), 2, []cells.NodeID{node}
-	equal(t, must(NamfTransfer(*r.events[1].Order)), must(w.Transfer()))
+	equal(t, must(NamfTransfer(*r.events[1].Order)), must(NamfTransfer(w)))
 	r.answer(errors.New("down"))
 	r.answer(nil)
 	r.restart(0, 2)

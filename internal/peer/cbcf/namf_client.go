@@ -119,9 +119,9 @@ func (c *namfClient) Close() error {
 		return nil
 	}
 	err := c.service.Unsubscribe(context.Background(), *id)
-	found, _ := errors.AsType[*finding.Error](err)
+	found, answered := errors.AsType[*finding.Error](err)
 	// An AMF that restarted has forgotten it, and an embedded one ends with the run.
-	if err == nil || c.http == nil || found.Status == http.StatusNotFound || found.Kind == finding.NonStandard {
+	if err == nil || c.http == nil || answered && (found.Status == http.StatusNotFound || found.Kind == finding.NonStandard) {
 		return nil
 	}
 	return fmt.Errorf("may still hold subscription %.80q: %w", *id, err)

@@ -41,8 +41,12 @@ func (o Order) validate() error {
 	return err
 }
 
-// NamfTransfer turns an order into a NonUeN2MessageTransfer.
-func NamfTransfer(o Order) (t namf.Transfer, err error) {
+// NamfTransfer turns a request into a NonUeN2MessageTransfer.
+func NamfTransfer(r Request) (t namf.Transfer, err error) {
+	o, err := r.Order()
+	if err != nil {
+		return t, err
+	}
 	t = namf.Transfer{
 		Key: o.Key, PDU: o.Raw, SendRANResponse: !o.NoResponses,
 		Nodes: o.Target.Nodes, TAIs: o.Target.TAIs, RAT: o.Target.RAT, OMCID: o.Target.OMCID,
@@ -64,32 +68,4 @@ func NamfNotification(n namf.Notification) (Notification, error) {
 		err = errors.New("it is " + decoded.Type().String())
 	}
 	return Notification{}, fmt.Errorf("a notification holds no warning response or indication: %w", err)
-}
-
-func transferOf(r Request) (namf.Transfer, error) {
-	o, err := r.Order()
-	if err != nil {
-		return namf.Transfer{}, err
-	}
-	return NamfTransfer(o)
-}
-
-// Transfer is NamfTransfer for the warning's order.
-func (w Warning) Transfer() (namf.Transfer, error) { return transferOf(w) }
-
-// Transfer is NamfTransfer for the cancel's order.
-func (c Cancel) Transfer() (namf.Transfer, error) { return transferOf(c) }
-
-// Transfer is NamfTransfer for the PDU's order.
-func (r Raw) Transfer() (namf.Transfer, error) { return transferOf(r) }
-
-// CheckSafe is Order.CheckSafe for a transfer that was made by other means. It
-// judges the octets.
-func CheckSafe(t namf.Transfer) error {
-	o, err := Raw{PDU: t.PDU, Target: Target{Nodes: t.Nodes, TAIs: t.TAIs}}.Order()
-	if err != nil {
-		return err
-	}
-	o.Key = t.Key
-	return o.CheckSafe()
 }

@@ -13,14 +13,12 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
-// Request is a Warning, a Cancel or a Raw.
+// Request is a Warning, a Cancel, a Raw or a finished Order.
 type Request interface {
 	// Order builds what goes to a core, or says what is wrong with the request.
 	Order() (Order, error)
-	Transfer() (namf.Transfer, error)
 }
 
 // Target tells the AMF which nodes get a request; the request's area then picks

@@ -22,9 +22,9 @@ func TestOctets(t *testing.T) {
 		"00330021000005002300021100005f0002300100570002003c002f00020001007d40020180": Warning{Key: k, Period: time.Minute, Broadcasts: 1, Type: new(cbs.UserAlert | cbs.Popup)},
 		"0020000f000002002300021100005f00023001":                                     Cancel{Key: k},
 	} {
-		transfer := must(req.Transfer())
+		transfer := must(NamfTransfer(req))
 		equal(t, hex.EncodeToString(transfer.PDU), want)
-		equal(t, must(Raw{PDU: transfer.PDU}.Transfer()), transfer)
+		equal(t, must(NamfTransfer(Raw{PDU: transfer.PDU})), transfer)
 	}
 }
 
@@ -36,7 +36,7 @@ func TestBadWarnings(t *testing.T) {
 		"limit is 1395":           {Text: strings.Repeat("x", 1396)},
 		"22 to 32 bits":           {Target: Target{Nodes: []cells.NodeID{{}}}},
 	} {
-		if _, err := w.Transfer(); !strings.Contains(fmt.Sprint(err), want) {
+		if _, err := NamfTransfer(w); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -45,7 +45,7 @@ func TestBadWarnings(t *testing.T) {
 func TestSafety(t *testing.T) {
 	named := Target{Nodes: []cells.NodeID{node}}
 	alert := Warning{Key: dedupe.Key{MessageID: 4370}, Text: "x", Broadcasts: 2, Period: time.Minute, Target: named}
-	testPDU := must(flood(cells.Area{}).Transfer()).PDU
+	testPDU := must(NamfTransfer(flood(cells.Area{}))).PDU
 	for i, c := range []struct {
 		req  Request
 		want string
@@ -57,7 +57,7 @@ func TestSafety(t *testing.T) {
 		{flood(cells.Area{}), "no target"},
 		{flood(byCell(1)), "no target"},
 		{alert, "identifier 4370"},
-		{Raw{must(alert.Transfer()).PDU, named}, "identifier 4370"},
+		{Raw{must(NamfTransfer(alert)).PDU, named}, "identifier 4370"},
 		{Cancel{Key: alert.Key, Target: named}, "identifier 4370"},
 		{Warning{Key: dedupe.Key{MessageID: 4355}, Type: new(cbs.Tsunami), Target: named}, "ETWS type is tsunami"},
 		{Cancel{Key: key, All: true, Target: named}, "Cancel-All"},

@@ -107,7 +107,7 @@ func linkedFleet(b *testing.B, nodes int) (*ran.Fleet, []transport.Conn) {
 const calm = time.Hour
 
 func listen() transport.Listener {
-	return must(transport.Listen(must(transport.ParseAddress(*address)), transport.Options{Heartbeat: calm}))
+	return must(transport.Listen(must(transport.ParseAddress(ngap.Protocol, *address)), transport.Options{Heartbeat: calm}))
 }
 
 func abort(conns []transport.Conn) {

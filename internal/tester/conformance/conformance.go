@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/warning/finding"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -117,7 +117,7 @@ func (b *testbed) run(ctx context.Context) (results []Result, err error) {
 		if ctx.Err() != nil {
 			return results, ctx.Err()
 		}
-		results = append(results, Result{b.name, c.name, c.clause, o.verdict, cbs.Printable(o.finding), time.Since(began)})
+		results = append(results, Result{b.name, c.name, c.clause, o.verdict, text.Printable(o.finding), time.Since(began)})
 	}
 	return results, nil
 }

@@ -211,7 +211,9 @@ func leftBehind(t *testing.T, b *brokenAMF) {
 	defer b.mu.Unlock()
 	onAir := map[dedupe.Key]bool{}
 	for _, transfer := range b.transfers {
-		if err := cbcf.CheckSafe(transfer); err != nil {
+		order, _ := cbcf.Raw{PDU: transfer.PDU, Target: cbcf.Target{Nodes: transfer.Nodes, TAIs: transfer.TAIs}}.Order()
+		order.Key = transfer.Key
+		if err := order.CheckSafe(); err != nil {
 			t.Error(err)
 		}
 		m, isWarning := must(ngap.Decode(transfer.PDU)).(*warning.Request)

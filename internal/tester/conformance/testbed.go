@@ -13,6 +13,7 @@ import (
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -56,7 +57,7 @@ func newTestbed(amf AMF, opts Options, receiver *namf.Receiver) (*testbed, error
 		// An AMF or a node may remember the keys of an earlier run.
 		serial: dedupe.Serial(0x4000 | rand.N(0x3f00)),
 	}
-	address, err := transport.ParseAddress(amf.N2)
+	address, err := transport.ParseAddress(ngap.Protocol, amf.N2)
 	if err != nil {
 		return nil, err
 	}

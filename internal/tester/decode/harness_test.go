@@ -39,7 +39,7 @@ func play(t testing.TB, source []byte) played {
 	opts := scenarios.Options{Events: ran.EventN2 | ran.EventSIB | ran.EventBroadcast | ran.EventDuplicate | ran.EventScheduled, OnEvent: func(e ran.Event) {
 		switch e.Kind {
 		case ran.EventN2:
-			must(t, w.N2(e.Time, e.Node, e.AMF, e.Sent, e.PDU))
+			must(t, w.Signalling(e.Time, ngap.Protocol, e.Node, e.AMF, e.Sent, e.PDU))
 			if ngap.TypeOf(e.PDU).IsRequest() {
 				p.requests[e.Node] = append(p.requests[e.Node], fmt.Sprintf("%s %s %x", e.Time, e.AMF, e.PDU))
 			}

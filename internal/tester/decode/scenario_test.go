@@ -113,10 +113,10 @@ func TestACaptureThatBeginsLate(t *testing.T) {
 			original := play(t, []byte(varied))
 			var messages tape
 			for _, m := range tapeOf(t, original.pcap) {
-				if typ := ngap.TypeOf(m.PDU); m.Kind == capture.NGAP && typ.IsRequest() {
+				if typ := ngap.TypeOf(m.PDU); m.Kind == capture.Signalling && typ.IsRequest() {
 					m.Dst = move(m.Dst, m.Src)
 					messages = append(messages, m)
-				} else if m.Kind == capture.NGAP && typ.IsResponse() {
+				} else if m.Kind == capture.Signalling && typ.IsResponse() {
 					m.Src = move(m.Src, m.Dst)
 					messages = append(messages, m)
 				}

@@ -19,7 +19,7 @@ func (r *Runner) checkLimits(descriptors uint64) error {
 		if r.opts.Embedded != nil {
 			amf.Address, ends = r.opts.Embedded.address(), 2
 		}
-		address, err := transport.ParseAddress(amf.Address)
+		address, err := transport.ParseAddress(r.protocol, amf.Address)
 		if err != nil {
 			return input.About("AMF "+amf.Name, err)
 		}

@@ -19,9 +19,6 @@ const (
 	Signalling Kind = iota
 	// SIB is a BCCH-DL-SCH message, as a Writer stores it.
 	SIB
-
-	// NGAP is Signalling, from a Reader that looks for no other protocol.
-	NGAP = Signalling
 )
 
 // Message is one PDU of a capture.

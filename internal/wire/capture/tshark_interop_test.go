@@ -19,6 +19,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/ngap/ngaptest"
 	"github.com/pwsim/pwsim/internal/wire/sib"
 )
@@ -74,12 +75,12 @@ func TestInteropN2(t *testing.T) {
 		for node := range 300 {
 			for _, amf := range []string{"a", "b"} {
 				name := strconv.Itoa(node)
-				err = errors.Join(err, w.N2(start, name, amf, false, request), w.N2(start, name, amf, true, response), w.N2(start, name, amf, false, cancel))
+				err = errors.Join(err, w.Signalling(start, ngap.Protocol, name, amf, false, request), w.Signalling(start, ngap.Protocol, name, amf, true, response), w.Signalling(start, ngap.Protocol, name, amf, false, cancel))
 				want = append(want, "51", "51", "32")
 			}
 		}
 		want = append(want, "51")
-		return errors.Join(err, w.N2(start, "0", "a", false, ngaptest.PDU(t, "nr2048")))
+		return errors.Join(err, w.Signalling(start, ngap.Protocol, "0", "a", false, ngaptest.PDU(t, "nr2048")))
 	})
 	wantClean(t, file)
 	if diff := cmp.Diff(want, tshark(t, file, "ngap", "ngap.procedureCode")); diff != "" {
@@ -94,7 +95,9 @@ func TestInteropN2(t *testing.T) {
 
 // One pass over this request takes Wireshark's NGAP dissector about ten seconds.
 func TestInteropLargestRequest(t *testing.T) {
-	file := written(t, func(w *Writer) error { return w.N2(start, "n", "a", false, ngaptest.PDU(t, "nr65535")) })
+	file := written(t, func(w *Writer) error {
+		return w.Signalling(start, ngap.Protocol, "n", "a", false, ngaptest.PDU(t, "nr65535"))
+	})
 	got := runTshark(t, file, []string{"-Y", "ngap || " + faulty}, "ngap.nR_CGIListForWarning", "sctp.checksum.status", "_ws.expert.message")
 	if want := []string{"65535 1 "}; !slices.Equal(got, want) {
 		t.Errorf("tshark shows %q, want %q", got, want)

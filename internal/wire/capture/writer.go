@@ -12,8 +12,6 @@ import (
 	"github.com/google/gopacket/pcapgo"
 
 	"github.com/pwsim/pwsim/internal/wire/ap"
-
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 const (
@@ -91,11 +89,6 @@ func NewWriter(out io.Writer) *Writer {
 		_, w.err = w.file.AddInterface(pcapgo.NgInterface{Name: "radio", LinkType: linkExported})
 	}
 	return w
-}
-
-// N2 is Signalling for NGAP.
-func (w *Writer) N2(at time.Time, node, amf string, fromNode bool, pdu []byte) error {
-	return w.Signalling(at, ngap.Protocol, node, amf, fromNode, pdu)
 }
 
 // Signalling adds a message between a node and its core, in as many packets as it

@@ -30,10 +30,10 @@ func written(t testing.TB, calls func(*Writer) error) []byte {
 func sample(t testing.TB) []byte {
 	return written(t, func(w *Writer) error {
 		return errors.Join(
-			w.N2(start, "harbour", "a", false, request),
-			w.N2(start.Add(1), "harbour", "b", false, request),
-			w.N2(start.Add(2), "hill", "a", true, cancel),
-			w.N2(start.Add(3), "harbour", "a", false, bytes.Repeat([]byte{0xff}, 2*maxFragment+1)),
+			w.Signalling(start, ngap.Protocol, "harbour", "a", false, request),
+			w.Signalling(start.Add(1), ngap.Protocol, "harbour", "b", false, request),
+			w.Signalling(start.Add(2), ngap.Protocol, "hill", "a", true, cancel),
+			w.Signalling(start.Add(3), ngap.Protocol, "harbour", "a", false, bytes.Repeat([]byte{0xff}, 2*maxFragment+1)),
 			w.Paging(start.Add(4), []byte{0x10}),
 			w.SIB(start.Add(5), true, unhex("0020110030010180")),
 			w.SIBFrom(start.Add(6), "hill", false, unhex("0010110030010180")),
@@ -104,7 +104,7 @@ func TestFileDependsOnTheCallsAlone(t *testing.T) {
 
 func TestPacketsKeepNothingOfEarlierOnes(t *testing.T) {
 	file := written(t, func(w *Writer) error {
-		return errors.Join(w.N2(start, "n", "a", false, bytes.Repeat([]byte{0xff}, 100)), w.N2(start, "n", "a", false, request))
+		return errors.Join(w.Signalling(start, ngap.Protocol, "n", "a", false, bytes.Repeat([]byte{0xff}, 100)), w.Signalling(start, ngap.Protocol, "n", "a", false, request))
 	})
 	if want := sctpBetween(38412, 49152, 2, data(whole, 1, 1, request)); !bytes.Contains(file, want) {
 		t.Errorf("%x lacks the packet %x", file, want)
@@ -116,7 +116,7 @@ func TestWriteErrorsStay(t *testing.T) {
 	full := errors.New("disk full")
 	in.CloseWithError(full)
 	w := NewWriter(out)
-	for i, err := range []error{w.N2(start, "n", "a", true, make([]byte, 1<<16)), w.SIB(start, false, cancel), w.Paging(start, cancel), w.Flush()} {
+	for i, err := range []error{w.Signalling(start, ngap.Protocol, "n", "a", true, make([]byte, 1<<16)), w.SIB(start, false, cancel), w.Paging(start, cancel), w.Flush()} {
 		if !errors.Is(err, full) {
 			t.Errorf("call %d: %v", i, err)
 		}
@@ -126,10 +126,10 @@ func TestWriteErrorsStay(t *testing.T) {
 func TestWriterRefuses(t *testing.T) {
 	w := NewWriter(io.Discard)
 	w.nodes.size = 1
-	if w.N2(start, "one", "a", true, nil) == nil {
+	if w.Signalling(start, ngap.Protocol, "one", "a", true, nil) == nil {
 		t.Error("an empty message was taken")
 	}
-	if first, second := w.N2(start, "one", "a", true, cancel), w.N2(start, "two", "a", true, cancel); first != nil || second == nil {
+	if first, second := w.Signalling(start, ngap.Protocol, "one", "a", true, cancel), w.Signalling(start, ngap.Protocol, "two", "a", true, cancel); first != nil || second == nil {
 		t.Errorf("with one address: %v, then %v", first, second)
 	}
 }
@@ -138,7 +138,7 @@ func BenchmarkWriteN2(b *testing.B) {
 	w := NewWriter(io.Discard)
 	b.ReportAllocs()
 	for b.Loop() {
-		if err := w.N2(start.Add(time.Second), "harbour", "a", false, request); err != nil {
+		if err := w.Signalling(start.Add(time.Second), ngap.Protocol, "harbour", "a", false, request); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf16"
-
-	"github.com/pwsim/pwsim/internal/base/text"
 )
 
 // Text is a decoded message.
@@ -115,6 +113,3 @@ func trimPadding(units []uint16) []uint16 {
 	}
 	return units
 }
-
-// Printable is text.Printable.
-func Printable(s string) string { return text.Printable(s) }

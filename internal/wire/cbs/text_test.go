@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"pgregory.net/rapid"
+
+	"github.com/pwsim/pwsim/internal/base/text"
 )
 
 func unhex(t testing.TB, s string) []byte {
@@ -179,32 +181,18 @@ func TestTextSurvives(t *testing.T) {
 	})
 }
 
-func TestPrintable(t *testing.T) {
-	for text, want := range map[string]string{
-		"地震 <b> é":                   "地震 <b> é",
-		"a\r\nb\tc\u2028d":           "a b c d",
-		"\x1b[2J\u009b\x7f\x00":      "\ufffd[2J\ufffd\ufffd\ufffd",
-		"a\u202eb\u2066c\u200fd":     "a\ufffdb\ufffdcd",
-		"\uffff\xff" + "می\u200cروم": "\ufffd\ufffd" + "می\u200cروم",
-	} {
-		if got := Printable(text); got != want {
-			t.Errorf("%+q gives %+q, want %+q", text, got, want)
-		}
-	}
-}
-
 func FuzzDecode(f *testing.F) {
 	for _, dcs := range []uint8{0x0f, 0x10, 0x11, 0x48, 0x90, 0x98} {
 		f.Add(dcs, zeroPadded(f, "050003010101 0041", "31d98c56b3dd00"))
 	}
 	f.Fuzz(func(t *testing.T, dcs uint8, content []byte) {
-		text, err := Decode(dcs, content)
+		decoded, err := Decode(dcs, content)
 		if err != nil {
 			return
 		}
-		shown := Printable(text.Body)
+		shown := text.Printable(decoded.Body)
 		var back string
-		if err := xml.Unmarshal([]byte("<t>"+strings.NewReplacer("<", "&lt;", ">", "&gt;", "&", "&amp;").Replace(shown)+"</t>"), &back); err != nil || back != shown || !utf8.ValidString(text.Body) {
+		if err := xml.Unmarshal([]byte("<t>"+strings.NewReplacer("<", "&lt;", ">", "&gt;", "&", "&amp;").Replace(shown)+"</t>"), &back); err != nil || back != shown || !utf8.ValidString(decoded.Body) {
 			t.Fatalf("%+q comes out of XML as %+q, %v", shown, back, err)
 		}
 	})

@@ -11,7 +11,7 @@ import (
 )
 
 // Client is a CBCF's end of Namf_Communication. It is safe for concurrent use,
-// and every error of its operations is a *Finding.
+// and every error of its operations is a *finding.Error.
 type Client struct {
 	*connection
 	root string
@@ -115,7 +115,7 @@ func NewNotifier(opts ClientOptions) (*Notifier, error) {
 	return &Notifier{c}, err
 }
 
-// Notify posts a notification. Its error is a *Finding.
+// Notify posts a notification. Its error is a *finding.Error.
 func (n *Notifier) Notify(ctx context.Context, callback string, notification Notification) error {
 	_, err := n.do(ctx, "NonUeN2InfoNotify", http.MethodPost, callback, writeNotification(notification))
 	return err

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
 func serve(t *testing.T, opts ClientOptions, handler http.HandlerFunc) *Client {
@@ -32,25 +34,25 @@ func TestFindings(t *testing.T) {
 	for _, c := range []struct {
 		status int
 		body   string
-		kind   FindingKind
+		kind   finding.Kind
 		want   string
 	}{
-		{501, "{}", NotSupported, "NonUeN2MessageTransfer is not supported: the answer is 501 Not Implemented with the body {}"},
-		{404, "404 page not found\n", NotSupported, "with the body 404 page not found"},
-		{200, `{"message":"sent"}`, NonStandard, `(result is not N2_INFO_TRANSFER_INITIATED): it has the body {"message":"sent"}`},
-		{200, "", NonStandard, "it has no body"},
-		{202, resultText, NonStandard, "the status is not 200"},
-		{200, strings.Repeat(" ", MaxBody+1), NonStandard, "larger than the limit"},
-		{403, `{"error":{"cause":"X","detail":"no\u001b[2J"}}`, Refused, "403 Forbidden: X: no\ufffd[2J"},
-		{404, `{"cause":"CONTEXT_NOT_FOUND"}`, Refused, "CONTEXT_NOT_FOUND"},
-		{307, "", Refused, "307 Temporary Redirect"},
+		{501, "{}", finding.NotSupported, "NonUeN2MessageTransfer is not supported: the answer is 501 Not Implemented with the body {}"},
+		{404, "404 page not found\n", finding.NotSupported, "with the body 404 page not found"},
+		{200, `{"message":"sent"}`, finding.NonStandard, `(result is not N2_INFO_TRANSFER_INITIATED): it has the body {"message":"sent"}`},
+		{200, "", finding.NonStandard, "it has no body"},
+		{202, resultText, finding.NonStandard, "the status is not 200"},
+		{200, strings.Repeat(" ", MaxBody+1), finding.NonStandard, "larger than the limit"},
+		{403, `{"error":{"cause":"X","detail":"no\u001b[2J"}}`, finding.Refused, "403 Forbidden: X: no\ufffd[2J"},
+		{404, `{"cause":"CONTEXT_NOT_FOUND"}`, finding.Refused, "CONTEXT_NOT_FOUND"},
+		{307, "", finding.Refused, "307 Temporary Redirect"},
 	} {
 		client := serve(t, ClientOptions{Timeout: time.Minute}, func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Location", "/elsewhere")
 			writeAnswer(w, c.status, body{jsonType, []byte(c.body)})
 		})
-		if _, err := client.Transfer(t.Context(), transfer); KindOf(err) != c.kind || !strings.Contains(fmt.Sprint(err), c.want) {
-			t.Errorf("%d %.40s: got kind %d, %v", c.status, c.body, KindOf(err), err)
+		if _, err := client.Transfer(t.Context(), transfer); finding.KindOf(err) != c.kind || !strings.Contains(fmt.Sprint(err), c.want) {
+			t.Errorf("%d %.40s: got kind %d, %v", c.status, c.body, finding.KindOf(err), err)
 		}
 		if own, err := client.IsPwsim(t.Context()); own || err != nil {
 			t.Errorf("%d: IsPwsim = %t, %v", c.status, own, err)
@@ -60,7 +62,7 @@ func TestFindings(t *testing.T) {
 
 func TestSilence(t *testing.T) {
 	client := serve(t, ClientOptions{Timeout: 50 * time.Millisecond}, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
-	if _, err := client.Transfer(t.Context(), transfer); KindOf(err) != Silent || !strings.HasSuffix(err.Error(), "within 50ms") {
+	if _, err := client.Transfer(t.Context(), transfer); finding.KindOf(err) != finding.Silent || !strings.HasSuffix(err.Error(), "within 50ms") {
 		t.Error(err)
 	}
 }
@@ -86,7 +88,7 @@ func TestSubscriptionIDFromLocation(t *testing.T) {
 		w.Header().Set("Location", subscriptionsPath+"/9")
 		w.WriteHeader(http.StatusCreated)
 	})
-	if id, err := client.Subscribe(t.Context(), Subscription{}); id != "9" || KindOf(err) != NonStandard {
+	if id, err := client.Subscribe(t.Context(), Subscription{}); id != "9" || finding.KindOf(err) != finding.NonStandard {
 		t.Errorf("got %q, %v", id, err)
 	}
 }

@@ -11,6 +11,8 @@ import (
 	"net/http"
 	"os"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
 // DefaultTimeout is how long an operation waits for its answer.
@@ -102,7 +104,7 @@ func (c *connection) do(ctx context.Context, operation, method, url string, b bo
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(b.data))
 	if err != nil {
-		return answer{}, findingf(Unreachable, 0, "%v", err)
+		return answer{}, findingf(finding.Unreachable, 0, "%v", err)
 	}
 	request.Header.Set("User-Agent", c.agent)
 	if b.contentType != "" {
@@ -122,7 +124,7 @@ func (c *connection) do(ctx context.Context, operation, method, url string, b bo
 	case a.status/100 != 2:
 		return a, refusal(operation, a.status, a.body)
 	case errors.As(err, new(*Problem)):
-		return a, findingf(NonStandard, a.status, "%s is answered with %d, but %v", operation, a.status, err)
+		return a, findingf(finding.NonStandard, a.status, "%s is answered with %d, but %v", operation, a.status, err)
 	case err != nil:
 		return a, c.unanswered(request, cmp.Or(ctx.Err(), err))
 	}

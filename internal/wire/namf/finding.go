@@ -10,27 +10,15 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/warning/finding"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
-
-// Finding, its kinds and KindOf are those of package finding.
-type Finding = finding.Error
-
-// FindingKind is finding.Kind.
-type FindingKind = finding.Kind
-
-// See package finding.
-const Unreachable, Silent, NotSupported, Refused, NonStandard = finding.Unreachable, finding.Silent, finding.NotSupported, finding.Refused, finding.NonStandard
-
-// KindOf is finding.KindOf.
-func KindOf(err error) FindingKind { return finding.KindOf(err) }
 
 // FindingKind makes a Problem, as an AMF in the same process returns, a refusal.
 func (*Problem) FindingKind() finding.Kind { return finding.Refused }
 
-func findingf(kind FindingKind, status int, format string, args ...any) error {
-	return &Finding{Kind: kind, Status: status, Text: cbs.Printable(fmt.Sprintf(format, args...))}
+func findingf(kind finding.Kind, status int, format string, args ...any) error {
+	return &finding.Error{Kind: kind, Status: status, Text: text.Printable(fmt.Sprintf(format, args...))}
 }
 
 func (c *connection) unanswered(request *http.Request, err error) error {
@@ -41,13 +29,13 @@ func (c *connection) unanswered(request *http.Request, err error) error {
 	dial, isOp := errors.AsType[*net.OpError](err)
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
-		return findingf(Silent, 0, "no answer from %s within %s", host, c.timeout)
+		return findingf(finding.Silent, 0, "no answer from %s within %s", host, c.timeout)
 	case errors.Is(err, context.Canceled):
-		return findingf(Silent, 0, "interrupted before %s answered", host)
+		return findingf(finding.Silent, 0, "interrupted before %s answered", host)
 	case isOp && dial.Op == "dial":
-		return findingf(Unreachable, 0, "cannot reach %s: %v", host, dial.Err)
+		return findingf(finding.Unreachable, 0, "cannot reach %s: %v", host, dial.Err)
 	}
-	return findingf(Unreachable, 0, "no HTTP answer from %s: %v; check http against https, the certificates, and HTTP/2 against HTTP/1.1", host, err)
+	return findingf(finding.Unreachable, 0, "no HTTP answer from %s: %v; check http against https, the certificates, and HTTP/2 against HTTP/1.1", host, err)
 }
 
 // refusal explains an error status, from the ProblemDetails if there is one.
@@ -67,26 +55,26 @@ func refusal(operation string, status int, b body) error {
 	}
 	noSuchPath := status == http.StatusNotFound && (problem.Cause == "" || problem.Cause == causeNoSuchResource)
 	if status == http.StatusNotImplemented || status == http.StatusMethodNotAllowed || noSuchPath {
-		return findingf(NotSupported, status, "%s is not supported: the answer is %d %s with %s", operation, status, http.StatusText(status), why)
+		return findingf(finding.NotSupported, status, "%s is not supported: the answer is %d %s with %s", operation, status, http.StatusText(status), why)
 	}
-	return findingf(Refused, status, "%s is refused with %d %s: %s", operation, status, http.StatusText(status), why)
+	return findingf(finding.Refused, status, "%s is refused with %d %s: %s", operation, status, http.StatusText(status), why)
 }
 
 func nonStandard(operation string, status int, b body, why error) error {
 	if problem, ok := errors.AsType[*Problem](why); ok {
 		why = errors.New(problem.Detail)
 	}
-	return findingf(NonStandard, status, "%s is answered with %d, but not as TS 29.518 says (%v): it has %s", operation, status, why, excerpt(b))
+	return findingf(finding.NonStandard, status, "%s is answered with %d, but not as TS 29.518 says (%v): it has %s", operation, status, why, excerpt(b))
 }
 
 func excerpt(b body) string {
 	const shown = 120
-	text := strings.TrimSpace(string(b.data))
+	content := strings.TrimSpace(string(b.data))
 	switch {
-	case text == "":
+	case content == "":
 		return "no body"
-	case len(text) > shown:
-		return fmt.Sprintf("the body %.*s...", shown, text)
+	case len(content) > shown:
+		return fmt.Sprintf("the body %.*s...", shown, content)
 	}
-	return "the body " + text
+	return "the body " + content
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // The resources, below an AMF's API root.
@@ -132,6 +131,3 @@ func (p *Problem) Error() string {
 	}
 	return p.Cause + text
 }
-
-// Listed is warning.Listed.
-func Listed(area cells.Report) []cells.Reported { return warning.Listed(area) }

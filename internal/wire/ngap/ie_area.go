@@ -11,10 +11,9 @@ import (
 
 // Upper bounds of the lists in a PWS Restart or Failure Indication.
 const (
-	MaxNRCells               = 16384
-	MaxEUTRACells            = 256
-	MaxRestartTAIs           = 2048
-	MaxRestartEmergencyAreas = warning.MaxRestartAreas
+	MaxNRCells     = 16384
+	MaxEUTRACells  = 256
+	MaxRestartTAIs = 2048
 )
 
 // The alternatives of a Warning Area List (TS 38.413 9.3.1.37). The cell lists
@@ -37,7 +36,7 @@ var (
 	areaSyntax           = ap.Syntax[cells.Area]{Read: readArea, Write: writeArea}
 	nodeCellsSyntax      = ap.Syntax[[]cells.CGI]{Read: readNodeCells, Write: writeNodeCells}
 	restartedTAIsSyntax  = taisSyntax(MaxRestartTAIs)
-	restartedAreasSyntax = emergencyAreasSyntax(MaxRestartEmergencyAreas)
+	restartedAreasSyntax = emergencyAreasSyntax(warning.MaxRestartAreas)
 	warningTAIsSyntax    = taisSyntax(cells.MaxAreaItems)
 	warningAreasSyntax   = emergencyAreasSyntax(cells.MaxAreaItems)
 )

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // Scheme names a transport.
@@ -48,12 +47,9 @@ var (
 	plainName  = regexp.MustCompile(`^[\w.:/-]*$`)
 )
 
-// ParseAddress is ParseAddressFor on N2.
-func ParseAddress(text string) (Address, error) { return ParseAddressFor(ngap.Protocol, text) }
-
-// ParseAddressFor reads host[:port], the same after sctp://, sctp+raw:// or
+// ParseAddress reads host[:port], the same after sctp://, sctp+raw:// or
 // sctp+udp://, or mem://name. The SCTP port defaults to the protocol's.
-func ParseAddressFor(p *ap.Protocol, text string) (Address, error) {
+func ParseAddress(p *ap.Protocol, text string) (Address, error) {
 	a, err := parseAddress(p, text)
 	if err != nil {
 		return Address{}, fmt.Errorf("address %q: %w", text, err)

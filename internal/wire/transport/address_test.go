@@ -37,12 +37,12 @@ var badAddresses = map[string]string{
 
 func TestParseAddress(t *testing.T) {
 	for text, want := range goodAddresses {
-		if got, err := ParseAddress(text); got != want || err != nil {
+		if got, err := ParseAddress(ngap.Protocol, text); got != want || err != nil {
 			t.Errorf("%q: got %+v, %v; want %+v", text, got, err, want)
 		}
 	}
 	for text, want := range badAddresses {
-		if _, err := ParseAddress(text); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := ParseAddress(ngap.Protocol, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got error %v, want one with %q", text, err, want)
 		}
 	}
@@ -56,11 +56,11 @@ func FuzzParseAddress(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		a, err := ParseAddress(text)
+		a, err := ParseAddress(ngap.Protocol, text)
 		if err != nil {
 			return
 		}
-		if again, err := ParseAddress(a.String()); again != a || err != nil {
+		if again, err := ParseAddress(ngap.Protocol, a.String()); again != a || err != nil {
 			t.Errorf("%+v prints as %q, which reads as %+v, %v", a, a, again, err)
 		}
 	})
@@ -72,7 +72,7 @@ func TestHostName(t *testing.T) {
 }
 
 func TestCapacity(t *testing.T) {
-	udp, mem := must(ParseAddress("sctp+udp://127.0.0.1")), must(ParseAddress("mem://a"))
+	udp, mem := must(ParseAddress(ngap.Protocol, "sctp+udp://127.0.0.1")), must(ParseAddress(ngap.Protocol, "mem://a"))
 	succeed(t, CheckCapacity(udp, 100))
 	succeed(t, CheckCapacity(mem, 1_000_000))
 	if err := CheckCapacity(udp, 65_000); err == nil || !strings.Contains(err.Error(), "64512 SCTP ports") {

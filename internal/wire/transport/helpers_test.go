@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"testing"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // NGAP's port and PPID (TS 38.412 clause 7).
@@ -37,7 +39,7 @@ func wantError(t testing.TB, got, want error) {
 
 func listenAt(t testing.TB, address string, o Options) Listener {
 	t.Helper()
-	l, err := Listen(must(ParseAddress(address)), o)
+	l, err := Listen(must(ParseAddress(ngap.Protocol, address)), o)
 	succeed(t, err)
 	t.Cleanup(func() { succeed(t, l.Close()) })
 	return l

@@ -95,12 +95,12 @@ func TestInteropRawIP(t *testing.T) {
 		t.Run("no privilege", func(t *testing.T) { run(t, rerun(t, "unprivileged", "setpriv", "--bounding-set=-net_raw")) })
 	case "neighbour":
 		testFleet(t, "sctp+raw://127.0.0.1:0")
-		for _, c := range dialFleet(t, NewDialer(Options{}), must(ParseAddress("sctp+raw://127.0.0.1")), 2000) {
+		for _, c := range dialFleet(t, NewDialer(Options{}), must(ParseAddress(ngap.Protocol, "sctp+raw://127.0.0.1")), 2000) {
 			c.Abort()
 		}
 	case "unprivileged":
-		wantText(t, Check(must(ParseAddress("127.0.0.1"))), "modprobe sctp")
-		wantText(t, Check(must(ParseAddress("sctp+raw://127.0.0.1"))), "setcap cap_net_raw")
+		wantText(t, Check(must(ParseAddress(ngap.Protocol, "127.0.0.1"))), "modprobe sctp")
+		wantText(t, Check(must(ParseAddress(ngap.Protocol, "sctp+raw://127.0.0.1"))), "setcap cap_net_raw")
 	}
 }
 
@@ -199,7 +199,7 @@ func testKernelSendBuffer(t *testing.T) {
 func testLibraryPeer(t *testing.T, p *ap.Protocol, address string) {
 	l := must(sctp.ListenSCTP("sctp", &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: int(p.Port)}))
 	defer func() { succeed(t, l.Close()) }()
-	c := dialTo(t, NewDialer(Options{}), must(ParseAddressFor(p, address)))
+	c := dialTo(t, NewDialer(Options{}), must(ParseAddress(p, address)))
 	peer := must(l.AcceptSCTP())
 	succeed(t, cmp.Or(peer.SubscribeEvents(sctp.SCTP_EVENT_DATA_IO), peer.SetWriteBuffer(MaxMessage)))
 	for stream, size := range []int{100, 9000, 100, largestRequest} {
@@ -221,7 +221,7 @@ func testLibraryPeer(t *testing.T, p *ap.Protocol, address string) {
 }
 
 func testKernelListenerPPID(t *testing.T) {
-	l := must(Listen(must(ParseAddressFor(sbcap, "127.0.0.1")), Options{}))
+	l := must(Listen(must(ParseAddress(sbcap, "127.0.0.1")), Options{}))
 	defer func() { succeed(t, l.Close()) }()
 	peer := must(sctp.DialSCTP("sctp", nil, &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: 29168}))
 	defer func() { succeed(t, peer.Close()) }()
@@ -245,7 +245,7 @@ func echoForPion(t *testing.T) {
 	conns := []Conn{accept(t, l), accept(t, l)}
 	for _, encapsulation := range []string{"0", "9899"} {
 		sysctl(t, "net/sctp/encap_port", encapsulation)
-		conns = append(conns, dialTo(t, NewDialer(Options{}), must(ParseAddress("192.0.2.1"))))
+		conns = append(conns, dialTo(t, NewDialer(Options{}), must(ParseAddress(ngap.Protocol, "192.0.2.1"))))
 	}
 	var echoes []func() error
 	for _, c := range conns {
@@ -261,11 +261,11 @@ func testAgainstLinux(t *testing.T) {
 	// One listener keeps the defaults, so that heartbeats from Linux come first there.
 	o := Options{Heartbeat: 500 * time.Millisecond}
 	raw, udp, d := listenAt(t, "sctp+raw://192.0.2.1", Options{}), listenAt(t, "sctp+udp://192.0.2.1", o), NewDialer(o)
-	_, err := d.Dial(t.Context(), must(ParseAddress("sctp+raw://192.0.2.2:1")))
+	_, err := d.Dial(t.Context(), must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2:1")))
 	wantError(t, err, errRefused)
 	conns := []Conn{
-		dialTo(t, d, must(ParseAddress("sctp+raw://192.0.2.2"))),
-		dialTo(t, d, must(ParseAddress("sctp+udp://192.0.2.2"))),
+		dialTo(t, d, must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2"))),
+		dialTo(t, d, must(ParseAddress(ngap.Protocol, "sctp+udp://192.0.2.2"))),
 		accept(t, raw),
 		accept(t, udp),
 	}

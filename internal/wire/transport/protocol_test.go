@@ -24,7 +24,7 @@ var (
 
 func TestDefaultPortIsTheProtocols(t *testing.T) {
 	for text, want := range map[string]uint16{"mme": 36412, "sctp+raw://mme": 36412, "mme:7": 7, "sctp+udp://mme": 9899} {
-		if got := must(ParseAddressFor(s1ap, text)).Port; got != want {
+		if got := must(ParseAddress(s1ap, text)).Port; got != want {
 			t.Errorf("%q has port %d, want %d", text, got, want)
 		}
 	}
@@ -36,7 +36,7 @@ func TestPortAndPPIDGoOnTheWire(t *testing.T) {
 	t.Parallel()
 	listeners := map[layers.SCTPPort]netip.AddrPort{}
 	for _, p := range []*ap.Protocol{ngap.Protocol, s1ap, sbcap} {
-		l := must(Listen(must(ParseAddressFor(p, anyUDP)), Options{}))
+		l := must(Listen(must(ParseAddress(p, anyUDP)), Options{}))
 		t.Cleanup(func() { succeed(t, l.Close()) })
 		go serveEcho(l)
 		listeners[layers.SCTPPort(p.Port)] = must(l.Addr().resolve(t.Context()))
@@ -69,7 +69,7 @@ func TestPortAndPPIDGoOnTheWire(t *testing.T) {
 
 	d := NewDialer(Options{})
 	for _, p := range []*ap.Protocol{ngap.Protocol, s1ap, sbcap, sbcapPPID0} {
-		c := dialTo(t, d, must(ParseAddressFor(p, "sctp+udp://"+tap.LocalAddr().String())))
+		c := dialTo(t, d, must(ParseAddress(p, "sctp+udp://"+tap.LocalAddr().String())))
 		carry(t, c, c, 100)
 	}
 	want := map[string]bool{

@@ -7,7 +7,6 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // cellPlan is a node's cells, as far as N2 shows them: NG Setup names only tracking
@@ -174,7 +173,7 @@ func (c *Cell) isIn(area cells.EmergencyAreaID) bool { return slices.Contains(c.
 
 func (c *Cell) join(areas ...cells.EmergencyAreaID) {
 	for _, area := range areas {
-		if !c.isIn(area) && len(c.EmergencyAreas) < ngap.MaxRestartEmergencyAreas {
+		if !c.isIn(area) && len(c.EmergencyAreas) < warning.MaxRestartAreas {
 			c.EmergencyAreas = append(c.EmergencyAreas, area)
 		}
 	}

@@ -146,7 +146,7 @@ func (r *reader) associationOf(ends [2]netip.AddrPort) *association {
 }
 
 func parse(m capture.Message) *PDU {
-	if m.Kind == capture.NGAP {
+	if m.Kind == capture.Signalling {
 		return ParsePDU(m.PDU)
 	}
 	p := &PDU{Octets: m.PDU}

@@ -33,7 +33,7 @@ func (r *run) check(at time.Duration, e *scenario.Expectation) Check {
 func (r *run) observer(e *scenario.Expectation) func(scenario.Fact) string {
 	switch e.Kind {
 	case scenario.Broadcasts, scenario.Starts, scenario.Duplicates:
-		return func(f scenario.Fact) string { return strconv.Itoa(r.book.tally(f.Cell, *e.Key).count(e)) }
+		return func(f scenario.Fact) string { return strconv.Itoa(r.tallies.tally(f.Cell, *e.Key).count(e)) }
 	case scenario.OnAir:
 		return func(scenario.Fact) string { return scenario.FormatCells(r.onAir(e.Key)) }
 	case scenario.Status:
@@ -147,11 +147,11 @@ func (r *run) reported(e *scenario.Expectation, f scenario.Fact) string {
 	if f.Field == "count" {
 		n := 0
 		for _, node := range r.nodesOf(e) {
-			n += getOrAdd(r.book.reports, nodeKey{node, *e.Key}).count
+			n += getOrAdd(r.tallies.reports, nodeKey{node, *e.Key}).count
 		}
 		return strconv.Itoa(n)
 	}
-	for _, a := range getOrAdd(r.book.reports, nodeKey{f.Cell.Node, *e.Key}).latest {
+	for _, a := range getOrAdd(r.tallies.reports, nodeKey{f.Cell.Node, *e.Key}).latest {
 		if a.Cell == f.Cell.ID {
 			return formatAnswer(a)
 		}
@@ -193,13 +193,13 @@ func (r *run) receivedBy(e *scenario.Expectation) *received {
 		if e.Key != nil {
 			kind.key = *e.Key
 		}
-		arrived := getOrAdd(r.book.uplinks, kind)
+		arrived := getOrAdd(r.tallies.uplinks, kind)
 		got.count += arrived.count
 		report := listOf(arrived.latest)
 		for _, g := range report.Groups {
 			got.forms = append(got.forms, formNames[report.Form])
 			for _, c := range g.Cells {
-				id, _ := r.book.ids[node].Cell(c.CGI)
+				id, _ := r.tallies.ids[node].Cell(c.CGI)
 				cell, group := scenario.Cell{Node: node, ID: id}, uint32(g.TAI.TAC)+uint32(g.EmergencyArea)
 				got.counts[cell], got.groups[group] = int(c.Broadcasts), append(got.groups[group], cell)
 			}

@@ -110,7 +110,7 @@ func (r *run) sumUp(f focus) (lines []string) {
 			break
 		}
 		line := fmt.Sprintf("%s never broadcast %s", cell, f.Key)
-		if t := r.book.tally(cell, *f.Key); t.broadcasts > 0 {
+		if t := r.tallies.tally(cell, *f.Key); t.broadcasts > 0 {
 			line = fmt.Sprintf("%s made %s of %s, from %.2fs to %.2fs", cell, text.Count(t.broadcasts, "broadcast"), f.Key, t.first.Seconds(), t.last.Seconds())
 		}
 		lines = append(lines, line)

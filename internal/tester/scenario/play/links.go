@@ -11,8 +11,8 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
-// lane is one direction of the link between a node and an AMF.
-type lane struct {
+// direction is one direction of the link between a node and an AMF.
+type direction struct {
 	node   string
 	amf    int
 	toNode bool
@@ -24,7 +24,7 @@ type laneState struct {
 	// last is the arrival time of the latest message. SCTP delivers in order, so
 	// the next message cannot arrive before it.
 	last time.Duration
-	// association numbers the lane's SCTP associations, so that a message sent on
+	// association numbers the direction's SCTP associations, so that a message sent on
 	// one is never delivered on the next.
 	association int
 }
@@ -32,7 +32,7 @@ type laneState struct {
 // links carries the octets between the nodes and the AMFs, with the delays and
 // losses that the scenario asks for. No other part of a run names a protocol.
 type links struct {
-	lanes map[lane]laneState
+	directions map[direction]laneState
 	// protocols is what each AMF's links speak, by the AMF's name.
 	protocols map[string]*ap.Protocol
 	// These are indexed by AMF.
@@ -42,7 +42,7 @@ type links struct {
 
 func newLinks(s *scenario.Scenario) links {
 	n := len(s.Network.AMFs)
-	l := links{lanes: map[lane]laneState{}, protocols: map[string]*ap.Protocol{}, delays: make([]time.Duration, n), down: make([]bool, n)}
+	l := links{directions: map[direction]laneState{}, protocols: map[string]*ap.Protocol{}, delays: make([]time.Duration, n), down: make([]bool, n)}
 	for _, peer := range s.Network.AMFs {
 		l.protocols[peer.Name] = ngap.Protocol
 	}
@@ -61,12 +61,12 @@ func (r *run) changeLink(change scenario.Link) {
 			if toNode && !change.ToNode || !toNode && !change.ToAMF {
 				continue
 			}
-			l := lane{node, change.AMF, toNode}
-			state := r.links.lanes[l]
+			l := direction{node, change.AMF, toNode}
+			state := r.links.directions[l]
 			set(&state.delay, change.Delay)
 			set(&state.lose, change.Lose)
 			set(&state.repeat, change.Repeat)
-			r.links.lanes[l] = state
+			r.links.directions[l] = state
 		}
 	}
 	if change.Delay != nil {
@@ -101,22 +101,22 @@ func (r *run) noteAMF(kind NoteKind, amf int, text string) {
 	r.note(Note{Kind: kind, Who: Party{AMF, r.amfName(amf)}, Text: text})
 }
 
-// carry sends a message along a lane, which may delay, lose or repeat it. At each
+// carry sends a message along a direction, which may delay, lose or repeat it. At each
 // arrival it calls deliver, unless open reports that the association has ended.
-func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
+func (r *run) carry(l direction, pdu []byte, open func() bool, deliver func()) {
 	// Setup messages are never disturbed, so that a slow link still comes up.
 	if t := r.links.protocols[r.amfName(l.amf)].TypeOf(pdu); t == ap.TypeSetupRequest || t == ap.TypeSetupResponse || t == ap.TypeSetupFailure {
-		state := r.links.lanes[l]
+		state := r.links.directions[l]
 		state.last, state.association = 0, state.association+1
-		r.links.lanes[l] = state
-		r.agenda.add(r.now, func() {
+		r.links.directions[l] = state
+		r.queue.add(r.now, func() {
 			if open() {
 				deliver()
 			}
 		})
 		return
 	}
-	state, message := r.links.lanes[l], n2Message(r.now, l.node, r.amfName(l.amf), l.toNode, pdu)
+	state, message := r.links.directions[l], n2Message(r.now, l.node, r.amfName(l.amf), l.toNode)
 	arrival, copies, association := r.now+state.delay, 1, state.association
 	if l.toNode {
 		arrival += r.links.delays[l.amf]
@@ -130,8 +130,8 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 	}
 	for range copies {
 		state.last = max(state.last, arrival)
-		r.agenda.add(state.last, func() {
-			if !open() || r.links.lanes[l].association != association {
+		r.queue.add(state.last, func() {
+			if !open() || r.links.directions[l].association != association {
 				r.lose(message, l.node, pdu)
 				return
 			}
@@ -139,11 +139,13 @@ func (r *run) carry(l lane, pdu []byte, open func() bool, deliver func()) {
 			deliver()
 		})
 	}
-	r.links.lanes[l] = state
+	r.links.directions[l] = state
 }
 
-// closeAfter ends an association once all that was sent on the lane has arrived.
-func (r *run) closeAfter(l lane, end func()) { r.agenda.add(max(r.now, r.links.lanes[l].last), end) }
+// closeAfter ends an association once all that was sent on the direction has arrived.
+func (r *run) closeAfter(l direction, end func()) {
+	r.queue.add(max(r.now, r.links.directions[l].last), end)
+}
 
 func (r *run) lose(m Message, node string, pdu []byte) {
 	m.Lost = true
@@ -156,7 +158,7 @@ func (r *run) arrived(m Message, pdu []byte) {
 	if m.To.Role == AMF {
 		key, _ := protocol.PeekKey(pdu)
 		decoded, _ := protocol.Decode(pdu) // pwsim's own node encoded it
-		r.book.atAMF(uplink{m.To.Name, m.From.Name, protocol.TypeOf(pdu), key}, decoded)
+		r.tallies.atAMF(uplink{m.To.Name, m.From.Name, protocol.TypeOf(pdu), key}, decoded)
 	}
 }
 
@@ -176,7 +178,7 @@ func (r *run) recordN2(m *Message, pdu []byte) *ap.Protocol {
 	return protocol
 }
 
-func n2Message(now time.Duration, node, amf string, toNode bool, _ []byte) Message {
+func n2Message(now time.Duration, node, amf string, toNode bool) Message {
 	m := Message{Sent: now, From: Party{Node, node}, To: Party{AMF, amf}}
 	if toNode {
 		m.From, m.To = m.To, m.From

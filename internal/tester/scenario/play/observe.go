@@ -26,9 +26,9 @@ func (r *run) kinds() ran.Kinds {
 // forgetStart clears what was recorded before time 0, such as the Restart Indications
 // that nodes send when they start.
 func (r *run) forgetStart() {
-	clear(r.book.uplinks)
+	clear(r.tallies.uplinks)
 	r.result.History, r.result.Events = nil, nil
-	clear(r.links.lanes)
+	clear(r.links.directions)
 }
 
 func (r *run) fromNode(e *ran.Event) {
@@ -40,11 +40,11 @@ func (r *run) fromNode(e *ran.Event) {
 	}
 	r.audit.Node(e)
 	at := e.Time.Sub(r.result.Epoch)
-	if race, found := r.book.fromNode(e, at); found {
+	if race, found := r.tallies.fromNode(e, at); found {
 		r.result.Races = append(r.result.Races, race)
 	}
 	// The history leaves out the Restart Indications that nodes send when they start.
-	if e.Kind != ran.EventIndication || r.book.disturbed {
+	if e.Kind != ran.EventIndication || r.tallies.disturbed {
 		r.record(Entry{At: at, Event: e})
 	}
 	if e.Kind == ran.EventBroadcast {
@@ -54,8 +54,8 @@ func (r *run) fromNode(e *ran.Event) {
 
 func (r *run) record(h Entry) {
 	r.result.keep(h)
-	if r.story != nil {
-		r.result.addTo(r.story, h)
+	if r.timeline != nil {
+		r.result.addTo(r.timeline, h)
 	}
 }
 
@@ -69,15 +69,15 @@ func (r *run) fromCBCF(e cbcf.Event) {
 	case cbcf.Sent, cbcf.Reload:
 		m.From, m.To, m.Name, m.Key = m.To, m.From, "transfer "+requestName(e), &e.Key
 		// A request gets one note, however many AMFs it goes through.
-		if r.book.lastSent != e.Request {
+		if r.tallies.lastSent != e.Request {
 			note.Kind, note.Key, note.Text = Caption, &e.Key, r.describeRequest(e)
 		}
-		r.book.lastSent = e.Request
+		r.tallies.lastSent = e.Request
 	case cbcf.Scheduled, cbcf.Cancelled, cbcf.Empty:
 		m.Key = &e.Key
 	case cbcf.Failure, cbcf.Restart:
 	case cbcf.DuplicateRestart:
-		note.Node, note.Text = r.book.names[*e.Node], fmt.Sprintf("ignores AMF %s's copy of the restart report", e.AMF)
+		note.Node, note.Text = r.tallies.names[*e.Node], fmt.Sprintf("ignores AMF %s's copy of the restart report", e.AMF)
 	case cbcf.Unanswered:
 		m.Name, note.Key, note.Text = "", &e.Key, fmt.Sprintf("could not send %s through AMF %s: %v", e.Key, e.AMF, e.Err)
 	case cbcf.Trouble:
@@ -112,7 +112,7 @@ func requestName(e cbcf.Event) string {
 func (r *run) describeRequest(e cbcf.Event) string {
 	switch name := requestName(e); name {
 	case "reload":
-		node := r.book.names[*e.Node]
+		node := r.tallies.names[*e.Node]
 		var ids []cells.ID
 		for _, c := range e.Cells {
 			id, _ := e.Node.Cell(c.CGI)

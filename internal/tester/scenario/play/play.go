@@ -69,16 +69,16 @@ type world interface {
 // run is the state of the loop.
 type run struct {
 	*scenario.Scenario
-	opts   Options
-	world  world
-	now    time.Duration
-	agenda actionQueue
-	links  links
-	book   tallies
-	phones phones
-	audit  *audit.Audit
-	story  *timeline.Timeline // nil without Options.Timeline
-	result *Result
+	opts     Options
+	world    world
+	now      time.Duration
+	queue    actionQueue
+	links    links
+	tallies  tallies
+	phones   phones
+	audit    *audit.Audit
+	timeline *timeline.Timeline // nil without Options.Timeline
+	result   *Result
 }
 
 // Run plays a scenario. An expectation that fails is in the result; the error is
@@ -87,8 +87,8 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (result *Resul
 	if opts.Fleet.Events != 0 && opts.Fleet.OnEvent == nil {
 		return nil, errors.New("events are selected, but OnEvent is nil")
 	}
-	r := &run{Scenario: s, opts: opts, links: newLinks(s), book: newTallies(s), phones: newPhones(s)}
-	r.result = &Result{Scenario: s, RealTime: opts.RealTime, BroadcastsEnd: ran.Never, HistoryEnd: ran.Never, book: &r.book}
+	r := &run{Scenario: s, opts: opts, links: newLinks(s), tallies: newTallies(s), phones: newPhones(s)}
+	r.result = &Result{Scenario: s, RealTime: opts.RealTime, BroadcastsEnd: ran.Never, HistoryEnd: ran.Never, tallies: &r.tallies}
 	if r.audit, err = audit.New(&s.Network); err != nil {
 		return nil, err
 	}
@@ -106,7 +106,7 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (result *Resul
 	}
 	r.result.Audit = r.audit.Rows(r.now, r.query)
 	if opts.Linger != nil {
-		r.flushStory()
+		r.flushTimeline()
 		opts.Linger(r.result)
 		if err := r.world.runUntil(ctx, ran.Never); ctx.Err() == nil {
 			return nil, err
@@ -119,13 +119,13 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (result *Resul
 func (r *run) begin(epoch time.Time) {
 	r.result.Epoch = epoch
 	if r.opts.Timeline != nil {
-		r.story = timeline.New(r.opts.Timeline, timeline.Options{Epoch: epoch, Nodes: len(r.Network.Nodes)})
+		r.timeline = timeline.New(r.opts.Timeline, timeline.Options{Epoch: epoch, Nodes: len(r.Network.Nodes)})
 	}
 }
 
-func (r *run) flushStory() {
-	if r.story != nil {
-		r.story.Flush()
+func (r *run) flushTimeline() {
+	if r.timeline != nil {
+		r.timeline.Flush()
 	}
 }
 

@@ -32,14 +32,14 @@ type live struct {
 	fleet   *ran.Fleet
 	centre  *cbcf.Centre
 	// early keeps what the nodes say before time 0 is known.
-	early     []ran.Event
-	stopStory func()
+	early        []ran.Event
+	stopTimeline func()
 	// sent is the warnings that went to outside AMFs.
 	sent []cbcf.Warning
 }
 
 func startReal(ctx context.Context, r *run) (_ world, err error) {
-	l := &live{run: r, inbox: newInbox(), epoch: time.Now(), stopStory: func() {}}
+	l := &live{run: r, inbox: newInbox(), epoch: time.Now(), stopTimeline: func() {}}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, l.close())
@@ -70,8 +70,8 @@ func startReal(ctx context.Context, r *run) (_ world, err error) {
 		r.fromNode(&l.early[i])
 	}
 	r.forgetStart()
-	if r.story != nil {
-		l.stopStory = r.story.Follow()
+	if r.timeline != nil {
+		l.stopTimeline = r.timeline.Follow()
 	}
 	if r.opts.OnStart != nil {
 		r.opts.OnStart(l.fleet, l.centre)
@@ -96,7 +96,7 @@ func (l *live) findAMFs(amfs []ran.AMF, centre *cbcf.Options) error {
 			server, err := amf.Start(amf.Options{
 				Config: l.amfConfig(i), N2: []string{"sctp+udp://127.0.0.1:0"}, Intercept: l.intercept(i),
 				InterceptClose: func(node cells.NodeID, end func()) {
-					l.post(true, func() { l.closeAfter(lane{l.book.names[node], i, false}, end) })
+					l.post(true, func() { l.closeAfter(direction{l.tallies.names[node], i, false}, end) })
 				},
 			})
 			if err != nil {
@@ -112,7 +112,7 @@ func (l *live) findAMFs(amfs []ran.AMF, centre *cbcf.Options) error {
 func (l *live) intercept(index int) amf.Interceptor {
 	return func(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
 		l.post(true, func() {
-			l.carry(lane{l.book.names[node], index, toNode}, pdu, func() bool { return !l.links.down[index] }, func() {
+			l.carry(direction{l.tallies.names[node], index, toNode}, pdu, func() bool { return !l.links.down[index] }, func() {
 				l.busy = time.Now()
 				deliver(node, pdu)
 			})
@@ -163,7 +163,7 @@ func (l *live) fromFleet(e *ran.Event) {
 		l.fromNode(e)
 	case l.opts.Outside != nil:
 		// There is no looking into an outside AMF, so N2 is seen from the node's end.
-		l.arrived(n2Message(l.now, e.Node, e.AMF, !e.Sent, e.PDU), e.PDU)
+		l.arrived(n2Message(l.now, e.Node, e.AMF, !e.Sent), e.PDU)
 	}
 }
 
@@ -179,13 +179,13 @@ func (l *live) runUntil(ctx context.Context, t time.Duration) error {
 		for _, do := range posted {
 			do()
 		}
-		for l.agenda.next() <= l.now {
-			l.agenda.doNext()
+		for l.queue.next() <= l.now {
+			l.queue.doNext()
 		}
 		if l.now >= t {
 			return nil
 		}
-		timer.Reset(min(t, l.agenda.next()) - l.now)
+		timer.Reset(min(t, l.queue.next()) - l.now)
 		select {
 		case <-timer.C:
 		case <-l.arrival:
@@ -249,7 +249,7 @@ func (l *live) withdraw() (err error) {
 
 func (l *live) close() (err error) {
 	l.shut()
-	l.stopStory()
+	l.stopTimeline()
 	if l.centre != nil {
 		err = errors.Join(l.withdraw(), l.centre.Close())
 	}

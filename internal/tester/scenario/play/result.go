@@ -37,7 +37,7 @@ type Result struct {
 	// for the rest, or ran.Never.
 	BroadcastsEnd, HistoryEnd time.Duration
 
-	book       *tallies
+	tallies    *tallies
 	broadcasts int
 }
 
@@ -80,7 +80,7 @@ func (r *Result) Failures() (n int) {
 
 // Starts is how often a cell put a key on air.
 func (r *Result) Starts(cell scenario.Cell, key dedupe.Key) int {
-	return r.book.tally(cell, key).starts
+	return r.tallies.tally(cell, key).starts
 }
 
 // RaceKind tells how a warning had ended before a late copy started it again.

@@ -101,8 +101,8 @@ func (v *virtual) runUntil(ctx context.Context, t time.Duration) error {
 			return input.At(v.File, 0, input.Mistake(cause, "make it shorter, or use fewer cells or longer periods"))
 		}
 		at, do := v.next()
-		if at > v.now && t > v.now && v.story != nil {
-			v.story.Drain(v.result.Epoch.Add(min(at, t)))
+		if at > v.now && t > v.now && v.timeline != nil {
+			v.timeline.Drain(v.result.Epoch.Add(min(at, t)))
 		}
 		if v.now = max(v.now, min(at, t)); at > t {
 			return nil
@@ -116,8 +116,8 @@ func (v *virtual) runUntil(ctx context.Context, t time.Duration) error {
 func (v *virtual) next() (time.Duration, func(*virtual)) {
 	_, at := v.wakes.First()
 	do := (*virtual).wakeNode
-	if t := v.agenda.next(); t < at {
-		at, do = t, func(v *virtual) { v.agenda.doNext() }
+	if t := v.queue.next(); t < at {
+		at, do = t, func(v *virtual) { v.queue.doNext() }
 	}
 	t := v.centre.NextWake()
 	for _, a := range v.amfs {
@@ -169,7 +169,7 @@ func (v *virtual) setAMF(index int, up bool) error {
 func (v *virtual) inspect(node string, read func(*ran.Node)) { read(v.byName[node].core) }
 
 func (v *virtual) close() error {
-	v.flushStory()
+	v.flushTimeline()
 	return nil
 }
 
@@ -177,8 +177,8 @@ var errAMFDown = errors.New("the AMF is down")
 
 // Transfer implements cbcf.Host.
 func (v *virtual) Transfer(id cbcf.TransferID, index int, o cbcf.Order) {
-	request := v.book.lastSent
-	v.agenda.add(v.now, func() {
+	request := v.tallies.lastSent
+	v.queue.add(v.now, func() {
 		var result namf.TransferResult
 		t, err := cbcf.NamfTransfer(o)
 		if v.links.down[index] {

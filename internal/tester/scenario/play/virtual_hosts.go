@@ -10,7 +10,7 @@ import (
 )
 
 // association joins a virtual node to a virtual AMF. A core must not be called
-// from its own host, so every effect goes through the agenda.
+// from its own host, so every effect goes through the queue.
 type association struct {
 	node *virtualNode
 	amf  *virtualAMF
@@ -22,7 +22,9 @@ type association struct {
 func (a *association) atNode() bool { return a.node.current[a.slot] == a }
 func (a *association) atAMF() bool  { return a.amf.associations[a.id] == a }
 
-func (a *association) lane(toNode bool) lane { return lane{a.node.core.Name(), a.amf.index, toNode} }
+func (a *association) direction(toNode bool) direction {
+	return direction{a.node.core.Name(), a.amf.index, toNode}
+}
 
 // end tells whichever side does not know yet.
 func (a *association) end(reason string) {
@@ -53,7 +55,7 @@ func (n *virtualNode) Dial(slot int) {
 	peer.lastLink++
 	a := &association{node: n, amf: peer, slot: slot, id: peer.lastLink}
 	n.current[slot] = a
-	n.agenda.add(n.now, func() {
+	n.queue.add(n.now, func() {
 		if n.links.down[peer.index] {
 			a.end("connection refused")
 		} else if a.atNode() {
@@ -67,13 +69,13 @@ func (n *virtualNode) Dial(slot int) {
 
 func (n *virtualNode) Send(slot int, pdu []byte) {
 	a := n.current[slot]
-	n.carry(a.lane(false), pdu, a.atAMF, func() { a.amf.core.Receive(n.now, a.id, pdu) })
+	n.carry(a.direction(false), pdu, a.atAMF, func() { a.amf.core.Receive(n.now, a.id, pdu) })
 }
 
 func (n *virtualNode) Hangup(slot int) {
 	a := n.current[slot]
 	n.current[slot] = nil
-	n.closeAfter(a.lane(false), func() { a.end("the node closed the association") })
+	n.closeAfter(a.direction(false), func() { a.end("the node closed the association") })
 }
 
 // virtualAMF implements amf.Host.
@@ -87,10 +89,10 @@ type virtualAMF struct {
 
 func (m *virtualAMF) Send(link amf.Link, pdu []byte) {
 	a, request := m.associations[link], m.relaying
-	m.carry(a.lane(true), pdu, a.atNode, func() {
-		m.book.delivering = request
+	m.carry(a.direction(true), pdu, a.atNode, func() {
+		m.tallies.delivering = request
 		a.node.core.Receive(m.now, a.slot, pdu)
-		m.book.delivering = 0
+		m.tallies.delivering = 0
 		a.node.requeue()
 	})
 }
@@ -98,12 +100,12 @@ func (m *virtualAMF) Send(link amf.Link, pdu []byte) {
 func (m *virtualAMF) Hangup(link amf.Link) {
 	a := m.associations[link]
 	delete(m.associations, link)
-	m.agenda.add(m.now, func() { a.end("the AMF closed the association") })
+	m.queue.add(m.now, func() { a.end("the AMF closed the association") })
 }
 
 func (m *virtualAMF) Notify(given namf.Notification) {
 	n, err := cbcf.NamfNotification(given)
-	m.agenda.add(m.now, func() { m.centre.Notified(m.now, m.index, n, err) })
+	m.queue.add(m.now, func() { m.centre.Notified(m.now, m.index, n, err) })
 }
 
 func (*virtualAMF) Trace(amf.Trace) {}
