@@ -42,6 +42,8 @@ type Options struct {
 	// Timeout bounds each wait for something that should happen; 0 is
 	// DefaultTimeout. A tenth of it is spent on things that should not.
 	Timeout time.Duration
+	// AllowUnsupported lets a run pass that could verify no warning.
+	AllowUnsupported bool
 	// Fleet passes on the nodes' events and notices.
 	Fleet ran.Options
 }
