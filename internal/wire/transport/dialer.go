@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"sync"
 	"time"
 )
@@ -27,25 +28,34 @@ func NewDialer(o Options) *Dialer {
 	return d
 }
 
-// Dial opens an association. The context governs the handshake only.
+// Dial is DialFrom with the source address that the routing table picks.
 func (d *Dialer) Dial(ctx context.Context, a Address) (Conn, error) {
+	return d.DialFrom(ctx, netip.Addr{}, a)
+}
+
+// DialFrom opens an association from a source address; the zero or unspecified
+// address leaves the choice to the routing table. It makes one attempt, which
+// lasts until the context's deadline, or four heartbeats if there is none. The
+// context governs the handshake only.
+func (d *Dialer) DialFrom(ctx context.Context, source netip.Addr, a Address) (Conn, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	defer context.AfterFunc(d.open, func() { cancel(net.ErrClosed) })()
-	dialTimer := time.AfterFunc(max(4*d.options.Heartbeat, 2*time.Second), func() { cancel(errNoAnswer) })
-	defer dialTimer.Stop()
+	if _, bounded := ctx.Deadline(); !bounded {
+		defer time.AfterFunc(max(4*d.options.Heartbeat, 2*time.Second), func() { cancel(ErrNoAnswer) }).Stop()
+	}
 
-	c, err := d.dial(ctx, a)
+	c, err := d.dial(ctx, chosenSource(source), a)
 	if err == nil {
 		return c, nil
 	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		err = &userError{errNoAnswer.Error(), err}
+	if errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, ErrNoAnswer) {
+		err = &userError{ErrNoAnswer.Error(), errors.Join(ErrNoAnswer, err)}
 	}
 	return nil, fmt.Errorf("dial %s: %w", a, explain(err))
 }
 
-func (d *Dialer) dial(ctx context.Context, a Address) (Conn, error) {
+func (d *Dialer) dial(ctx context.Context, source netip.Addr, a Address) (Conn, error) {
 	if d.open.Err() != nil {
 		return nil, net.ErrClosed
 	}
@@ -55,6 +65,9 @@ func (d *Dialer) dial(ctx context.Context, a Address) (Conn, error) {
 	scheme, err := chooseScheme(a.Scheme, d.options.Notice)
 	if err != nil {
 		return nil, err
+	}
+	if source.IsValid() {
+		return nil, badSource(source, "this transport takes no source address")
 	}
 	if scheme == SchemeMem {
 		return dialMem(ctx, a, d.options)

@@ -8,14 +8,26 @@ import (
 	"syscall"
 )
 
+// The failures that callers tell apart with errors.Is. No error matches two of them.
+var (
+	// ErrRefused ends a dial that the peer's host turns away at its first packet.
+	ErrRefused error = &userError{"connection refused: nothing listens there; check the address and that the peer is running", syscall.ECONNREFUSED}
+	// ErrAcceptQueueFull ends a dial that the peer aborts after its INIT ACK.
+	ErrAcceptQueueFull = errors.New("the peer listens, but aborted the handshake after INIT ACK: its accept queue is probably full, so spread the setups with --ramp")
+	// ErrNoAnswer ends a dial whose time runs out.
+	ErrNoAnswer = errors.New("no answer: check the address, that the peer is running, and that firewalls and NATs on the way pass this transport")
+	// ErrBadSource ends a dial from an address that this host does not have, or
+	// that cannot reach the peer, such as one of the other family.
+	ErrBadSource = errors.New("the source address cannot be used")
+	// ErrAborted is the peer's ABORT of an association, or of an INIT if it gives a cause.
+	ErrAborted = errors.New("the peer aborted the association")
+)
+
 // Every transport reports the same failure in the same words.
 var (
 	errClosed      error = &userError{"the association was closed", net.ErrClosed}
 	errPeerClosed  error = &userError{"the peer closed the association", io.EOF}
-	errRefused     error = &userError{"connection refused: nothing listens there; check the address and that the peer is running", syscall.ECONNREFUSED}
-	errNoAnswer          = errors.New("no answer: check the address, that the peer is running, and that firewalls and NATs on the way pass this transport")
 	errNoProtocol        = errors.New("that host does not speak SCTP: check the address, and that the peer is running")
-	errAborted           = errors.New("the peer aborted the association")
 	errPortClosed        = errors.New("the peer is gone: its port is closed")
 	errRestarted         = errors.New("the peer restarted the association")
 	errDeadPeer          = errors.New("the peer stopped answering")
@@ -44,9 +56,9 @@ func explain(err error) error {
 	}
 	switch errno {
 	case syscall.ECONNREFUSED:
-		return errRefused
+		return ErrRefused
 	case syscall.ECONNRESET:
-		return errAborted
+		return ErrAborted
 	case syscall.ETIMEDOUT:
 		return errDeadPeer
 	case syscall.EPIPE, syscall.ESHUTDOWN:

@@ -65,16 +65,6 @@ func addrPortOf(a unix.Sockaddr) netip.AddrPort {
 	return netip.AddrPort{}
 }
 
-// sourceFor asks the routing table for the local address towards a peer. It sends
-// nothing. An unbound socket would offer the peer every address of this host.
-func sourceFor(remote netip.AddrPort) (netip.Addr, error) {
-	probe, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(remote))
-	if err != nil {
-		return netip.Addr{}, err
-	}
-	return probe.LocalAddr().(*net.UDPAddr).AddrPort().Addr(), probe.Close()
-}
-
 // dialSlots lets two dials at a time make their system calls. The runtime starts
 // a thread for each call that is slow, and a fleet dials all at once.
 var dialSlots = make(chan struct{}, 2)
@@ -82,7 +72,7 @@ var dialSlots = make(chan struct{}, 2)
 func startConnecting(remote netip.AddrPort, ppid uint32, o Options) (kernelSocket, error) {
 	dialSlots <- struct{}{}
 	defer func() { <-dialSlots }()
-	source, err := sourceFor(remote)
+	source, err := sourceFor(netip.Addr{}, remote)
 	if err != nil {
 		return kernelSocket{}, err
 	}
@@ -115,7 +105,7 @@ func dialKernel(ctx context.Context, remote netip.AddrPort, ppid uint32, o Optio
 		err = context.Cause(ctx)
 	}
 	if errors.Is(err, unix.ETIMEDOUT) {
-		err = errNoAnswer
+		err = ErrNoAnswer
 	}
 	if err = cmp.Or(err, waitErr); err != nil {
 		_ = s.file.Close()

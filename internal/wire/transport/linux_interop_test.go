@@ -262,7 +262,7 @@ func testAgainstLinux(t *testing.T) {
 	o := Options{Heartbeat: 500 * time.Millisecond}
 	raw, udp, d := listenAt(t, "sctp+raw://192.0.2.1", Options{}), listenAt(t, "sctp+udp://192.0.2.1", o), NewDialer(o)
 	_, err := d.Dial(t.Context(), must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2:1")))
-	wantError(t, err, errRefused)
+	wantError(t, err, ErrRefused)
 	conns := []Conn{
 		dialTo(t, d, must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2"))),
 		dialTo(t, d, must(ParseAddress(ngap.Protocol, "sctp+udp://192.0.2.2"))),

@@ -44,7 +44,7 @@ func dialMem(ctx context.Context, a Address, o Options) (Conn, error) {
 	found, _ := memListeners.Load(a.Host)
 	l, ok := found.(*memListener)
 	if !ok {
-		return nil, errRefused
+		return nil, ErrRefused
 	}
 	pair := new(struct {
 		mu             sync.Mutex
@@ -58,7 +58,7 @@ func dialMem(ctx context.Context, a Address, o Options) (Conn, error) {
 		l.sweep()
 		return client, nil
 	case <-l.closed:
-		return nil, errRefused
+		return nil, ErrRefused
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	}
@@ -102,7 +102,7 @@ func (c *memConn) Send(message []byte) error {
 	c.changed.L.Lock()
 	defer c.changed.L.Unlock()
 	if c.blocked() {
-		defer time.AfterFunc(c.sendTimeout, func() { c.end(errSendTimeout, errAborted) }).Stop()
+		defer time.AfterFunc(c.sendTimeout, func() { c.end(errSendTimeout, ErrAborted) }).Stop()
 		for c.blocked() {
 			c.peer.changed.Wait()
 		}
@@ -122,7 +122,7 @@ func (c *memConn) Close() error {
 	return nil
 }
 
-func (c *memConn) Abort() { c.end(errClosed, errAborted) }
+func (c *memConn) Abort() { c.end(errClosed, ErrAborted) }
 
 // end gives each end its reason. The peer may still read what it was sent.
 func (c *memConn) end(ours, theirs error) {

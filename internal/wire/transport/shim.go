@@ -89,7 +89,7 @@ func (s *shim) receive(p packet) {
 		case chunkInitAck, chunkCookieAck:
 			s.reply(c)
 		case chunkAbort:
-			s.peerGone(errRefused, errAborted)
+			s.peerGone(ErrRefused, ErrAborted)
 			return
 		case chunkHeartbeatAck, chunkError, chunkCookieEcho:
 		default:

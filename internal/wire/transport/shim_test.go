@@ -133,7 +133,7 @@ func TestVerificationTag(t *testing.T) {
 		b.send(b.ours.tag(), b.data(0, 0, whole, []byte("true")))
 		b.send(b.theirs.tag(), newPacket(chunkAbort, flagReflected, nil))
 		expect(t, c, []byte("true"))
-		wantError(t, receiveError(c), errAborted)
+		wantError(t, receiveError(c), ErrAborted)
 	})
 }
 

@@ -165,8 +165,8 @@ func testAbort(t *testing.T, address string) {
 	received := background(func() error { return receiveError(server) })
 	server.Abort()
 	wantError(t, received(), net.ErrClosed)
-	wantError(t, receiveError(client), errAborted)
-	wantError(t, client.Send([]byte("late")), errAborted)
+	wantError(t, receiveError(client), ErrAborted)
+	wantError(t, client.Send([]byte("late")), ErrAborted)
 }
 
 func testSendTimeout(t *testing.T, address string) {
@@ -186,7 +186,7 @@ func testOversized(t *testing.T, address string) {
 	}
 	succeed(t, client.(interface{ send([]byte) error }).send(make([]byte, MaxMessage+1)))
 	wantError(t, receiveError(server), errTooLarge)
-	wantError(t, receiveError(client), errAborted)
+	wantError(t, receiveError(client), ErrAborted)
 }
 
 func testListenerClose(t *testing.T, address string) {
@@ -198,7 +198,7 @@ func testListenerClose(t *testing.T, address string) {
 	succeed(t, l.Close())
 	wantError(t, accepted(), net.ErrClosed)
 	_, err := d.Dial(t.Context(), l.Addr())
-	wantError(t, err, errRefused)
+	wantError(t, err, ErrRefused)
 	succeed(t, d.Close())
 	carry(t, client, server, 100)
 	carry(t, server, client, 100)
@@ -219,9 +219,9 @@ func testAddressInUse(t *testing.T, address string) {
 func testClosedPort(t *testing.T, address string) {
 	l := listenAt(t, address, Options{})
 	succeed(t, l.Close())
-	want := errRefused
+	want := ErrRefused
 	if l.Addr().Scheme == SchemeRaw {
-		want = errNoAnswer // on this host, no kernel and no process speaks for the port
+		want = ErrNoAnswer // on this host, no kernel and no process speaks for the port
 	}
 	d := NewDialer(Options{Heartbeat: 500 * time.Millisecond})
 	var group errgroup.Group

@@ -62,7 +62,7 @@ func TestRestartedListenerAborts(t *testing.T) {
 	r := newRelay(t, before.Addr(), func(int) bool { return false })
 	c := dialTo(t, NewDialer(o), r.addr)
 	r.aim(after.Addr())
-	wantError(t, receiveError(c), errAborted)
+	wantError(t, receiveError(c), ErrAborted)
 }
 
 func TestKilledListener(t *testing.T) {
@@ -81,7 +81,7 @@ func TestDialGetsNoAnswer(t *testing.T) {
 	r := newRelay(t, listenAt(t, anyUDP, Options{}).Addr(), func(int) bool { return true })
 	d := NewDialer(Options{Heartbeat: 100 * time.Millisecond})
 	_, err := d.Dial(t.Context(), r.addr)
-	wantError(t, err, errNoAnswer)
+	wantError(t, err, ErrNoAnswer)
 
 	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
 	defer cancel()
