@@ -41,7 +41,8 @@ func (o Order) validate() error {
 	return err
 }
 
-// NamfTransfer turns a request into a NonUeN2MessageTransfer.
+// NamfTransfer gives a request's PDU and whole target. NamfTransfers divides
+// that into what an AMF may be sent.
 func NamfTransfer(r Request) (t namf.Transfer, err error) {
 	o, err := r.Order()
 	if err != nil {

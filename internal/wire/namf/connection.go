@@ -61,6 +61,9 @@ type ClientOptions struct {
 	HTTP1 bool
 	// Timeout bounds each operation; 0 is DefaultTimeout.
 	Timeout time.Duration
+	// AllowRealAlerts lets a real alert follow a redirect to an AMF that is not
+	// pwsim's own.
+	AllowRealAlerts bool
 }
 
 // connection makes HTTP requests whose errors are Findings.

@@ -102,6 +102,8 @@ type Problem struct {
 	Title  string `json:"title,omitempty"`
 	Detail string `json:"detail,omitempty"`
 	Cause  string `json:"cause,omitempty"`
+	// PWSCause goes beside the ProblemDetails of a refused transfer.
+	PWSCause *PWSCause `json:"-"`
 }
 
 // The causes of TS 29.500 5.2.7.2 and TS 29.518 6.1.7.3 that pwsim sends.
