@@ -67,7 +67,11 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 	}
 	var amfs []AMF
 	for _, p := range c.peers {
-		amfs = append(amfs, AMF{Name: p.name, unasked: true})
+		amf := AMF{Name: p.name, unasked: true}
+		if triggered, ok := p.client.(triggerClient); ok {
+			amf.unasked, amf.trigger, p.gaveUp = false, &triggered.Trigger, true
+		}
+		amfs = append(amfs, amf)
 	}
 	config := opts.Config
 	config.OnEvent = func(e Event) {
@@ -87,7 +91,9 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 	c.timer = time.AfterFunc(Never, func() { c.drive(c.core.Advance) })
 	var subscribing sync.WaitGroup
 	for _, p := range c.peers {
-		subscribing.Go(func() { p.subscribe(ctx) })
+		if !p.gaveUp {
+			subscribing.Go(func() { p.subscribe(ctx) })
+		}
 	}
 	subscribing.Wait()
 	for _, p := range c.peers {
@@ -177,6 +183,20 @@ func (c *Centre) Do(ctx context.Context, req Request, via Via) error {
 func (c *Centre) Live() (live []Live) {
 	c.drive(func(time.Duration) { live = c.core.Live() })
 	return live
+}
+
+// Outside names the AMFs that would get an order and are not known to be pwsim's
+// own. It names none if Submit would refuse the order.
+func (c *Centre) Outside(o Order, via Via) (names []string) {
+	c.drive(func(time.Duration) {
+		amfs, _, _ := c.core.choose(via.AMFs, o) // Submit gives the reason
+		for _, amf := range amfs {
+			if !c.core.amfs[amf].Own {
+				names = append(names, c.core.amfs[amf].Name)
+			}
+		}
+	})
+	return names
 }
 
 // Subscribed reports whether the named AMF will tell what the nodes answer.

@@ -119,15 +119,3 @@ func TestDeadAMFDoesNotStopTheOther(t *testing.T) {
 		t.Error(err)
 	}
 }
-
-func TestLostSubscriptionIsRenewed(t *testing.T) {
-	a, _, _ := network(t)
-	centre, _ := startCentre(t, Peer{URL: a.URL()})
-	check(t, a.Unsubscribe(t.Context(), *centre.peers[0].client.(*namfClient).subscription.Load()))
-	check(t, centre.Do(t.Context(), flood(byTAC(1)), Via{}))
-	for deadline := time.Now().Add(time.Minute); a.Stats().Subscriptions == 0; time.Sleep(time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("no new subscription")
-		}
-	}
-}

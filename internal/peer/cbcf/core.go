@@ -34,6 +34,8 @@ type AMF struct {
 	Own bool
 	// unasked is set by a Centre while the AMF has not answered whose it is.
 	unasked bool
+	// trigger is set by a Centre if the AMF is reached by one.
+	trigger *Trigger
 }
 
 // Config is how a CBCF behaves. The zero value gives the defaults.

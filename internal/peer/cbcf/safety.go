@@ -15,6 +15,15 @@ var ErrRealAlert = errors.New("real phones may be behind an AMF that is not pwsi
 // CheckSafe reports why an order must not go to an AMF that is not pwsim's own,
 // unless the user allows real alerts.
 func (o Order) CheckSafe() error {
+	err := o.CheckTest()
+	if err == nil && len(o.Target.Nodes)+len(o.Target.TAIs) == 0 {
+		return fmt.Errorf("no target node or tracking area is named; %w", ErrRealAlert)
+	}
+	return err
+}
+
+// CheckTest is CheckSafe for a Trigger, whose command chooses the target.
+func (o Order) CheckTest() error {
 	if why := o.danger(); why != "" {
 		return fmt.Errorf("%s; %w", why, ErrRealAlert)
 	}
@@ -46,9 +55,6 @@ func (o Order) danger() string {
 		if !cbs.IsTest(id) {
 			return fmt.Sprintf("identifier %d (%s) is not one for tests, such as monthly-test", id, cbs.Describe(id))
 		}
-	}
-	if len(o.Target.Nodes)+len(o.Target.TAIs) == 0 {
-		return "no target node or tracking area is named"
 	}
 	return ""
 }

@@ -47,9 +47,12 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 	if err != nil {
 		return 0, err
 	}
-	amfs, err := c.choose(now, via.AMFs, o)
+	amfs, unknown, err := c.choose(via.AMFs, o)
 	if err != nil {
 		return 0, err
+	}
+	for _, amf := range unknown {
+		c.trouble(now, amf, errors.New("left out, since it is not known to be pwsim's own"))
 	}
 	r, err := c.start(now, Event{Kind: Sent, Order: &o}, Via{amfs, via.Failover})
 	if err != nil {
@@ -70,14 +73,13 @@ var ErrAMFUnknown = errors.New("no AMF has answered, so nothing was sent")
 
 // choose refuses a request that one of its AMFs may not get. An AMF that is down
 // and so could not say whose it is, is only left out: it must not stop the others.
-func (c *Core) choose(now time.Duration, wanted []int, o Order) (amfs []int, err error) {
+func (c *Core) choose(wanted []int, o Order) (amfs, unknown []int, err error) {
 	if len(wanted) == 0 {
 		wanted = c.allAMFs()
 	}
-	var unknown []int
 	for _, amf := range wanted {
 		if amf < 0 || amf >= len(c.amfs) {
-			return nil, fmt.Errorf("there is no AMF number %d", amf)
+			return nil, nil, fmt.Errorf("there is no AMF number %d", amf)
 		}
 		switch err := c.permit(amf, o); {
 		case err == nil:
@@ -85,16 +87,13 @@ func (c *Core) choose(now time.Duration, wanted []int, o Order) (amfs []int, err
 		case c.amfs[amf].unasked:
 			unknown = append(unknown, amf)
 		default:
-			return nil, fmt.Errorf("AMF %s: %w", c.amfs[amf].Name, err)
+			return nil, nil, fmt.Errorf("AMF %s: %w", c.amfs[amf].Name, err)
 		}
 	}
 	if len(amfs) == 0 {
-		return nil, ErrAMFUnknown
+		return nil, nil, ErrAMFUnknown
 	}
-	for _, amf := range unknown {
-		c.trouble(now, amf, errors.New("left out, since it is not known to be pwsim's own"))
-	}
-	return amfs, nil
+	return amfs, unknown, nil
 }
 
 func (c *Core) allAMFs() []int {
@@ -107,8 +106,17 @@ func (c *Core) allAMFs() []int {
 
 // permit is the gate that every transfer passes for each of its AMFs.
 func (c *Core) permit(amf int, o Order) error {
-	if c.amfs[amf].Own || c.config.AllowRealAlerts {
+	trigger := c.amfs[amf].trigger
+	if trigger != nil {
+		if err := trigger.Check(o); err != nil {
+			return err
+		}
+	}
+	switch {
+	case c.amfs[amf].Own || c.config.AllowRealAlerts:
 		return nil
+	case trigger != nil:
+		return o.CheckTest()
 	}
 	return o.CheckSafe()
 }

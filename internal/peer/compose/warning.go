@@ -10,6 +10,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
@@ -79,4 +80,13 @@ func ParseCircle(text string) (cbs.Circle, error) {
 	}
 	centre, err := parsePosition(text[:comma])
 	return cbs.Circle{Centre: centre, Radius: radius}, cmp.Or(err, radiusErr)
+}
+
+// Remarks names what a warning asks for in vain. It is sent all the same, since
+// that may be the test.
+func Remarks(m *warning.Request) (remarks []string) {
+	if len(m.Coordinates) > 0 && m.Key.MessageID.IsETWS() {
+		remarks = append(remarks, "the coordinates will not be broadcast: a cell on the ground sends an ETWS warning without them, so every phone in it gets the warning (TS 23.041 9.4.3.2)")
+	}
+	return remarks
 }
