@@ -2,7 +2,7 @@ package cells
 
 import "fmt"
 
-// RAT is a radio access technology: NR for a gNB, E-UTRA for an ng-eNB.
+// RAT is a radio access technology: NR for a gNB, E-UTRA for an ng-eNB or an eNB.
 type RAT uint8
 
 // The radio access technologies.
@@ -18,7 +18,8 @@ func (r RAT) String() string {
 	return "NR"
 }
 
-// NodeType names the kind of node that serves this technology.
+// NodeType names the kind of node that serves this technology in a 5G network.
+// NodeID.Type knows eNBs too.
 func (r RAT) NodeType() string {
 	if r == EUTRA {
 		return "ng-eNB"
@@ -34,7 +35,7 @@ func (r RAT) IdentityBits() uint8 {
 	return 36
 }
 
-// TAC is a 24-bit Tracking Area Code.
+// TAC is a Tracking Area Code: 24 bits, or 16 in an eNB.
 type TAC uint32
 
 // EmergencyAreaID is a 24-bit Emergency Area ID.
@@ -82,47 +83,4 @@ type CGI struct {
 // String gives the PLMN and the identity in hex: 9 digits for NR, 7 for E-UTRA.
 func (c CGI) String() string {
 	return fmt.Sprintf("%s/%0*x", c.PLMN, int(c.RAT.IdentityBits()/4), c.Identity)
-}
-
-// NodeID is a Global RAN Node ID (TS 38.413 9.3.1.5).
-type NodeID struct {
-	PLMN PLMN
-	RAT  RAT
-	// Bits is 22 to 32 for a gNB. For an ng-eNB it is 18 (short macro),
-	// 20 (macro) or 21 (long macro).
-	Bits uint8
-	ID   uint32
-}
-
-func (n NodeID) String() string {
-	return fmt.Sprintf("%s %s/%d (%d bits)", n.RAT.NodeType(), n.PLMN, n.ID, n.Bits)
-}
-
-// Validate reports why NGAP could not carry this id.
-func (n NodeID) Validate() error {
-	switch {
-	case n.RAT == NR && (n.Bits < 22 || n.Bits > 32):
-		return fmt.Errorf("a gNB id has 22 to 32 bits, not %d", n.Bits)
-	case n.RAT == EUTRA && n.Bits != 18 && n.Bits != 20 && n.Bits != 21:
-		return fmt.Errorf("an ng-eNB id has 18, 20 or 21 bits, not %d", n.Bits)
-	case uint64(n.ID)>>n.Bits != 0:
-		return fmt.Errorf("node id %d does not fit %d bits: the largest is %d", n.ID, n.Bits, uint64(1)<<n.Bits-1)
-	}
-	return nil
-}
-
-func (n NodeID) cellBits() uint8 { return n.RAT.IdentityBits() - n.Bits }
-
-// MaxCell is the largest cell id that the node's id leaves room for.
-func (n NodeID) MaxCell() ID { return 1<<n.cellBits() - 1 }
-
-// CGI derives the global identity of one of the node's cells.
-func (n NodeID) CGI(cell ID) CGI {
-	return CGI{PLMN: n.PLMN, RAT: n.RAT, Identity: uint64(n.ID)<<n.cellBits() | uint64(cell)}
-}
-
-// Cell is the inverse of CGI. It reports false for another node's cell.
-func (n NodeID) Cell(c CGI) (ID, bool) {
-	own := c.Identity>>n.cellBits() == uint64(n.ID) && c.PLMN == n.PLMN && c.RAT == n.RAT
-	return ID(c.Identity) & n.MaxCell(), own
 }

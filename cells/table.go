@@ -9,7 +9,7 @@ import (
 
 // What NGAP can report about one node (TS 38.413 9.4.7).
 const (
-	maxCellsInNgENB   = 256
+	maxEUTRACells     = 256
 	maxTACs           = 256
 	maxEmergencyAreas = 256 // of one cell, so that a PWS Restart Indication holds them
 )
@@ -24,9 +24,17 @@ type Cell struct {
 	ID             ID
 	TAC            TAC
 	EmergencyAreas []EmergencyAreaID
-	// Position is optional, and only for display: it plays no part in matching.
+	// Position is optional. It plays no part in matching a Warning Area List.
 	Position *Position
+	// RadiusKm is how far the cell reaches from Position; 0 is DefaultRadiusKm.
+	RadiusKm float64
 }
+
+// DefaultRadiusKm is the reach of a cell that states none.
+const DefaultRadiusKm = 1.0
+
+// ReachKm returns RadiusKm, or else the default.
+func (c Cell) ReachKm() float64 { return cmp.Or(c.RadiusKm, DefaultRadiusKm) }
 
 // Table is a node's cells in ascending order. Other packages refer to a cell by
 // its index in that order. A Table never changes.
@@ -48,8 +56,8 @@ func NewTable(node NodeID, cells []Cell) (*Table, error) {
 	if len(cells) == 0 {
 		return nil, errors.New("a node needs at least one cell")
 	}
-	if node.RAT == EUTRA && len(cells) > maxCellsInNgENB {
-		return nil, fmt.Errorf("an ng-eNB has at most %d cells, not %d", maxCellsInNgENB, len(cells))
+	if node.RAT == EUTRA && len(cells) > maxEUTRACells {
+		return nil, fmt.Errorf("an %s has at most %d cells, not %d", node.Type(), maxEUTRACells, len(cells))
 	}
 	t := &Table{node: node, base: node.CGI(0), cells: slices.Clone(cells), byTAC: make(index, 0, len(cells))}
 	slices.SortFunc(t.cells, func(a, b Cell) int { return cmp.Compare(a.ID, b.ID) })
@@ -75,9 +83,9 @@ func NewTable(node NodeID, cells []Cell) (*Table, error) {
 func (c Cell) validate(node NodeID) error {
 	switch {
 	case c.ID > node.MaxCell():
-		return fmt.Errorf("a %d-bit %s id leaves room for cell ids up to %d", node.Bits, node.RAT.NodeType(), node.MaxCell())
-	case c.TAC > MaxTAC:
-		return fmt.Errorf("TAC %d is above the largest, %d", c.TAC, MaxTAC)
+		return fmt.Errorf("a %d-bit %s id leaves room for cell ids up to %d", node.Bits, node.Type(), node.MaxCell())
+	case c.TAC > node.MaxTAC():
+		return fmt.Errorf("TAC %d is above the largest, %d", c.TAC, node.MaxTAC())
 	case len(c.EmergencyAreas) > maxEmergencyAreas:
 		return fmt.Errorf("a cell lies in at most %d emergency areas, not %d", maxEmergencyAreas, len(c.EmergencyAreas))
 	case len(c.EmergencyAreas) > 0 && slices.Max(c.EmergencyAreas) > MaxEmergencyAreaID:

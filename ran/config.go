@@ -17,21 +17,25 @@ type Network struct {
 	Nodes []NodeConfig
 }
 
-// AMF is a peer on N2.
+// AMF is a peer on N2, or an MME on S1. Wherever this package says AMF, an eNB
+// has an MME.
 type AMF struct {
 	Name string
 	// Address is sctp://host[:port], sctp+raw://host[:port] or sctp+udp://host[:port].
 	Address string
+	// MME marks a peer of eNBs. The others serve gNBs and ng-eNBs.
+	MME bool
 }
 
-// NodeConfig describes one gNB or ng-eNB. Nodes may share their slices and
+// NodeConfig describes one gNB, ng-eNB or eNB. Nodes may share their slices and
 // Settings, which are only read.
 type NodeConfig struct {
 	Name   string
 	ID     cells.NodeID
 	Slices []cells.Slice
 	Cells  []cells.Cell
-	// AMFs names the node's AMFs, in order of preference. Nil means all.
+	// AMFs names the node's AMFs, in order of preference. Nil means all
+	// that serve its kind of node.
 	AMFs []string
 	// Settings may be nil, for DefaultSettings.
 	Settings *Settings

@@ -59,6 +59,9 @@ type Event struct {
 	Silent bool
 	// Link is the new state in an EventLink.
 	Link LinkState
+	// Setup is how long a link took to come up, in the EventLink that says it did,
+	// or how far it got, in the one that ends a failed attempt.
+	Setup SetupTimes
 	// Cells is the cells that an EventIndication names.
 	Cells []cells.ID
 	// Answers is the body of an EventReport.

@@ -31,6 +31,8 @@ type Options struct {
 // ErrUnknownNode is in the error for a name that no node of a Fleet has.
 var ErrUnknownNode = errors.New("no such node")
 
+var errClosed = errors.New("the fleet is closed")
+
 // Fleet runs nodes in real time, each with an association to each of its AMFs.
 // It is safe for concurrent use.
 type Fleet struct {
@@ -160,9 +162,33 @@ func (f *Fleet) Inspect(name string, read func(*Node)) error {
 func (f *Fleet) Apply(name string, fault Fault) error {
 	h, err := f.hostOf(name)
 	if err == nil && !h.drive(f.now(), func(now time.Duration) { err = h.node.Apply(now, fault) }) {
-		err = errors.New("the fleet is closed")
+		err = errClosed
 	}
 	return err
+}
+
+// Disturb changes the link between the named node and d.AMF. With an empty name,
+// it changes that link of every node that has one.
+func (f *Fleet) Disturb(name string, d Disturbance) error {
+	if name != "" {
+		h, err := f.hostOf(name)
+		if err != nil {
+			return err
+		}
+		return h.disturb(d)
+	}
+	found := false
+	for i := range f.hosts {
+		err := f.hosts[i].disturb(d)
+		if err != nil && !errors.Is(err, ErrUnknownLink) {
+			return err
+		}
+		found = found || err == nil
+	}
+	if !found {
+		return fmt.Errorf("%w: no node connects to %q", ErrUnknownLink, d.AMF)
+	}
+	return nil
 }
 
 func (f *Fleet) hostOf(name string) (*nodeHost, error) {

@@ -46,7 +46,7 @@ func watch(t *testing.T, addresses ...string) *watched {
 	network, w := Network{Nodes: []NodeConfig{testNode("harbour")}}, &watched{}
 	network.Nodes[0].Settings.RetryMin, network.Nodes[0].Settings.RetryMax = 10*ms, 50*ms
 	for i, address := range addresses {
-		network.AMFs = append(network.AMFs, AMF{string(rune('a' + i)), address})
+		network.AMFs = append(network.AMFs, AMF{Name: string(rune('a' + i)), Address: address})
 	}
 	w.Fleet = must(Start(network, Options{Events: EventBroadcast | EventLink, OnEvent: func(e Event) {
 		w.mu.Lock()
@@ -141,7 +141,7 @@ func TestWaitUpSaysWhatIsWrong(t *testing.T) {
 }
 
 func TestStartRefusesABadNetwork(t *testing.T) {
-	node, a := testNode("harbour"), AMF{"a", "mem://a"}
+	node, a := testNode("harbour"), AMF{Name: "a", Address: "mem://a"}
 	named := node
 	named.AMFs = []string{"z"}
 	for want, network := range map[string]Network{
@@ -149,7 +149,7 @@ func TestStartRefusesABadNetwork(t *testing.T) {
 		"two AMFs":      {AMFs: []AMF{a, a}, Nodes: []NodeConfig{node}},
 		"two nodes":     {AMFs: []AMF{a}, Nodes: []NodeConfig{node, node}},
 		`names AMF "z"`: {AMFs: []AMF{a}, Nodes: []NodeConfig{named}},
-		"AMF a:":        {AMFs: []AMF{{"a", "tcp://x"}}, Nodes: []NodeConfig{node}},
+		"AMF a:":        {AMFs: []AMF{{Name: "a", Address: "tcp://x"}}, Nodes: []NodeConfig{node}},
 		"slices":        {AMFs: []AMF{a}, Nodes: []NodeConfig{{Name: "bare"}}},
 	} {
 		_, err := Start(network, Options{})

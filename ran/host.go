@@ -96,6 +96,13 @@ func (h *nodeHost) inspect(read func(*Node)) {
 	read(h.node)
 }
 
+func (h *nodeHost) disturb(d Disturbance) (err error) {
+	if !h.drive(h.fleet.now(), func(now time.Duration) { err = h.node.Disturb(now, d) }) {
+		return errClosed
+	}
+	return err
+}
+
 func (h *nodeHost) close() {
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -161,8 +168,12 @@ func (h *nodeHost) serve(ctx context.Context, amf int, a *association) {
 		var pdu []byte
 		if pdu, err = conn.Receive(); err == nil {
 			read := h.fleet.now()
-			h.deliver(read, a, func(now time.Duration) { h.node.Receive(now, amf, pdu) })
-			if h.node.links[amf].protocol.TypeOf(pdu).IsRequest() {
+			var direct bool // a request that the link delays or loses is not answered here
+			h.deliver(read, a, func(now time.Duration) {
+				direct = !h.node.links[amf].impaired()
+				h.node.Receive(now, amf, pdu)
+			})
+			if direct && h.node.links[amf].protocol.TypeOf(pdu).IsRequest() {
 				h.fleet.counters.response.observe(h.fleet.now()-read, 1)
 			}
 		}

@@ -35,6 +35,14 @@ type link struct {
 	backoff   time.Duration
 	// downReason is why the link last went down.
 	downReason string
+	// hint is the likely cause of downReason.
+	hint string
+	// times is how the link came up, or how far it has got. entered is when it took
+	// its state, and firstDial when it began to try.
+	times              SetupTimes
+	entered, firstDial time.Duration
+	// disturbed is nil until the link is first disturbed.
+	disturbed *disturbed
 	// amfName is the name that the AMF gave itself.
 	amfName string
 	// hadStartRestart is set once this AMF had the Restart Indication of a node's start.
@@ -80,6 +88,10 @@ func (n *Node) wakeLink(now time.Duration, l *link) {
 	timeout := n.settings.SetupTimeout
 	switch l.state {
 	case LinkDown:
+		if l.disturbed != nil && l.disturbed.outage {
+			n.retryLater(now, l, outageReason, "")
+			return
+		}
 		l.wake = now + timeout
 		n.setLink(now, l, LinkConnecting, "", "")
 		n.host.Dial(l.index)
@@ -97,7 +109,7 @@ func (n *Node) wakeLink(now time.Duration, l *link) {
 }
 
 func (n *Node) dropAssociation(now time.Duration, l *link, reason, detail string) {
-	n.host.Hangup(l.index)
+	n.hangUp(l)
 	n.retryLater(now, l, reason, detail)
 }
 
@@ -116,18 +128,24 @@ func (n *Node) closeLinks(now, again time.Duration, reason string) {
 		l := &n.links[i]
 		l.wake, l.backoff = max(again, l.notBefore), 0
 		if l.state != LinkDown {
-			n.host.Hangup(i)
+			n.hangUp(l)
 			n.setLink(now, l, LinkDown, reason, "")
 		}
+		l.times = SetupTimes{}
 	}
 }
 
 func (n *Node) setLink(now time.Duration, l *link, state LinkState, reason, detail string) {
+	times := l.timeChange(now, state)
 	l.state = state
-	if state == LinkDown || state == LinkUp {
-		l.downReason = reason
+	switch state {
+	case LinkDown:
+		l.downReason, l.hint = reason, detail
+		n.loseHeld(now, l)
+	case LinkUp:
+		l.downReason, l.hint = "", ""
 	}
-	n.emit(now, &Event{Kind: EventLink, AMF: l.amf, Link: state, Reason: reason, Detail: detail})
+	n.emit(now, &Event{Kind: EventLink, AMF: l.amf, Link: state, Reason: reason, Detail: detail, Setup: times})
 }
 
 func (n *Node) send(now time.Duration, l *link, m ap.Message) {
@@ -140,7 +158,9 @@ func (n *Node) send(now time.Duration, l *link, m ap.Message) {
 	if n.wants(EventN2) {
 		n.emit(now, &Event{Kind: EventN2, AMF: l.amf, Sent: true, Message: l.messageName(m.Type()), PDU: pdu})
 	}
-	n.host.Send(l.index, pdu)
+	if !n.intercept(now, l, outbound, pdu) {
+		n.host.Send(l.index, pdu)
+	}
 }
 
 func (n *Node) emitError(now time.Duration, l *link, reason, detail string) {

@@ -124,7 +124,7 @@ func (n *Node) ID() cells.NodeID { return n.table.Node() }
 func (n *Node) NextWake() time.Duration {
 	wake := n.air.Next()
 	for i := range n.links {
-		wake = min(wake, n.links[i].wake)
+		wake = min(wake, n.links[i].wake, n.links[i].nextArrival())
 	}
 	return wake
 }
@@ -134,7 +134,9 @@ func (n *Node) NextWake() time.Duration {
 func (n *Node) Advance(now time.Duration) {
 	n.broadcastDue(now)
 	for i := range n.links {
-		if l := &n.links[i]; l.wake <= now {
+		l := &n.links[i]
+		n.releaseDue(now, l)
+		if l.wake <= now {
 			n.wakeLink(now, l)
 		}
 	}

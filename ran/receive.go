@@ -10,10 +10,12 @@ import (
 // Receive handles one NGAP message from an AMF. The node may keep parts of pdu.
 func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	n.broadcastDue(now)
-	l := &n.links[amf]
-	if l.state < LinkSetup {
-		return
+	if l := &n.links[amf]; l.state >= LinkSetup && !n.intercept(now, l, inbound, pdu) {
+		n.handle(now, l, pdu)
 	}
+}
+
+func (n *Node) handle(now time.Duration, l *link, pdu []byte) {
 	in := l.protocol.Receive(pdu)
 	defer in.Release()
 	l.counters.received[l.protocol.Index(in.Type)].Add(1)

@@ -76,6 +76,13 @@ type LinkStatus struct {
 	Peer string
 	// Trouble is why the link last went down, until it is up again.
 	Trouble string
+	// Hint is the likely cause of the Trouble and what to try, or empty.
+	Hint string
+	// Setup is how the link came up, or how far its attempts have got.
+	Setup SetupTimes
+	// ToNode and ToAMF are the disturbances in force, and Outage is set during one.
+	ToNode, ToAMF Impairment
+	Outage        bool
 }
 
 // Answer is one cell's answer to a status query: a count, or a cause.
@@ -93,7 +100,12 @@ const NoSuchWarning = "no-such-warning"
 func (n *Node) Links() iter.Seq[LinkStatus] {
 	return func(yield func(LinkStatus) bool) {
 		for i := range n.links {
-			if l := &n.links[i]; !yield(LinkStatus{AMF: l.amf, State: l.state, Peer: l.amfName, Trouble: l.downReason}) {
+			l := &n.links[i]
+			s := LinkStatus{AMF: l.amf, State: l.state, Peer: l.amfName, Trouble: l.downReason, Hint: l.hint, Setup: l.times}
+			if d := l.disturbed; d != nil {
+				s.ToNode, s.ToAMF, s.Outage = d.lanes[inbound].Impairment, d.lanes[outbound].Impairment, d.outage
+			}
+			if !yield(s) {
 				return
 			}
 		}
