@@ -1,7 +1,6 @@
 package transport
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"net"
@@ -25,13 +24,17 @@ const (
 	SchemeMem  Scheme = "mem"      // within this process
 )
 
-const portEncapsulation = 9899 // RFC 6951 section 5.1
+const (
+	portEncapsulation = 9899 // RFC 6951 section 5.1
+	// maxHosts bounds the addresses of a multi-homed host.
+	maxHosts = 16
+)
 
 // Address says where an association ends, over which transport, and what it carries.
 type Address struct {
 	Scheme Scheme
 	// Host is a host name, an IP address without brackets, or the name of a
-	// listener in memory.
+	// listener in memory. For a multi-homed host it is several, joined by commas.
 	Host string
 	// Port is the SCTP port. For SchemeUDP it is the UDP port, and the SCTP port
 	// inside is the protocol's.
@@ -48,7 +51,8 @@ var (
 )
 
 // ParseAddress reads host[:port], the same after sctp://, sctp+raw:// or
-// sctp+udp://, or mem://name. The SCTP port defaults to the protocol's.
+// sctp+udp://, sctp://host,host[:port], or mem://name. The SCTP port defaults to
+// the protocol's.
 func ParseAddress(p *ap.Protocol, text string) (Address, error) {
 	a, err := parseAddress(p, text)
 	if err != nil {
@@ -79,16 +83,46 @@ func parseAddress(p *ap.Protocol, text string) (Address, error) {
 	if strings.Contains(rest, "/") {
 		return a, fmt.Errorf("it has a path: give only host and port, as in 127.0.0.1:%d", p.Port)
 	}
-	if host, port, err := net.SplitHostPort(rest); err == nil {
-		number, err := strconv.ParseUint(port, 10, 16)
-		if err != nil {
-			return a, fmt.Errorf("port %q is not a number from 0 to 65535", port)
+	hosts := strings.Split(rest, ",")
+	for i, text := range hosts {
+		if host, port, err := net.SplitHostPort(text); err == nil {
+			if i < len(hosts)-1 {
+				return a, fmt.Errorf("the addresses of one host share a port: write it once, as in 10.0.0.1,10.0.1.1:%d", p.Port)
+			}
+			number, err := strconv.ParseUint(port, 10, 16)
+			if err != nil {
+				return a, fmt.Errorf("port %q is not a number from 0 to 65535", port)
+			}
+			hosts[i], a.Port = host, uint16(number)
+		} else if strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") {
+			hosts[i] = text[1 : len(text)-1]
 		}
-		a.Host, a.Port = host, uint16(number)
-	} else if strings.HasPrefix(rest, "[") && strings.HasSuffix(rest, "]") {
-		a.Host = rest[1 : len(rest)-1]
+		if err := checkHost(hosts[i], p.Port); err != nil {
+			return a, err
+		}
 	}
-	return a, checkHost(a.Host, p.Port)
+	if a.Host = strings.Join(hosts, ","); len(hosts) > 1 {
+		return a, checkMultiHomed(a.Scheme, hosts)
+	}
+	return a, nil
+}
+
+func checkMultiHomed(s Scheme, hosts []string) error {
+	if s != SchemeSCTP {
+		return fmt.Errorf("%s:// takes one address: only the kernel's SCTP, sctp://, is multi-homed", s)
+	}
+	if len(hosts) > maxHosts {
+		return fmt.Errorf("it has %d hosts, and the limit is %d", len(hosts), maxHosts)
+	}
+	for i, host := range hosts {
+		if slices.Contains(hosts[:i], host) {
+			return fmt.Errorf("%s is given twice", host)
+		}
+		if ip, err := netip.ParseAddr(host); err == nil && ip.Unmap().IsUnspecified() {
+			return fmt.Errorf("%s stands for all addresses, so give it alone", host)
+		}
+	}
+	return nil
 }
 
 func unknownScheme(s Scheme) error {
@@ -117,40 +151,22 @@ func (a Address) String() string {
 	if a.Scheme == SchemeMem {
 		return "mem://" + a.Host
 	}
-	return string(a.Scheme) + "://" + net.JoinHostPort(a.Host, strconv.Itoa(int(a.Port)))
+	hosts := a.hosts()
+	for i, host := range hosts {
+		if strings.Contains(host, ":") {
+			hosts[i] = "[" + host + "]"
+		}
+	}
+	return fmt.Sprintf("%s://%s:%d", a.Scheme, strings.Join(hosts, ","), a.Port)
 }
 
-// resolve picks one address of the host. IPv4 comes first, so that a listener
-// and a dialer given the same name meet.
-func (a Address) resolve(ctx context.Context) (netip.AddrPort, error) {
-	if ip, err := netip.ParseAddr(a.Host); err == nil {
-		return netip.AddrPortFrom(ip.Unmap(), a.Port), nil
-	}
-	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", a.Host)
-	if err != nil || len(ips) == 0 {
-		// The resolver's own text names the local port of the query.
-		return netip.AddrPort{}, &userError{"cannot resolve the host name: check its spelling and the name server, or give an IP address", err}
-	}
-	first := max(0, slices.IndexFunc(ips, func(ip netip.Addr) bool { return ip.Unmap().Is4() }))
-	return netip.AddrPortFrom(ips[first].Unmap(), a.Port), nil
-}
+func (a Address) hosts() []string { return strings.Split(a.Host, ",") }
 
 // boundTo returns the address at which to dial a listener that a has bound.
 func (a Address) boundTo(local netip.AddrPort) Address {
 	if local.Addr().IsUnspecified() {
-		a.Host = dialable(local).Addr().String()
+		a.Host = dialable(local.Addr()).String()
 	}
 	a.Port = local.Port()
-	return a
-}
-
-// dialable turns "all addresses" into loopback.
-func dialable(a netip.AddrPort) netip.AddrPort {
-	switch a.Addr() {
-	case netip.IPv4Unspecified():
-		return netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), a.Port())
-	case netip.IPv6Unspecified():
-		return netip.AddrPortFrom(netip.IPv6Loopback(), a.Port())
-	}
 	return a
 }

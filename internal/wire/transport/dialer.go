@@ -62,31 +62,31 @@ func (d *Dialer) dial(ctx context.Context, source netip.Addr, a Address) (Conn, 
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	scheme, err := chooseScheme(a.Scheme, d.options.Notice)
+	scheme, err := chooseScheme(a, d.options.Notice)
 	if err != nil {
 		return nil, err
 	}
-	if source.IsValid() {
-		return nil, badSource(source, "this transport takes no source address")
-	}
 	if scheme == SchemeMem {
-		return dialMem(ctx, a, d.options)
+		return dialMem(ctx, source, a, d.options)
 	}
 	if a.Port == 0 {
 		return nil, errors.New("port 0 is for listening only: give the peer's port")
 	}
-	remote, err := a.resolve(ctx)
+	paths, err := pathsTo(ctx, source, a)
 	if err != nil {
 		return nil, err
 	}
 	if scheme == SchemeSCTP {
-		return dialKernel(ctx, dialable(remote), a.Protocol.PPID, d.options)
+		return dialKernel(ctx, paths, a.Protocol.PPID, d.options)
 	}
-	to := destination{scheme, dialable(remote), a.Port}
+	to := destination{scheme: scheme, addr: paths[0].remote, sctpPort: a.Port, local: paths[0].local}
+	if source.IsValid() {
+		to.local = allAddresses(source)
+	}
 	if scheme == SchemeUDP {
 		to.sctpPort = a.Protocol.Port
 	}
-	return d.dialUser(ctx, to, a.Protocol.PPID)
+	return d.dialUser(ctx, source, to, a.Protocol.PPID)
 }
 
 // Close ends the dials in progress and refuses new ones. Open associations live

@@ -3,12 +3,10 @@ package transport
 import (
 	"errors"
 	"io"
-	"maps"
 	"net"
 	"net/netip"
 	"slices"
 	"sync"
-	"syscall"
 )
 
 // socket carries SCTP packets, in UDP or directly in IP.
@@ -26,10 +24,16 @@ type route struct {
 	local  netip.Addr     // set where a socket serves all local addresses
 }
 
-// peerKey tells the associations of an endpoint apart.
+// peerKey finds the associations that a packet may belong to. It has no UDP port,
+// because that may change (RFC 6951 section 5.4). Peers behind one NAT may share a
+// key, and then their verification tags tell them apart.
 type peerKey struct {
-	addr            netip.AddrPort
+	addr            netip.Addr
 	port, localPort uint16 // SCTP's
+}
+
+func keyOf(r route, port, localPort uint16) peerKey {
+	return peerKey{r.remote.Addr().WithZone(""), port, localPort}
 }
 
 // endpoint shares sockets among user-space associations. The sockets close when
@@ -39,16 +43,21 @@ type endpoint struct {
 	claim   io.Closer // keeps other processes off our SCTP ports; may be nil
 	// handshake, at a listener, sees each packet first and says if it is dealt with.
 	handshake func(packet, route, *shim) bool
+	// peer, at a dialer, is the only address whose packets count.
+	peer netip.Addr
+	// undelivered, at a dialer, returns the ICMP errors behind an error of its socket.
+	undelivered func(error) []icmpError
 	// removed, at a dialer, is told when an association has gone.
 	removed func()
 
 	mu      sync.RWMutex
-	shims   map[peerKey]*shim
+	shims   map[peerKey][]*shim
+	size    int // of all the lists in shims
 	retired bool
 }
 
 func (e *endpoint) start() {
-	e.shims = map[peerKey]*shim{}
+	e.shims = map[peerKey][]*shim{}
 	for _, s := range e.sockets {
 		go e.readLoop(s)
 	}
@@ -74,11 +83,15 @@ func (e *endpoint) dispatch(octets []byte, from route) {
 	if !ok {
 		return
 	}
-	s := e.find(peerKey{from.remote, p.source(), p.destination()})
+	key := keyOf(from, p.source(), p.destination())
+	if e.peer.IsValid() && key.addr != e.peer {
+		return
+	}
+	s := e.find(key, p, from)
 	switch {
 	case e.handshake != nil && e.handshake(p, from, s):
 	case s != nil:
-		s.receive(p)
+		s.receive(p, from)
 	default:
 		e.outOfTheBlue(p, from)
 	}
@@ -111,65 +124,68 @@ func (e *endpoint) answer(request packet, from route, tag uint32, response packe
 	e.send(response, from)
 }
 
-// send takes most failures for the loss of a packet, which SCTP repairs.
+// send takes a failure for the loss of a packet, which SCTP repairs. A dialer's
+// socket also fails a write to tell of an ICMP error, which may be about another
+// association, so it tries again.
 func (e *endpoint) send(p packet, to route) {
 	p.seal()
-	if err := to.socket.write(p, to); err != nil {
+	for range 3 {
+		err := to.socket.write(p, to)
+		if err == nil || e.undelivered == nil {
+			return
+		}
 		e.unreachable(err)
 	}
 }
 
-// unreachable acts on what ICMP told a dialer's socket, whose associations all
-// have the same peer. Only a closed port ends the established ones: a route may
-// come back.
-func (e *endpoint) unreachable(err error) {
-	var errno syscall.Errno
-	if e.handshake != nil || !errors.As(err, &errno) {
-		return
-	}
-	var whenEstablished error
-	switch errno {
-	case syscall.ECONNREFUSED:
-		whenEstablished = errPortClosed
-	case syscall.ENOPROTOOPT, syscall.EHOSTUNREACH, syscall.ENETUNREACH:
-	default:
-		return
-	}
-	e.mu.RLock()
-	shims := slices.Collect(maps.Values(e.shims))
-	e.mu.RUnlock()
-	for _, s := range shims {
-		s.peerGone(errno, whenEstablished)
-	}
-}
-
-func (e *endpoint) find(key peerKey) *shim {
+// find returns the association whose tag a packet bears, or else the one that
+// has the packet's route.
+func (e *endpoint) find(key peerKey, p packet, from route) (onRoute *shim) {
 	e.mu.RLock()
 	defer e.mu.RUnlock()
-	return e.shims[key]
+	for _, s := range e.shims[key] {
+		if s.verify(p.tag(), p.first()) {
+			return s
+		}
+		if r := s.currentRoute(); r.remote == from.remote && r.local == from.local {
+			onRoute = s
+		}
+	}
+	return onRoute
+}
+
+// sharing returns how many associations have a key.
+func (e *endpoint) sharing(key peerKey) int {
+	e.mu.RLock()
+	defer e.mu.RUnlock()
+	return len(e.shims[key])
 }
 
 func (e *endpoint) count() int {
 	e.mu.RLock()
 	defer e.mu.RUnlock()
-	return len(e.shims)
+	return e.size
 }
 
-// add fails if the place is taken or the endpoint is retired.
+// add fails if the endpoint is retired, or has the association already.
 func (e *endpoint) add(s *shim) bool {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.retired || e.shims[s.key] != nil {
+	if e.retired || slices.ContainsFunc(e.shims[s.key], func(other *shim) bool { return other.ours == s.ours }) {
 		return false
 	}
-	e.shims[s.key] = s
+	e.shims[s.key] = append(e.shims[s.key], s)
+	e.size++
 	return true
 }
 
 func (e *endpoint) remove(s *shim) {
 	e.mu.Lock()
-	if e.shims[s.key] == s {
-		delete(e.shims, s.key)
+	if i := slices.Index(e.shims[s.key], s); i >= 0 {
+		if e.shims[s.key] = slices.Delete(e.shims[s.key], i, i+1); len(e.shims[s.key]) == 0 {
+			delete(e.shims, s.key)
+		}
+		e.size--
 		e.closeIfUnused()
 	}
 	e.mu.Unlock()

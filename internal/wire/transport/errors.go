@@ -28,6 +28,7 @@ var (
 	errClosed      error = &userError{"the association was closed", net.ErrClosed}
 	errPeerClosed  error = &userError{"the peer closed the association", io.EOF}
 	errNoProtocol        = errors.New("that host does not speak SCTP: check the address, and that the peer is running")
+	errNoCookieAck error = &userError{"no answer after INIT ACK: the peer listens, but may be overloaded, so spread the setups with --ramp", ErrNoAnswer}
 	errPortClosed        = errors.New("the peer is gone: its port is closed")
 	errRestarted         = errors.New("the peer restarted the association")
 	errDeadPeer          = errors.New("the peer stopped answering")
@@ -73,6 +74,19 @@ func explain(err error) error {
 		return &userError{"too many open files: raise the limit with `ulimit -n`", errno}
 	}
 	return errno
+}
+
+// initAborted explains an ABORT of our INIT. A host where nothing listens gives no
+// cause (RFC 9260 section 8.4), so a cause comes from a listener.
+func initAborted(abort chunk) error {
+	for cause := range tlvs(abort.value()) {
+		why := fmt.Sprintf("SCTP error cause %d", be.Uint16(cause))
+		if be.Uint16(cause) == causeOutOfResource {
+			why = "it is out of resources"
+		}
+		return &userError{"the peer refused the association: " + why, ErrAborted}
+	}
+	return ErrRefused
 }
 
 // checkSize refuses what SCTP or the peer would not take. The association lives on.

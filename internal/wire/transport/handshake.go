@@ -5,6 +5,7 @@ import (
 	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
+	"errors"
 	"time"
 )
 
@@ -81,25 +82,20 @@ func (k *cookieKey) open(sealed []byte, peer peerKey) (cookie, bool) {
 
 // connect does the dialling side of the handshake.
 func (s *shim) connect(ctx context.Context) (Conn, error) {
-	var (
-		theirs      initFields
-		stateCookie []byte
-	)
-	err := s.exchange(ctx, newPacket(chunkInit, 0, s.ours[:]), func(c chunk) (ok bool) {
-		theirs, stateCookie, ok = parseInit(c)
-		return ok && c.kind() == chunkInitAck && len(stateCookie) > 0
-	})
+	initAck, err := s.exchange(ctx, newPacket(chunkInit, 0, s.ours[:]))
 	if err != nil {
 		return nil, err
 	}
+	theirs, stateCookie, _ := parseInit(initAck) // reply has checked it
 	// DATA may come right after the COOKIE ACK, so pion has to be ready first.
 	conn, err := newUserConn(s, theirs)
 	if err != nil {
 		return nil, err
 	}
-	err = s.exchange(ctx, newPacket(chunkCookieEcho, 0, stateCookie), func(c chunk) bool {
-		return c.kind() == chunkCookieAck
-	})
+	_, err = s.exchange(ctx, newPacket(chunkCookieEcho, 0, stateCookie))
+	if errors.Is(err, ErrNoAnswer) || errors.Is(err, context.DeadlineExceeded) {
+		err = &userError{errNoCookieAck.Error(), errors.Join(errNoCookieAck, err)}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -107,28 +103,34 @@ func (s *shim) connect(ctx context.Context) (Conn, error) {
 	return conn, nil
 }
 
-// exchange repeats a request until it is answered.
-func (s *shim) exchange(ctx context.Context, request packet, answers func(chunk) bool) error {
-	repeat := time.NewTicker(min(time.Second, s.options.Heartbeat))
+// handshakeRTO returns the first and the longest wait before INIT or COOKIE ECHO
+// is sent again. The wait doubles (RFC 9260 section 6.3.3), so that a fleet does not
+// add to the load of a peer that is slow to answer.
+func handshakeRTO(heartbeat time.Duration) (first, longest time.Duration) {
+	first = min(time.Second, heartbeat)
+	return first, 4 * first
+}
+
+// exchange repeats a request until it is answered, or the context ends.
+func (s *shim) exchange(ctx context.Context, request packet) (chunk, error) {
+	wait, longest := handshakeRTO(s.options.Heartbeat)
+	repeat := time.NewTimer(wait)
 	defer repeat.Stop()
-	for s.send(request); ; {
+	for {
+		s.send(request)
 		select {
 		case c := <-s.replies:
-			if answers(c) {
-				return nil
-			}
+			return c, nil
 		case <-repeat.C:
-			s.send(request)
+			wait = min(2*wait, longest)
+			repeat.Reset(wait)
 		case <-ctx.Done():
-			return context.Cause(ctx)
+			return nil, context.Cause(ctx)
 		case <-s.done:
-			// The peer may have answered and ended the association straight away.
-			for len(s.replies) > 0 {
-				if answers(<-s.replies) {
-					return nil
-				}
+			if len(s.replies) > 0 { // the peer answered, and ended the association straight away
+				return <-s.replies, nil
 			}
-			return s.reason()
+			return nil, s.reason()
 		}
 	}
 }

@@ -3,7 +3,10 @@ package transport
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -79,6 +82,38 @@ func expect(t testing.TB, c Conn, want []byte) {
 	succeed(t, err)
 	if !bytes.Equal(got, want) {
 		t.Fatalf("received %d octets that differ from the %d sent", len(got), len(want))
+	}
+}
+
+func expectPPID(t testing.TB, c Conn, want []byte, wantPPID uint32) {
+	t.Helper()
+	got, ppid, err := c.ReceivePPID()
+	if succeed(t, err); !bytes.Equal(got, want) || ppid != wantPPID {
+		t.Fatalf("received %d octets with PPID %d, want %d with %d", len(got), ppid, len(want), wantPPID)
+	}
+}
+
+func wantIPs(t testing.TB, c Conn, want string) {
+	t.Helper()
+	if got := fmt.Sprint(c.RemoteIPs()); got != "["+want+"]" {
+		t.Errorf("the peer has addresses %s, want %s", got, want)
+	}
+}
+
+func wantText(t *testing.T, err error, text string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), text) {
+		t.Fatalf("got error %v, want one with %q", err, text)
+	}
+}
+
+// wantOnly checks that an error matches one of the exported failures and no other.
+func wantOnly(t testing.TB, got, want error) {
+	t.Helper()
+	matches := slices.DeleteFunc([]error{ErrRefused, ErrAcceptQueueFull, ErrNoAnswer, ErrBadSource, ErrAborted},
+		func(failure error) bool { return !errors.Is(got, failure) })
+	if wantError(t, got, want); len(matches) != 1 {
+		t.Fatalf("error %q matches %q", got, matches)
 	}
 }
 

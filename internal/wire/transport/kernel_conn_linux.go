@@ -32,6 +32,9 @@ type kernelConn struct {
 		try     func(fd uintptr) bool
 		message []byte
 		err     error
+		// control is nil until ReceivePPID is first called, so Receive pays nothing for it.
+		control []byte
+		ppid    uint32
 	}
 	out struct {
 		sync.Mutex
@@ -49,6 +52,38 @@ func newKernelConn(s kernelSocket, remote netip.AddrPort, o Options) *kernelConn
 }
 
 func (c *kernelConn) RemoteAddr() string { return c.remote.String() }
+
+func (c *kernelConn) RemoteIPs() []netip.Addr {
+	ips := []netip.Addr{c.remote.Addr().WithZone("")}
+	_ = control(c.raw, func(fd int) error { // a closed socket knows no others
+		for _, a := range peerAddresses(fd) {
+			if a.Addr() != ips[0] {
+				ips = append(ips, a.Addr())
+			}
+		}
+		return nil
+	})
+	return ips
+}
+
+// SCTP_RECVRCVINFO and struct sctp_rcvinfo (RFC 6458 sections 8.1.29 and 5.3.5).
+const (
+	optionReceiveInfo = 32
+	receiveInfoSize   = 28
+	receiveInfoPPID   = 8 // its offset
+)
+
+func (c *kernelConn) ReceivePPID() ([]byte, uint32, error) {
+	if c.in.control == nil {
+		// The option also covers the messages that already wait.
+		if err := control(c.raw, func(fd int) error { return setOption(fd, optionReceiveInfo, int32(1)) }); err != nil {
+			return nil, 0, c.fail(explain(err))
+		}
+		c.in.control = make([]byte, unix.CmsgSpace(receiveInfoSize))
+	}
+	message, err := c.Receive()
+	return message, c.in.ppid, err
+}
 
 func (c *kernelConn) Receive() ([]byte, error) {
 	if c.in.err == nil && c.raw.Read(c.in.try) != nil {
@@ -73,7 +108,8 @@ func (c *kernelConn) tryReceive(fd uintptr) (done bool) {
 	for {
 		vector := unix.Iovec{Base: &buffer[0]}
 		vector.SetLen(len(buffer))
-		header := unix.Msghdr{Iov: &vector, Iovlen: 1}
+		header := unix.Msghdr{Iov: &vector, Iovlen: 1, Control: unsafe.SliceData(c.in.control)}
+		header.SetControllen(len(c.in.control))
 		n, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&header)), 0)
 		switch {
 		case errno == unix.EAGAIN && c.ended.Load() == nil:
@@ -90,6 +126,9 @@ func (c *kernelConn) tryReceive(fd uintptr) (done bool) {
 			c.in.message = append(c.in.message, buffer[:n]...)
 			if header.Flags&unix.MSG_EOR == 0 {
 				continue
+			}
+			if header.Controllen != 0 {
+				c.in.ppid = be.Uint32(c.in.control[unix.CmsgLen(0)+receiveInfoPPID:])
 			}
 		}
 		return true

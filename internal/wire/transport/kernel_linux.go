@@ -1,13 +1,12 @@
 package transport
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"net"
 	"net/netip"
 	"os"
+	"slices"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -36,10 +35,10 @@ func newKernelSocket(fd int) kernelSocket {
 }
 
 // openKernel returns a tuned socket, once prepare has bound or connected it.
-func openKernel(ip netip.Addr, ppid uint32, o Options, prepare func(fd int) error) (kernelSocket, error) {
-	family := unix.AF_INET6
-	if ip.Is4() {
-		family = unix.AF_INET
+func openKernel(addrs []netip.AddrPort, ppid uint32, o Options, prepare func(fd int) error) (kernelSocket, error) {
+	family := unix.AF_INET
+	if slices.ContainsFunc(addrs, func(a netip.AddrPort) bool { return a.Addr().Is6() }) {
+		family = unix.AF_INET6 // which takes IPv4 addresses too
 	}
 	fd, err := unix.Socket(family, unix.SOCK_STREAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.IPPROTO_SCTP)
 	if err != nil {
@@ -65,67 +64,6 @@ func addrPortOf(a unix.Sockaddr) netip.AddrPort {
 	return netip.AddrPort{}
 }
 
-// dialSlots lets two dials at a time make their system calls. The runtime starts
-// a thread for each call that is slow, and a fleet dials all at once.
-var dialSlots = make(chan struct{}, 2)
-
-func startConnecting(remote netip.AddrPort, ppid uint32, o Options) (kernelSocket, error) {
-	dialSlots <- struct{}{}
-	defer func() { <-dialSlots }()
-	source, err := sourceFor(netip.Addr{}, remote)
-	if err != nil {
-		return kernelSocket{}, err
-	}
-	return openKernel(remote.Addr(), ppid, o, func(fd int) error {
-		err := setAddress(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, source, 0)
-		if errors.Is(err, unix.EADDRINUSE) {
-			return errors.New("no local port is free: widen net.ipv4.ip_local_port_range with sysctl")
-		}
-		if err != nil {
-			return err
-		}
-		if err = setAddress(fd, sctp.SCTP_SOCKOPT_CONNECTX, remote.Addr(), remote.Port()); errors.Is(err, unix.EINPROGRESS) {
-			return nil
-		}
-		return err
-	})
-}
-
-func dialKernel(ctx context.Context, remote netip.AddrPort, ppid uint32, o Options) (Conn, error) {
-	s, err := startConnecting(remote, ppid, o)
-	if err != nil {
-		return nil, err
-	}
-	stop := context.AfterFunc(ctx, func() { _ = s.file.SetWriteDeadline(longAgo) })
-	waitErr := s.raw.Write(func(fd uintptr) (done bool) {
-		done, err = connected(int(fd))
-		return done
-	})
-	if !stop() {
-		err = context.Cause(ctx)
-	}
-	if errors.Is(err, unix.ETIMEDOUT) {
-		err = ErrNoAnswer
-	}
-	if err = cmp.Or(err, waitErr); err != nil {
-		_ = s.file.Close()
-		return nil, err
-	}
-	return newKernelConn(s, remote, o), nil
-}
-
-// connected says whether a handshake is over, and how it ended.
-func connected(fd int) (done bool, err error) {
-	if _, err := unix.Getpeername(fd); err == nil {
-		return true, nil
-	}
-	code, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_ERROR)
-	if err == nil && code != 0 {
-		err = syscall.Errno(code)
-	}
-	return err != nil, err
-}
-
 func hasAssociation(fd int) bool {
 	_, err := unix.GetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_STATUS)
 	return err == nil
@@ -138,20 +76,20 @@ type kernelListener struct {
 	closed  atomic.Bool
 }
 
-func listenKernel(a Address, local netip.AddrPort, o Options) (Listener, error) {
-	s, err := openKernel(local.Addr(), a.Protocol.PPID, o, func(fd int) error {
+func listenKernel(a Address, locals []netip.AddrPort, o Options) (Listener, error) {
+	s, err := openKernel(locals, a.Protocol.PPID, o, func(fd int) error {
 		// Associations that are still shutting down must not block a restart.
 		if err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1); err != nil {
 			return err
 		}
-		if err := setAddress(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, local.Addr(), local.Port()); err != nil {
+		if err := setAddresses(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, locals); err != nil {
 			return err
 		}
 		bound, err := unix.Getsockname(fd)
 		if err != nil {
 			return err
 		}
-		a = a.boundTo(netip.AddrPortFrom(local.Addr(), addrPortOf(bound).Port()))
+		a = a.boundTo(netip.AddrPortFrom(locals[0].Addr(), addrPortOf(bound).Port()))
 		return unix.Listen(fd, 65535) // trimmed to net.core.somaxconn
 	})
 	if err != nil {

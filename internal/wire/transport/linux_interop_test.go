@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"fmt"
 	"net"
+	"net/netip"
 	"os"
 	"os/exec"
 	"runtime"
@@ -53,13 +54,6 @@ func sysctl(t *testing.T, name, value string) {
 	succeed(t, os.WriteFile("/proc/sys/"+name, []byte(value), 0))
 }
 
-func wantText(t *testing.T, err error, text string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), text) {
-		t.Fatalf("got error %v, want one with %q", err, text)
-	}
-}
-
 // dropCapabilities leaves the calling goroutine, for good, on a thread with none.
 func dropCapabilities(t *testing.T) {
 	runtime.LockOSThread()
@@ -69,7 +63,13 @@ func dropCapabilities(t *testing.T) {
 // runOverIP adds to the suite what needs a network of the test's own.
 func runOverIP(t *testing.T, scheme string) {
 	runSuite(t, scheme+"://127.0.0.1:0")
+	t.Run("source addresses", func(t *testing.T) { testSources(t, scheme+"://127.0.0.1:0", "127.1.0.0", 300) })
+	t.Run("bad source addresses", func(t *testing.T) { testBadSources(t, scheme) })
+	// A whole IPv6 prefix is this machine's after these two steps.
+	ip(t, "-6", "route", "add", "local", "fd00:1::/64", "dev", "lo")
+	sysctl(t, "net/ipv6/ip_nonlocal_bind", "1")
 	for _, s := range []string{scheme, "sctp+udp"} {
+		t.Run("IPv6 source addresses "+s, func(t *testing.T) { testSources(t, s+"://[::1]:0", "fd00:1::", 20) })
 		t.Run("IPv6 "+s, func(t *testing.T) {
 			for _, host := range []string{"[::1]", "[::]"} {
 				client, server := connectPair(t, s+"://"+host+":0", Options{})
@@ -91,6 +91,14 @@ func TestInteropRawIP(t *testing.T) {
 		runOverIP(t, "sctp+raw")
 		t.Run("all addresses", func(t *testing.T) { testAllAddresses(t, "sctp+raw://0.0.0.0:0") })
 		t.Run("fall-back is said once", testFallBack)
+		t.Run("one path only", func(t *testing.T) {
+			a := must(ParseAddress(ngap.Protocol, "127.0.0.1,127.0.0.2"))
+			wantError(t, Check(a), errOnePath)
+			_, err := Listen(a, Options{})
+			wantError(t, err, errOnePath)
+			_, err = NewDialer(Options{}).Dial(t.Context(), a)
+			wantError(t, err, errOnePath)
+		})
 		t.Run("two processes", testTwoProcesses)
 		t.Run("no privilege", func(t *testing.T) { run(t, rerun(t, "unprivileged", "setpriv", "--bounding-set=-net_raw")) })
 	case "neighbour":
@@ -167,6 +175,11 @@ func TestInteropLinux(t *testing.T) {
 			t.Run("library peer, pion, "+p.Name, func(t *testing.T) { testLibraryPeer(t, p, "sctp+udp://127.0.0.1") })
 		}
 		t.Run("listener's PPID", testKernelListenerPPID)
+		t.Run("full accept queue", func(t *testing.T) {
+			testFullAcceptQueue(t, listenWithSmallBacklog(t, "127.0.0.1:0").Addr())
+		})
+		t.Run("multi-homing", testMultiHoming)
+		t.Run("the context ends the dial", testKernelDialDeadline)
 		t.Run("echo for pion", echoForPion)
 	case "pion":
 		testAgainstLinux(t)
@@ -240,9 +253,13 @@ func testKernelListenerPPID(t *testing.T) {
 // as client, over raw IP and over UDP.
 func echoForPion(t *testing.T) {
 	l := listenAt(t, "sctp://192.0.2.2", Options{})
+	listenWithSmallBacklog(t, "192.0.2.2:2")
+	listenWithSmallBacklog(t, "192.0.2.2:36412")
 	succeed(t, os.WriteFile(os.Getenv("PWSIM_READY"), nil, 0o600))
 	defer time.AfterFunc(time.Minute, func() { _ = l.Close() }).Stop()
 	conns := []Conn{accept(t, l), accept(t, l)}
+	wantIPs(t, conns[0], "192.0.2.11")
+	wantIPs(t, conns[1], "192.0.2.12")
 	for _, encapsulation := range []string{"0", "9899"} {
 		sysctl(t, "net/sctp/encap_port", encapsulation)
 		conns = append(conns, dialTo(t, NewDialer(Options{}), must(ParseAddress(ngap.Protocol, "192.0.2.1"))))
@@ -263,9 +280,15 @@ func testAgainstLinux(t *testing.T) {
 	raw, udp, d := listenAt(t, "sctp+raw://192.0.2.1", Options{}), listenAt(t, "sctp+udp://192.0.2.1", o), NewDialer(o)
 	_, err := d.Dial(t.Context(), must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2:1")))
 	wantError(t, err, ErrRefused)
+	testFullAcceptQueue(t, must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2:2")))
+	testFullAcceptQueue(t, must(ParseAddress(s1ap, "sctp+udp://192.0.2.2")))
+	ip(t, "address", "add", "192.0.2.11/24", "dev", "tap0")
+	ip(t, "address", "add", "192.0.2.12/24", "dev", "tap0")
+	loopback := netip.MustParseAddr("127.0.0.1")
+	wantText(t, CheckSource(t.Context(), loopback, must(ParseAddress(ngap.Protocol, "192.0.2.2"))), "only this machine")
 	conns := []Conn{
-		dialTo(t, d, must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2"))),
-		dialTo(t, d, must(ParseAddress(ngap.Protocol, "sctp+udp://192.0.2.2"))),
+		dialFrom(t, d, "192.0.2.11", must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2"))),
+		dialFrom(t, d, "192.0.2.12", must(ParseAddress(ngap.Protocol, "sctp+udp://192.0.2.2"))),
 		accept(t, raw),
 		accept(t, udp),
 	}

@@ -2,7 +2,9 @@ package transport
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"net/netip"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -40,7 +42,7 @@ func (l *memListener) Close() error {
 	return nil
 }
 
-func dialMem(ctx context.Context, a Address, o Options) (Conn, error) {
+func dialMem(ctx context.Context, source netip.Addr, a Address, o Options) (Conn, error) {
 	found, _ := memListeners.Load(a.Host)
 	l, ok := found.(*memListener)
 	if !ok {
@@ -53,6 +55,9 @@ func dialMem(ctx context.Context, a Address, o Options) (Conn, error) {
 	client, server := &pair.client, &pair.server
 	client.init(&pair.mu, server, a.Host, o.SendTimeout)
 	server.init(&pair.mu, client, "dialer-"+strconv.FormatUint(memSerial.Add(1), 10), l.sendTimeout)
+	loopback := dialable(netip.IPv4Unspecified())
+	client.ip, client.ppid = cmp.Or(source, loopback), a.Protocol.PPID
+	server.ip, server.ppid = loopback, l.addr.Protocol.PPID
 	select {
 	case l.waiting <- server:
 		l.sweep()
@@ -70,6 +75,8 @@ type memConn struct {
 	changed     sync.Cond // the inbox, or either end's err
 	peer        *memConn
 	remote      string
+	ip          netip.Addr // this end's
+	ppid        uint32     // of what this end sends
 	sendTimeout time.Duration
 	inbox       queue
 	err         error
@@ -80,6 +87,13 @@ func (c *memConn) init(mu *sync.Mutex, peer *memConn, remote string, sendTimeout
 }
 
 func (c *memConn) RemoteAddr() string { return "mem://" + c.remote }
+
+func (c *memConn) RemoteIPs() []netip.Addr { return []netip.Addr{c.peer.ip} }
+
+func (c *memConn) ReceivePPID() ([]byte, uint32, error) {
+	message, err := c.Receive()
+	return message, c.peer.ppid, err
+}
 
 func (c *memConn) Receive() ([]byte, error) {
 	c.changed.L.Lock()

@@ -39,6 +39,9 @@ const (
 	parameterStateCookie   = 7
 )
 
+// causeOutOfResource is an error cause (RFC 9260 section 3.3.10.4).
+const causeOutOfResource = 4
+
 const (
 	headerSize     = 12
 	tlvHeaderSize  = 4

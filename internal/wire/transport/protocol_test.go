@@ -39,7 +39,7 @@ func TestPortAndPPIDGoOnTheWire(t *testing.T) {
 		l := must(Listen(must(ParseAddress(p, anyUDP)), Options{}))
 		t.Cleanup(func() { succeed(t, l.Close()) })
 		go serveEcho(l)
-		listeners[layers.SCTPPort(p.Port)] = must(l.Addr().resolve(t.Context()))
+		listeners[layers.SCTPPort(p.Port)] = udpAddr(l.Addr())
 	}
 	tap := must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
 	t.Cleanup(func() { succeed(t, tap.Close()) })

@@ -19,7 +19,7 @@ type rawSocket struct {
 	raw        syscall.RawConn
 	ipv4       bool
 	low, high  uint16 // the local ports
-	remotePort uint16 // of a dialer, whose socket is connected; 0 for a listener
+	remotePort uint16 // of a dialer; 0 for a listener
 	control    [controlSize]byte
 }
 
@@ -32,14 +32,25 @@ func rawNetwork(ip netip.Addr) string {
 
 func ipAddr(ip netip.Addr) *net.IPAddr { return &net.IPAddr{IP: ip.AsSlice(), Zone: ip.Zone()} }
 
-func dialRaw(remote netip.AddrPort, firstPort uint16) (socket, error) {
-	conn, err := net.DialIP(rawNetwork(remote.Addr()), nil, ipAddr(remote.Addr()))
+// openRaw returns a socket for a range of local ports.
+func openRaw(local netip.Addr, low, high uint16) (*rawSocket, error) {
+	conn, err := net.ListenIP(rawNetwork(local), ipAddr(local))
 	if err != nil {
 		return nil, err
 	}
-	s := &rawSocket{IPConn: conn, raw: rawOf(conn), ipv4: remote.Addr().Is4(), low: firstPort, high: firstPort + (blockSize - 1), remotePort: remote.Port()}
+	s := &rawSocket{IPConn: conn, raw: rawOf(conn), ipv4: local.Is4(), low: low, high: high}
 	s.tune()
+	askForDestination(conn, local)
 	return s, nil
+}
+
+func dialRaw(to destination, firstPort uint16) (socket, syscall.RawConn, error) {
+	s, err := openRaw(to.local, firstPort, firstPort+(blockSize-1))
+	if err != nil {
+		return nil, nil, err
+	}
+	s.remotePort = to.sctpPort
+	return s, s.raw, nil
 }
 
 func listenRaw(a Address, local netip.AddrPort, o Options) (Listener, error) {
@@ -50,14 +61,11 @@ func listenRaw(a Address, local netip.AddrPort, o Options) (Listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	conn, err := net.ListenIP(rawNetwork(local.Addr()), ipAddr(local.Addr()))
+	s, err := openRaw(local.Addr(), port, port)
 	if err != nil {
 		e.retire()
 		return nil, err
 	}
-	s := &rawSocket{IPConn: conn, raw: rawOf(conn), ipv4: local.Addr().Is4(), low: port, high: port}
-	s.tune()
-	askForDestination(conn, local.Addr())
 	e.sockets = []socket{s}
 	return newUserListener(a.boundTo(netip.AddrPortFrom(local.Addr(), port)), port, e, o), nil
 }
@@ -120,9 +128,7 @@ func (s *rawSocket) tune() {
 		{Code: unix.BPF_RET | unix.BPF_K, K: 1 << 17},
 		{Code: unix.BPF_RET | unix.BPF_K, K: 0},
 	}
-	_ = control(s.raw, func(fd int) error {
-		return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(program)), Filter: &program[0]})
-	})
+	_ = control(s.raw, func(fd int) error { return attachFilter(fd, program) })
 }
 
 func (s *rawSocket) read(buffer []byte) ([]byte, route, error) {
@@ -147,11 +153,7 @@ func (s *rawSocket) read(buffer []byte) ([]byte, route, error) {
 func (s *rawSocket) write(p packet, to route) error {
 	source := sourceControl(to.local)
 	done, err := sendNow(s.raw, p, to.remote, source)
-	switch {
-	case done:
-	case s.remotePort != 0:
-		_, err = s.Write(p)
-	default:
+	if !done {
 		_, _, err = s.WriteMsgIP(p, source, ipAddr(to.remote.Addr()))
 	}
 	return err

@@ -22,13 +22,15 @@ const (
 type dataRewriter struct {
 	first, next uint32            // the peer's initial TSN, and that of the piece to be read
 	tails       map[uint32][]byte // by TSN
+	ppid        uint32            // the one expected
+	otherPPIDs  map[uint32]uint32 // by TSN, of the unread pieces that came with another
 	held        int               // octets in tails
 	advertised  int               // the window in the latest SACK
 	freed       int               // octets read since
 }
 
-func newDataRewriter(initialTSN uint32) dataRewriter {
-	return dataRewriter{first: initialTSN, next: initialTSN, advertised: receiveWindow}
+func newDataRewriter(initialTSN, ppid uint32) dataRewriter {
+	return dataRewriter{first: initialTSN, next: initialTSN, ppid: ppid, advertised: receiveWindow}
 }
 
 // rewrite rewrites a chunk in place. It returns false for one that must be dropped;
@@ -47,6 +49,12 @@ func (f *dataRewriter) rewrite(c chunk) (chunk, bool) {
 			return nil, false
 		}
 		c = c[:limit]
+	}
+	if ppid := be.Uint32(c[12:]); ppid != f.ppid && ahead >= 0 {
+		if f.otherPPIDs == nil {
+			f.otherPPIDs = map[uint32]uint32{}
+		}
+		f.otherPPIDs[tsn] = ppid
 	}
 	be.PutUint16(c[8:], 0)
 	be.PutUint16(c[10:], uint16(tsn-f.first))
@@ -75,14 +83,19 @@ func (f *dataRewriter) hold(tsn uint32, tail []byte) bool {
 	return true
 }
 
-// advance notes that the next piece was read, and returns its tail, if any.
-func (f *dataRewriter) advance(size int) []byte {
-	tail := f.tails[f.next]
+// advance notes that the next piece was read, and returns its tail, if any, and its PPID.
+func (f *dataRewriter) advance(size int) (tail []byte, ppid uint32) {
+	ppid, other := f.otherPPIDs[f.next]
+	if !other {
+		ppid = f.ppid
+	}
+	delete(f.otherPPIDs, f.next)
+	tail = f.tails[f.next]
 	delete(f.tails, f.next)
 	f.next++
 	f.held -= len(tail)
 	f.freed += size + len(tail)
-	return tail
+	return tail, ppid
 }
 
 // advertise takes the tails off the window in an outgoing SACK.

@@ -11,8 +11,8 @@ import (
 
 // sendNow sends a datagram past package net's write lock. Hundreds of associations
 // share a socket, and under load they would queue on that lock for seconds, the
-// socket's reader among them. The address is zero for a connected socket. If done
-// is false, the caller sends the ordinary way, which waits for room.
+// socket's reader among them. If done is false,
+// the caller sends the ordinary way, which waits for room.
 func sendNow(raw syscall.RawConn, p packet, to netip.AddrPort, control []byte) (done bool, err error) {
 	if to.Addr().Zone() != "" {
 		return false, nil
@@ -24,9 +24,7 @@ func sendNow(raw syscall.RawConn, p packet, to netip.AddrPort, control []byte) (
 		var name [unix.SizeofSockaddrInet6]byte
 		header := unix.Msghdr{Iov: &vector, Iovlen: 1, Control: unsafe.SliceData(control)}
 		header.SetControllen(len(control))
-		if to.IsValid() {
-			header.Name, header.Namelen = &name[0], putSockaddr(&name, to)
-		}
+		header.Name, header.Namelen = &name[0], putSockaddr(&name, to)
 		_, _, errno = unix.RawSyscall(unix.SYS_SENDMSG, fd, uintptr(unsafe.Pointer(&header)), 0)
 	})
 	if err == nil && errno != 0 {

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"bytes"
+	"net/netip"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -15,12 +16,22 @@ const (
 	maxInbox = 2 * receiveWindow
 )
 
+// state is how far the handshake has come (RFC 9260 section 4).
+type state uint8
+
+const (
+	cookieWait   state = iota
+	cookieEchoed       // the INIT ACK has come
+	established
+)
+
 // shim stands between the network and one pion association, and does what pion,
 // made for WebRTC, leaves out: ports, verification tags, heartbeats, the
 // handshake and ABORT. Pion does the transfer of data and the shutdown.
 type shim struct {
 	endpoint *endpoint
-	route    route
+	route    route         // as at the start; see currentRoute
+	udpPort  atomic.Uint32 // the peer's latest
 	key      peerKey
 	ppid     uint32
 	options  *Options
@@ -33,29 +44,37 @@ type shim struct {
 	done     chan struct{}
 	once     sync.Once
 
-	mu          sync.Mutex
-	inbox       queue
-	rewriter    dataRewriter
-	ticker      *time.Timer
-	due         time.Time // of the next tick
-	probes      int
-	established bool
-	shutDown    bool // the peer sent SHUTDOWN or SHUTDOWN ACK, so all it sent is here
-	err         error
+	mu       sync.Mutex
+	inbox    queue
+	rewriter dataRewriter
+	ticker   *time.Timer
+	due      time.Time // of the next tick
+	probes   int
+	state    state
+	shutDown bool // the peer sent SHUTDOWN or SHUTDOWN ACK, so all it sent is here
+	err      error
 }
 
 func newShim(e *endpoint, r route, local, remote uint16, ppid uint32, ours initFields, o *Options) *shim {
-	return &shim{
-		endpoint: e, route: r, key: peerKey{r.remote, remote, local}, ppid: ppid, options: o, ours: ours,
+	s := &shim{
+		endpoint: e, route: r, key: keyOf(r, remote, local), ppid: ppid, options: o, ours: ours,
 		arrived: make(chan struct{}, 1), done: make(chan struct{}),
 	}
+	s.udpPort.Store(uint32(r.remote.Port()))
+	return s
+}
+
+func (s *shim) currentRoute() route {
+	r := s.route
+	r.remote = netip.AddrPortFrom(r.remote.Addr(), uint16(s.udpPort.Load()))
+	return r
 }
 
 // setPeerInit takes the peer's INIT or INIT ACK, after which chunks are passed on to pion.
 func (s *shim) setPeerInit(theirs initFields) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.rewriter = newDataRewriter(theirs.initialTSN())
+	s.rewriter = newDataRewriter(theirs.initialTSN(), s.ppid)
 	s.peerTag.Store(theirs.tag())
 }
 
@@ -63,7 +82,7 @@ func (s *shim) setPeerInit(theirs initFields) {
 func (s *shim) establish() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.established = true
+	s.state = established
 	if s.err == nil {
 		s.due = time.Now().Add(s.options.Heartbeat)
 		s.ticker = time.AfterFunc(s.options.Heartbeat, s.tick)
@@ -71,7 +90,7 @@ func (s *shim) establish() {
 }
 
 // receive handles a packet from the peer. It does not block or keep the packet.
-func (s *shim) receive(p packet) {
+func (s *shim) receive(p packet, from route) {
 	var forPion packet
 	defer func() { s.deliver(forPion) }()
 	for c := range p.chunks() {
@@ -79,6 +98,7 @@ func (s *shim) receive(p packet) {
 			return
 		}
 		s.heard.Store(true)
+		s.udpPort.Store(uint32(from.remote.Port())) // RFC 6951 section 5.4
 		switch c.kind() {
 		case chunkData, chunkSack, chunkShutdown, chunkShutdownAck, chunkShutdownComplete:
 			forPion = s.pass(forPion, c, len(p))
@@ -89,7 +109,7 @@ func (s *shim) receive(p packet) {
 		case chunkInitAck, chunkCookieAck:
 			s.reply(c)
 		case chunkAbort:
-			s.peerGone(ErrRefused, ErrAborted)
+			s.peerGone(initAborted(c), ErrAcceptQueueFull, ErrAborted)
 			return
 		case chunkHeartbeatAck, chunkError, chunkCookieEcho:
 		default:
@@ -108,17 +128,23 @@ func (s *shim) verify(tag uint32, c chunk) bool {
 	return tag == s.ours.tag()
 }
 
-// reply hands a chunk to the dial in progress.
+// reply hands the dial in progress the chunk that it waits for. The state moves on
+// here and not in the dial, because an ABORT may follow before the dial wakes.
 func (s *shim) reply(c chunk) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.established {
+	switch {
+	case s.replies == nil || s.err != nil:
+		return
+	case s.state == cookieWait && c.kind() == chunkInitAck:
+		if _, stateCookie, ok := parseInit(c); !ok || len(stateCookie) == 0 {
+			return
+		}
+	case s.state != cookieEchoed || c.kind() != chunkCookieAck:
 		return
 	}
-	select {
-	case s.replies <- bytes.Clone(c):
-	default:
-	}
+	s.state++
+	s.replies <- bytes.Clone(c) // there is room for both
 }
 
 // pass adds a chunk to the packet being built for pion, or to a new one.
@@ -158,20 +184,21 @@ func (s *shim) deliver(p packet) {
 	signal(s.arrived)
 }
 
-// advance notes that Receive took a piece, and returns the piece's tail.
-func (s *shim) advance(size int) []byte {
+// advance notes that Receive took a piece, and returns the piece's tail and PPID.
+func (s *shim) advance(size int) (tail []byte, ppid uint32) {
 	s.mu.Lock()
-	tail, update := s.rewriter.advance(size), s.rewriter.windowUpdate()
+	tail, ppid = s.rewriter.advance(size)
+	update := s.rewriter.windowUpdate()
 	s.mu.Unlock()
 	if update != nil {
 		s.deliver(s.pass(nil, update, headerSize+padded(len(update))))
 	}
-	return tail
+	return tail, ppid
 }
 
 func (s *shim) send(p packet) {
 	p.address(s.key.localPort, s.key.port, s.peerTag.Load())
-	s.endpoint.send(p, s.route)
+	s.endpoint.send(p, s.currentRoute())
 }
 
 // tick probes a peer that has been silent, and gives it up in the end. A tick that
@@ -211,13 +238,11 @@ func (s *shim) abort(reason error) {
 
 // peerGone ends an association that the peer no longer has, with the reason that
 // fits its state. A nil reason leaves it alone.
-func (s *shim) peerGone(whileDialling, whenEstablished error) {
+func (s *shim) peerGone(inCookieWait, inCookieEchoed, whenEstablished error) {
 	s.mu.Lock()
-	reason := whileDialling
+	reason := [...]error{inCookieWait, inCookieEchoed, whenEstablished}[s.state]
 	if s.shutDown && whenEstablished != nil {
 		reason = errPeerClosed
-	} else if s.established || len(s.replies) > 0 {
-		reason = whenEstablished
 	}
 	s.mu.Unlock()
 	if reason != nil {

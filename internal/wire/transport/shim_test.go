@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"net"
 	"net/netip"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -20,14 +21,17 @@ type bench struct {
 	written  chan packet
 	closed   chan struct{}
 	notices  []string
-	port     uint16     // the peer's
-	theirs   initFields // the peer's
-	ours     initFields // the listener's
+	from     netip.AddrPort // the peer's, with its UDP port
+	sentTo   atomic.Uint32  // the UDP port of the latest packet written
+	port     uint16         // the peer's
+	theirs   initFields     // the peer's
+	ours     initFields     // the listener's
 	cookie   []byte
 }
 
 func newBench(t *testing.T) *bench {
 	b := &bench{t: t, written: make(chan packet, 1<<15), closed: make(chan struct{}), port: 50000}
+	b.from = netip.MustParseAddrPort("192.0.2.2:9899")
 	b.theirs = initFields{3: 1, 5: 1, 9: 4, 11: 4, 12: 0xff, 13: 0xff, 14: 0xff, 15: 0xfe} // TSNs soon wrap
 	o := Options{Notice: func(text string) { b.notices = append(b.notices, text) }}
 	b.listener = newUserListener(Address{Protocol: ngap.Protocol}, portNGAP, &endpoint{sockets: []socket{b}}, o.withDefaults())
@@ -40,7 +44,8 @@ func (b *bench) read([]byte) ([]byte, route, error) {
 	return nil, route{}, net.ErrClosed
 }
 
-func (b *bench) write(p packet, _ route) error {
+func (b *bench) write(p packet, to route) error {
+	b.sentTo.Store(uint32(to.remote.Port()))
 	b.written <- bytes.Clone(p)
 	return nil
 }
@@ -51,7 +56,7 @@ func (b *bench) Close() error {
 }
 
 func (b *bench) inject(octets []byte) {
-	b.listener.endpoint.dispatch(bytes.Clone(octets), route{socket: b, remote: netip.MustParseAddrPort("192.0.2.2:9899")})
+	b.listener.endpoint.dispatch(bytes.Clone(octets), route{socket: b, remote: b.from})
 	synctest.Wait()
 }
 
@@ -256,6 +261,27 @@ func TestStreamsFragmentsAndLargeChunks(t *testing.T) {
 		}
 		b.send(b.ours.tag(), b.data(5, 0, flagEnd, []byte("no beginning")))
 		wantError(t, receiveError(c), errViolation)
+	})
+}
+
+func TestPPIDOfMessagesOutOfOrder(t *testing.T) {
+	onBench(t, func(t *testing.T, b *bench) {
+		c, ppids := b.connect(), []uint32{0, ppidNGAP, 24}
+		send := func(n uint32) {
+			p := b.data(n, 0, whole, []byte{byte(n)})
+			be.PutUint32(p[headerSize+12:], ppids[n])
+			b.send(b.ours.tag(), p)
+		}
+		for _, n := range []uint32{2, 1, 0} {
+			send(n)
+		}
+		for n, ppid := range ppids {
+			expectPPID(t, c, []byte{byte(n)}, ppid)
+		}
+		send(0)
+		if left := c.(*userConn).shim.rewriter.otherPPIDs; len(left) != 0 {
+			t.Errorf("PPIDs outlive their messages: %v", left)
+		}
 	})
 }
 

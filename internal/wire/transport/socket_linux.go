@@ -2,6 +2,7 @@ package transport
 
 import (
 	"context"
+	"errors"
 	"net"
 	"net/netip"
 	"syscall"
@@ -14,6 +15,8 @@ const (
 	listenSockets = 16
 	// controlSize has room for one IP_PKTINFO or IPV6_PKTINFO message.
 	controlSize = 64
+	// canChooseSource is true where a packet can name its source address.
+	canChooseSource = true
 )
 
 // control runs f on a socket's descriptor.
@@ -22,6 +25,21 @@ func control(raw syscall.RawConn, f func(fd int) error) (err error) {
 		return closed
 	}
 	return err
+}
+
+// isBroadcast finds the addresses that a socket may bind to but not send from: a
+// connection to one needs SO_BROADCAST. It sends nothing.
+func isBroadcast(ip netip.Addr) bool {
+	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = unix.Close(fd) }()
+	return errors.Is(unix.Connect(fd, &unix.SockaddrInet4{Addr: ip.As4(), Port: portEncapsulation}), unix.EACCES)
+}
+
+func attachFilter(fd int, program []unix.SockFilter) error {
+	return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(program)), Filter: &program[0]})
 }
 
 // growBuffer asks for a buffer beyond the system's limit, which takes
@@ -40,6 +58,15 @@ func growReceiveBuffer(conn syscall.Conn) {
 		growBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, receiveBuffer)
 		return nil
 	})
+}
+
+func dialUDP(to destination) (socket, syscall.RawConn, error) {
+	conn, err := net.ListenUDP(udpNetwork(to.local), net.UDPAddrFromAddrPort(netip.AddrPortFrom(to.local, 0)))
+	if err != nil {
+		return nil, nil, err
+	}
+	s := newUDPSocket(conn, to.local)
+	return s, s.raw, nil
 }
 
 // reusePort adds as many sockets on the first one's port as it can. The first was

@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,14 +17,38 @@ func CheckSource(ctx context.Context, source netip.Addr, a Address) error {
 	if source = chosenSource(source); !source.IsValid() || a.Scheme == SchemeMem {
 		return nil
 	}
-	remote, err := a.resolve(ctx)
-	if err == nil {
-		_, err = sourceFor(source, dialable(remote))
-	}
+	_, err := pathsTo(ctx, source, a)
 	if errors.Is(err, ErrBadSource) {
 		return fmt.Errorf("%s: %w", a, err)
 	}
 	return nil
+}
+
+// path is a peer's address and the local address that reaches it.
+type path struct {
+	local  netip.Addr
+	remote netip.AddrPort
+}
+
+// pathsTo returns a path to each of a peer's addresses that can be reached, in
+// their order, or else what is wrong with the first.
+func pathsTo(ctx context.Context, source netip.Addr, a Address) ([]path, error) {
+	if source.IsValid() && !canChooseSource {
+		return nil, badSource(source, "choosing the source address needs Linux")
+	}
+	remotes, err := a.resolve(ctx, source)
+	var paths []path
+	for _, remote := range remotes {
+		remote = netip.AddrPortFrom(dialable(remote.Addr()), remote.Port())
+		local, unusable := sourceFor(source, remote)
+		if err = cmp.Or(err, unusable); unusable == nil {
+			paths = append(paths, path{local, remote})
+		}
+	}
+	if len(paths) == 0 {
+		return nil, err
+	}
+	return paths, nil
 }
 
 // chosenSource returns the zero address if the routing table is to choose.
@@ -45,9 +70,14 @@ func familyOf(ip netip.Addr) string {
 	return "IPv6"
 }
 
+// probeSlots keeps a fleet that dials all at once from opening a socket for each node.
+var probeSlots = make(chan struct{}, 2)
+
 // sourceFor returns the local address towards a peer: the wanted one if it can be
 // used, or for the zero address the routing table's choice. It sends nothing.
 func sourceFor(wanted netip.Addr, remote netip.AddrPort) (netip.Addr, error) {
+	probeSlots <- struct{}{}
+	defer func() { <-probeSlots }()
 	var local *net.UDPAddr
 	switch {
 	case !wanted.IsValid():
@@ -62,6 +92,8 @@ func sourceFor(wanted netip.Addr, remote netip.AddrPort) (netip.Addr, error) {
 	}
 	probe, err := net.DialUDP("udp", local, net.UDPAddrFromAddrPort(remote))
 	switch {
+	case err == nil && wanted.Is4() && isBroadcast(wanted):
+		return wanted, cmp.Or(probe.Close(), badSource(wanted, "it is a broadcast address"))
 	case err == nil:
 		return probe.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), probe.Close()
 	case local != nil && errors.Is(err, syscall.EADDRNOTAVAIL):

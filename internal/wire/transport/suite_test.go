@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 func TestMem(t *testing.T) { runSuite(t, "mem://") }
@@ -33,6 +35,8 @@ func runSuite(t *testing.T, address string) {
 		"address in use, then reused": testAddressInUse,
 		"closed port":                 testClosedPort,
 		"dial called off":             testDialCalledOff,
+		"PPID of each message":        testReceivePPID,
+		"peer's address":              testRemoteIPs,
 		"fleet":                       testFleet,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, address) })
@@ -275,6 +279,28 @@ func roundTrip(c Conn, message []byte) error {
 		return fmt.Errorf("sent %q, received %q", message, got)
 	}
 	return err
+}
+
+func testReceivePPID(t *testing.T, address string) {
+	l := listenAt(t, address, Options{})
+	for _, ppid := range []uint32{0, ppidNGAP, 0x01020304} {
+		a := l.Addr()
+		a.Protocol = &ap.Protocol{Port: portNGAP, PPID: ppid}
+		client, server := dialTo(t, NewDialer(Options{}), a), accept(t, l)
+		for _, size := range []int{10, 100_000} {
+			succeed(t, client.Send(noise(size)))
+			expectPPID(t, server, noise(size), ppid)
+		}
+		succeed(t, server.Send(noise(10)))
+		expectPPID(t, client, noise(10), ppidNGAP)
+		carry(t, client, server, 10)
+	}
+}
+
+func testRemoteIPs(t *testing.T, address string) {
+	client, server := connectPair(t, address, Options{})
+	wantIPs(t, client, "127.0.0.1")
+	wantIPs(t, server, "127.0.0.1")
 }
 
 func testFleet(t *testing.T, address string) {

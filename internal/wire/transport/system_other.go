@@ -15,20 +15,53 @@ import (
 // Other systems have UDP and memory only, and a listener has one socket.
 
 const (
-	listenSockets = 1
-	controlSize   = 0
+	listenSockets   = 1
+	controlSize     = 0
+	canChooseSource = false
 )
 
 var errLinuxOnly = errors.New("SCTP directly over IP needs Linux: use sctp+udp:// if the peer takes it, or run pwsim in a Linux machine or container")
 
-func chooseOverIP(Scheme, func(string)) (Scheme, error)               { return "", errLinuxOnly }
-func listenKernel(Address, netip.AddrPort, Options) (Listener, error) { return nil, errLinuxOnly }
-func listenRaw(Address, netip.AddrPort, Options) (Listener, error)    { return nil, errLinuxOnly }
-func dialKernel(context.Context, netip.AddrPort, uint32, Options) (Conn, error) {
+func chooseOverIP(Scheme, func(string)) (Scheme, error)                 { return "", errLinuxOnly }
+func listenKernel(Address, []netip.AddrPort, Options) (Listener, error) { return nil, errLinuxOnly }
+func listenRaw(Address, netip.AddrPort, Options) (Listener, error)      { return nil, errLinuxOnly }
+func dialKernel(context.Context, []path, uint32, Options) (Conn, error) {
 	return nil, errLinuxOnly
 }
-func dialRaw(netip.AddrPort, uint16) (socket, error) { return nil, errLinuxOnly }
-func checkKernelPorts(int) error                     { return errLinuxOnly }
+func dialRaw(destination, uint16) (socket, syscall.RawConn, error) { return nil, nil, errLinuxOnly }
+func hasKernelSCTP() bool                                          { return false }
+func checkKernelPorts(int) error                                   { return errLinuxOnly }
+
+// connectedUDP is connected, so that the system reports a closed port. It does not
+// hear a peer whose port has changed.
+type connectedUDP struct{ *udpSocket }
+
+func dialUDP(to destination) (socket, syscall.RawConn, error) {
+	conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(to.addr))
+	if err != nil {
+		return nil, nil, err
+	}
+	s := connectedUDP{newUDPSocket(conn, to.local)}
+	return s, s.raw, nil
+}
+
+func (s connectedUDP) read(buffer []byte) ([]byte, route, error) {
+	octets, from, err := s.udpSocket.read(buffer)
+	from.socket = s
+	return octets, from, err
+}
+
+func (s connectedUDP) write(p packet, _ route) error {
+	_, err := s.Write(p)
+	return err
+}
+
+func askForICMP(syscall.RawConn, netip.Addr) (func(error) []icmpError, error) {
+	return func(err error) []icmpError {
+		errno, _ := errors.AsType[syscall.Errno](err)
+		return []icmpError{{errno: errno}}
+	}, nil
+}
 
 func reusePort(first *net.UDPConn, _ string, _ netip.AddrPort) []*net.UDPConn {
 	return []*net.UDPConn{first}
@@ -42,6 +75,7 @@ func growReceiveBuffer(conn *net.UDPConn) {
 	}
 }
 
+func isBroadcast(netip.Addr) bool                { return false }
 func checkReceiveBuffer(int) error               { return nil }
 func askForDestination(*net.UDPConn, netip.Addr) {}
 func destinationOf([]byte) netip.Addr            { return netip.Addr{} }

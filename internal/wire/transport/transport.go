@@ -5,6 +5,7 @@ package transport
 import (
 	"context"
 	"fmt"
+	"net/netip"
 	"sync"
 	"time"
 )
@@ -31,6 +32,8 @@ type Conn interface {
 	// One goroutine calls it. The error matches io.EOF after the peer's graceful
 	// close, and net.ErrClosed after our own.
 	Receive() ([]byte, error)
+	// ReceivePPID is Receive, and also gives the PPID with which the message came.
+	ReceivePPID() (message []byte, ppid uint32, err error)
 	// Send queues a copy of a message for stream 0, with its protocol's PPID. It is
 	// safe for concurrent use. It blocks while the buffer is full, and after
 	// Options.SendTimeout aborts the association, so that no loss goes unseen.
@@ -42,6 +45,11 @@ type Conn interface {
 	Abort()
 	// RemoteAddr names the peer.
 	RemoteAddr() string
+	// RemoteIPs returns the peer's IP addresses, and needs nothing to be read first.
+	// At a listener the first is the one that made the handshake. Any others, on the
+	// kernel's SCTP, are only the peer's claim, so admit a peer by the first alone.
+	// In memory there is one: the dial's source, or else 127.0.0.1.
+	RemoteIPs() []netip.Addr
 }
 
 // Listener accepts associations.
@@ -60,7 +68,7 @@ const DefaultHeartbeat = 2500 * time.Millisecond
 // Options tunes associations. The zero value gives good defaults.
 type Options struct {
 	// Heartbeat is the time between probes of an idle peer; 0 is DefaultHeartbeat.
-	// A silent peer is given up after five to six times that, a dial after four.
+	// A silent peer is given up after five to six times that.
 	Heartbeat time.Duration
 	// SendTimeout bounds the wait of one Send; the default is 10 s.
 	SendTimeout time.Duration
@@ -96,14 +104,14 @@ func Listen(a Address, o Options) (Listener, error) {
 }
 
 func listen(a Address, o Options) (Listener, error) {
-	scheme, err := chooseScheme(a.Scheme, o.Notice)
+	scheme, err := chooseScheme(a, o.Notice)
 	if err != nil {
 		return nil, err
 	}
 	if scheme == SchemeMem {
 		return listenMem(a, o)
 	}
-	local, err := a.resolve(context.Background())
+	local, err := a.resolve(context.Background(), netip.Addr{})
 	if err != nil {
 		return nil, err
 	}
@@ -111,8 +119,8 @@ func listen(a Address, o Options) (Listener, error) {
 	case SchemeSCTP:
 		return listenKernel(a, local, o)
 	case SchemeRaw:
-		return listenRaw(a, local, o)
+		return listenRaw(a, local[0], o)
 	default:
-		return listenUDP(a, local, o)
+		return listenUDP(a, local[0], o)
 	}
 }

@@ -16,47 +16,29 @@ func rawOf(conn syscall.Conn) syscall.RawConn {
 	return raw
 }
 
-// dialledUDP is connected, so that the system reports a closed port.
-type dialledUDP struct {
-	*net.UDPConn
-	raw    syscall.RawConn
-	remote netip.AddrPort
-}
-
-func dialUDP(remote netip.AddrPort) (socket, error) {
-	conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(remote))
-	if err != nil {
-		return nil, err
-	}
-	growReceiveBuffer(conn)
-	return &dialledUDP{conn, rawOf(conn), remote}, nil
-}
-
-func (s *dialledUDP) read(buffer []byte) ([]byte, route, error) {
-	n, err := s.Read(buffer)
-	return buffer[:n], route{socket: s, remote: s.remote}, err
-}
-
-func (s *dialledUDP) write(p packet, _ route) error {
-	done, err := sendNow(s.raw, p, netip.AddrPort{}, nil)
-	if !done {
-		_, err = s.Write(p)
-	}
-	return err
-}
-
-// listeningUDP answers from the address at which it was reached.
-type listeningUDP struct {
+// udpSocket is not connected, so it hears a peer whose port has changed. Bound to
+// all addresses, it sends from the one that the route names.
+type udpSocket struct {
 	*net.UDPConn
 	raw     syscall.RawConn
 	control [controlSize]byte
 }
 
-func listenUDP(a Address, local netip.AddrPort, o Options) (Listener, error) {
-	network := "udp"
-	if local.Addr().Is4() {
-		network = "udp4" // or 0.0.0.0 would take IPv6 too
+func newUDPSocket(conn *net.UDPConn, local netip.Addr) *udpSocket {
+	growReceiveBuffer(conn)
+	askForDestination(conn, local)
+	return &udpSocket{UDPConn: conn, raw: rawOf(conn)}
+}
+
+func udpNetwork(local netip.Addr) string {
+	if local.Is4() {
+		return "udp4" // or 0.0.0.0 would take IPv6 too
 	}
+	return "udp"
+}
+
+func listenUDP(a Address, local netip.AddrPort, o Options) (Listener, error) {
+	network := udpNetwork(local.Addr())
 	first, err := net.ListenUDP(network, net.UDPAddrFromAddrPort(local))
 	if err != nil {
 		return nil, err
@@ -64,14 +46,12 @@ func listenUDP(a Address, local netip.AddrPort, o Options) (Listener, error) {
 	local = netip.AddrPortFrom(local.Addr(), first.LocalAddr().(*net.UDPAddr).AddrPort().Port())
 	e := new(endpoint)
 	for _, conn := range reusePort(first, network, local) {
-		growReceiveBuffer(conn)
-		askForDestination(conn, local.Addr())
-		e.sockets = append(e.sockets, &listeningUDP{UDPConn: conn, raw: rawOf(conn)})
+		e.sockets = append(e.sockets, newUDPSocket(conn, local.Addr()))
 	}
 	return newUserListener(a.boundTo(local), a.Protocol.Port, e, o), nil
 }
 
-func (s *listeningUDP) read(buffer []byte) ([]byte, route, error) {
+func (s *udpSocket) read(buffer []byte) ([]byte, route, error) {
 	n, controlN, _, from, err := s.ReadMsgUDPAddrPort(buffer, s.control[:])
 	if err != nil {
 		return nil, route{}, err
@@ -79,7 +59,7 @@ func (s *listeningUDP) read(buffer []byte) ([]byte, route, error) {
 	return buffer[:n], route{s, netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), destinationOf(s.control[:controlN])}, nil
 }
 
-func (s *listeningUDP) write(p packet, to route) error {
+func (s *udpSocket) write(p packet, to route) error {
 	source := sourceControl(to.local)
 	done, err := sendNow(s.raw, p, to.remote, source)
 	if !done {

@@ -40,7 +40,11 @@ func newRelay(t *testing.T, to Address, lose func(n int) bool) *relay {
 	return r
 }
 
-func (r *relay) aim(to Address) { r.target.Store(new(must(to.resolve(context.Background())))) }
+func (r *relay) aim(to Address) { r.target.Store(new(udpAddr(to))) }
+
+func udpAddr(a Address) netip.AddrPort {
+	return netip.AddrPortFrom(netip.MustParseAddr(a.Host), a.Port)
+}
 
 const anyUDP = "sctp+udp://127.0.0.1:0"
 

@@ -39,15 +39,22 @@ func newUserConn(s *shim, theirs initFields) (*userConn, error) {
 
 // RemoteAddr gives the SCTP port after the UDP port, which many peers may share.
 func (c *userConn) RemoteAddr() string {
-	peer := c.shim.key
-	if peer.addr.Port() == 0 {
-		return netip.AddrPortFrom(peer.addr.Addr(), peer.port).String()
+	remote, port := c.shim.currentRoute().remote, c.shim.key.port
+	if remote.Port() == 0 {
+		return netip.AddrPortFrom(remote.Addr(), port).String()
 	}
-	return peer.addr.String() + "/" + strconv.Itoa(int(peer.port))
+	return remote.String() + "/" + strconv.Itoa(int(port))
 }
 
-// Receive joins the pieces that the dataRewriter made.
+func (c *userConn) RemoteIPs() []netip.Addr { return []netip.Addr{c.shim.key.addr} }
+
 func (c *userConn) Receive() ([]byte, error) {
+	message, _, err := c.ReceivePPID()
+	return message, err
+}
+
+// ReceivePPID joins the pieces that the dataRewriter made.
+func (c *userConn) ReceivePPID() ([]byte, uint32, error) {
 	var message []byte
 	for !isClosed(c.closing) {
 		// A read into a short buffer waits and then gives the size, so an idle link holds no buffer.
@@ -64,17 +71,18 @@ func (c *userConn) Receive() ([]byte, error) {
 			break
 		}
 		inOrder := (flags&flagBeginning != 0) == (len(message) == 0)
-		message = append(message[:len(message)+n], c.shim.advance(n)...)
+		tail, ppid := c.shim.advance(n)
+		message = append(message[:len(message)+n], tail...)
 		switch {
 		case !inOrder:
-			return nil, c.fail(errViolation)
+			return nil, 0, c.fail(errViolation)
 		case len(message) > MaxMessage:
-			return nil, c.fail(errTooLarge)
+			return nil, 0, c.fail(errTooLarge)
 		case flags&flagEnd != 0:
-			return message, nil
+			return message, ppid, nil
 		}
 	}
-	return nil, c.shim.reason()
+	return nil, 0, c.shim.reason()
 }
 
 func (c *userConn) Send(message []byte) error {

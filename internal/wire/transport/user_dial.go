@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"slices"
+	"syscall"
 )
 
 const (
@@ -17,12 +18,22 @@ const (
 	firstRawDialPort = 40960
 )
 
-// destination is a peer's transport and address.
+// destination is a peer's transport and address, and where the sockets to it are bound.
 type destination struct {
 	scheme Scheme
 	addr   netip.AddrPort
 	// sctpPort differs from the port of addr over UDP.
 	sctpPort uint16
+	// local is all addresses for the dials that choose their source. Each packet then
+	// names its own, so that a socket serves as many sources as it has ports.
+	local netip.Addr
+}
+
+func allAddresses(like netip.Addr) netip.Addr {
+	if like.Is4() {
+		return netip.IPv4Unspecified()
+	}
+	return netip.IPv6Unspecified()
 }
 
 // portBlock is a socket to one destination, with a run of local SCTP ports. The
@@ -47,8 +58,8 @@ func tooManyLinks(s Scheme) error {
 	return fmt.Errorf("one host has %d SCTP ports for each peer over %s: use fewer nodes, or spread them over hosts", dialPorts(s), s)
 }
 
-func (d *Dialer) dialUser(ctx context.Context, to destination, ppid uint32) (Conn, error) {
-	s, err := d.allocate(to, ppid)
+func (d *Dialer) dialUser(ctx context.Context, source netip.Addr, to destination, ppid uint32) (Conn, error) {
+	s, err := d.allocate(source, to, ppid)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +71,7 @@ func (d *Dialer) dialUser(ctx context.Context, to destination, ppid uint32) (Con
 }
 
 // allocate gives a new association a socket and a port.
-func (d *Dialer) allocate(to destination, ppid uint32) (*shim, error) {
+func (d *Dialer) allocate(source netip.Addr, to destination, ppid uint32) (*shim, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	i := slices.IndexFunc(d.blocks[to], func(b *portBlock) bool { return b.count() < blockSize })
@@ -74,10 +85,12 @@ func (d *Dialer) allocate(to destination, ppid uint32) (*shim, error) {
 		i, d.blocks[to] = len(d.blocks[to]), append(d.blocks[to], b)
 	}
 	b := d.blocks[to][i]
+	r := b.route
+	r.local = source.WithZone("")
 	for { // the block has a free port, since only allocate takes one
 		b.last = (b.last + 1) % blockSize
-		if port := b.first + b.last; b.find(peerKey{b.route.remote, to.sctpPort, port}) == nil {
-			s := newShim(&b.endpoint, b.route, port, to.sctpPort, ppid, newInitFields(), &d.options)
+		if port := b.first + b.last; b.sharing(keyOf(r, to.sctpPort, port)) == 0 {
+			s := newShim(&b.endpoint, r, port, to.sctpPort, ppid, newInitFields(), &d.options)
 			s.replies = make(chan chunk, 2)
 			b.add(s)
 			return s, nil
@@ -109,19 +122,29 @@ func openBlock(to destination) (*portBlock, error) {
 		if err != nil {
 			return nil, err
 		}
-		if to.scheme == SchemeRaw {
-			b.route.remote = netip.AddrPortFrom(to.addr.Addr(), 0)
-			b.route.socket, err = dialRaw(to.addr, b.first)
-		} else {
-			b.route.remote = to.addr
-			b.route.socket, err = dialUDP(to.addr)
-		}
-		if err != nil {
+		if err = b.open(to); err != nil {
 			b.retire()
 			return nil, err
 		}
-		b.sockets = []socket{b.route.socket}
 		return b, nil
 	}
 	return nil, tooManyLinks(to.scheme)
+}
+
+// open gives a block its socket.
+func (b *portBlock) open(to destination) (err error) {
+	var raw syscall.RawConn
+	if to.scheme == SchemeRaw {
+		b.route.remote = netip.AddrPortFrom(to.addr.Addr(), 0)
+		b.route.socket, raw, err = dialRaw(to, b.first)
+	} else {
+		b.route.remote = to.addr
+		b.route.socket, raw, err = dialUDP(to)
+	}
+	if err != nil {
+		return err
+	}
+	b.sockets, b.peer = []socket{b.route.socket}, to.addr.Addr().WithZone("")
+	b.undelivered, err = askForICMP(raw, to.local)
+	return err
 }

@@ -6,8 +6,13 @@ import (
 	"time"
 )
 
-// maxAssociations bounds those of one user-space listener.
-const maxAssociations = 1 << 17
+const (
+	// maxAssociations bounds those of one user-space listener.
+	maxAssociations = 1 << 17
+	// maxSharingKey bounds those with one peer address and SCTP port, which each
+	// of their packets is compared with.
+	maxSharingKey = 1 << 10
+)
 
 // userListener is the listening side of the handshake, over UDP or raw IP.
 type userListener struct {
@@ -49,34 +54,44 @@ func (l *userListener) handshake(p packet, from route, existing *shim) (dealtWit
 
 func (l *userListener) answerInit(p packet, from route) bool {
 	theirs, _, ok := parseInit(p.first())
-	if !ok || p.tag() != 0 || !l.admits() {
+	if !ok || p.tag() != 0 || isClosed(l.closed) {
 		return false
 	}
+	key := keyOf(from, p.source(), l.port)
+	if !l.hasRoom(key) {
+		l.endpoint.answer(p, from, theirs.tag(), newPacket(chunkAbort, 0, appendTLV(nil, causeOutOfResource, nil)))
+		return true
+	}
 	c := cookie{newInitFields(), theirs, time.Since(l.began)}
-	sealed := l.key.seal(c, peerKey{from.remote, p.source(), l.port})
+	sealed := l.key.seal(c, key)
 	l.endpoint.answer(p, from, theirs.tag(), newPacket(chunkInitAck, 0, appendTLV(c.ours[:], parameterStateCookie, sealed)))
 	return true
 }
 
-func (l *userListener) admits() bool {
+func (l *userListener) hasRoom(key peerKey) bool {
 	if l.endpoint.count() >= maxAssociations {
 		l.options.Notice(fmt.Sprintf("%s holds %d associations, its limit, and refuses more", l.addr, maxAssociations))
 		return false
 	}
-	return !isClosed(l.closed)
+	if l.endpoint.sharing(key) >= maxSharingKey {
+		l.options.Notice(fmt.Sprintf("%s holds %d associations with one address and SCTP port, its limit, and refuses more", l.addr, maxSharingKey))
+		return false
+	}
+	return true
 }
 
 func (l *userListener) answerCookieEcho(p packet, from route, existing *shim) bool {
-	c, ok := l.key.open(p.first().value(), peerKey{from.remote, p.source(), l.port})
+	key := keyOf(from, p.source(), l.port)
+	c, ok := l.key.open(p.first().value(), key)
 	switch {
 	case !ok || p.tag() != c.ours.tag():
 		return existing != nil // a cookie from before our restart is answered with ABORT
 	case existing != nil && existing.ours == c.ours: // our COOKIE ACK was lost
-		existing.send(newPacket(chunkCookieAck, 0, nil))
+		l.endpoint.answer(p, from, c.theirs.tag(), newPacket(chunkCookieAck, 0, nil))
 		return false
 	case existing != nil && existing.issued > c.issued:
 		return true
-	case time.Since(l.began)-c.issued > cookieLife || !l.admits():
+	case time.Since(l.began)-c.issued > cookieLife || isClosed(l.closed) || !l.hasRoom(key):
 		return false
 	case len(l.waiting) > backlogSize-listenSockets: // each socket's reader may be about to add one
 		l.options.Notice(fmt.Sprintf("%s has about %d associations waiting to be accepted; more must retry", l.addr, backlogSize))
@@ -90,11 +105,11 @@ func (l *userListener) answerCookieEcho(p packet, from route, existing *shim) bo
 	conn, err := newUserConn(s, c.theirs)
 	if err != nil || !l.endpoint.add(s) {
 		s.end(errClosed)
-		return false
+		return true // if a copy of this packet came first, an ABORT would end its association
 	}
 	s.establish()
 	s.send(newPacket(chunkCookieAck, 0, nil))
-	s.receive(p) // DATA may be bundled
+	s.receive(p, from) // DATA may be bundled
 	l.waiting <- conn
 	l.sweep()
 	return true
