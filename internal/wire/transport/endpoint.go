@@ -59,6 +59,7 @@ type endpoint struct {
 func (e *endpoint) start() {
 	e.shims = map[peerKey][]*shim{}
 	for _, s := range e.sockets {
+		watchDrops(s)
 		go e.readLoop(s)
 	}
 }
@@ -207,6 +208,7 @@ func (e *endpoint) closeIfUnused() {
 	}
 	// Datagram sockets hold nothing that closing could fail to flush.
 	for _, s := range e.sockets {
+		settleDrops(s)
 		_ = s.Close()
 	}
 	if e.claim != nil {

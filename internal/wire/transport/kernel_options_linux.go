@@ -77,9 +77,9 @@ func setAddresses(fd, name int, addrs []netip.AddrPort) error {
 }
 
 // getOption reads an option into a value, whose contents the kernel may read first.
-func getOption(fd, name int, value []byte) error {
+func getOption(fd, level, name int, value []byte) error {
 	size := uint32(len(value))
-	_, _, errno := unix.RawSyscall6(unix.SYS_GETSOCKOPT, uintptr(fd), sctp.SOL_SCTP, uintptr(name),
+	_, _, errno := unix.RawSyscall6(unix.SYS_GETSOCKOPT, uintptr(fd), uintptr(level), uintptr(name),
 		uintptr(unsafe.Pointer(&value[0])), uintptr(unsafe.Pointer(&size)), 0)
 	if errno != 0 {
 		return errno
@@ -91,7 +91,7 @@ func getOption(fd, name int, value []byte) error {
 // or if the peer lists more than about a hundred.
 func peerAddresses(fd int) (addrs []netip.AddrPort) {
 	var value [2048]byte // struct sctp_getaddrs: an identifier, a count and the addresses
-	if getOption(fd, sctp.SCTP_GET_PEER_ADDRS, value[:]) != nil {
+	if getOption(fd, sctp.SOL_SCTP, sctp.SCTP_GET_PEER_ADDRS, value[:]) != nil {
 		return nil
 	}
 	rest := value[8:]

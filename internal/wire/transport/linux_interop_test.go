@@ -91,6 +91,9 @@ func TestInteropRawIP(t *testing.T) {
 		runOverIP(t, "sctp+raw")
 		t.Run("all addresses", func(t *testing.T) { testAllAddresses(t, "sctp+raw://0.0.0.0:0") })
 		t.Run("fall-back is said once", testFallBack)
+		if n := Dropped(); n != 0 {
+			t.Errorf("%d packets count as dropped, though those for other ports should not", n)
+		}
 		t.Run("one path only", func(t *testing.T) {
 			a := must(ParseAddress(ngap.Protocol, "127.0.0.1,127.0.0.2"))
 			wantError(t, Check(a), errOnePath)

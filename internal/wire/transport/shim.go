@@ -179,6 +179,8 @@ func (s *shim) deliver(p packet) {
 	s.mu.Lock()
 	if s.inbox.size < maxInbox {
 		s.inbox.push(p)
+	} else {
+		drops.settled.Add(1)
 	}
 	s.mu.Unlock()
 	signal(s.arrived)

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"net"
 	"net/netip"
@@ -36,6 +37,14 @@ func isBroadcast(ip netip.Addr) bool {
 	}
 	defer func() { _ = unix.Close(fd) }()
 	return errors.Is(unix.Connect(fd, &unix.SockaddrInet4{Addr: ip.As4(), Port: portEncapsulation}), unix.EACCES)
+}
+
+// socketDrops returns how many packets did not fit a socket's receive buffer.
+func socketDrops(conn syscall.Conn) uint64 {
+	var info [4 * unix.SK_MEMINFO_VARS]byte
+	// A socket that is closed leaves the count at zero.
+	_ = control(rawOf(conn), func(fd int) error { return getOption(fd, unix.SOL_SOCKET, unix.SO_MEMINFO, info[:]) })
+	return uint64(binary.NativeEndian.Uint32(info[4*unix.SK_MEMINFO_DROPS:]))
 }
 
 func attachFilter(fd int, program []unix.SockFilter) error {

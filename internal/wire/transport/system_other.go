@@ -76,6 +76,7 @@ func growReceiveBuffer(conn *net.UDPConn) {
 }
 
 func isBroadcast(netip.Addr) bool                { return false }
+func socketDrops(syscall.Conn) uint64            { return 0 }
 func checkReceiveBuffer(int) error               { return nil }
 func askForDestination(*net.UDPConn, netip.Addr) {}
 func destinationOf([]byte) netip.Addr            { return netip.Addr{} }
