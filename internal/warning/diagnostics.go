@@ -29,10 +29,12 @@ const (
 	Initiating Role = iota
 	Successful
 	Unsuccessful
+	// Outcome occurs only in the Diagnostics of SBc-AP.
+	Outcome
 )
 
 func (r Role) String() string {
-	return word(int(r), "initiating message", "successful outcome", "unsuccessful outcome")
+	return word(int(r), "initiating message", "successful outcome", "unsuccessful outcome", "outcome")
 }
 
 // Criticality tells a receiver what to do with a procedure or an IE that it

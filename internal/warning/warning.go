@@ -18,8 +18,7 @@ const (
 	MaxRestartAreas = 256
 )
 
-// Request starts a warning (TS 38.413 9.2.8.1). Warning Security
-// Information is checked and dropped: nodes ignore it since V15.7.0.
+// Request starts a warning (TS 38.413 9.2.8.1).
 type Request struct {
 	Key  dedupe.Key
 	Area cells.Area
@@ -27,6 +26,9 @@ type Request struct {
 	Period      uint32
 	Broadcasts  uint16
 	WarningType *uint16
+	// Security is the Warning Security Information, which nodes ignore. It is
+	// kept for an MME to pass on; NGAP checks and drops it.
+	Security    []byte
 	DCS         *uint8
 	Content     []byte
 	Concurrent  bool

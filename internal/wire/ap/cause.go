@@ -12,14 +12,18 @@ const (
 	GroupNAS
 	GroupProtocol
 	GroupMisc
+	// S1AP has lists of its own for two layers (TS 36.413 9.2.1.3).
+	GroupS1RadioNetwork
+	GroupS1NAS
 )
 
 func (g CauseGroup) String() string {
-	return word(int(g), []string{"radio network", "transport", "NAS", "protocol", "misc"})
+	return word(int(g), []string{"radio network", "transport", "NAS", "protocol", "misc", "radio network", "NAS"})
 }
 
 // Cause says why something failed (TS 38.413 9.3.1.2). Value is the position in
-// the group's enumeration. The zero Cause is "radio network: unspecified".
+// the group's enumeration; in the groups that S1AP shares, it is NGAP's position,
+// so that one cause has one value. The zero Cause is "radio network: unspecified".
 type Cause struct {
 	Group CauseGroup
 	Value int
@@ -44,7 +48,7 @@ var (
 // String gives the group and the value in words, such as "misc: unknown PLMN".
 func (c Cause) String() string {
 	var words []string
-	if c.Group <= GroupMisc {
+	if int(c.Group) < len(causeWords) {
 		words = causeWords[c.Group]
 	}
 	return c.Group.String() + ": " + word(c.Value, words)
@@ -55,4 +59,13 @@ func word(value int, words []string) string {
 		return fmt.Sprintf("value %d", value)
 	}
 	return words[value]
+}
+
+// CauseValue reads a value of a group that has root values before its extension marker.
+func (r *Reader) CauseValue(root int) int {
+	value := r.Enumerated(root)
+	if value > root+63 {
+		r.Fail(ErrNotUnderstood)
+	}
+	return value
 }

@@ -96,9 +96,14 @@ func (r *Reader) CGIs(rat cells.RAT, most int) []cells.CGI {
 
 // Reported reads the cells of a report, into the capacity of spare if they fit.
 func (r *Reader) Reported(spare []cells.Reported, rat cells.RAT, counted bool) []cells.Reported {
-	size := r.Count(cells.MaxAreaItems, CGIBits(rat))
-	list, l := slices.Grow(spare, size)[:size], layoutOf(rat, counted)
-	for rest := list; len(rest) > 0; {
+	return r.AppendReported(spare, r.Number(1, cells.MaxAreaItems), rat, counted)
+}
+
+// AppendReported reads that many cells of a report, whose number is already read.
+func (r *Reader) AppendReported(list []cells.Reported, size int, rat cells.RAT, counted bool) []cells.Reported {
+	size, first, l := r.Holds(size, CGIBits(rat)), len(list), layoutOf(rat, counted)
+	list = slices.Grow(list, size)[:first+size]
+	for rest := list[first:]; len(rest) > 0; {
 		items, n := r.skipPlain(l, reportedLead, len(rest))
 		for i := range rest[:n] {
 			at := i * l.stride
@@ -125,10 +130,9 @@ func (r *Reader) reportedCell(rat cells.RAT, counted bool) cells.Reported {
 	return cell
 }
 
-// reservePlain writes the size of a list and n items of zeros, laid out as for
-// skipPlain. The result reaches a word further, for the last item's store.
-func (w *Writer) reservePlain(l plainLayout, n, most int) (items []byte) {
-	w.Number("the number of cells", n, 1, most)
+// reservePlain writes n items of zeros, laid out as for skipPlain.
+// The result reaches a word further, for the last item's store.
+func (w *Writer) reservePlain(l plainLayout, n int) (items []byte) {
 	return w.Reserve(uint(n*l.stride)*8+l.used, window)
 }
 
@@ -142,7 +146,8 @@ func (l *plainLayout) pack(item []byte, c *cells.CGI, rat cells.RAT) bool {
 // CGIs writes a list of 1 to most cells.
 func (w *Writer) CGIs(list []cells.CGI, rat cells.RAT, most int) {
 	l := layoutOf(rat, false)
-	items := w.reservePlain(l, len(list), most)
+	w.Number("the number of cells", len(list), 1, most)
+	items := w.reservePlain(l, len(list))
 	for i := range list {
 		if !l.pack(items[i*l.stride:][:window], &list[i], rat) {
 			w.Fail(badCGI(list[i], rat))
@@ -153,8 +158,17 @@ func (w *Writer) CGIs(list []cells.CGI, rat cells.RAT, most int) {
 
 // Reported writes the cells of a report.
 func (w *Writer) Reported(list []cells.Reported, rat cells.RAT, counted bool) {
+	w.Number("the number of cells", len(list), 1, cells.MaxAreaItems)
+	w.ReportedItems(list, rat, counted)
+}
+
+// ReportedItems writes cells of a report, whose number is already written.
+func (w *Writer) ReportedItems(list []cells.Reported, rat cells.RAT, counted bool) {
+	if len(list) == 0 {
+		return
+	}
 	l := layoutOf(rat, counted)
-	items := w.reservePlain(l, len(list), cells.MaxAreaItems)
+	items := w.reservePlain(l, len(list))
 	for i := range list {
 		cell, at := &list[i], i*l.stride
 		if !l.pack(items[at:][:window], &cell.CGI, rat) {

@@ -77,18 +77,26 @@ func (f *findings) err(p *Protocol) error {
 
 var (
 	// DiagnosticsSyntax is Criticality Diagnostics.
-	DiagnosticsSyntax   = Syntax[*Diagnostics]{Read: (*Reader).diagnostics, Write: (*Writer).diagnostics}
+	DiagnosticsSyntax   = DiagnosticsUpTo(Unsuccessful)
 	ieDiagnosticsSyntax = List("IEs", maxErrors, 16, (*Reader).ieDiagnostic, (*Writer).ieDiagnostic)
 )
 
-func (r *Reader) diagnostics() *Diagnostics {
+// DiagnosticsUpTo is Criticality Diagnostics, given the last Triggering Message.
+func DiagnosticsUpTo(last Kind) Syntax[*Diagnostics] {
+	return Syntax[*Diagnostics]{
+		Read:  func(r *Reader) *Diagnostics { return r.diagnostics(last) },
+		Write: func(w *Writer, d *Diagnostics) { w.diagnostics(d, last) },
+	}
+}
+
+func (r *Reader) diagnostics(last Kind) *Diagnostics {
 	d := new(Diagnostics)
 	p := r.Sequence(4)
 	if p.Has(0) {
 		d.ProcedureCode = new(uint8(r.AlignedBits(8)))
 	}
 	if p.Has(1) {
-		d.Trigger = new(Kind(r.Number(0, int(Unsuccessful))))
+		d.Trigger = new(Kind(r.Number(0, int(last))))
 	}
 	if p.Has(2) {
 		d.Criticality = new(r.criticality())
@@ -100,13 +108,13 @@ func (r *Reader) diagnostics() *Diagnostics {
 	return d
 }
 
-func (w *Writer) diagnostics(d *Diagnostics) {
+func (w *Writer) diagnostics(d *Diagnostics, last Kind) {
 	w.Sequence(d.ProcedureCode != nil, d.Trigger != nil, d.Criticality != nil, len(d.IEs) > 0)
 	if d.ProcedureCode != nil {
 		w.AlignedBits(uint64(*d.ProcedureCode), 8)
 	}
 	if d.Trigger != nil {
-		w.Number("the triggering message", int(*d.Trigger), 0, int(Unsuccessful))
+		w.Number("the triggering message", int(*d.Trigger), 0, int(last))
 	}
 	if d.Criticality != nil {
 		w.Number("the criticality", int(*d.Criticality), 0, int(Notify))

@@ -14,14 +14,21 @@ var ErrNotUnderstood = errors.New("value not understood")
 type Reader struct {
 	per.Reader
 	// findings gathers the unknown extensions that the reader has skipped.
-	findings findings
+	findings   findings
+	departures []string
 }
+
+// Depart notes something that breaks the standard, but leaves no doubt about
+// what the peer means.
+func (r *Reader) Depart(departure string) { r.departures = append(r.departures, departure) }
 
 // Writer is the counterpart of Reader.
 type Writer struct {
 	per.Writer
-	// ies counts the IEs of the message so far.
-	ies int
+	// ies and extensions count the fields in the message's containers so far.
+	ies, extensions int
+	// extensionsAt is the offset of the number of extensions.
+	extensionsAt int
 	// failedIE names the IE that Err is about, as a prefix for it.
 	failedIE string
 }
@@ -36,6 +43,8 @@ type Field struct {
 	Criticality Criticality
 	// known is set once the message has claimed the IE.
 	known bool
+	// extension is set for a field of a message's second container.
+	extension bool
 }
 
 func (r *Reader) criticality() Criticality { return Criticality(r.Number(0, int(Notify))) }
@@ -52,52 +61,27 @@ func (r *Reader) SkipExtension() {
 	}
 }
 
-// Preamble opens an extensible SEQUENCE whose last optional field is iE-Extensions.
-type Preamble struct {
-	extended bool
-	present  uint64 // one bit for each optional field; iE-Extensions is the lowest
-	optional uint
-}
-
-// Has reports whether the i-th optional field, counting from 0, is present.
-func (p Preamble) Has(i uint) bool { return p.present>>(p.optional-i)&1 == 1 }
-
-// Sequence begins a SEQUENCE with that many optional fields besides iE-Extensions.
-func (r *Reader) Sequence(optional uint) Preamble {
-	return Preamble{extended: r.Flag(), present: r.Bits(optional + 1), optional: optional}
-}
-
-// EndSequence skips whatever a later release has put after the known fields.
-func (r *Reader) EndSequence(p Preamble) {
-	if p.Has(p.optional) {
-		for range r.Count(maxIEs, fieldBits) {
-			r.SkipExtension()
-		}
+// countField counts a field that is about to be written.
+func (w *Writer) countField(extension bool) {
+	if !extension {
+		w.ies++
+		return
 	}
-	if p.extended {
-		r.SkipAdditions()
+	if w.extensions++; w.extensions == 1 {
+		w.extensionsAt = len(w.Bytes())
+		w.Octets([]byte{0, 0})
 	}
 }
 
-// Sequence begins an extensible SEQUENCE, given the presence of its optional
-// fields. pwsim sends no iE-Extensions.
-func (w *Writer) Sequence(present ...bool) {
-	w.Flag(false)
-	for _, p := range present {
-		w.Flag(p)
-	}
-	w.Flag(false)
-}
-
-// beginField starts an IE or an extension, which EndOpen ends.
-func (w *Writer) beginField(id IEID, criticality Criticality) (start int) {
+// BeginField starts an IE or an extension, which EndOpen ends.
+func (w *Writer) BeginField(id IEID, criticality Criticality) (start int) {
 	w.Octets([]byte{byte(id >> 8), byte(id), byte(criticality) << 6})
 	return w.BeginOpen()
 }
 
 // Field writes a field whose value is already encoded.
 func (w *Writer) Field(f Field) {
-	start := w.beginField(f.ID, f.Criticality)
+	start := w.BeginField(f.ID, f.Criticality)
 	w.Octets(f.Value)
 	w.EndOpen(start)
 }

@@ -12,10 +12,13 @@ type incoming struct {
 	fields   []Field
 	// next is the lowest position at which a known IE is still in order.
 	next int
+	// anyOrder makes an IE that is out of place a departure, and not a fault.
+	anyOrder bool
 
-	syntaxErr  error // a transfer syntax error (TS 38.413 10.2)
-	orderErr   error // a falsely constructed message (10.3.6)
-	missingErr error // a mandatory IE is missing, but marked "ignore" (10.3.5)
+	syntaxErr   error // a transfer syntax error (TS 38.413 10.2)
+	orderErr    error // a falsely constructed message (10.3.6)
+	semanticErr error // the IEs make no sense together (10.4)
+	missingErr  error // a mandatory IE is missing, but marked "ignore" (10.3.5)
 
 	// room backs fields, so that a usual message needs no allocation.
 	room [12]Field
@@ -25,9 +28,17 @@ type incoming struct {
 func (in *incoming) decode(value []byte, d *Definition, m Message) {
 	in.Start(value)
 	extended := in.Flag()
-	in.fields = in.room[:0]
+	hasExtensions := d.Extensions && in.Flag()
+	in.fields, in.anyOrder = in.room[:0], d.AnyOrder
 	for n := in.Number(0, maxIEs); n > 0 && in.Err() == nil; n-- {
 		in.fields = append(in.fields, in.Field())
+	}
+	if hasExtensions {
+		for n := in.Number(1, maxIEs); n > 0 && in.Err() == nil; n-- {
+			f := in.Field()
+			f.extension = true
+			in.fields = append(in.fields, f)
+		}
 	}
 	if extended {
 		in.SkipAdditions()
@@ -43,8 +54,9 @@ func (in *incoming) decode(value []byte, d *Definition, m Message) {
 	}
 }
 
-// claim finds the IE that comes next in the message's definition.
-func (in *incoming) claim(id IEID) *Field {
+// claim finds the IE that comes next in the message's definition. It looks in
+// both containers, so that an IE in the wrong one is not ignored as unknown.
+func (in *incoming) claim(id IEID, extension bool) *Field {
 	var found *Field
 	for i := range in.fields {
 		f := &in.fields[i]
@@ -55,20 +67,32 @@ func (in *incoming) claim(id IEID) *Field {
 		case in.orderErr != nil:
 		case found != nil:
 			in.orderErr = fmt.Errorf("%s is repeated", in.protocol.IEName(id))
+		case f.extension != extension:
+			in.misplaced(id, "in the wrong container")
 		case i < in.next:
-			in.orderErr = fmt.Errorf("%s is out of order", in.protocol.IEName(id))
+			in.misplaced(id, "out of order")
 		}
 		f.known, found, in.next = true, f, i+1
 	}
 	return found
 }
 
+func (in *incoming) misplaced(id IEID, how string) {
+	if fault := in.protocol.IEName(id) + " is " + how; in.anyOrder {
+		in.Depart(fault)
+	} else {
+		in.orderErr = errors.New(fault)
+	}
+}
+
 // accept reports whether the value just read from f can be used.
-func (in *incoming) accept(f *Field) bool {
+func (in *incoming) accept(f *Field, vital bool) bool {
 	err := in.End()
 	switch {
 	case err == nil:
 		return true
+	case errors.Is(err, ErrNotUnderstood) && vital:
+		in.findings.add(IEDiagnostic{ID: uint16(f.ID), Criticality: Reject})
 	case errors.Is(err, ErrNotUnderstood):
 		in.findings.add(IEDiagnostic{ID: uint16(f.ID), Criticality: f.Criticality})
 	case in.syntaxErr == nil:

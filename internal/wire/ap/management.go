@@ -8,8 +8,12 @@ import (
 
 // PLMNSlices is a PLMN with the slices supported in it.
 type PLMNSlices struct {
-	PLMN   cells.PLMN
+	PLMN cells.PLMN
+	// Slices includes those of an extended list. S1AP has none.
 	Slices []cells.Slice
+	// NID is set for a stand-alone non-public network, which the PLMN alone does
+	// not identify (TS 38.413 9.3.3.44). It has 44 bits.
+	NID *uint64
 }
 
 // SupportedTA is one tracking area of a node.
@@ -26,10 +30,18 @@ type GUAMI struct {
 	Pointer uint8
 }
 
+// ServedGUMMEIs identifies an MME by every combination of its three lists
+// (TS 36.413 9.1.8.5).
+type ServedGUMMEIs struct {
+	PLMNs  []cells.PLMN
+	Groups []uint16
+	Codes  []uint8
+}
+
 // SetupRequest opens an association (TS 38.413 9.2.6.1).
 type SetupRequest struct {
 	Node cells.NodeID
-	// Name is left out when empty, and must be a PrintableString; see ngap.PrintableName.
+	// Name is left out when empty, and must be a PrintableString; see PrintableName.
 	Name string
 	TAs  []SupportedTA
 	// PagingDRX is 32, 64, 128 or 256 frames, or 0 if a peer left it out.
@@ -38,10 +50,13 @@ type SetupRequest struct {
 
 // SetupResponse accepts a node.
 type SetupResponse struct {
-	Name        string
-	GUAMIs      []GUAMI
-	Capacity    uint8
-	PLMNs       []PLMNSlices
+	Name     string
+	GUAMIs   []GUAMI
+	Capacity uint8
+	PLMNs    []PLMNSlices
+	// GUMMEIs is S1AP's alone. If it is empty, S1AP sends the GUAMIs as GUMMEIs.
+	// On receipt, PLMNs has the PLMNs of all GUMMEIs.
+	GUMMEIs     []ServedGUMMEIs
 	Diagnostics *Diagnostics
 }
 
@@ -61,7 +76,8 @@ type RANConfigUpdate struct {
 	Name      string
 	TAs       []SupportedTA
 	PagingDRX int
-	Node      *cells.NodeID
+	// Node is NGAP's alone: an eNB cannot change its id.
+	Node *cells.NodeID
 }
 
 // RANConfigAck accepts a RANConfigUpdate.
@@ -79,6 +95,8 @@ type AMFConfigUpdate struct {
 	GUAMIs   []GUAMI
 	Capacity *uint8
 	PLMNs    []PLMNSlices
+	// GUMMEIs is as in a SetupResponse.
+	GUMMEIs []ServedGUMMEIs
 	// AddTNL is the further associations that the AMF asks for.
 	AddTNL []TNLAddress
 }

@@ -14,7 +14,11 @@ import (
 // two-octet count.
 var noIEs = []byte{0, 0, 0}
 
-var errEmptyIndication = errors.New("it has neither a Cause nor Criticality Diagnostics")
+// extensionsPresent is the presence bit of a message's second container.
+const extensionsPresent = 0x40
+
+// ErrEmptyIndication is the fault of an Error Indication that says nothing.
+var ErrEmptyIndication = errors.New("it has neither a Cause nor Criticality Diagnostics")
 
 // writers lets Encode allocate only its result, at its exact size.
 var writers = sync.Pool{New: func() any { return new(Writer) }}
@@ -25,7 +29,7 @@ func (p *Protocol) Encode(m Message) ([]byte, error) {
 	w := writers.Get().(*Writer)
 	defer writers.Put(w)
 	w.Reset()
-	w.ies, w.failedIE = 0, ""
+	w.ies, w.extensions, w.failedIE = 0, 0, ""
 	if other, ok := m.(*Other); ok {
 		start := w.header(Header{other.Kind, other.ProcedureCode, other.Criticality})
 		if w.Octets(other.Value); len(other.Value) == 0 {
@@ -37,6 +41,10 @@ func (p *Protocol) Encode(m Message) ([]byte, error) {
 		w.Octets(noIEs)
 		d.ies(Container{protocol: p, out: w}, m)
 		binary.BigEndian.PutUint16(w.Bytes()[start+1:], uint16(w.ies))
+		if w.extensions > 0 {
+			w.Bytes()[start] |= extensionsPresent
+			binary.BigEndian.PutUint16(w.Bytes()[w.extensionsAt:], uint16(w.extensions-1))
+		}
 		w.EndOpen(start)
 		w.Fail(checkContent(m))
 	} else {
@@ -52,14 +60,17 @@ func (p *Protocol) definitionOf(m Message) *Definition {
 	if m == nil {
 		return nil
 	}
-	return p.definition(m.Type())
+	if d := p.definition(m.Type()); d != nil && d.holds(m) {
+		return d
+	}
+	return nil
 }
 
 // checkContent applies the one presence rule that the ASN.1 cannot state
 // (TS 38.413 8.7.5.2).
 func checkContent(m Message) error {
 	if e, ok := m.(*ErrorIndication); ok && e.Cause == nil && e.Diagnostics == nil {
-		return errEmptyIndication
+		return ErrEmptyIndication
 	}
 	return nil
 }
@@ -106,11 +117,11 @@ func (p *Protocol) TypeOf(pdu []byte) Type {
 	return TypeOther
 }
 
-// PeekKey returns the key of a Write-Replace Warning or PWS Cancel message. It
+// PeekKey returns the key of a message that starts, stops or reports a warning. It
 // looks no further than the key, and not beyond the first fragment, so the PDU
 // may still be faulty.
 func (p *Protocol) PeekKey(pdu []byte) (key dedupe.Key, ok bool) {
-	if t := p.TypeOf(pdu); !t.IsRequest() && !t.IsResponse() {
+	if d := p.definition(p.TypeOf(pdu)); d == nil || !d.Keyed {
 		return key, false
 	}
 	var r Reader

@@ -13,8 +13,9 @@ type Protocol struct {
 	Name string
 	// Port is the SCTP port of the listening side, and PPID the payload protocol
 	// identifier of the messages.
-	Port uint16
-	PPID uint32
+	Port  uint16
+	PPID  uint32
+	Words Words
 
 	// Messages lists the messages that pwsim models, the frequent ones first.
 	Messages []Definition
@@ -23,6 +24,16 @@ type Protocol struct {
 	IENames           map[IEID]string
 	// NameOther gives the ASN.1 name of a message that is not among Messages, or "".
 	NameOther func(Header) string
+	// Restate is set by a protocol that answers faults with messages of its own.
+	// refused is the PDU that will not be executed, or nil if there is none.
+	Restate func(reply *ErrorIndication, refused []byte) Message
+}
+
+// Words are what a protocol calls the ends of its link and its procedures, for
+// text that people read.
+type Words struct {
+	Node, Core                                   string
+	Setup, Reset, Cancel, NodeUpdate, CoreUpdate string
 }
 
 // Header is the part of a PDU that precedes the message.
@@ -38,8 +49,15 @@ type Definition struct {
 	Type Type
 	// Name is the name in the ASN.1.
 	Name string
+	// Keyed is set if the message holds a warning's key.
+	Keyed bool
+	// Extensions is set if the message has a second container.
+	Extensions bool
+	// AnyOrder accepts IEs that are out of place, and names them in Departures.
+	AnyOrder bool
 
 	empty func() Message
+	holds func(Message) bool
 	ies   func(Container, Message)
 }
 
@@ -51,10 +69,17 @@ func Define[M any, P interface {
 }](kind Kind, code uint8, criticality Criticality, ies func(Container, P)) Definition {
 	t := P(nil).Type()
 	return Definition{
-		Header: Header{kind, code, criticality}, Type: t, Name: string(t),
+		Header: Header{kind, code, criticality}, Type: t, Name: string(t), Keyed: t.IsRequest() || t.IsResponse(),
 		empty: func() Message { return P(new(M)) },
+		holds: func(m Message) bool { _, ok := m.(P); return ok },
 		ies:   func(c Container, m Message) { ies(c, m.(P)) },
 	}
+}
+
+// Named gives a message another name than that of its Type.
+func (d Definition) Named(name string) Definition {
+	d.Name = name
+	return d
 }
 
 // Types lists the types of Messages, and then TypeOther.

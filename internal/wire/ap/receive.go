@@ -1,6 +1,7 @@
 package ap
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 
@@ -20,6 +21,9 @@ type Received struct {
 	// Err says what was wrong. It is always set when Message is nil, and may be
 	// set beside one.
 	Err error
+	// Departures names what Message was accepted in spite of: each breaks the
+	// standard, but leaves no doubt about what the peer means.
+	Departures []string
 }
 
 // Receive decodes a PDU from a peer and works out what its faults demand. Byte
@@ -30,7 +34,18 @@ func (p *Protocol) Receive(pdu []byte) Received {
 	if got.Type == TypeErrorIndication {
 		got.Reply = nil
 	}
+	if got.Message != nil {
+		pdu = nil
+	}
+	got.Reply = p.restate(got.Reply, pdu)
 	return got
+}
+
+func (p *Protocol) restate(reply Message, refused []byte) Message {
+	if indication, ok := reply.(*ErrorIndication); ok && p.Restate != nil {
+		return p.Restate(indication, refused)
+	}
+	return reply
 }
 
 // incomingPool saves the largest allocation of a small message.
@@ -103,10 +118,10 @@ func (in *incoming) checkIEs(h Header, m Message) Received {
 	case in.findings.rejected:
 		return in.refused(h, t, CauseRejectSyntax, ies, in.findings.err(in.protocol))
 	}
-	if err := checkContent(m); err != nil {
+	if err := cmp.Or(in.semanticErr, checkContent(m)); err != nil {
 		return in.refused(h, t, CauseSemantic, nil, err)
 	}
-	got, fault := Received{Type: t, Message: m}, in.missingErr
+	got, fault := Received{Type: t, Message: m, Departures: in.departures}, in.missingErr
 	if len(ies) > 0 {
 		fault = in.findings.err(in.protocol)
 		if h.Kind == Initiating && in.protocol.find(Successful, h.Code) != nil {
@@ -166,7 +181,7 @@ func (p *Protocol) Refuse(t Type, cause Cause) Message {
 	case t == TypeErrorIndication:
 		return nil
 	case d == nil:
-		return &ErrorIndication{Cause: &cause}
+		return p.restate(&ErrorIndication{Cause: &cause}, nil)
 	}
-	return d.refusal(t, cause, nil)
+	return p.restate(d.refusal(t, cause, nil), nil)
 }

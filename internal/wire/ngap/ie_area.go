@@ -5,8 +5,6 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-
-	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // Upper bounds of the lists in a PWS Restart or Failure Indication.
@@ -33,21 +31,10 @@ const (
 var unassigned = ap.Field{ID: 65535, Criticality: ap.Ignore, Value: []byte{0}}
 
 var (
-	areaSyntax           = ap.Syntax[cells.Area]{Read: readArea, Write: writeArea}
-	nodeCellsSyntax      = ap.Syntax[[]cells.CGI]{Read: readNodeCells, Write: writeNodeCells}
-	restartedTAIsSyntax  = taisSyntax(MaxRestartTAIs)
-	restartedAreasSyntax = emergencyAreasSyntax(warning.MaxRestartAreas)
-	warningTAIsSyntax    = taisSyntax(cells.MaxAreaItems)
-	warningAreasSyntax   = emergencyAreasSyntax(cells.MaxAreaItems)
+	areaSyntax        = ap.Syntax[cells.Area]{Read: readArea, Write: writeArea}
+	nodeCellsSyntax   = ap.Syntax[[]cells.CGI]{Read: readNodeCells, Write: writeNodeCells}
+	warningTAIsSyntax = taiCoding.List(cells.MaxAreaItems)
 )
-
-func taisSyntax(most int) ap.Syntax[[]cells.TAI] {
-	return ap.List("TAIs", most, taiBits, readTAI, writeTAI)
-}
-
-func emergencyAreasSyntax(most int) ap.Syntax[[]cells.EmergencyAreaID] {
-	return ap.List("emergency areas", most, ap.CodeBits, (*ap.Reader).EmergencyArea, (*ap.Writer).EmergencyArea)
-}
 
 func readArea(r *ap.Reader) cells.Area {
 	switch r.Number(0, areaExtension) {
@@ -58,7 +45,7 @@ func readArea(r *ap.Reader) cells.Area {
 	case areaTAIs:
 		return cells.Area{Form: cells.ByTAI, TAIs: warningTAIsSyntax.Read(r)}
 	case areaEmergencyAreas:
-		return cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: warningAreasSyntax.Read(r)}
+		return cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: ap.WarningAreasSyntax.Read(r)}
 	}
 	r.SkipExtension()
 	return cells.Area{Form: cells.Unknown}
@@ -76,7 +63,7 @@ func writeArea(w *ap.Writer, a cells.Area) {
 		warningTAIsSyntax.Write(w, a.TAIs)
 	case cells.ByEmergencyArea:
 		choose(areaEmergencyAreas)
-		warningAreasSyntax.Write(w, a.EmergencyAreas)
+		ap.WarningAreasSyntax.Write(w, a.EmergencyAreas)
 	case cells.Unknown:
 		choose(areaExtension)
 		w.Field(unassigned)

@@ -5,13 +5,11 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/per"
 )
 
-const (
-	// maxConnections is too large for a constrained size, so this one list is
-	// fragmented by items (X.691 11.9.4.2).
-	maxConnections = 65536
-	maxAMFUEID     = 1<<40 - 1
-	maxRANUEID     = 1<<32 - 1
-)
+// maxConnections is too large for a constrained size, so this one list is
+// fragmented by items (X.691 11.9.4.2).
+const maxConnections = 65536
+
+var connectionCoding = ap.ConnectionCoding{CoreID: "an AMF UE NGAP ID", MaxCoreID: 1<<40 - 1, NodeID: "a RAN UE NGAP ID", MaxNodeID: 1<<32 - 1}
 
 // The alternatives of a Reset Type (TS 38.413 9.2.6.11).
 const (
@@ -28,7 +26,7 @@ var (
 func readResetType(r *ap.Reader) []ap.UEConnection {
 	switch r.Number(0, resetExtension) {
 	case resetAll:
-		indicatorSyntax.Read(r)
+		ap.IndicatorSyntax.Read(r)
 	case resetPart:
 		return readConnections(r)
 	default:
@@ -40,7 +38,7 @@ func readResetType(r *ap.Reader) []ap.UEConnection {
 func writeResetType(w *ap.Writer, list []ap.UEConnection) {
 	if list == nil {
 		w.Number("the type", resetAll, 0, resetExtension)
-		indicatorSyntax.Write(w, true)
+		ap.IndicatorSyntax.Write(w, true)
 		return
 	}
 	w.Number("the type", resetPart, 0, resetExtension)
@@ -53,7 +51,7 @@ func readConnections(r *ap.Reader) (list []ap.UEConnection) {
 		var n int
 		n, more = r.Length()
 		for total += n; len(list) < min(total, maxConnections) && r.Err() == nil; {
-			list = append(list, readConnection(r))
+			list = append(list, connectionCoding.Read(r))
 		}
 	}
 	if total < 1 || total > maxConnections {
@@ -62,31 +60,13 @@ func readConnections(r *ap.Reader) (list []ap.UEConnection) {
 	return list
 }
 
-func readConnection(r *ap.Reader) (c ap.UEConnection) {
-	p := r.Sequence(2)
-	if p.Has(0) {
-		c.AMFID = new(int64(r.WideNumber(maxAMFUEID)))
-	}
-	if p.Has(1) {
-		c.RANID = new(int64(r.WideNumber(maxRANUEID)))
-	}
-	r.EndSequence(p)
-	return c
-}
-
 func writeConnections(w *ap.Writer, list []ap.UEConnection) {
 	w.Within("the number of connections", len(list), 1, maxConnections)
 	for more := true; more; {
 		var n int
 		n, more = w.Length(len(list))
 		for _, c := range list[:n] {
-			w.Sequence(c.AMFID != nil, c.RANID != nil)
-			if c.AMFID != nil {
-				w.WideNumber("an AMF UE NGAP ID", *c.AMFID, maxAMFUEID)
-			}
-			if c.RANID != nil {
-				w.WideNumber("a RAN UE NGAP ID", *c.RANID, maxRANUEID)
-			}
+			connectionCoding.Write(w, c)
 		}
 		list = list[n:]
 	}

@@ -1,15 +1,11 @@
 package ngap
 
 import (
-	"fmt"
-	"slices"
-	"time"
-
-	"github.com/free5gc/ngap/aper"
 	"github.com/free5gc/ngap/ie"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/wire/ap"
+	"github.com/pwsim/pwsim/internal/wire/per"
 )
 
 // Upper bounds of the lists in NG Setup and the configuration updates.
@@ -21,80 +17,95 @@ const (
 )
 
 const (
-	sstBits     = 8
-	regionBits  = 8
-	setBits     = 10
-	pointerBits = 6
-	guamiBits   = ap.PLMNBits + regionBits + setBits + pointerBits
+	sstBits = 8
+	nidBits = 44
+	// maxExtendedSlices bounds the slices that follow the first MaxSlices.
+	maxExtendedSlices = 65535
 )
 
 var (
-	supportedTAsSyntax      = ap.List("tracking areas", MaxTAs, taiBits, readSupportedTA, writeSupportedTA)
-	plmnSupportSyntax       = ap.List("PLMNs", MaxPLMNs, ap.PLMNBits, readPLMNSlices, writePLMNSlices)
-	slicesSyntax            = ap.List("slices", MaxSlices, sstBits, readSlice, writeSlice)
-	servedGUAMIsSyntax      = ap.List("GUAMIs", MaxGUAMIs, guamiBits, readServedGUAMI, writeServedGUAMI)
-	unavailableGUAMIsSyntax = ap.List("GUAMIs", MaxGUAMIs, guamiBits, readUnavailableGUAMI, writeUnavailableGUAMI)
-
-	pagingDRXSyntax = enumeratedSyntax([]int{32, 64, 128, 256}, func() (libraryValue, *aper.Enumerated) {
-		v := new(ie.PagingDRX)
-		return v, &v.Value
-	})
-	timeToWaitSyntax = enumeratedSyntax(
-		[]time.Duration{time.Second, 2 * time.Second, 5 * time.Second, 10 * time.Second, 20 * time.Second, time.Minute},
-		func() (libraryValue, *aper.Enumerated) {
-			v := new(ie.TimeToWait)
-			return v, &v.Value
-		})
+	supportedTAsSyntax   = ap.List("tracking areas", MaxTAs, ap.PLMNBits+ap.CodeBits, readSupportedTA, writeSupportedTA)
+	plmnSupportSyntax    = plmnItem{idExtendedSlices, []ap.Extension{{ID: idOnboarding}}}.list()
+	broadcastPLMNsSyntax = plmnItem{idExtendedTAISlices, []ap.Extension{{ID: idNSAGs}, {ID: idMBSSupport}}}.list()
+	slicesSyntax         = ap.List("slices", MaxSlices, sstBits, readSlice, writeSlice)
+	extendedSlicesSyntax = ap.List("further slices", maxExtendedSlices, sstBits, readSlice, writeSlice)
 )
 
-// enumeratedSyntax maps an extensible enumeration of the library to its meanings.
-func enumeratedSyntax[T comparable](meanings []T, fresh func() (libraryValue, *aper.Enumerated)) ap.Syntax[T] {
-	return ap.Syntax[T]{
-		Read: func(r *ap.Reader) (meaning T) {
-			v, index := fresh()
-			if readByLibrary(r, v) && *index < aper.Enumerated(len(meanings)) {
-				return meanings[*index]
-			}
-			r.Fail(ap.ErrNotUnderstood)
-			return meaning
-		},
-		Write: func(w *ap.Writer, meaning T) {
-			i := slices.Index(meanings, meaning)
-			if i < 0 {
-				w.Fail(fmt.Errorf("%v is not one of %v", meaning, meanings))
-			}
-			v, index := fresh()
-			*index = aper.Enumerated(i)
-			writeByLibrary(w, v)
-		},
-	}
-}
-
+// readSupportedTA has no use for the RAT Information, because a core picks the
+// nodes for a warning by their kind and their TAIs (TS 23.041 9.1.3.5.2).
 func readSupportedTA(r *ap.Reader) ap.SupportedTA {
 	p := r.Sequence(0)
-	ta := ap.SupportedTA{TAC: cells.TAC(r.AlignedBits(ap.CodeBits)), PLMNs: plmnSupportSyntax.Read(r)}
-	r.EndSequence(p)
+	ta := ap.SupportedTA{TAC: cells.TAC(r.AlignedBits(ap.CodeBits)), PLMNs: broadcastPLMNsSyntax.Read(r)}
+	r.EndSequence(p, ap.Extension{ID: idConfiguredTAC}, ap.Extension{ID: idRATInformation})
 	return ta
 }
 
-// writeSupportedTA relies on a Broadcast PLMN List having the shape of a PLMN Support List.
 func writeSupportedTA(w *ap.Writer, ta ap.SupportedTA) {
 	w.Sequence()
 	w.Code("a TAC", uint32(ta.TAC))
-	plmnSupportSyntax.Write(w, ta.PLMNs)
+	broadcastPLMNsSyntax.Write(w, ta.PLMNs)
 }
 
-func readPLMNSlices(r *ap.Reader) ap.PLMNSlices {
+// plmnItem is an item of a PLMN Support List or of a Broadcast PLMN List, which
+// differ only in their extensions.
+type plmnItem struct {
+	extendedSlices ap.IEID
+	unused         []ap.Extension
+}
+
+func (c plmnItem) list() ap.Syntax[[]ap.PLMNSlices] {
+	return ap.List("PLMNs", MaxPLMNs, ap.PLMNBits, c.read, c.write)
+}
+
+func (c plmnItem) read(r *ap.Reader) ap.PLMNSlices {
 	p := r.Sequence(0)
 	item := ap.PLMNSlices{PLMN: r.PLMN(), Slices: slicesSyntax.Read(r)}
-	r.EndSequence(p)
+	r.EndSequence(p, append([]ap.Extension{
+		{ID: idNPNSupport, Read: func(r *ap.Reader) { item.NID = new(readNID(r)) }},
+		{ID: c.extendedSlices, Read: func(r *ap.Reader) { item.Slices = append(item.Slices, extendedSlicesSyntax.Read(r)...) }},
+	}, c.unused...)...)
 	return item
 }
 
-func writePLMNSlices(w *ap.Writer, item ap.PLMNSlices) {
-	w.Sequence()
+// readNID reads an NPN Support (TS 38.413 9.3.3.44). Another alternative would
+// name a network that pwsim cannot tell from the PLMN, so it is not passed over.
+func readNID(r *ap.Reader) uint64 {
+	if r.Flag() {
+		r.Fail(ap.ErrNotUnderstood)
+	}
+	return r.AlignedBits(nidBits)
+}
+
+func (c plmnItem) write(w *ap.Writer, item ap.PLMNSlices) {
+	first := item.Slices[:min(len(item.Slices), MaxSlices)]
+	further, extensions := item.Slices[len(first):], 0
+	if item.NID != nil {
+		extensions++
+	}
+	if len(further) > 0 {
+		extensions++
+	}
+	w.Flag(false)
+	w.Flag(extensions > 0)
 	w.Octets(item.PLMN[:])
-	slicesSyntax.Write(w, item.Slices)
+	slicesSyntax.Write(w, first)
+	if extensions > 0 {
+		w.AlignedBits(uint64(extensions-1), 16)
+	}
+	if item.NID != nil {
+		if *item.NID>>nidBits != 0 {
+			w.Fail(per.OutOfRange("a NID", *item.NID, 0, 1<<nidBits-1))
+		}
+		start := w.BeginField(idNPNSupport, ap.Reject)
+		w.Flag(false)
+		w.AlignedBits(*item.NID, nidBits)
+		w.EndOpen(start)
+	}
+	if len(further) > 0 {
+		start := w.BeginField(c.extendedSlices, ap.Reject)
+		extendedSlicesSyntax.Write(w, further)
+		w.EndOpen(start)
+	}
 }
 
 func readSlice(r *ap.Reader) cells.Slice {
@@ -117,62 +128,4 @@ func writeSlice(w *ap.Writer, s cells.Slice) {
 		nssai.SD = &ie.SD{Value: sd.Bytes()}
 	}
 	writeByLibrary(w, &ie.SliceSupportItem{SNSSAI: &nssai})
-}
-
-func readGUAMI(r *ap.Reader) ap.GUAMI {
-	p := r.Sequence(0)
-	g := ap.GUAMI{
-		PLMN:    r.PLMN(),
-		Region:  uint8(r.Bits(regionBits)),
-		Set:     uint16(r.Bits(setBits)),
-		Pointer: uint8(r.Bits(pointerBits)),
-	}
-	r.EndSequence(p)
-	return g
-}
-
-func libraryGUAMI(w *ap.Writer, g ap.GUAMI) *ie.GUAMI {
-	bitString := func(what string, v uint16, width uint64) aper.BitString {
-		w.Within(what, int(v), 0, 1<<width-1)
-		v <<= 16 - width
-		return aper.BitString{Bytes: []byte{byte(v >> 8), byte(v)}[:(width+7)/8], BitLength: width}
-	}
-	return &ie.GUAMI{
-		PLMNIdentity: &ie.PLMNIdentity{Value: g.PLMN[:]},
-		AMFRegionID:  &ie.AMFRegionID{Value: bitString("an AMF Region ID", uint16(g.Region), regionBits)},
-		AMFSetID:     &ie.AMFSetID{Value: bitString("an AMF Set ID", g.Set, setBits)},
-		AMFPointer:   &ie.AMFPointer{Value: bitString("an AMF Pointer", uint16(g.Pointer), pointerBits)},
-	}
-}
-
-// readServedGUAMI drops the backup AMF's name, which matters only to UEs.
-func readServedGUAMI(r *ap.Reader) ap.GUAMI {
-	p := r.Sequence(1)
-	g := readGUAMI(r)
-	if p.Has(0) {
-		readName(r)
-	}
-	r.EndSequence(p)
-	return g
-}
-
-func writeServedGUAMI(w *ap.Writer, g ap.GUAMI) {
-	writeByLibrary(w, &ie.ServedGUAMIItem{GUAMI: libraryGUAMI(w, g)})
-}
-
-func readUnavailableGUAMI(r *ap.Reader) ap.GUAMI {
-	p := r.Sequence(2)
-	g := readGUAMI(r)
-	if p.Has(0) {
-		readByLibrary(r, new(ie.TimerApproachForGUAMIRemoval))
-	}
-	if p.Has(1) {
-		readName(r)
-	}
-	r.EndSequence(p)
-	return g
-}
-
-func writeUnavailableGUAMI(w *ap.Writer, g ap.GUAMI) {
-	writeByLibrary(w, &ie.UnavailableGUAMIItem{GUAMI: libraryGUAMI(w, g)})
 }

@@ -1,8 +1,8 @@
 // Package ngap is the NG Application Protocol (TS 38.413), as far as warnings and
 // the link between a node and an AMF need it.
 //
-// free5gc/ngap writes the management IEs and reads their simple values. The
-// rest is done here and in package ap, because v1.2.0 of the library
+// free5gc/ngap serves some management IEs that only NGAP has. The rest is done
+// here and in package ap, which S1AP shares, because v1.2.0 of the library
 //   - refuses lists of 16384 items or more, and is slow on shorter ones,
 //   - reads every ng-eNB id as a long macro id,
 //   - fails on an unknown nested extension whatever its criticality, and does
@@ -18,26 +18,30 @@ import (
 // Protocol is NGAP. Its port and PPID are those of TS 38.412 clause 7.
 var Protocol = &ap.Protocol{
 	Name: "NGAP", Port: 38412, PPID: 60,
+	Words: ap.Words{
+		Node: "RAN node", Core: "AMF", Setup: "NG Setup", Reset: "NG Reset", Cancel: "PWS Cancel",
+		NodeUpdate: "RAN Configuration Update", CoreUpdate: "AMF Configuration Update",
+	},
 	MessageID: idMessageID, Serial: idSerial, IENames: ieNames, NameOther: nameOther,
 	Messages: []ap.Definition{
-		ap.Define(ap.Initiating, 51, ap.Reject, requestIEs),
-		ap.Define(ap.Successful, 51, ap.Reject, responseIEs),
-		ap.Define(ap.Initiating, 32, ap.Reject, cancelIEs),
-		ap.Define(ap.Successful, 32, ap.Reject, cancelResponseIEs),
-		ap.Define(ap.Initiating, 34, ap.Ignore, restartIEs),
-		ap.Define(ap.Initiating, 33, ap.Ignore, failureIEs),
+		ap.Define(ap.Initiating, 51, ap.Reject, warningIEs.Request),
+		ap.Define(ap.Successful, 51, ap.Reject, warningIEs.Response),
+		ap.Define(ap.Initiating, 32, ap.Reject, warningIEs.Cancel),
+		ap.Define(ap.Successful, 32, ap.Reject, warningIEs.CancelResponse),
+		ap.Define(ap.Initiating, 34, ap.Ignore, warningIEs.Restart),
+		ap.Define(ap.Initiating, 33, ap.Ignore, warningIEs.Failure),
 		ap.Define(ap.Initiating, 21, ap.Reject, setupRequestIEs),
 		ap.Define(ap.Successful, 21, ap.Reject, setupResponseIEs),
-		ap.Define(ap.Unsuccessful, 21, ap.Reject, func(c ap.Container, m *ap.SetupFailure) { refusalIEs(c, &m.Refusal) }),
+		ap.Define(ap.Unsuccessful, 21, ap.Reject, managementIEs.SetupFailure),
 		ap.Define(ap.Initiating, 35, ap.Reject, ranConfigUpdateIEs),
-		ap.Define(ap.Successful, 35, ap.Reject, ranConfigAckIEs),
-		ap.Define(ap.Unsuccessful, 35, ap.Reject, func(c ap.Container, m *ap.RANConfigFailure) { refusalIEs(c, &m.Refusal) }),
+		ap.Define(ap.Successful, 35, ap.Reject, managementIEs.RANConfigAck),
+		ap.Define(ap.Unsuccessful, 35, ap.Reject, managementIEs.RANConfigFailure),
 		ap.Define(ap.Initiating, 0, ap.Reject, amfConfigUpdateIEs),
 		ap.Define(ap.Successful, 0, ap.Reject, amfConfigAckIEs),
-		ap.Define(ap.Unsuccessful, 0, ap.Reject, func(c ap.Container, m *ap.AMFConfigFailure) { refusalIEs(c, &m.Refusal) }),
-		ap.Define(ap.Initiating, 20, ap.Reject, resetIEs),
-		ap.Define(ap.Successful, 20, ap.Reject, resetAckIEs),
-		ap.Define(ap.Initiating, 9, ap.Ignore, errorIndicationIEs),
+		ap.Define(ap.Unsuccessful, 0, ap.Reject, managementIEs.AMFConfigFailure),
+		ap.Define(ap.Initiating, 20, ap.Reject, managementIEs.Reset),
+		ap.Define(ap.Successful, 20, ap.Reject, managementIEs.ResetAck),
+		ap.Define(ap.Initiating, 9, ap.Ignore, managementIEs.ErrorIndication),
 		ap.Define(ap.Initiating, 1, ap.Ignore, amfStatusIndicationIEs),
 		ap.Define(ap.Initiating, 22, ap.Ignore, overloadStartIEs),
 		ap.Define(ap.Initiating, 23, ap.Reject, overloadStopIEs),
@@ -59,3 +63,6 @@ func TypeOf(pdu []byte) ap.Type { return Protocol.TypeOf(pdu) }
 
 // PeekKey is Protocol.PeekKey.
 func PeekKey(pdu []byte) (dedupe.Key, bool) { return Protocol.PeekKey(pdu) }
+
+// PrintableName is ap.PrintableName.
+func PrintableName(name string) string { return ap.PrintableName(name) }

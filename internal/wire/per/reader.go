@@ -121,7 +121,8 @@ func (r *Reader) Number(low, high int) int {
 }
 
 // Enumerated reads the index of an extensible ENUMERATED with that many values
-// before its extension marker (X.691 14.3).
+// before its extension marker (X.691 14.3). The index of an extensible CHOICE is
+// coded alike; an alternative after the marker is then an open type (23.8).
 func (r *Reader) Enumerated(root int) int {
 	switch {
 	case !r.Flag():
@@ -147,7 +148,11 @@ func (r *Reader) WideNumber(high uint64) uint64 {
 // Count reads the size of a list whose items take at least itemBits each. A
 // size that the input cannot hold is an error, so it is safe to allocate.
 func (r *Reader) Count(most int, itemBits uint) int {
-	n := r.Number(1, most)
+	return r.Holds(r.Number(1, most), itemBits)
+}
+
+// Holds returns n if the input has room for n items of itemBits, and else fails.
+func (r *Reader) Holds(n int, itemBits uint) int {
 	if r.err == nil && uint(n)*itemBits > r.Left() {
 		r.Fail(fmt.Errorf("a list claims %d items in %d octets", n, r.Left()/8))
 	}

@@ -105,6 +105,17 @@ func (w *Writer) Number(what string, v, low, high int) {
 	w.Bits(uint64(v-low), width)
 }
 
+// Enumerated is the counterpart of Reader.Enumerated. It writes at most 64
+// values beyond the root.
+func (w *Writer) Enumerated(what string, v, root int) {
+	w.Within(what, v, 0, root+63)
+	if w.Flag(v >= root); v >= root {
+		w.Bits(uint64(v-root), 7)
+	} else {
+		w.Number(what, v, 0, root-1)
+	}
+}
+
 // WideNumber writes a number from 0 to high, for a high above 65535 (X.691 11.5.7.4).
 func (w *Writer) WideNumber(what string, v, high int64) {
 	if v < 0 || v > high {

@@ -1,4 +1,4 @@
-package ngap
+package ap
 
 import (
 	"errors"
@@ -6,11 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/free5gc/ngap/aper"
-	"github.com/free5gc/ngap/ie"
 	"golang.org/x/text/unicode/norm"
-
-	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 const maxName = 150
@@ -28,8 +24,8 @@ func printable(c rune) bool {
 	return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || strings.ContainsRune(" '()+,-./:=?", c)
 }
 
-// PrintableName makes any name fit for a RAN Node Name or an AMF Name. Accents
-// are dropped, other characters that NGAP cannot carry become "?", and the
+// PrintableName makes any name fit for a node or a core on the wire. Accents
+// are dropped, other characters that the type cannot carry become "?", and the
 // result is cut at 150 characters. Only an empty name gives an empty result.
 func PrintableName(name string) string {
 	var out []byte
@@ -44,22 +40,29 @@ func PrintableName(name string) string {
 	return string(out[:min(len(out), maxName)])
 }
 
-// nameSyntax serves AMF Name and RAN Node Name, which have the same type.
-var nameSyntax = ap.Syntax[string]{Read: readName, Write: writeName}
+// NameSyntax serves the names of nodes and cores, which all have the same type.
+var NameSyntax = Syntax[string]{Read: readName, Write: writeName}
 
 // readName mends a peer's illegal name, which is no reason to refuse a link, and
 // so keeps control characters out of logs.
-func readName(r *ap.Reader) string {
-	var name ie.AMFName
-	if readByLibrary(r, &name) && name.Value == "" {
+func readName(r *Reader) string {
+	var name []byte
+	if r.Flag() {
+		name = r.Open()
+	} else {
+		name = r.Octets(r.Number(1, maxName))
+	}
+	if len(name) == 0 {
 		r.Fail(errors.New("the name is empty"))
 	}
-	return PrintableName(string(name.Value))
+	return PrintableName(string(name))
 }
 
-func writeName(w *ap.Writer, name string) {
-	if w.Within("the name's length", len(name), 1, maxName) && name != PrintableName(name) {
+func writeName(w *Writer, name string) {
+	w.Flag(false)
+	w.Number("the name's length", len(name), 1, maxName)
+	if name != PrintableName(name) {
 		w.Fail(fmt.Errorf("%q is not a PrintableString; %q would be", name, PrintableName(name)))
 	}
-	writeByLibrary(w, &ie.AMFName{Value: aper.PrintableString(name)})
+	w.Octets([]byte(name))
 }
