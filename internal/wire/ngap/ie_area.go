@@ -10,8 +10,8 @@ import (
 // Upper bounds of the lists in a PWS Restart or Failure Indication.
 const (
 	MaxNRCells     = 16384
-	MaxEUTRACells  = 256
-	MaxRestartTAIs = 2048
+	MaxEUTRACells  = ap.MaxENBCells
+	MaxRestartTAIs = ap.MaxRestartTAIs
 )
 
 // The alternatives of a Warning Area List (TS 38.413 9.3.1.37). The cell lists

@@ -1,6 +1,7 @@
 package ngap
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
@@ -47,6 +48,10 @@ func readNode(r *ap.Reader) cells.NodeID {
 func writeNode(w *ap.Writer, n cells.NodeID) {
 	if err := n.Validate(); err != nil {
 		w.Fail(err)
+		return
+	}
+	if n.ENB {
+		w.Fail(fmt.Errorf("%s speaks S1AP", n))
 		return
 	}
 	if n.RAT == cells.NR {
