@@ -33,7 +33,11 @@ func Explore(ctx context.Context, out io.Writer, s *scenario.Scenario, opts expl
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "\nIn %s, %s.\n  pwsim run %s\n", text.Count(finding.Runs, "run"), finding, path)
+		fmt.Fprintf(out, "\nIn %s, %s.\n", text.Count(finding.Runs, "run"), finding)
+		for _, sentence := range finding.AboutFile() {
+			fmt.Fprintln(out, sentence)
+		}
+		fmt.Fprintln(out, "  pwsim run", path)
 	}
 	return fmt.Errorf("found %s to fail", text.Count(len(found.Findings), "way"))
 }

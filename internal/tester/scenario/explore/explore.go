@@ -58,6 +58,12 @@ type Finding struct {
 	timing timing
 	search *search
 	result *play.Result
+
+	// hardest is the timing of the file that Write prints. latestCopy is the
+	// Result.LatestCopy of that timing, at nodes that remember every warning.
+	hardest       timing
+	hardestResult *play.Result
+	latestCopy    *time.Duration
 }
 
 type search struct {
@@ -114,7 +120,7 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (*Report, erro
 func (r *Report) shrink(ctx context.Context) error {
 	var races, lines []*Finding
 	for _, f := range r.Findings {
-		if len(f.races()) > 0 {
+		if len(f.races(f.result)) > 0 {
 			races = append(races, f)
 		} else {
 			lines = append(lines, f)
@@ -127,6 +133,9 @@ func (r *Report) shrink(ctx context.Context) error {
 			continue
 		}
 		if err := f.shrink(ctx); err != nil {
+			return err
+		}
+		if err := f.harden(ctx); err != nil {
 			return err
 		}
 		r.Findings = append(r.Findings, f)

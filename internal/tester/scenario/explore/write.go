@@ -48,34 +48,50 @@ func (f *Finding) Name() string {
 	return f.search.scenario.Name + "-" + strings.ReplaceAll(f.Fault, " ", "-")
 }
 
-func (f *Finding) races() []play.Race {
-	return slices.DeleteFunc(slices.Clone(f.result.Races), func(r play.Race) bool { return string(r.Kind) != f.Fault })
+func (f *Finding) races(result *play.Result) []play.Race {
+	return slices.DeleteFunc(slices.Clone(result.Races), func(r play.Race) bool { return string(r.Kind) != f.Fault })
 }
 
 // String describes the fault and its smallest timing.
 func (f *Finding) String() string {
 	text := "the expectation at " + f.Fault + " fails"
-	if races := f.races(); len(races) > 0 {
+	if races := f.races(f.result); len(races) > 0 {
 		text = fmt.Sprintf("warning %s is %s in %s", races[0].Key, f.Fault, races[0].Cell)
 	}
+	if f.timing.total() == 0 {
+		return text + " as written"
+	}
+	return text + " when " + f.search.describe(f.timing)
+}
+
+func (x *search) describe(t timing) string {
 	var delays []string
-	for i, d := range f.timing {
-		if x := f.search; d > 0 {
+	for i, d := range t {
+		if d > 0 {
 			step := x.scenario.Steps[x.requests[i/x.amfs()]]
 			delays = append(delays, fmt.Sprintf("AMF %s is %s late with the request at line %d", x.scenario.Network.AMFs[i%x.amfs()].Name, d, step.Line))
 		}
 	}
-	if delays == nil {
-		return text + " as written"
-	}
-	return text + " when " + strings.Join(delays, " and ")
+	return strings.Join(delays, " and ")
 }
 
-// Write prints the smallest timing as a scenario that fails.
+// AboutFile says, in sentences, how the file differs from the smallest timing and
+// which late-copy windows it fails.
+func (f *Finding) AboutFile() (sentences []string) {
+	if !slices.Equal(f.hardest, f.timing) {
+		sentences = append(sentences, "The file has the worst case: "+f.search.describe(f.hardest)+".")
+	}
+	if f.latestCopy != nil {
+		sentences = append(sentences, fmt.Sprintf("It fails unless late_copy_window is above %s.", *f.latestCopy))
+	}
+	return sentences
+}
+
+// Write prints the finding as a scenario that fails.
 func (f *Finding) Write(w io.Writer) error {
 	s := f.search.scenario
 	edit := scenario.Edit{Name: f.Name(), Before: map[int][]string{}, Until: f.search.end}
-	changes := f.search.changes(f.timing)
+	changes := f.search.changes(f.hardest)
 	for _, i := range slices.Sorted(maps.Keys(changes)) {
 		for _, c := range changes[i] {
 			name := scenario.Scalar(s.Network.AMFs[c.AMF].Name)
@@ -83,10 +99,10 @@ func (f *Finding) Write(w io.Writer) error {
 		}
 	}
 	// The race may break none of the scenario's expectations, so add one that it does break.
-	if races := f.races(); len(races) > 0 {
+	if races := f.races(f.hardestResult); len(races) > 0 {
 		race := races[0]
-		starts := f.result.Starts(race.Cell, race.Key)
-		for _, other := range f.result.Races {
+		starts := f.hardestResult.Starts(race.Cell, race.Key)
+		for _, other := range f.hardestResult.Races {
 			if other.Cell == race.Cell && other.Key == race.Key {
 				starts--
 			}
@@ -95,5 +111,8 @@ func (f *Finding) Write(w io.Writer) error {
 			f.search.end, race.Key.MessageID, uint16(race.Key.Serial), scenario.Scalar(race.Cell.String()), starts)}
 	}
 	fmt.Fprintf(w, "# From pwsim run --explore, with line numbers of %s:\n# %s.\n", s.Name, f)
+	for _, sentence := range f.AboutFile() {
+		fmt.Fprintln(w, "#", sentence)
+	}
 	return s.Write(w, edit)
 }

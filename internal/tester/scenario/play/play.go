@@ -79,6 +79,8 @@ type run struct {
 	audit    *audit.Audit
 	timeline *timeline.Timeline // nil without Options.Timeline
 	result   *Result
+	// ranAt is when each step so far really ran.
+	ranAt []time.Duration
 }
 
 // Run plays a scenario. An expectation that fails is in the result; the error is
@@ -104,7 +106,8 @@ func Run(ctx context.Context, s *scenario.Scenario, opts Options) (result *Resul
 	if err = r.playSteps(ctx); err != nil {
 		return nil, err
 	}
-	r.result.Audit = r.audit.Rows(r.now, r.query)
+	r.result.Audit, r.result.LatestCopy = r.audit.Rows(r.now, r.query), r.tallies.latestCopy
+	r.judgeLateness(ctx)
 	if opts.Linger != nil {
 		r.flushTimeline()
 		opts.Linger(r.result)
@@ -138,7 +141,7 @@ func (r *run) playSteps(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		r.result.Lag = max(r.result.Lag, r.now-step.At)
+		r.result.Lag, r.ranAt = max(r.result.Lag, r.now-step.At), append(r.ranAt, r.now)
 		if step.Say != "" {
 			r.note(Note{Kind: Narration, Text: step.Say})
 		}

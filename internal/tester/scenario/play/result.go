@@ -28,6 +28,14 @@ type Result struct {
 	Audit []audit.Row
 	// Races is found in virtual time only.
 	Races []Race
+	// LatestCopy is the longest time from a warning's end in a cell to a copy that the
+	// cell dropped. It is nil if no cell needed its memory of ended warnings.
+	LatestCopy *time.Duration
+	// Surprises names what outside AMFs did that no step asked for.
+	Surprises []string
+	// Triggered is set if the AMFs were reached by a command, so that the CBCF
+	// heard nothing from them.
+	Triggered bool
 
 	// History is what happened from time 0 on, in order. It leaves out NG Setup and
 	// the events sib, paging and n2. Events is its events alone.
@@ -57,10 +65,13 @@ type Check struct {
 	Mismatches []Mismatch
 	// Explanation is the events that led to a failure, as lines of a timeline.
 	Explanation []string
+	// Doubt, if set, is why the check is inconclusive, whatever its Mismatches are.
+	Doubt string
 }
 
-// Failed reports whether any fact was not as wanted.
-func (c *Check) Failed() bool { return len(c.Mismatches) > 0 }
+// Failed reports whether the check did not pass: a fact was not as wanted, or the
+// check is inconclusive.
+func (c *Check) Failed() bool { return len(c.Mismatches) > 0 || c.Doubt != "" }
 
 // Mismatch is a fact whose value was not the wanted one.
 type Mismatch struct {
@@ -72,6 +83,16 @@ type Mismatch struct {
 func (r *Result) Failures() (n int) {
 	for i := range r.Checks {
 		if r.Checks[i].Failed() {
+			n++
+		}
+	}
+	return n
+}
+
+// Inconclusive counts those of the Failures that are inconclusive.
+func (r *Result) Inconclusive() (n int) {
+	for i := range r.Checks {
+		if r.Checks[i].Doubt != "" {
 			n++
 		}
 	}

@@ -25,6 +25,8 @@ type tallies struct {
 	lastSent, delivering cbcf.RequestID
 	// disturbed is set once any cell has failed or restarted.
 	disturbed bool
+	// latestCopy becomes Result.LatestCopy.
+	latestCopy *time.Duration
 }
 
 type cellKey struct {
@@ -41,6 +43,7 @@ type tally struct {
 	// copy starts the warning again, that is a race of the kind in ended.
 	seen  []cbcf.RequestID
 	ended RaceKind
+	endedAt time.Duration
 }
 
 // uplink identifies the messages of one type from a node to an AMF. The key is zero
@@ -127,11 +130,14 @@ func (b *tallies) fromNode(e *ran.Event, at time.Duration) (race Race, found boo
 		}
 		t.duplicates[e.AMF]++
 		t.see(b.delivering)
+		if late := at - t.endedAt; e.Reason != "running" && (b.latestCopy == nil || late > *b.latestCopy) {
+			b.latestCopy = &late
+		}
 	case ran.EventScheduled:
 		t.starts++
 		return Race{Kind: t.ended, At: at, Key: e.Key, Cell: cell, AMF: e.AMF}, t.see(b.delivering) && t.ended != ""
 	case ran.EventFinished, ran.EventReplaced, ran.EventCancelled, ran.EventLost:
-		t.ended = racesAfter[e.Kind]
+		t.ended, t.endedAt = racesAfter[e.Kind], at
 	}
 	return race, false
 }

@@ -62,6 +62,7 @@ var (
 		junit.Skipped: {"–", "skipped", "muted"}, junit.Broke: {"!", "broke", "bad"},
 	}
 	unchecked = badge{"–", "unchecked", "muted"}
+	inconclusive = badge{"?", "inconclusive", "bad"}
 )
 
 // section has either Run or Cases.
@@ -102,8 +103,10 @@ func scenarioSection(r *play.Result) *section {
 		Result: r, Checks: h.checks(), Races: h.races(), Sequence: h.sequence(), Air: h.airChart(),
 		Warnings: h.warnings(), WarningsCut: h.HistoryEnd != ran.Never, Phones: firstOf(phones, maxTableRows), Audit: h.audit(),
 	}}
-	if n := r.Failures(); n > 0 {
-		s.Verdict, s.Summary = badges[junit.Failed], fmt.Sprintf("%d of %s not met", n, text.Count(len(r.Checks), "expectation"))
+	if n := r.Failures(); n > r.Inconclusive() {
+		s.Verdict, s.Summary = badges[junit.Failed], shortfall(r, "not met")
+	} else if n > 0 {
+		s.Verdict, s.Summary = inconclusive, shortfall(r, "not met")
 	} else if len(r.Checks) == 0 {
 		s.Verdict, s.Summary = unchecked, expectsNothing
 	}
@@ -129,7 +132,7 @@ func suiteSection(suite junit.Suite) *section {
 
 func countBadges(sections []*section) string {
 	var parts []string
-	for _, v := range append(badges[:], unchecked) {
+	for _, v := range append(badges[:], inconclusive, unchecked) {
 		n := 0
 		for _, s := range sections {
 			if s.Verdict == v {

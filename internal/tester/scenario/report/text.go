@@ -28,18 +28,42 @@ const expectsNothing = "expects nothing, so it cannot fail"
 
 // Verdict is a result in one line.
 func Verdict(r *play.Result) string {
-	total := text.Count(len(r.Checks), "expectation")
-	switch failures := r.Failures(); {
+	switch total := text.Count(len(r.Checks), "expectation"); {
 	case len(r.Checks) == 0:
 		return fmt.Sprintf("ran   %s: %s", r.Scenario.Name, expectsNothing)
-	case failures > 0:
-		return fmt.Sprintf("FAIL  %s: %d of %s failed", r.Scenario.Name, failures, total)
+	case r.Failures() == 0:
+		return fmt.Sprintf("ok    %s: %s", r.Scenario.Name, total)
+	case r.Failures() == r.Inconclusive():
+		return fmt.Sprintf("?     %s: %s", r.Scenario.Name, shortfall(r, "failed"))
 	}
-	return fmt.Sprintf("ok    %s: %s", r.Scenario.Name, total)
+	return fmt.Sprintf("FAIL  %s: %s", r.Scenario.Name, shortfall(r, "failed"))
+}
+
+// shortfall counts the checks that did not pass. The caller gives its word for a failure.
+func shortfall(r *play.Result, failed string) string {
+	total, doubts := text.Count(len(r.Checks), "expectation"), r.Inconclusive()
+	switch failures := r.Failures() - doubts; {
+	case failures == 0:
+		return fmt.Sprintf("%d of %s inconclusive", doubts, total)
+	case doubts == 0:
+		return fmt.Sprintf("%d of %s %s", failures, total, failed)
+	default:
+		return fmt.Sprintf("%d of %s %s, and %d inconclusive", failures, total, failed, doubts)
+	}
+}
+
+// Window says how much of the late-copy window a run that passed has tested, if any.
+func Window(w io.Writer, r *play.Result) {
+	if r.LatestCopy != nil && len(r.Checks) > 0 && r.Failures() == 0 {
+		fmt.Fprintf(w, "      The latest copy came %s after its warning's end, so any late_copy_window above that passes.\n", r.LatestCopy.Round(time.Millisecond))
+	}
 }
 
 // Failure describes a failed check: what was wanted and found, then the events that led to it.
 func Failure(r *play.Result, c *play.Check) (lines []string) {
+	if c.Doubt != "" {
+		lines = append(lines, text.Printable(fmt.Sprintf("%s:%d: at %s, %s: inconclusive: %s", r.Scenario.File, c.Line, c.At, c.Expectation, c.Doubt)))
+	}
 	for i, m := range c.Mismatches {
 		if i == shownMismatches {
 			lines = append(lines, fmt.Sprintf("and %d more", len(c.Mismatches)-i))
@@ -61,9 +85,6 @@ func Failures(w io.Writer, r *play.Result) {
 			fmt.Fprintf(w, "\n%s\n", strings.Join(Failure(r, c), "\n"))
 		}
 	}
-	if r.Failures() > 0 && r.Lag > 0 {
-		fmt.Fprintf(w, "\nIn real time, steps ran up to %s late, which may be the cause.\n", r.Lag.Round(time.Millisecond))
-	}
 }
 
 // JUnit gives a test case for each expectation.
@@ -74,6 +95,9 @@ func JUnit(r *play.Result, took time.Duration) junit.Suite {
 		test := junit.Case{Name: fmt.Sprintf("%s at %s (line %d)", c.Expectation, c.At, c.Line), File: r.Scenario.File, Line: c.Line}
 		if c.Failed() {
 			test.Verdict, test.Lines = junit.Failed, Failure(r, c)
+		}
+		if c.Doubt != "" {
+			test.Verdict = junit.Broke
 		}
 		suite.Cases = append(suite.Cases, test)
 	}
