@@ -2,6 +2,8 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -33,12 +35,14 @@ func runCommand() *cobra.Command {
 		Long: `Run built-in scenarios or scenario files, in virtual time unless told otherwise.
 
 With --amf and --sbi, your own AMFs stand between pwsim's CBCF and its nodes.
+--trigger takes the place of --sbi for an AMF that sends warnings in its own way.
 If you name no scenario, or name "` + batch.Conformance + `", the conformance suite tests them.`,
 		Example: `  pwsim run --list
   pwsim run late-copy
   pwsim run demo --report demo.html --csv counts.csv
   pwsim run --print late-copy > incident.yaml
   pwsim run incident.yaml --explore 500
+  pwsim run late-copy --amf a=127.0.0.1:38412 --amf b=127.0.0.1:38413 --trigger ./send.sh
   pwsim run --all --junit results.xml
   pwsim run --amf 127.0.0.1:38412 --sbi http://127.0.0.1:8000 --plmn 208-93 --tac 1`,
 		ValidArgsFunction: cobra.FixedCompletions(append(scenarios.Names(), batch.Conformance), cobra.ShellCompDirectiveDefault),
@@ -62,7 +66,7 @@ If you name no scenario, or name "` + batch.Conformance + `", the conformance su
 	f.StringVar(&flags.folder, "out", ".", "for --explore: the `folder` that gets the failing scenarios")
 	cmd.MarkFlagsMutuallyExclusive("list", "all", "print", "explore")
 	cmd.MarkFlagsMutuallyExclusive("quiet", "verbose")
-	for _, name := range []string{"real-time", "amf", "events", "pcap", "http", "junit", "report", "csv"} {
+	for _, name := range []string{"real-time", "amf", "sbi", "trigger", "trigger-cancel", "match", "events", "pcap", "http", "junit", "report", "csv"} {
 		cmd.MarkFlagsMutuallyExclusive("explore", name)
 	}
 	return cmd
@@ -86,8 +90,14 @@ func (f *runFlags) run(cmd *cobra.Command, names []string) (err error) {
 	if f.outputs.serves() && !f.RealTime && f.Outside == nil {
 		return usagef("--http needs --real-time: a virtual run is over at once")
 	}
+	if err := f.checkEffect(cmd); err != nil {
+		return err
+	}
 	b, err := batch.New(catalog, f.Options)
 	if err != nil {
+		return err
+	}
+	if err := f.outside.guard.confirm(cmd, b.Caution()); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, b.Save()) }()
@@ -99,6 +109,36 @@ func (f *runFlags) run(cmd *cobra.Command, names []string) (err error) {
 	return b.Run(out)
 }
 
+// checkEffect finds the flags that this run has no use for. Those that have always
+// been accepted are only named, so that no script stops working.
+func (f *runFlags) checkEffect(cmd *cobra.Command) error {
+	suite := f.RunsSuite()
+	scenarios := f.All || slices.ContainsFunc(f.Names, func(name string) bool { return name != batch.Conformance })
+	for _, rule := range []struct {
+		flags         []string
+		needs         string
+		has, accepted bool
+	}{
+		{[]string{"allow-unsupported"}, "the conformance suite", suite, false},
+		{[]string{"match"}, "a scenario", scenarios, false},
+		{[]string{"first-id"}, "the conformance suite", suite, true},
+		{[]string{"seed", "max-delay", "out"}, "--explore", f.explore.Runs > 0, true},
+		{[]string{"timeout", "allow-real-alerts", "yes"}, "your own AMFs", f.Outside != nil, true},
+		{[]string{"sbi-token", "ca", "cert", "key", "http1", "callback", "callback-url"}, "--sbi", len(f.outside.urls) > 0, true},
+	} {
+		for _, name := range rule.flags {
+			switch {
+			case rule.has || !cmd.Flags().Changed(name):
+			case rule.accepted:
+				fmt.Fprintf(cmd.ErrOrStderr(), "pwsim: --%s has no effect without %s\n", name, rule.needs)
+			default:
+				return usagef("--%s has no effect without %s", name, rule.needs)
+			}
+		}
+	}
+	return nil
+}
+
 func (f *runFlags) runExplore(cmd *cobra.Command, names []string) error {
 	switch {
 	case len(names) != 1:
@@ -107,6 +147,9 @@ func (f *runFlags) runExplore(cmd *cobra.Command, names []string) error {
 		return usagef("--explore takes 1 to %d runs", maxExploreRuns)
 	case f.explore.MaxDelay <= 0 || f.explore.MaxDelay > scenario.MaxLength:
 		return usagef("--max-delay must be above 0 and at most %s", scenario.MaxLength)
+	}
+	if err := f.checkEffect(cmd); err != nil {
+		return err
 	}
 	s, err := catalog.Load(names[0], nil)
 	if err != nil {

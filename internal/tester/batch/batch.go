@@ -34,6 +34,11 @@ type Options struct {
 	JUnit, Report, CSV string
 }
 
+// RunsSuite reports whether the options ask for the conformance suite.
+func (o Options) RunsSuite() bool {
+	return slices.Contains(o.Names, Conformance) || o.Outside != nil && len(o.Names) == 0 && !o.All
+}
+
 // Batch is scenarios that have been read and are ready to run.
 type Batch struct {
 	Options
@@ -53,12 +58,17 @@ type Batch struct {
 // run against the outside AMFs.
 func New(catalog Catalog, opts Options) (*Batch, error) {
 	b := &Batch{Options: opts}
-	b.conformance = slices.Contains(opts.Names, Conformance) || opts.Outside != nil && len(opts.Names) == 0 && !opts.All
+	b.conformance = opts.RunsSuite()
 	var changes *scenario.Outside
 	if opts.Outside != nil {
 		changes = &opts.Outside.Scenarios
 	} else if b.conformance {
 		return nil, input.Mistake("the conformance suite tests an AMF: add --amf ADDRESS and --sbi URL", "")
+	}
+	if b.conformance {
+		if err := opts.Outside.bindSuite(); err != nil {
+			return nil, err
+		}
 	}
 	var builtin []string
 	if opts.All {
@@ -79,6 +89,10 @@ func New(catalog Catalog, opts Options) (*Batch, error) {
 	}
 	if len(b.scenarios)+len(b.unplayed) == 0 && !b.conformance {
 		return nil, input.Mistake("name a scenario or a file, or use --all", "--list shows the built-in ones")
+	}
+	if len(b.scenarios) == 0 && !b.conformance {
+		first := b.unplayed[0]
+		return nil, input.Mistake("no scenario can run on these AMFs: "+first.Cases[0].Lines[0], "")
 	}
 	return b, b.eachFile(func(path string, _ func(io.Writer) error) error { return resultfile.CheckWritable(path) })
 }

@@ -19,6 +19,7 @@ import (
 // Explore searches a scenario for races, and saves each way to fail as a scenario
 // in the folder.
 func Explore(ctx context.Context, out io.Writer, s *scenario.Scenario, opts explore.Options, folder string) error {
+	printNotes(out, s, s.Notes)
 	found, err := explore.Run(ctx, s, opts)
 	if err != nil {
 		return err

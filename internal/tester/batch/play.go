@@ -2,6 +2,7 @@ package batch
 
 import (
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/text"
@@ -16,7 +17,7 @@ import (
 
 func (b *Batch) playAll(out *sink.Set) error {
 	list, outside := b.scenarios, b.Outside
-	failed, epoch := 0, play.VirtualEpoch
+	failed, inconclusive, epoch := 0, 0, play.VirtualEpoch
 	verbose := b.Verbose || len(list) == 1 && !b.Quiet
 	for i, s := range list {
 		opts := playOptions(out, s, b.RealTime || outside != nil, outside == nil)
@@ -28,6 +29,7 @@ func (b *Batch) playAll(out *sink.Set) error {
 		if verbose {
 			opts.Timeline = out.Text
 		}
+		printNotes(out.Log, s, s.Notes)
 		began := time.Now()
 		result, err := play.Run(out.Ctx, s, opts)
 		if err != nil {
@@ -37,11 +39,12 @@ func (b *Batch) playAll(out *sink.Set) error {
 			}
 			return err
 		}
+		printNotes(out.Log, s, result.Remarks)
 		b.suites = append(b.suites, report.JUnit(result, time.Since(began)))
 		if b.Report != "" || b.CSV != "" {
 			b.results = append(b.results, result)
 		}
-		if verbose {
+		if verbose && !result.Triggered {
 			report.Audit(out.Text, result.Audit)
 		}
 		report.Failures(out.Text, result)
@@ -49,15 +52,33 @@ func (b *Batch) playAll(out *sink.Set) error {
 			fmt.Fprintln(out.Text)
 		}
 		fmt.Fprintln(out.Text, report.Verdict(result))
-		failed += min(result.Failures(), 1)
+		if verbose || len(list) == 1 {
+			report.Window(out.Text, result)
+		}
+		if result.Failures() > result.Inconclusive() {
+			failed++
+		} else if result.Failures() > 0 {
+			inconclusive++
+		}
 	}
-	if failed > 0 {
-		return fmt.Errorf("%d of %s failed", failed, text.Count(len(list), "scenario"))
+	switch total := text.Count(len(list), "scenario"); {
+	case failed > 0 && inconclusive > 0:
+		return fmt.Errorf("%d of %s failed, and %d inconclusive", failed, total, inconclusive)
+	case failed > 0:
+		return fmt.Errorf("%d of %s failed", failed, total)
+	case inconclusive > 0:
+		return fmt.Errorf("%d of %s inconclusive", inconclusive, total)
 	}
 	if len(list) > 1 {
 		fmt.Fprintf(out.Text, "%d passed, 0 failed\n", len(list))
 	}
 	return nil
+}
+
+func printNotes(log io.Writer, s *scenario.Scenario, notes []string) {
+	for _, note := range notes {
+		fmt.Fprintf(log, "pwsim: %s: %s\n", s.Name, text.Printable(note))
+	}
 }
 
 // playOptions connects a scenario to the sinks. The page can send warnings only

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -16,8 +17,8 @@ type Endpoint struct{ Name, Address string }
 // Endpoints is where a user's own AMFs are.
 type Endpoints struct {
 	N2, SBI []Endpoint
-	// Trigger is set if a command makes the AMFs send, so that they need no SBI.
-	Trigger bool
+	// Trigger, if set, makes the AMFs send, so that they need no SBI.
+	Trigger *cbcf.Trigger
 }
 
 // BoundAMF is a user's AMF in the place of one of a scenario's.
@@ -62,13 +63,13 @@ func (e Endpoints) Bind(amfs []ran.AMF) (bound []BoundAMF, notes []string, err e
 		switch {
 		case n2[i] != "":
 			amf.Address = n2[i]
-		case sbi[i] == "" && (!e.Trigger || len(e.N2) > 0):
+		case sbi[i] == "" && (e.Trigger == nil || len(e.N2) > 0):
 			amf.Address = ""
 		}
 		switch {
 		case amf.Address == "" && sbi[i] != "":
 			return nil, nil, input.Mistake("AMF "+names[i]+" has an --sbi, but no N2 address", "add --amf "+names[i]+"=ADDRESS")
-		case amf.Address != "" && sbi[i] == "" && !e.Trigger:
+		case amf.Address != "" && sbi[i] == "" && e.Trigger == nil:
 			return nil, nil, input.Mistake("nothing makes AMF "+names[i]+" send", "add --sbi "+names[i]+"=URL, or use --trigger")
 		case amf.Address != "":
 			bound = append(bound, BoundAMF{amf, sbi[i]})

@@ -17,6 +17,9 @@ func (s *Scenario) Describe(w io.Writer) error {
 	if s.Expectations() == 0 {
 		fmt.Fprintln(w, "It expects nothing, so it cannot fail.")
 	}
+	for _, note := range s.Notes {
+		fmt.Fprintf(w, "Note: %s\n", text.Printable(note))
+	}
 	for i, v := range s.source.LooseMap().Get("steps").List() {
 		if i == describedSteps {
 			fmt.Fprintf(w, "and %d more\n", len(s.Steps)-i)

@@ -73,7 +73,7 @@ func (r *reader) readExpectation(kind Kind, v input.Value) Expectation {
 		case "id", "serial":
 			e.Key = new(readKey(m))
 		case "amf":
-			e.AMF = r.amfs[r.amf(value)]
+			e.AMF = r.Network.AMFs[r.amf(value)].Name
 		case "node":
 			e.Node = r.node(value).Name
 		case "cell":

@@ -46,12 +46,15 @@ func suggest(name string, names []string) string {
 	return input.Suggest(name, names[:min(len(names), 20)])
 }
 
-func (r *reader) amf(v input.Value) int {
-	i := pick(v, "AMF", r.amfs)
-	if i >= len(r.Network.AMFs) {
-		v.Fail(fmt.Sprintf("%s is the scenario's AMF number %d, and only %d is given", r.amfs[i], i+1, len(r.Network.AMFs)), "add --amf and --sbi")
+// amf returns the position of an AMF among those that take part in the run.
+func (r *reader) amf(v input.Value) int { return r.givenAMF(v, r.amfs[pick(v, "AMF", r.amfs)]) }
+
+func (r *reader) givenAMF(v input.Value, name string) int {
+	i := slices.IndexFunc(r.Network.AMFs, func(a ran.AMF) bool { return a.Name == name })
+	if i < 0 {
+		v.Fail(fmt.Sprintf("the scenario needs AMF %s, and only %d is given", name, len(r.Network.AMFs)), "add --amf "+name+"=ADDRESS")
 	}
-	return i
+	return max(i, 0)
 }
 
 func (r *reader) phone(v input.Value) int {

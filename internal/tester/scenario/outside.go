@@ -7,12 +7,12 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 )
 
-// Outside describes a user's own AMFs, which take the places of a scenario's
-// AMFs in order.
+// Outside describes a user's own AMFs, which take the places of a scenario's.
 type Outside struct {
-	AMFs int
+	Endpoints
 	// Each of these, if set, replaces the value in the scenario. Its TACs are
 	// replaced in ascending order.
 	PLMN   *cells.PLMN
@@ -22,19 +22,47 @@ type Outside struct {
 	TestsOnly bool
 }
 
+// check reports why an order cannot or must not go to the AMFs.
+func (o *Outside) check(order cbcf.Order) error {
+	safe := order.CheckSafe
+	if o.Trigger != nil {
+		if err := o.Trigger.Check(order); err != nil {
+			return err
+		}
+		safe = order.CheckTest
+	}
+	if o.TestsOnly {
+		return safe()
+	}
+	return nil
+}
+
 func (r *reader) needOwnAMF(v input.Value) {
 	if r.outside != nil {
 		v.Fail("this cannot be applied to an outside AMF", "run this scenario without --amf")
 	}
 }
 
+// noteUnusedAddresses is for a run with pwsim's own AMFs. A network file that is
+// shared with "pwsim ran" has addresses, so they are no mistake.
+func (r *reader) noteUnusedAddresses() {
+	for _, amf := range r.Network.AMFs {
+		if amf.Address != "" {
+			r.Notes = append(r.Notes, fmt.Sprintf("pwsim plays AMF %s itself, and does not use its address %s; to use it, add --sbi %[1]s=URL or --trigger", amf.Name, amf.Address))
+		}
+	}
+}
+
 func (r *reader) fitNetwork(v input.Value) {
 	o, network := r.outside, &r.Network
-	if o.AMFs > len(network.AMFs) {
-		v.Fail(fmt.Sprintf("%d AMFs are given, and the scenario has %d", o.AMFs, len(network.AMFs)), "")
+	bound, notes, err := o.Bind(network.AMFs)
+	if !v.Check(err) {
 		return
 	}
-	network.AMFs = network.AMFs[:o.AMFs]
+	network.AMFs, r.Notes = nil, append(r.Notes, notes...)
+	for _, amf := range bound {
+		network.AMFs, r.SBI = append(network.AMFs, amf.AMF), append(r.SBI, amf.SBI)
+	}
 	if o.TACs != nil {
 		r.mapTACs(v)
 	}
@@ -46,8 +74,8 @@ func (r *reader) fitNetwork(v input.Value) {
 		if o.Slices != nil {
 			node.Slices = o.Slices
 		}
-		if slices.ContainsFunc(node.AMFs, func(name string) bool { return !slices.Contains(r.amfs[:o.AMFs], name) }) {
-			v.Fail(fmt.Sprintf("node %s needs more AMFs than the %d given", node.Name, o.AMFs), "add --amf and --sbi")
+		for _, name := range node.AMFs {
+			r.givenAMF(v, name)
 		}
 		if r.tacs != nil {
 			node.Cells = slices.Clone(node.Cells) // nodes made from one entry share this slice

@@ -48,7 +48,7 @@ type reader struct {
 }
 
 // Parse reads a scenario. With outside set, it is fitted to the user's own AMFs,
-// and steps that cannot be applied to those are mistakes.
+// and steps that those cannot or must not take are mistakes.
 func Parse(root input.Value, outside *Outside) (*Scenario, error) {
 	// The version is checked first, since a later format would have keys that this release does not know.
 	if v := root.LooseMap().Get("version"); v.Uint(1, math.MaxUint32) > version {
@@ -113,6 +113,8 @@ func (r *reader) readNetwork(top input.Map) (err error) {
 	}
 	if r.outside != nil {
 		r.fitNetwork(top.Get("network"))
+	} else {
+		r.noteUnusedAddresses()
 	}
 	r.nodes = make(map[string]*ran.NodeConfig, len(r.Network.Nodes))
 	for i := range r.Network.Nodes {

@@ -79,11 +79,13 @@ func TestMistakesNameTheirLineAndCause(t *testing.T) {
 	}
 }
 
+var oneAMF = Endpoints{N2: []Endpoint{{Address: "n2"}}, SBI: []Endpoint{{Address: "sbi"}}}
+
 func TestStepsThatAnOutsideAMFCannotTakeAreRefusedUpFront(t *testing.T) {
-	outside := &Outside{AMFs: 1, TACs: []cells.TAC{20, 30}, TestsOnly: true}
+	outside := &Outside{Endpoints: oneAMF, TACs: []cells.TAC{20, 30}, TestsOnly: true}
 	for tail, want := range map[string]string{
-		"  - link: {amf: a, delay: 1s}":                                "outside AMF",
-		"  - amf: {name: a, state: down}":                              "outside AMF",
+		"  - link: {amf: b, delay: 1s}":                                "needs AMF b",
+		"  - amf: {name: b, state: down}":                              "needs AMF b",
 		"  - cancel: {id: 4381, serial: 1, via: b}":                    "only 1 is given",
 		"  - cancel: {all: true}":                                      "--allow-real-alerts",
 		"  - send: {id: presidential, serial: 1, text: x}":             "--allow-real-alerts",
@@ -96,7 +98,7 @@ func TestStepsThatAnOutsideAMFCannotTakeAreRefusedUpFront(t *testing.T) {
 func TestAScenarioTakesAnOutsideAMFsIdentities(t *testing.T) {
 	plmn := cells.PLMN{0x02, 0xf8, 0x39}
 	s, err := parse(head+"  - cancel: {id: 4381, serial: 1, area: {tacs: [7]}}\n  - cancel: {id: 4381, serial: 1}",
-		&Outside{AMFs: 1, PLMN: &plmn, TACs: []cells.TAC{30, 20}, TestsOnly: true})
+		&Outside{Endpoints: oneAMF, PLMN: &plmn, TACs: []cells.TAC{30, 20}, TestsOnly: true})
 	if err != nil {
 		t.Fatal(err)
 	}

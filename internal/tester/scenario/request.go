@@ -1,13 +1,16 @@
 package scenario
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/peer/compose"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
@@ -81,11 +84,26 @@ func (r *reader) request(m input.Map, request cbcf.Request) Request {
 	}
 	if m.Err() == nil {
 		order, err := request.Order()
-		if m.Check(err) && r.outside != nil && r.outside.TestsOnly {
-			m.Check(order.CheckSafe())
+		if m.Check(err) && (r.outside == nil || m.Check(r.outside.check(order))) {
+			r.noteIneffective(m.Line(), order)
 		}
 	}
 	return Request{request, via}
+}
+
+func (r *reader) noteIneffective(line int, order cbcf.Order) {
+	var notes []string
+	if w, ok := order.Message.(*warning.Request); ok && order.Raw == nil {
+		notes = compose.Remarks(w)
+	}
+	if r.outside != nil && r.outside.Trigger != nil {
+		if parts := r.outside.Trigger.Omitted(order); parts != nil {
+			notes = append(notes, "the trigger is not told "+strings.Join(parts, " or "))
+		}
+	}
+	for _, note := range notes {
+		r.Notes = append(r.Notes, fmt.Sprintf("line %d: %s", line, note))
+	}
 }
 
 func (r *reader) readTarget(m input.Map, area cells.Area) cbcf.Target {
@@ -94,7 +112,7 @@ func (r *reader) readTarget(m input.Map, area cells.Area) cbcf.Target {
 		target.Nodes = append(target.Nodes, r.node(item).ID)
 	}
 	// An outside AMF may have other nodes too, which "everywhere" must not reach.
-	if r.outside != nil && target.Nodes == nil && area.Form != cells.ByTAI && r.mention(m.Value, len(r.Network.Nodes)) {
+	if r.outside != nil && r.outside.Trigger == nil && target.Nodes == nil && area.Form != cells.ByTAI && r.mention(m.Value, len(r.Network.Nodes)) {
 		for _, node := range r.Network.Nodes {
 			target.Nodes = append(target.Nodes, node.ID)
 		}

@@ -17,7 +17,11 @@ import (
 type Scenario struct {
 	Name, Description, File string
 	Network                 ran.Network
-	CBCF                    cbcf.Config
+	// SBI is the Namf URL of each AMF, if the scenario was read for outside AMFs.
+	SBI []string
+	// Notes names what the file or the flags have that takes no effect.
+	Notes []string
+	CBCF  cbcf.Config
 	// Aggregate makes the AMFs merge the responses to each request.
 	Aggregate bool
 	Phones    []Phone

@@ -69,7 +69,6 @@ func (r *reader) readAction(name string, v input.Value) Action {
 func readTimes(v input.Value) int { return int(v.Uint(0, maxTimes)) }
 
 func (r *reader) readLink(v input.Value) Link {
-	r.needOwnAMF(v)
 	m := v.Map("amf", "nodes", "direction", "delay", "lose", "repeat")
 	direction := m.Get("direction").Or("to-node").OneOf("to-node", "to-amf", "both")
 	l := Link{
@@ -91,7 +90,6 @@ func (r *reader) readLink(v input.Value) Link {
 }
 
 func (r *reader) readAMF(v input.Value) AMF {
-	r.needOwnAMF(v)
 	m := v.Map("name", "state", "delay")
 	a := AMF{
 		AMF:   r.amf(m.Need("name")),

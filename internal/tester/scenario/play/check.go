@@ -17,7 +17,11 @@ import (
 )
 
 func (r *run) check(at time.Duration, e *scenario.Expectation) Check {
-	c, observe := Check{Expectation: e, At: at}, r.observer(e)
+	seen := *e
+	if e.Key != nil {
+		seen.Key = new(r.world.arrivedKey(*e.Key))
+	}
+	c, observe := Check{Expectation: &seen, At: at}, r.observer(&seen)
 	for _, fact := range e.Facts {
 		if got := observe(fact); got != fact.Want {
 			c.Mismatches = append(c.Mismatches, Mismatch{fact, got})
@@ -26,6 +30,8 @@ func (r *run) check(at time.Duration, e *scenario.Expectation) Check {
 	if c.Failed() {
 		c.Explanation = r.explain(&c)
 	}
+	c.Expectation = e
+	c.Doubt = r.world.doubt(&c)
 	return c
 }
 

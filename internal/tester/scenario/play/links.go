@@ -2,9 +2,11 @@ package play
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/ran"
 
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/wire/ap"
@@ -55,7 +57,19 @@ func (r *run) amfConfig(index int) amf.Config {
 
 func (r *run) amfName(amf int) string { return r.Network.AMFs[amf].Name }
 
-func (r *run) changeLink(change scenario.Link) {
+func (r *run) amfIndex(name string) int {
+	return slices.IndexFunc(r.Network.AMFs, func(a ran.AMF) bool { return a.Name == name })
+}
+
+// delayOf is the link's own delay and, towards the node, the AMF's.
+func (l *links) delayOf(d direction) time.Duration {
+	if d.toNode {
+		return l.directions[d].delay + l.delays[d.amf]
+	}
+	return l.directions[d].delay
+}
+
+func (r *run) changeLink(change scenario.Link) error {
 	for _, node := range change.Nodes {
 		for _, toNode := range []bool{true, false} {
 			if toNode && !change.ToNode || !toNode && !change.ToAMF {
@@ -67,11 +81,15 @@ func (r *run) changeLink(change scenario.Link) {
 			set(&state.lose, change.Lose)
 			set(&state.repeat, change.Repeat)
 			r.links.directions[l] = state
+			if err := r.world.disturb(l, change.Lose, change.Repeat); err != nil {
+				return err
+			}
 		}
 	}
 	if change.Delay != nil {
 		r.noteAMF(Disturbance, change.AMF, fmt.Sprintf("has links that take %s", *change.Delay))
 	}
+	return nil
 }
 
 func set[T int | time.Duration](field, value *T) {
@@ -84,6 +102,11 @@ func (r *run) changeAMF(change scenario.AMF) error {
 	if change.Delay != nil {
 		r.links.delays[change.AMF] = *change.Delay
 		r.noteAMF(Disturbance, change.AMF, fmt.Sprintf("now takes %s to pass a request on", *change.Delay))
+		for _, node := range r.Network.Nodes {
+			if err := r.world.disturb(direction{node.Name, change.AMF, true}, nil, nil); err != nil {
+				return err
+			}
+		}
 	}
 	if change.Up == nil || *change.Up != r.links.down[change.AMF] {
 		return nil
@@ -105,7 +128,7 @@ func (r *run) noteAMF(kind NoteKind, amf int, text string) {
 // arrival it calls deliver, unless open reports that the association has ended.
 func (r *run) carry(l direction, pdu []byte, open func() bool, deliver func()) {
 	// Setup messages are never disturbed, so that a slow link still comes up.
-	if t := r.links.protocols[r.amfName(l.amf)].TypeOf(pdu); t == ap.TypeSetupRequest || t == ap.TypeSetupResponse || t == ap.TypeSetupFailure {
+	if isSetup(r.links.protocols[r.amfName(l.amf)].TypeOf(pdu)) {
 		state := r.links.directions[l]
 		state.last, state.association = 0, state.association+1
 		r.links.directions[l] = state
@@ -117,10 +140,7 @@ func (r *run) carry(l direction, pdu []byte, open func() bool, deliver func()) {
 		return
 	}
 	state, message := r.links.directions[l], n2Message(r.now, l.node, r.amfName(l.amf), l.toNode)
-	arrival, copies, association := r.now+state.delay, 1, state.association
-	if l.toNode {
-		arrival += r.links.delays[l.amf]
-	}
+	arrival, copies, association := r.now+r.links.delayOf(l), 1, state.association
 	switch {
 	case state.lose > 0:
 		state.lose, copies = state.lose-1, 0

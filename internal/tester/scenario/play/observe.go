@@ -79,7 +79,7 @@ func (r *run) fromCBCF(e cbcf.Event) {
 	case cbcf.DuplicateRestart:
 		note.Node, note.Text = r.tallies.names[*e.Node], fmt.Sprintf("ignores AMF %s's copy of the restart report", e.AMF)
 	case cbcf.Unanswered:
-		m.Name, note.Key, note.Text = "", &e.Key, fmt.Sprintf("could not send %s through AMF %s: %v", e.Key, e.AMF, e.Err)
+		m.Name, note.Key, note.Text = "", &e.Key, couldNotSend(e.Key, e.AMF, e.Err)
 	case cbcf.Trouble:
 		m.Name, note.Text = "", e.Err.Error()
 	default:

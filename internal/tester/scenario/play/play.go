@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
@@ -44,10 +45,11 @@ type Options struct {
 	Linger func(*Result)
 }
 
-// Outside is a user's own AMFs.
+// Outside is how to reach a user's own AMFs, whose addresses are in the scenario.
 type Outside struct {
-	// N2 and SBI have one entry for each AMF.
-	N2, SBI         []string
+	// Trigger, if set, takes the place of Namf.
+	Trigger         *cbcf.Trigger
+	Match           Match
 	Client          namf.ClientOptions
 	Callback        namf.Callback
 	AllowRealAlerts bool
@@ -61,8 +63,14 @@ type world interface {
 	settle(ctx context.Context) error
 	submit(scenario.Request) error
 	apply(scenario.NodeFault) error
+	// disturb follows a change of a direction's delay, or of its next messages' fate.
+	disturb(d direction, lose, repeat *int) error
 	setAMF(amf int, up bool) error
 	inspect(node string, read func(*ran.Node))
+	// arrivedKey is the key by which the nodes know one of the scenario's.
+	arrivedKey(dedupe.Key) dedupe.Key
+	// doubt says why a check is inconclusive, if it is.
+	doubt(*Check) string
 	close() error
 }
 
@@ -176,7 +184,7 @@ func (r *run) act(step scenario.Step) error {
 			}
 		}
 	case scenario.Link:
-		r.changeLink(a)
+		return r.changeLink(a)
 	case scenario.AMF:
 		return r.changeAMF(a)
 	case scenario.Walk:

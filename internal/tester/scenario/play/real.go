@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
@@ -35,11 +34,12 @@ type live struct {
 	early        []ran.Event
 	stopTimeline func()
 	// sent is the warnings that went to outside AMFs.
-	sent []cbcf.Warning
+	sent       []cbcf.Warning
+	deliveries deliveries
 }
 
 func startReal(ctx context.Context, r *run) (_ world, err error) {
-	l := &live{run: r, inbox: newInbox(), epoch: time.Now(), stopTimeline: func() {}}
+	l := &live{run: r, inbox: newInbox(), deliveries: newDeliveries(), epoch: time.Now(), stopTimeline: func() {}}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, l.close())
@@ -59,6 +59,7 @@ func startReal(ctx context.Context, r *run) (_ world, err error) {
 		l.post(true, func() {
 			e.At -= l.epoch.Sub(centre.Epoch)
 			l.fromCBCF(e)
+			l.follow(e)
 		})
 	}
 	if l.centre, err = cbcf.Start(ctx, centre); err != nil {
@@ -67,7 +68,11 @@ func startReal(ctx context.Context, r *run) (_ world, err error) {
 	l.epoch, r.now = time.Now(), 0
 	r.begin(l.epoch)
 	for i := range l.early {
-		r.fromNode(&l.early[i])
+		if e := &l.early[i]; e.Kind != ran.EventN2 {
+			r.fromNode(e)
+		} else if !e.Sent {
+			l.fromLink(e) // an AMF may greet a new node with a warning
+		}
 	}
 	r.forgetStart()
 	if r.timeline != nil {
@@ -83,6 +88,7 @@ func startReal(ctx context.Context, r *run) (_ world, err error) {
 func (l *live) findAMFs(amfs []ran.AMF, centre *cbcf.Options) error {
 	outside := l.opts.Outside
 	if outside != nil {
+		l.result.Triggered = outside.Trigger != nil
 		centre.Client, centre.Callback, centre.AllowRealAlerts = outside.Client, outside.Callback, outside.AllowRealAlerts
 		if centre.Timeout == 0 {
 			centre.Timeout = outside.Client.Timeout
@@ -90,15 +96,13 @@ func (l *live) findAMFs(amfs []ran.AMF, centre *cbcf.Options) error {
 	}
 	for i := range amfs {
 		peer := cbcf.Peer{Name: amfs[i].Name}
-		if outside != nil {
-			amfs[i].Address, peer.URL = outside.N2[i], outside.SBI[i]
-		} else {
-			server, err := amf.Start(amf.Options{
-				Config: l.amfConfig(i), N2: []string{"sctp+udp://127.0.0.1:0"}, Intercept: l.intercept(i),
-				InterceptClose: func(node cells.NodeID, end func()) {
-					l.post(true, func() { l.closeAfter(direction{l.tallies.names[node], i, false}, end) })
-				},
-			})
+		switch {
+		case l.result.Triggered:
+			peer.Client = outside.Trigger.Client(peer.Name)
+		case outside != nil:
+			peer.URL = l.SBI[i]
+		default:
+			server, err := amf.Start(amf.Options{Config: l.amfConfig(i), N2: []string{"sctp+udp://127.0.0.1:0"}})
 			if err != nil {
 				return err
 			}
@@ -109,15 +113,12 @@ func (l *live) findAMFs(amfs []ran.AMF, centre *cbcf.Options) error {
 	return nil
 }
 
-func (l *live) intercept(index int) amf.Interceptor {
-	return func(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
-		l.post(true, func() {
-			l.carry(direction{l.tallies.names[node], index, toNode}, pdu, func() bool { return !l.links.down[index] }, func() {
-				l.busy = time.Now()
-				deliver(node, pdu)
-			})
-		})
+// outside is the zero Outside for the embedded AMFs.
+func (l *live) outside() Outside {
+	if l.opts.Outside == nil {
+		return Outside{}
 	}
+	return *l.opts.Outside
 }
 
 func (l *live) startFleet(ctx context.Context, network ran.Network) (err error) {
@@ -133,19 +134,14 @@ func (l *live) startFleet(ctx context.Context, network ran.Network) (err error) 
 	if l.fleet, err = ran.Start(network, opts); err != nil {
 		return input.Mistake(err.Error(), "")
 	}
-	// WaitUp needs the loop to run meanwhile, as it carries NG Setup.
 	up, cancel := context.WithTimeout(ctx, setupTime+time.Duration(len(network.Nodes))*time.Millisecond)
 	defer cancel()
-	waited := make(chan error, 1)
-	go func() { waited <- l.fleet.WaitUp(up) }()
-	for len(waited) == 0 && err == nil {
-		err = l.runUntil(ctx, l.now+5*time.Millisecond)
+	err = l.fleet.WaitUp(up)
+	if interrupted := l.settle(ctx); err == nil || interrupted != nil {
+		return interrupted
 	}
-	if err != nil {
-		return err
-	}
-	if err = <-waited; err == nil {
-		return l.settle(ctx)
+	if ctx.Err() != nil {
+		return errInterrupted
 	}
 	for _, e := range slices.Backward(l.early) {
 		if e.Kind == ran.EventLink && e.Link == ran.LinkDown {
@@ -159,11 +155,13 @@ func (l *live) fromFleet(e *ran.Event) {
 	switch {
 	case l.result.Epoch.IsZero():
 		l.early = append(l.early, *e)
-	case e.Kind != ran.EventN2:
+	case e.Kind == ran.EventN2 || e.Kind == ran.EventNotice && e.Reason == ran.NoticeLost:
+		l.fromLink(e)
+	default:
+		if e.Kind == ran.EventRestart && l.result.Triggered && !l.CBCF.NoReload && len(l.sent) > 0 {
+			l.deliveries.unreloaded = true
+		}
 		l.fromNode(e)
-	case l.opts.Outside != nil:
-		// There is no looking into an outside AMF, so N2 is seen from the node's end.
-		l.arrived(n2Message(l.now, e.Node, e.AMF, !e.Sent), e.PDU)
 	}
 }
 
@@ -201,10 +199,13 @@ func (l *live) settle(ctx context.Context) error {
 		quiet = outsideQuiet
 	}
 	for limit := l.now + 20*quiet; l.now < limit; {
+		if len(l.deliveries.open) > 0 {
+			l.busy = time.Now() // an AMF or a trigger is still at work
+		}
 		if err := l.runUntil(ctx, l.busy.Sub(l.epoch)+quiet); err != nil {
 			return err
 		}
-		if l.now >= l.busy.Sub(l.epoch)+quiet {
+		if l.now >= l.busy.Sub(l.epoch)+quiet && len(l.deliveries.open) == 0 {
 			break
 		}
 	}
@@ -212,23 +213,25 @@ func (l *live) settle(ctx context.Context) error {
 }
 
 func (l *live) submit(request scenario.Request) error {
+	order, err := request.Order()
+	if err != nil {
+		return err
+	}
+	via := l.withoutDown(request.Via, order)
+	if len(via.AMFs) == 0 {
+		return nil
+	}
 	if w, ok := request.Request.(cbcf.Warning); ok && l.opts.Outside != nil {
 		l.sent = append(l.sent, w)
 	}
-	_, err := l.centre.Submit(request, request.Via)
+	id, err := l.centre.Submit(request, via)
+	if err == nil {
+		l.deliveries.open[id], l.deliveries.failover[id] = true, via.Failover
+	}
 	return err
 }
 
 func (l *live) apply(f scenario.NodeFault) error { return l.fleet.Apply(f.Node, f.Fault) }
-
-func (l *live) setAMF(index int, up bool) error {
-	l.busy = time.Now()
-	if up {
-		return l.servers[index].Restart()
-	}
-	l.servers[index].Kill()
-	return nil
-}
 
 func (l *live) inspect(node string, read func(*ran.Node)) {
 	_ = l.fleet.Inspect(node, read) // the scenario's names are checked
@@ -238,6 +241,10 @@ func (l *live) inspect(node string, read func(*ran.Node)) {
 // warning on to nodes that outlive the run.
 func (l *live) withdraw() (err error) {
 	for _, left := range l.centre.Live() {
+		if trigger := l.outside().Trigger; trigger != nil && trigger.Cancel == "" {
+			l.result.Remarks = append(l.result.Remarks, fmt.Sprintf("without --trigger-cancel, %s stays on air in any other cells that got it", l.arrivedKey(left.Message.Key)))
+			continue
+		}
 		for _, w := range l.sent {
 			if w.Key == left.Message.Key {
 				err = errors.Join(err, l.centre.Do(context.Background(), cbcf.Cancel{Key: w.Key, Area: w.Area, Target: w.Target}, cbcf.Via{}))

@@ -31,8 +31,8 @@ type Result struct {
 	// LatestCopy is the longest time from a warning's end in a cell to a copy that the
 	// cell dropped. It is nil if no cell needed its memory of ended warnings.
 	LatestCopy *time.Duration
-	// Surprises names what outside AMFs did that no step asked for.
-	Surprises []string
+	// Remarks names what outside AMFs did that no step asked for.
+	Remarks []string
 	// Triggered is set if the AMFs were reached by a command, so that the CBCF
 	// heard nothing from them.
 	Triggered bool

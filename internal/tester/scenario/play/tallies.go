@@ -41,8 +41,8 @@ type tally struct {
 	duplicates         map[string]int // by AMF
 	// seen is the CBCF's requests of which a copy has reached the cell. If a further
 	// copy starts the warning again, that is a race of the kind in ended.
-	seen  []cbcf.RequestID
-	ended RaceKind
+	seen    []cbcf.RequestID
+	ended   RaceKind
 	endedAt time.Duration
 }
 

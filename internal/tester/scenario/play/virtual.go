@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/base/timeq"
 	"github.com/pwsim/pwsim/internal/peer/amf"
@@ -166,6 +167,13 @@ func (v *virtual) setAMF(index int, up bool) error {
 	return nil
 }
 
+// disturb has nothing to do, because virtual links read the loop's own lanes.
+func (*virtual) disturb(direction, *int, *int) error { return nil }
+
+func (*virtual) arrivedKey(key dedupe.Key) dedupe.Key { return key }
+
+func (*virtual) doubt(*Check) string { return "" }
+
 func (v *virtual) inspect(node string, read func(*ran.Node)) { read(v.byName[node].core) }
 
 func (v *virtual) close() error {
@@ -179,15 +187,12 @@ var errAMFDown = errors.New("the AMF is down")
 func (v *virtual) Transfer(id cbcf.TransferID, index int, o cbcf.Order) {
 	request := v.tallies.lastSent
 	v.queue.add(v.now, func() {
-		var result namf.TransferResult
-		t, err := cbcf.NamfTransfer(o)
-		if v.links.down[index] {
-			err = errAMFDown
-		} else if err == nil {
+		receipt, err := cbcf.Receipt{}, errAMFDown
+		if !v.links.down[index] {
 			v.relaying = request
-			result, err = v.amfs[index].core.Transfer(v.now, t)
+			receipt, err = cbcf.SendNamf(o, func(t namf.Transfer) (namf.TransferResult, error) { return v.amfs[index].core.Transfer(v.now, t) })
 			v.relaying = 0
 		}
-		v.centre.Answered(v.now, id, cbcf.Receipt{UnknownTAIs: result.UnknownTAIs}, err)
+		v.centre.Answered(v.now, id, receipt, err)
 	})
 }

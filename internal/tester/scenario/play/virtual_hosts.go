@@ -1,8 +1,6 @@
 package play
 
 import (
-	"slices"
-
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/wire/namf"
@@ -51,7 +49,7 @@ type virtualNode struct {
 func (n *virtualNode) requeue() { n.wakes.Set(n.index, n.core.NextWake()) }
 
 func (n *virtualNode) Dial(slot int) {
-	peer := n.virtual.amfs[slices.IndexFunc(n.Network.AMFs, func(a ran.AMF) bool { return a.Name == n.amfs[slot] })]
+	peer := n.virtual.amfs[n.amfIndex(n.amfs[slot])]
 	peer.lastLink++
 	a := &association{node: n, amf: peer, slot: slot, id: peer.lastLink}
 	n.current[slot] = a

@@ -61,7 +61,7 @@ var (
 		junit.Passed: {"✓", "passed", "good"}, junit.Failed: {"✗", "failed", "bad"},
 		junit.Skipped: {"–", "skipped", "muted"}, junit.Broke: {"!", "broke", "bad"},
 	}
-	unchecked = badge{"–", "unchecked", "muted"}
+	unchecked    = badge{"–", "unchecked", "muted"}
 	inconclusive = badge{"?", "inconclusive", "bad"}
 )
 
