@@ -49,9 +49,11 @@ type Options struct {
 type Result struct {
 	// Expectations is 0 for a scenario that cannot fail.
 	Expectations int
-	// Failures has, for each one that failed, its file and line, what was wanted
+	// Failures has, for each one that failed or is inconclusive, its file and line, what was wanted
 	// and found, and the events that explain it.
 	Failures []string
+	// Notes names what the file has that took no effect, such as an AMF's address.
+	Notes []string
 }
 
 // Run plays the scenario in source. The file name is for messages, and to find a
@@ -71,7 +73,7 @@ func Run(ctx context.Context, file string, source []byte, opts Options) (Result,
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Expectations: len(played.Checks)}
+	result := Result{Expectations: len(played.Checks), Notes: s.Notes}
 	for i := range played.Checks {
 		if c := &played.Checks[i]; c.Failed() {
 			result.Failures = append(result.Failures, strings.Join(report.Failure(played, c), "\n"))

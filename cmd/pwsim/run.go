@@ -53,6 +53,7 @@ If you name no scenario, or name "` + batch.Conformance + `", the conformance su
 	f.BoolVar(&flags.All, "all", false, "run every built-in scenario")
 	f.BoolVar(&flags.print, "print", false, "print a built-in scenario's file, as a starting point")
 	f.BoolVar(&flags.RealTime, "real-time", false, "run in real time, over SCTP on loopback")
+	f.BoolVar(&flags.IgnoreAddresses, "ignore-addresses", false, "use pwsim's own AMFs, although the scenario gives its AMFs addresses")
 	f.StringVar(&flags.JUnit, "junit", "", "write the results to this JUnit XML `file`")
 	f.StringVar(&flags.Report, "report", "", "write a report with charts to this HTML `file`")
 	f.StringVar(&flags.CSV, "csv", "", "write each cell's counts to this CSV `file`")
@@ -120,6 +121,7 @@ func (f *runFlags) checkEffect(cmd *cobra.Command) error {
 		has, accepted bool
 	}{
 		{[]string{"allow-unsupported"}, "the conformance suite", suite, false},
+		{[]string{"ignore-addresses"}, "pwsim's own AMFs", f.Outside == nil, false},
 		{[]string{"match"}, "a scenario", scenarios, false},
 		{[]string{"first-id"}, "the conformance suite", suite, true},
 		{[]string{"seed", "max-delay", "out"}, "--explore", f.explore.Runs > 0, true},

@@ -30,6 +30,8 @@ type Options struct {
 	// Outside, if set, replaces the embedded AMFs. It implies RealTime.
 	Outside                  *Outside
 	RealTime, Quiet, Verbose bool
+	// IgnoreAddresses lets the embedded AMFs play those that have an address in a scenario.
+	IgnoreAddresses bool
 	// JUnit, Report and CSV are paths of result files; empty for none.
 	JUnit, Report, CSV string
 }
@@ -80,6 +82,9 @@ func New(catalog Catalog, opts Options) (*Batch, error) {
 		}
 		switch s, err := catalog.Load(name, changes); {
 		case err == nil:
+			if err := s.CheckNoAddresses(); err != nil && changes == nil && !opts.IgnoreAddresses {
+				return nil, err
+			}
 			b.scenarios = append(b.scenarios, s)
 		case i < len(builtin) && changes != nil:
 			b.addUnplayed(unplayed(name, "", junit.Skipped, err.Error()))

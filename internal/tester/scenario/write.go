@@ -21,7 +21,7 @@ type Edit struct {
 }
 
 // Write prints the scenario with an edit, as a file that needs no other. It
-// keeps every value as it was spelled, but not the comments.
+// keeps every value as it was spelled, but neither the comments nor the AMFs' addresses.
 func (s *Scenario) Write(w io.Writer, edit Edit) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "name: %s\n", Scalar(edit.Name))
@@ -31,7 +31,11 @@ func (s *Scenario) Write(w io.Writer, edit Edit) error {
 		case "network":
 			out.WriteString("network:\n")
 			for _, part := range s.network.Entries() {
-				writeEntry(&out, "  ", part)
+				if part.Key.Text() == "amfs" {
+					fmt.Fprintf(&out, "  amfs: [%s]\n", strings.Join(namesOf(part.Value), ", "))
+				} else {
+					writeEntry(&out, "  ", part)
+				}
 			}
 		default:
 			writeEntry(&out, "", entry)
@@ -49,6 +53,16 @@ func (s *Scenario) Write(w io.Writer, edit Edit) error {
 	}
 	_, err := io.WriteString(w, out.String())
 	return err
+}
+
+func namesOf(amfs input.Value) (names []string) {
+	for _, amf := range amfs.List() {
+		if amf.IsMap() {
+			amf = amf.LooseMap().Get("name")
+		}
+		names = append(names, flow(amf))
+	}
+	return names
 }
 
 func writeEntry(out *strings.Builder, indent string, e input.Entry) {

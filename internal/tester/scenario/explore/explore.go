@@ -59,11 +59,11 @@ type Finding struct {
 	search *search
 	result *play.Result
 
-	// hardest is the timing of the file that Write prints. latestCopy is the
-	// Result.LatestCopy of that timing, at nodes that remember every warning.
+	// hardest is the timing of the file that Write prints. failingWindow is the
+	// longest late-copy window with which it fails, or nil if no window helps.
 	hardest       timing
 	hardestResult *play.Result
-	latestCopy    *time.Duration
+	failingWindow *time.Duration
 }
 
 type search struct {

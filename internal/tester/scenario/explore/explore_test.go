@@ -86,3 +86,27 @@ steps:
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestEachFileFailsUntilTheWindowCoversTheLongestDelay(t *testing.T) {
+	needs := map[string]time.Duration{"repeated": 4 * time.Second, "un-replaced": 3 * time.Second, "revived": 2 * time.Second}
+	findings := explore(t, string(testenv.Read(t, "scenarios/builtin/races.yaml"))).Findings
+	if len(findings) != len(needs) {
+		t.Fatal(findings)
+	}
+	for _, f := range findings {
+		var file bytes.Buffer
+		if err := f.Write(&file); err != nil {
+			t.Fatal(err)
+		}
+		need := needs[f.Fault]
+		if !strings.Contains(file.String(), fmt.Sprintf("above %s.", need)) {
+			t.Errorf("the file does not ask for %s:\n%s", need, &file)
+		}
+		for window, fails := range map[time.Duration]bool{20 * time.Millisecond: true, need: true, need + time.Millisecond: false} {
+			result, err := play.Run(t.Context(), withWindow(parse(t, file.String()), window), play.Options{})
+			if err != nil || result.Failures() > 0 != fails {
+				t.Errorf("%s with a window of %s: want a failure: %t (%v)", f.Fault, window, fails, err)
+			}
+		}
+	}
+}

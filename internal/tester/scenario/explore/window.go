@@ -53,8 +53,40 @@ func (f *Finding) harden(ctx context.Context) error {
 			}
 		}
 	}
-	f.latestCopy = cured.LatestCopy
-	return err
+	if err != nil || cured.LatestCopy == nil {
+		return err
+	}
+	return f.findWindow(ctx, *cured.LatestCopy)
+}
+
+// findWindow finds the longest window with which the file still fails. That is mostly
+// the lateness of the latest copy, unless that copy is not the one at fault.
+func (f *Finding) findWindow(ctx context.Context, latestCopy time.Duration) error {
+	failing, passing := time.Duration(0), latestCopy+time.Millisecond
+	for window := latestCopy; window > failing; window = ((failing + passing) / 2).Truncate(time.Millisecond) {
+		x := *f.search
+		x.scenario = withWindow(x.scenario, window)
+		result, err := x.play(ctx, f.hardest)
+		if err != nil {
+			return err
+		}
+		if f.failsFile(result) {
+			failing = window
+		} else {
+			passing = window
+		}
+	}
+	f.failingWindow = &failing
+	return nil
+}
+
+// failsFile reports whether a run has the fault where the finding's file looks for it.
+func (f *Finding) failsFile(result *play.Result) bool {
+	races := f.races(f.hardestResult)
+	if len(races) == 0 {
+		return slices.Contains(faultsOf(result), f.Fault)
+	}
+	return slices.ContainsFunc(result.Races, func(r play.Race) bool { return r.Cell == races[0].Cell && r.Key == races[0].Key })
 }
 
 func withWindow(s *scenario.Scenario, window time.Duration) *scenario.Scenario {

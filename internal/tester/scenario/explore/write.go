@@ -81,8 +81,8 @@ func (f *Finding) AboutFile() (sentences []string) {
 	if !slices.Equal(f.hardest, f.timing) {
 		sentences = append(sentences, "The file has the worst case: "+f.search.describe(f.hardest)+".")
 	}
-	if f.latestCopy != nil {
-		sentences = append(sentences, fmt.Sprintf("It fails unless late_copy_window is above %s.", *f.latestCopy))
+	if f.failingWindow != nil {
+		sentences = append(sentences, fmt.Sprintf("It fails unless late_copy_window is above %s.", *f.failingWindow))
 	}
 	return sentences
 }

@@ -34,6 +34,8 @@ type delivery struct {
 	order   *cbcf.Order
 	// at is when the CBCF sent it, and due when the scenario's delays are over.
 	at, due time.Duration
+	// delay is the longest of those delays.
+	delay time.Duration
 	// owed is set if the AMF had a link to one of the request's nodes.
 	owed bool
 	err  error
@@ -53,6 +55,8 @@ type deliveries struct {
 	// open is the steps' requests that no AMF has answered yet, and failover
 	// those that need only one of their AMFs.
 	open, failover map[cbcf.RequestID]bool
+	// steps is the step of each request that no node has had yet.
+	steps map[cbcf.RequestID]int
 	// doubt is why no later check can be trusted, and excuse why no later mismatch
 	// can be held against the AMFs.
 	doubt, excuse string
@@ -61,7 +65,9 @@ type deliveries struct {
 }
 
 func newDeliveries() deliveries {
-	return deliveries{arrivedAs: map[dedupe.Key]dedupe.Key{}, open: map[cbcf.RequestID]bool{}, failover: map[cbcf.RequestID]bool{}}
+	return deliveries{
+		arrivedAs: map[dedupe.Key]dedupe.Key{}, open: map[cbcf.RequestID]bool{}, failover: map[cbcf.RequestID]bool{}, steps: map[cbcf.RequestID]int{},
+	}
 }
 
 func (l *live) follow(e cbcf.Event) {
@@ -73,7 +79,7 @@ func (l *live) follow(e cbcf.Event) {
 		d := &delivery{request: e.Request, amf: e.AMF, order: e.Order, at: l.now, due: l.now, nodes: map[string]bool{}}
 		for _, node := range l.Network.Nodes {
 			if delay := l.links.delayOf(direction{node.Name, l.amfIndex(e.AMF), true}); delay > 0 {
-				d.due = max(d.due, l.now+delay+outsideQuiet)
+				d.due, d.delay = max(d.due, l.now+delay+outsideQuiet), max(d.delay, delay)
 			}
 			d.owed = d.owed || e.Kind == cbcf.Sent && e.Order.Raw == nil && targets(e.Order.Target, &node) && l.linkUp(node.Name, e.AMF)
 		}
@@ -128,8 +134,10 @@ func (l *live) match(e *ran.Event, protocol *ap.Protocol) *delivery {
 	}
 	if len(d.nodes) == 0 && d.order.Raw == nil {
 		l.learnKey(d, key)
-		if got, _ := protocol.Decode(e.PDU); l.outside().Trigger != nil { // the node reports a faulty message
+		if l.result.Triggered {
+			got, _ := protocol.Decode(e.PDU) // the node reports a faulty message
 			l.compare(d, got)
+			l.timeTrigger(d)
 		}
 	}
 	d.nodes[e.Node] = true

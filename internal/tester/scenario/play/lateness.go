@@ -1,10 +1,13 @@
 package play
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/tester/scenario"
 )
 
 // judgeLateness finds the verdicts that pwsim's own lateness can have changed. It
@@ -19,6 +22,7 @@ func (r *run) judgeLateness(ctx context.Context) {
 	for i, at := range r.ranAt {
 		late.Steps[i].At, late.End = at, max(late.End, at)
 	}
+	slices.SortStableFunc(late.Steps, func(a, b scenario.Step) int { return cmp.Compare(a.At, b.At) })
 	asWritten, err := Run(ctx, r.Scenario, Options{})
 	if err != nil {
 		return // without a comparison, the verdicts stay as they were seen
@@ -30,8 +34,18 @@ func (r *run) judgeLateness(ctx context.Context) {
 	for i := range r.result.Checks {
 		c, written, run := &r.result.Checks[i], asWritten.Checks[i].Failed(), asRun.Checks[i].Failed()
 		if c.Doubt == "" && written != run && run == c.Failed() {
-			c.Doubt = fmt.Sprintf("pwsim ran its steps up to %s late, which alone is enough to change this verdict",
+			c.Doubt = fmt.Sprintf("the steps ran up to %s late, which alone is enough to change this verdict",
 				max(r.result.Lag.Round(time.Millisecond), time.Millisecond))
 		}
+	}
+}
+
+// timeTrigger counts the time that a trigger took as its step's lateness, because
+// the command's share of that time cannot be told from the AMF's.
+func (l *live) timeTrigger(d *delivery) {
+	if step, first := l.deliveries.steps[d.request]; first {
+		delete(l.deliveries.steps, d.request)
+		l.ranAt[step] = max(l.ranAt[step], l.now-d.delay)
+		l.result.Lag = max(l.result.Lag, l.ranAt[step]-l.Steps[step].At)
 	}
 }

@@ -227,6 +227,7 @@ func (l *live) submit(request scenario.Request) error {
 	id, err := l.centre.Submit(request, via)
 	if err == nil {
 		l.deliveries.open[id], l.deliveries.failover[id] = true, via.Failover
+		l.deliveries.steps[id] = len(l.ranAt) - 1
 	}
 	return err
 }
