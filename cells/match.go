@@ -31,10 +31,11 @@ func (t *Table) Match(area Area) Match {
 	case ByCell:
 		m.Cells = make([]int, 0, min(len(area.Cells), len(t.cells)))
 		largest := uint64(t.node.MaxCell())
+		// This is Find, written out: a call for each of 65,535 items costs too much.
 		for j := range area.Cells {
 			cgi := &area.Cells[j]
-			if id := cgi.Identity ^ t.base.Identity; id <= largest && cgi.PLMN == t.base.PLMN && cgi.RAT == t.base.RAT {
-				if i, found := t.Index(ID(id)); found {
+			if id := cgi.Identity ^ t.base.Identity; id <= largest && cgi.RAT == t.base.RAT {
+				if i, found := t.Index(ID(id)); found && cgi.PLMN == t.firstPLMN(i) {
 					m.Cells = append(m.Cells, i)
 				}
 			}
@@ -52,7 +53,7 @@ func (t *Table) Match(area Area) Match {
 
 func (m *Match) index() index {
 	if m.form == ByTAI {
-		return m.table.byTAC
+		return m.table.byTAI
 	}
 	return m.table.byEmergencyArea
 }
@@ -66,8 +67,8 @@ func (m *Match) addGroups(area Area) {
 		return
 	}
 	for _, tai := range area.TAIs {
-		if tai.PLMN == m.table.node.PLMN {
-			m.addGroup(uint32(tai.TAC), seen)
+		if key, known := m.table.taiKey(tai); known {
+			m.addGroup(key, seen)
 		}
 	}
 }
@@ -93,7 +94,7 @@ type Outcome struct {
 
 // Report builds the area list of a response; outcomes[i] is about m.Cells[i].
 // The list mirrors the request's form and keeps its order of TAIs or emergency
-// areas. A cell in two emergency areas is listed under both.
+// areas. A cell in two of them is listed under both.
 func (m *Match) Report(outcomes []Outcome) Report {
 	r := Report{Form: m.form}
 	if m.form == ByCell {
@@ -108,7 +109,7 @@ func (m *Match) Report(outcomes []Outcome) Report {
 	for _, s := range m.groups {
 		g := Group{EmergencyArea: EmergencyAreaID(s.key)}
 		if m.form == ByTAI {
-			g = Group{TAI: TAI{m.table.node.PLMN, TAC(s.key)}}
+			g = Group{TAI: m.table.taiOf(s.key)}
 		}
 		for entry := s.from; entry < s.to; entry++ {
 			cell := m.index().cell(entry)
@@ -137,4 +138,7 @@ func (g *Group) list(t *Table, cell int, broadcasts uint16) {
 	g.Cells = append(g.Cells, Reported{CGI: t.base})
 	last := &g.Cells[len(g.Cells)-1]
 	last.CGI.Identity, last.Broadcasts = t.base.Identity|uint64(t.cells[cell].ID), broadcasts
+	if t.plmns != nil {
+		last.CGI.PLMN = t.firstPLMN(cell)
+	}
 }

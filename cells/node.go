@@ -62,7 +62,8 @@ func (n NodeID) cellBits() uint8 { return n.RAT.IdentityBits() - n.Bits }
 // MaxCell is the largest cell id that the node's id leaves room for.
 func (n NodeID) MaxCell() ID { return 1<<n.cellBits() - 1 }
 
-// CGI derives the global identity of one of the node's cells.
+// CGI derives the global identity of one of the node's cells, in the node's own
+// PLMN. Use CGIOf for a cell that may have another.
 func (n NodeID) CGI(cell ID) CGI {
 	return CGI{PLMN: n.PLMN, RAT: n.RAT, Identity: uint64(n.ID)<<n.cellBits() | uint64(cell)}
 }

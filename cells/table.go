@@ -10,6 +10,7 @@ import (
 // What NGAP can report about one node (TS 38.413 9.4.7).
 const (
 	maxEUTRACells     = 256
+	maxTAIs           = 2048 // so that a PWS Restart Indication holds them
 	maxTACs           = 256
 	maxEmergencyAreas = 256 // of one cell, so that a PWS Restart Indication holds them
 )
@@ -24,6 +25,9 @@ type Cell struct {
 	ID             ID
 	TAC            TAC
 	EmergencyAreas []EmergencyAreaID
+	// PLMNs is what the cell broadcasts in a shared RAN. Its CGI has the first, and
+	// it has a TAI in each. With none, it broadcasts the PLMN of its node's id.
+	PLMNs []PLMN
 	// Position is optional. It plays no part in matching a Warning Area List.
 	Position *Position
 	// RadiusKm is how far the cell reaches from Position; 0 is DefaultRadiusKm.
@@ -43,9 +47,11 @@ type Table struct {
 	cells []Cell
 	// base is the CGI of cell 0, which saves working it out for each item of a list.
 	base CGI
+	// plmns numbers the PLMNs for taiKey. It is nil unless a cell has its own.
+	plmns []PLMN
 	// Sorted slices, not maps: most nodes have three cells, and a fleet has
 	// 100,000 tables.
-	byTAC, byEmergencyArea index
+	byTAI, byEmergencyArea index
 }
 
 // NewTable checks a node's cells and indexes them.
@@ -59,7 +65,7 @@ func NewTable(node NodeID, cells []Cell) (*Table, error) {
 	if node.RAT == EUTRA && len(cells) > maxEUTRACells {
 		return nil, fmt.Errorf("an %s has at most %d cells, not %d", node.Type(), maxEUTRACells, len(cells))
 	}
-	t := &Table{node: node, base: node.CGI(0), cells: slices.Clone(cells), byTAC: make(index, 0, len(cells))}
+	t := &Table{node: node, base: node.CGI(0), cells: slices.Clone(cells), byTAI: make(index, 0, len(cells))}
 	slices.SortFunc(t.cells, func(a, b Cell) int { return cmp.Compare(a.ID, b.ID) })
 	for i, c := range t.cells {
 		if err := c.validate(node); err != nil {
@@ -68,14 +74,16 @@ func NewTable(node NodeID, cells []Cell) (*Table, error) {
 		if i > 0 && c.ID == t.cells[i-1].ID {
 			return nil, fmt.Errorf("cell %d is listed twice", c.ID)
 		}
-		t.byTAC = t.byTAC.add(uint32(c.TAC), i)
+		if err := t.addTAIs(i); err != nil {
+			return nil, err
+		}
 		for _, area := range c.EmergencyAreas {
 			t.byEmergencyArea = t.byEmergencyArea.add(uint32(area), i)
 		}
 	}
-	t.byTAC, t.byEmergencyArea = t.byTAC.sorted(), t.byEmergencyArea.sorted()
-	if n := t.byTAC.keys(); n > maxTACs {
-		return nil, fmt.Errorf("a node serves at most %d TACs, not %d", maxTACs, n)
+	t.byTAI, t.byEmergencyArea = t.byTAI.sorted(), t.byEmergencyArea.sorted()
+	if err := t.checkTAIs(); err != nil {
+		return nil, err
 	}
 	return t, nil
 }
@@ -91,6 +99,11 @@ func (c Cell) validate(node NodeID) error {
 	case len(c.EmergencyAreas) > 0 && slices.Max(c.EmergencyAreas) > MaxEmergencyAreaID:
 		return fmt.Errorf("emergency area %d is above the largest, %d", slices.Max(c.EmergencyAreas), MaxEmergencyAreaID)
 	}
+	for i, plmn := range c.PLMNs {
+		if slices.Contains(c.PLMNs[:i], plmn) {
+			return fmt.Errorf("PLMN %s is listed twice", plmn)
+		}
+	}
 	return nil
 }
 
@@ -102,7 +115,17 @@ func (t *Table) Cells() []Cell { return t.cells }
 
 // CGI returns the global identity of the cell at index i.
 func (t *Table) CGI(i int) CGI {
-	return CGI{t.base.PLMN, t.base.RAT, t.base.Identity | uint64(t.cells[i].ID)}
+	return CGI{t.firstPLMN(i), t.base.RAT, t.base.Identity | uint64(t.cells[i].ID)}
+}
+
+// Find is the inverse of CGI. It reports false for a cell that the table does not have.
+func (t *Table) Find(cgi CGI) (int, bool) {
+	id := cgi.Identity ^ t.base.Identity
+	if id > uint64(t.node.MaxCell()) || cgi.RAT != t.base.RAT {
+		return 0, false
+	}
+	i, found := t.Index(ID(id))
+	return i, found && cgi.PLMN == t.firstPLMN(i)
 }
 
 // Index finds a cell by its id.
@@ -114,7 +137,7 @@ func (t *Table) Index(id ID) (int, bool) {
 	return slices.BinarySearchFunc(t.cells, id, func(c Cell, id ID) int { return cmp.Compare(c.ID, id) })
 }
 
-// index maps a TAC or an emergency area to cells: each entry is the key above
+// index maps a TAI or an emergency area to cells: each entry is the key above
 // the cell's index, so one sort orders both.
 type index []uint64
 

@@ -3,6 +3,7 @@ package ran
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -37,6 +38,11 @@ type NodeConfig struct {
 	// AMFs names the node's AMFs, in order of preference. Nil means all
 	// that serve its kind of node.
 	AMFs []string
+	// MMEs names the MMEs of an ng-eNB that is an eNB as well. Its cells then drop
+	// duplicates across the two cores (TS 23.041 9.1.3.4.1).
+	MMEs []string
+	// Bind is the node's source IP address. If it is empty, the host chooses.
+	Bind string
 	// Settings may be nil, for DefaultSettings.
 	Settings *Settings
 }
@@ -148,10 +154,24 @@ func (c *NodeConfig) table() (*cells.Table, error) {
 	case slices.ContainsFunc(c.Slices, func(s cells.Slice) bool { return s.SD>>24 != 0 }):
 		return nil, errors.New("a slice's SD is above the largest, 0xffffff")
 	}
+	if _, err := c.source(); err != nil {
+		return nil, err
+	}
 	if err := c.settings().Validate(); err != nil {
 		return nil, err
 	}
 	return cells.NewTable(c.ID, c.Cells)
+}
+
+func (c *NodeConfig) source() (netip.Addr, error) {
+	if c.Bind == "" {
+		return netip.Addr{}, nil
+	}
+	source, err := netip.ParseAddr(c.Bind)
+	if err != nil {
+		return source, fmt.Errorf("the source address %q is not an IP address", c.Bind)
+	}
+	return source, nil
 }
 
 func (c *NodeConfig) settings() *Settings {

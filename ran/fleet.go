@@ -119,9 +119,16 @@ func (f *Fleet) addNode(network *Network, i int, addresses addressCache, opts Op
 		return err
 	}
 	h.fleet, h.index, h.queued, h.links = f, i, h.node.NextWake(), make([]memberLink, len(amfs))
+	h.bind, _ = config.source() // NewNode has checked it
 	for j, name := range amfs {
 		if h.links[j].address, err = addresses.of(network, name, h.node.links[j].protocol); err != nil {
 			return err
+		}
+		// Of the nodes that share an address only the first is checked.
+		if i == 0 || config.Bind != network.Nodes[i-1].Bind {
+			if err := transport.CheckSource(context.Background(), h.bind, *h.links[j].address); err != nil {
+				return fmt.Errorf("node %q: %w", config.Name, err)
+			}
 		}
 	}
 	f.byName[config.Name] = h

@@ -2,6 +2,7 @@ package ran
 
 import (
 	"context"
+	"net/netip"
 	"slices"
 	"sync"
 	"time"
@@ -21,6 +22,7 @@ const maxOutbox = 1024
 type nodeHost struct {
 	fleet *Fleet
 	index int
+	bind  netip.Addr
 
 	mu     sync.Mutex
 	node   *Node
@@ -118,7 +120,9 @@ func (h *nodeHost) close() {
 
 // Dial implements Host.
 func (h *nodeHost) Dial(amf int) {
-	ctx, cancel := context.WithCancel(context.Background())
+	// The node gives the dial up itself, after its setup timeout. The deadline only
+	// keeps the transport from doing so first.
+	ctx, cancel := context.WithTimeout(context.Background(), h.node.settings.SetupTimeout+time.Minute)
 	a := &association{cancel: cancel}
 	h.links[amf].current = a
 	h.fleet.running.Go(func() { h.serve(ctx, amf, a) })
@@ -155,7 +159,7 @@ func (h *nodeHost) startFlush(a *association) {
 }
 
 func (h *nodeHost) serve(ctx context.Context, amf int, a *association) {
-	conn, err := h.fleet.dialer.Dial(ctx, *h.links[amf].address)
+	conn, err := h.fleet.dialer.DialFrom(ctx, h.bind, *h.links[amf].address)
 	a.cancel()
 	if err == nil && !h.deliver(h.fleet.now(), a, func(now time.Duration) {
 		a.conn = conn

@@ -1,7 +1,6 @@
 package ran
 
 import (
-	"maps"
 	"slices"
 	"time"
 
@@ -57,7 +56,6 @@ func (n *Node) indicate(now time.Duration, to []*link) {
 
 // restartIndication names as many of the cells as the limit on emergency areas allows.
 func (n *Node) restartIndication(indexes []int) *warning.Restart {
-	tacs := map[cells.TAC]bool{}
 	var areas []cells.EmergencyAreaID
 	for taken, i := range indexes {
 		c := n.table.Cells()[i]
@@ -70,13 +68,8 @@ func (n *Node) restartIndication(indexes []int) *warning.Restart {
 			}
 			areas = more
 		}
-		tacs[c.TAC] = true
 	}
-	m := &warning.Restart{Node: n.ID(), Cells: n.cgis(indexes), EmergencyAreas: areas}
-	for _, tac := range slices.Sorted(maps.Keys(tacs)) {
-		m.TAIs = append(m.TAIs, cells.TAI{PLMN: n.ID().PLMN, TAC: tac})
-	}
-	return m
+	return &warning.Restart{Node: n.ID(), Cells: n.cgis(indexes), TAIs: n.tais(indexes), EmergencyAreas: areas}
 }
 
 func (n *Node) cgis(indexes []int) []cells.CGI {

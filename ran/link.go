@@ -41,6 +41,8 @@ type link struct {
 	// its state, and firstDial when it began to try.
 	times              SetupTimes
 	entered, firstDial time.Duration
+	// evictions counts the associations in a row that the AMF ended soon after setup.
+	evictions uint8
 	// disturbed is nil until the link is first disturbed.
 	disturbed *disturbed
 	// amfName is the name that the AMF gave itself.
@@ -80,7 +82,7 @@ func (n *Node) Connected(now time.Duration, amf int) {
 func (n *Node) Disconnected(now time.Duration, amf int, reason string) {
 	n.broadcastDue(now)
 	if l := &n.links[amf]; l.state != LinkDown {
-		n.retryLater(now, l, reason, "")
+		n.retryLater(now, l, reason, n.noteEviction(now, l))
 	}
 }
 
@@ -98,7 +100,7 @@ func (n *Node) wakeLink(now time.Duration, l *link) {
 	case LinkConnecting:
 		n.dropAssociation(now, l, fmt.Sprintf("no answer to SCTP within %s", timeout), unreachableHint)
 	case LinkSetup:
-		n.dropAssociation(now, l, fmt.Sprintf("no answer to NG Setup within %s", timeout), n.explainSetup(silenceHint))
+		n.dropAssociation(now, l, fmt.Sprintf("no answer to NG Setup within %s", timeout), n.explainSetup(l, silenceHint))
 	case LinkUp:
 		if l.updating {
 			n.emitError(now, l, fmt.Sprintf("no answer to RAN Configuration Update within %s", timeout), "")

@@ -72,10 +72,10 @@ func (n *Node) remove(now time.Duration, targets []int, silent bool) error {
 	if len(targets) == len(n.cellsWhere(func(c *cell) bool { return c.state != CellRemoved })) {
 		return errLastCell
 	}
-	before := n.tacs()
+	before := n.servedTAIs()
 	n.stopCells(now, targets, CellRemoved, silent)
 	n.indicate(now, n.indicationLinks())
-	if !slices.Equal(before, n.tacs()) {
+	if !slices.Equal(before, n.servedTAIs()) {
 		for i := range n.links {
 			n.links[i].needsTAUpdate = true
 			n.updateTAs(now, &n.links[i])

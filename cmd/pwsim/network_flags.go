@@ -2,10 +2,12 @@ package main
 
 import (
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
@@ -16,6 +18,9 @@ type networkFlags struct {
 	network.Flags
 	file  string
 	shard string
+	bind  string
+	// settings is the values of --set.
+	settings []string
 }
 
 // notWithFile is the flags whose values a network file gives instead.
@@ -30,7 +35,15 @@ func (n *networkFlags) register(cmd *cobra.Command) {
 	f.IntVar(&n.Nodes, "nodes", 1, "number of nodes")
 	f.IntVar(&n.Cells, "cells", 1, "cells in each node")
 	f.Uint32Var(&n.FirstID, "first-id", 1, "id of the first node")
+	n.registerOverrides(cmd)
 	f.StringVar(&n.shard, "shard", "", "run part `I/N` of the nodes, from 0; N alone takes I from JOB_COMPLETION_INDEX")
+}
+
+// registerOverrides adds the flags that change any network, also that of a file.
+func (n *networkFlags) registerOverrides(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.StringVar(&n.bind, "bind", "", "the nodes' source `address`; with a prefix such as 127.0.1.0/24, each node takes the next")
+	f.StringArrayVar(&n.settings, "set", nil, "a setting of all nodes as `NAME=VALUE`, such as late_copy_window=30s (repeatable)")
 }
 
 // registerAMFs adds the flags that name the AMFs and what they serve. The caller
@@ -45,6 +58,28 @@ func (n *networkFlags) registerAMFs(cmd *cobra.Command) {
 
 // whole returns the whole network, whatever --shard says.
 func (n *networkFlags) whole(cmd *cobra.Command) (ran.Network, error) {
+	nw, err := n.described(cmd)
+	if err != nil {
+		return ran.Network{}, err
+	}
+	return n.override(cmd, nw)
+}
+
+// override returns a network with --set and --bind applied.
+func (n *networkFlags) override(cmd *cobra.Command, nw ran.Network) (ran.Network, error) {
+	nw, err := network.SetSettings(n.settings, nw)
+	if err != nil {
+		return ran.Network{}, input.About("--set", err)
+	}
+	if cmd.Flags().Changed("bind") {
+		nw.Nodes = slices.Clone(nw.Nodes)
+		err = input.About("--bind", network.Bind(n.bind, nw.Nodes))
+	}
+	return nw, err
+}
+
+// described returns the network of the file, or else of the flags.
+func (n *networkFlags) described(cmd *cobra.Command) (ran.Network, error) {
 	if n.file == "" {
 		if n.Nodes < 1 || n.Cells < 1 || n.FirstID < 1 {
 			return ran.Network{}, usagef("--nodes, --cells and --first-id must be at least 1")

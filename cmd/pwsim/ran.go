@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -38,7 +40,7 @@ user-space SCTP over raw IP, or sctp+udp://host[:9899] for SCTP in UDP.`,
 	flags.network.register(cmd)
 	flags.outputs.register(cmd, defaultHTTP)
 	cmd.Flags().DurationVar(&flags.ramp, "ramp", 0, "spread the nodes' first connections over this time")
-	cmd.Flags().DurationVar(&flags.duration, "duration", 0, "stop after this time")
+	cmd.Flags().DurationVar(&flags.duration, "duration", 0, "stop after this time, and exit 1 if no link ever came up")
 	heartbeatFlag(cmd, &flags.heartbeat)
 	cmd.Flags().BoolVarP(&flags.quiet, "quiet", "q", false, "print only links and errors")
 	return cmd
@@ -51,7 +53,7 @@ func (f *ranFlags) run(cmd *cobra.Command) (err error) {
 	if f.ramp < 0 || f.duration < 0 {
 		return usagef("--ramp and --duration cannot be negative")
 	}
-	network, err := f.network.load(cmd)
+	nw, err := f.network.load(cmd)
 	if err != nil {
 		return err
 	}
@@ -61,17 +63,23 @@ func (f *ranFlags) run(cmd *cobra.Command) (err error) {
 	}
 	defer out.Close(&err)
 
-	lines, kinds := timeline.New(out.Text, timeline.Options{Nodes: len(network.Nodes)}), timeline.Kinds
+	lines, kinds := timeline.New(out.Text, timeline.Options{Nodes: len(nw.Nodes)}), timeline.Kinds
 	if f.quiet {
 		kinds = ran.EventLink | ran.EventError
 	}
-	opts := out.FleetOptions(kinds, lines.Event)
+	var cameUp atomic.Bool
+	opts := out.FleetOptions(kinds, func(e ran.Event) {
+		if e.Kind == ran.EventLink && e.Link == ran.LinkUp {
+			cameUp.Store(true)
+		}
+		lines.Event(e)
+	})
 	opts.Ramp, opts.Heartbeat = f.ramp, f.heartbeat
-	fleet, err := ran.Start(network, opts)
+	fleet, err := ran.Start(nw, opts)
 	if err != nil {
 		return usagef("%v", err)
 	}
-	fmt.Fprintf(out.Log, "Running %s against %s\n", text.Count(len(network.Nodes), "node"), text.Count(len(network.AMFs), "AMF"))
+	fmt.Fprintf(out.Log, "Running %s against %s\n", text.Count(len(nw.Nodes), "node"), network.CountPeers(nw))
 	out.Serve(fleet)
 	defer lines.Follow()()
 
@@ -82,5 +90,8 @@ func (f *ranFlags) run(cmd *cobra.Command) (err error) {
 		defer cancel()
 	}
 	<-ctx.Done()
-	return fleet.Close()
+	if err := fleet.Close(); err != nil || cameUp.Load() || out.Ctx.Err() != nil {
+		return err
+	}
+	return fmt.Errorf("no link came up within %s", f.duration)
 }

@@ -11,58 +11,90 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-func readAMFs(v input.Value, opts Options) []ran.AMF {
-	var amfs []ran.AMF
-	for _, item := range atLeastOne(v) {
-		var amf ran.AMF
-		if item.IsScalar() {
-			amf.Name = input.Scalar(item, ParseName)
-		} else {
-			m := item.Map("name", "address")
-			amf = ran.AMF{Name: input.Scalar(m.Need("name"), ParseName), Address: input.Scalar(m.Get("address"), parseAddress)}
-		}
-		if amf.Address == "" && !opts.AddressesOptional {
-			item.Fail("the AMF "+input.Quote(amf.Name)+" has no address", `write {name: a, address: "sctp://host:38412"}`)
-		}
-		if !item.Check(checkNewAMF(amfs, amf)) {
-			return nil
-		}
-		amfs = append(amfs, amf)
-	}
-	return amfs
+// role is one of the two kinds of peer. They share a name space and a list.
+type role struct {
+	mme bool
+	// name is the peer's in words, key its list's in a file, and port its default.
+	name, key string
+	port      int
 }
 
+var (
+	amfRole = role{name: "AMF", key: "amfs", port: 38412}
+	mmeRole = role{mme: true, name: "MME", key: "mmes", port: 36412}
+)
+
+// read appends the peers of a file's list to those read so far.
+func (r role) read(peers []ran.AMF, v input.Value, opts Options) []ran.AMF {
+	for _, item := range atLeastOne(v) {
+		peer := ran.AMF{MME: r.mme}
+		if item.IsScalar() {
+			peer.Name = input.Scalar(item, ParseName)
+		} else {
+			for _, entry := range item.Entries() {
+				// Within braces, YAML takes what follows a comma for the next key.
+				if strings.ContainsAny(entry.Key.Text(), ".:") {
+					item.Fail("a comma cuts the address short", "put a multi-homed address in quotes")
+				}
+			}
+			m := item.Map("name", "address")
+			peer.Name, peer.Address = input.Scalar(m.Need("name"), ParseName), input.Scalar(m.Get("address"), parseAddress)
+		}
+		if peer.Address == "" && !opts.AddressesOptional {
+			item.Fail("the "+r.name+" "+input.Quote(peer.Name)+" has no address", fmt.Sprintf(`write {name: a, address: "sctp://host:%d"}`, r.port))
+		}
+		if !item.Check(checkNewPeer(peers, peer)) {
+			return nil
+		}
+		peers = append(peers, peer)
+	}
+	return peers
+}
+
+func (r role) names(peers []ran.AMF) (names []string) {
+	for _, peer := range peers {
+		if peer.MME == r.mme {
+			names = append(names, peer.Name)
+		}
+	}
+	return names
+}
+
+// parseAddress checks an address, whose syntax is the same for every protocol.
 func parseAddress(s string) (string, error) {
 	s = input.Trim(s)
 	_, err := transport.ParseAddress(ngap.Protocol, s)
 	return s, err
 }
 
-func checkNewAMF(amfs []ran.AMF, amf ran.AMF) error {
+func checkNewPeer(peers []ran.AMF, peer ran.AMF) error {
+	i := slices.IndexFunc(peers, func(a ran.AMF) bool { return a.Name == peer.Name })
 	switch {
-	case len(amfs) == maxAMFs:
-		return input.Mistake(fmt.Sprintf("a network has at most %d AMFs", maxAMFs), "split it")
-	case slices.ContainsFunc(amfs, func(a ran.AMF) bool { return a.Name == amf.Name }):
-		return input.Mistake("two AMFs are named "+input.Quote(amf.Name), "rename one")
+	case len(peers) == maxAMFs:
+		return input.Mistake(fmt.Sprintf("a network has at most %d %ss", maxAMFs, peer.Role()), "split it")
+	case i >= 0 && peers[i].MME != peer.MME:
+		return input.Mistake("an AMF and an MME are both named "+input.Quote(peer.Name), "rename one")
+	case i >= 0:
+		return input.Mistake("two "+peer.Role()+"s are named "+input.Quote(peer.Name), "rename one")
 	}
 	return nil
 }
 
-func checkAMFsOfNode(n int) error {
+func (r role) checkCount(n int) error {
 	if n > ran.AllAMFs {
-		return input.Mistake(fmt.Sprintf("a node connects to at most %d AMFs, not %d", ran.AllAMFs, n), "name fewer, or give each node of a network file its own amfs list")
+		return input.Mistake(fmt.Sprintf("a node connects to at most %d %ss, not %d", ran.AllAMFs, r.name, n), "name fewer, or give each node of a network file its own "+r.key+" list")
 	}
 	return nil
 }
 
-// readNodeAMFs returns the AMFs that a node names, or nil if it uses all.
-func readNodeAMFs(v input.Value, known []string) []string {
+// readChoice returns the peers that a node names, or nil if it uses all.
+func (r role) readChoice(v input.Value, known []string) []string {
 	if !v.Present() {
-		v.Check(checkAMFsOfNode(len(known)))
+		v.Check(r.checkCount(len(known)))
 		return nil
 	}
 	items := atLeastOne(v)
-	if !v.Check(checkAMFsOfNode(len(items))) {
+	if !v.Check(r.checkCount(len(items))) {
 		return nil
 	}
 	var names []string
@@ -70,7 +102,7 @@ func readNodeAMFs(v input.Value, known []string) []string {
 		name := input.Scalar(item, ParseName)
 		switch {
 		case !slices.Contains(known, name):
-			item.Fail("there is no AMF named "+input.Quote(name), input.Suggest(name, known))
+			item.Fail("there is no "+r.name+" named "+input.Quote(name), input.Suggest(name, known))
 			return nil
 		case slices.Contains(names, name):
 			item.Fail(input.Quote(name)+" is listed twice", "remove one")
@@ -82,33 +114,35 @@ func readNodeAMFs(v input.Value, known []string) []string {
 
 // ParseAMFs reads the AMFs that every node will connect to, each written as
 // "name=address" or "address". Those without a name become a, b, c and so on.
-func ParseAMFs(specs []string) ([]ran.AMF, error) {
+func ParseAMFs(specs []string) ([]ran.AMF, error) { return amfRole.parse(specs) }
+
+func (r role) parse(specs []string) ([]ran.AMF, error) {
 	if len(specs) == 0 {
-		return nil, input.Mistake("no AMF is given", "give the address of one, such as sctp://127.0.0.1:38412")
+		return nil, input.Mistake("no "+r.name+" is given", fmt.Sprintf("give the address of one, such as sctp://127.0.0.1:%d", r.port))
 	}
-	if err := checkAMFsOfNode(len(specs)); err != nil {
+	if err := r.checkCount(len(specs)); err != nil {
 		return nil, err
 	}
-	var amfs []ran.AMF
+	var peers []ran.AMF
 	for i, spec := range specs {
 		name, address, named := strings.Cut(spec, "=")
 		if !named {
 			name, address = defaultAMFName(i), spec
 		}
-		var amf ran.AMF
+		peer := ran.AMF{MME: r.mme}
 		var err error
-		if amf.Name, err = ParseName(name); err != nil {
+		if peer.Name, err = ParseName(name); err != nil {
 			return nil, err
 		}
-		if amf.Address, err = parseAddress(address); err != nil {
+		if peer.Address, err = parseAddress(address); err != nil {
 			return nil, err
 		}
-		if err := checkNewAMF(amfs, amf); err != nil {
+		if err := checkNewPeer(peers, peer); err != nil {
 			return nil, err
 		}
-		amfs = append(amfs, amf)
+		peers = append(peers, peer)
 	}
-	return amfs, nil
+	return peers, nil
 }
 
 // defaultAMFName names the ith unnamed AMF: a to z, then aa, ab and so on.

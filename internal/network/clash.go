@@ -24,7 +24,42 @@ func FindClash(nodes []ran.NodeConfig) (earlier, later int, err error) {
 		}
 		names[node.Name], ids[node.ID], lengths[node.ID.Bits] = int32(i), int32(i), true
 	}
-	return findSharedCGI(nodes, ids, lengths)
+	if idsSeparateCGIs(nodes) {
+		return findSharedCGI(nodes, ids, lengths)
+	}
+	return compareAllCGIs(nodes)
+}
+
+// idsSeparateCGIs reports whether nodes with unrelated ids must have different CGIs.
+// That is not so if cells have their own PLMNs, or between eNBs and ng-eNBs.
+func idsSeparateCGIs(nodes []ran.NodeConfig) bool {
+	var eNBs, ngENBs bool
+	for _, node := range nodes {
+		eNBs, ngENBs = eNBs || node.ID.ENB, ngENBs || node.ID.RAT == cells.EUTRA && !node.ID.ENB
+		if slices.ContainsFunc(node.Cells, func(c cells.Cell) bool { return len(c.PLMNs) > 0 }) {
+			return false
+		}
+	}
+	return !eNBs || !ngENBs
+}
+
+func compareAllCGIs(nodes []ran.NodeConfig) (earlier, later int, err error) {
+	owners := map[cells.CGI]int32{}
+	for i, node := range nodes {
+		for _, cell := range node.Cells {
+			cgi := node.ID.CGIOf(cell)
+			if first, taken := owners[cgi]; taken && int(first) != i {
+				return sharedCGI(nodes, int(first), i, cgi)
+			}
+			owners[cgi] = int32(i)
+		}
+	}
+	return 0, 0, nil
+}
+
+func sharedCGI(nodes []ran.NodeConfig, i, j int, cgi cells.CGI) (earlier, later int, err error) {
+	earlier, later = min(i, j), max(i, j)
+	return earlier, later, fmt.Errorf("%q and %q both have a cell with the CGI %s", nodes[earlier].Name, nodes[later].Name, cgi)
 }
 
 // findSharedCGI compares two nodes only if one's id is a prefix of the other's,
@@ -53,8 +88,7 @@ func findSharedCGI(nodes []ran.NodeConfig, ids map[cells.NodeID]int32, lengths m
 			for _, cell := range node.Cells {
 				cgi := node.ID.CGI(cell.ID)
 				if id, _ := start.Cell(cgi); taken[owned{j, id}] {
-					earlier, later = min(i, int(j)), max(i, int(j))
-					return earlier, later, fmt.Errorf("%q and %q both have a cell with the CGI %s", nodes[earlier].Name, nodes[later].Name, cgi)
+					return sharedCGI(nodes, i, int(j), cgi)
 				}
 			}
 		}

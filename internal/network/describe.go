@@ -29,21 +29,53 @@ func Describe(w io.Writer, network ran.Network) error {
 	for _, node := range network.Nodes {
 		cellCount += len(node.Cells)
 		for _, cell := range node.Cells {
-			tais[cells.TAI{PLMN: node.ID.PLMN, TAC: cell.TAC}] = true
+			for _, tai := range node.ID.TAIsOf(cell) {
+				tais[tai] = true
+			}
 		}
 	}
-	fmt.Fprintf(out, "%s, %s, %s, %s\n\n", text.Count(len(network.Nodes), "node"), text.Count(cellCount, "cell"), text.Count(len(tais), "tracking area"), text.Count(len(network.AMFs), "AMF"))
+	fmt.Fprintf(out, "%s, %s, %s, %s\n\n", text.Count(len(network.Nodes), "node"), text.Count(cellCount, "cell"), text.Count(len(tais), "tracking area"), CountPeers(network))
 	abridge(out, network.AMFs, amfsShown, "... %d more AMFs\n", func(amf ran.AMF) {
-		fmt.Fprintf(out, "AMF %s\t%s\n", amf.Name, cmp.Or(amf.Address, "(no address)"))
+		fmt.Fprintf(out, "%s %s\t%s\n", amf.Role(), amf.Name, cmp.Or(amf.Address, "(no address)"))
 	})
 	abridge(out, network.Nodes, nodesShown, "\n... %d more nodes\n", func(node ran.NodeConfig) { describeNode(out, node) })
 	return cmp.Or(out.Flush(), buffer.Flush())
 }
 
+// CountPeers says how many AMFs and MMEs a network has: "2 AMFs and 1 MME".
+func CountPeers(network ran.Network) string {
+	var counts []string
+	for _, r := range []role{amfRole, mmeRole} {
+		if n := len(r.names(network.AMFs)); n > 0 {
+			counts = append(counts, text.Count(n, r.name))
+		}
+	}
+	return cmp.Or(strings.Join(counts, " and "), text.Count(0, amfRole.name))
+}
+
+// chosenPeers returns the AMFs and the MMEs that a node names.
+func chosenPeers(node ran.NodeConfig) (amfs, mmes []string) {
+	if node.ID.ENB {
+		return nil, node.AMFs
+	}
+	return node.AMFs, node.MMEs
+}
+
 func describeNode(out io.Writer, node ran.NodeConfig) {
-	fmt.Fprintf(out, "\n%s: %s, %s\n", node.Name, node.ID, join(node.Slices, cells.Slice.String))
-	if node.AMFs != nil {
-		fmt.Fprintf(out, "  AMFs: %s\n", strings.Join(node.AMFs, ", "))
+	fmt.Fprintf(out, "\n%s: %s", node.Name, node.ID)
+	if !node.ID.ENB {
+		fmt.Fprintf(out, ", %s", join(node.Slices, cells.Slice.String))
+	}
+	fmt.Fprintln(out)
+	amfs, mmes := chosenPeers(node)
+	if amfs != nil {
+		fmt.Fprintf(out, "  AMFs: %s\n", strings.Join(amfs, ", "))
+	}
+	if mmes != nil {
+		fmt.Fprintf(out, "  MMEs: %s\n", strings.Join(mmes, ", "))
+	}
+	if node.Bind != "" {
+		fmt.Fprintf(out, "  sends from %s\n", node.Bind)
 	}
 	if changed := changedSettings(orDefault(node.Settings), orDefault(nil)); changed != nil {
 		fmt.Fprintf(out, "  %s\n", strings.Join(changed, ", "))
@@ -52,8 +84,14 @@ func describeNode(out io.Writer, node ran.NodeConfig) {
 	digits := int(node.ID.RAT.IdentityBits() / 4)
 	abridge(out, node.Cells, cellsShown, "  ... %d more cells\n", func(cell cells.Cell) {
 		fmt.Fprintf(out, "  cell %d\t%s 0x%0*x\tTAC %d", cell.ID, identity, digits, node.ID.CGI(cell.ID).Identity, cell.TAC)
+		if len(cell.PLMNs) > 0 {
+			fmt.Fprintf(out, " in %s", join(cell.PLMNs, cells.PLMN.String))
+		}
 		if p := cell.Position; p != nil {
-			fmt.Fprintf(out, "\tat %s, %s", degrees(p.Lat), degrees(p.Lon))
+			fmt.Fprintf(out, "\tat %s, %s", decimal(p.Lat), decimal(p.Lon))
+		}
+		if cell.RadiusKm != 0 {
+			fmt.Fprintf(out, " with radius %s km", decimal(cell.RadiusKm))
 		}
 		if len(cell.EmergencyAreas) > 0 {
 			fmt.Fprintf(out, "\temergency areas %s", join(cell.EmergencyAreas, areaText))

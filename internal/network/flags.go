@@ -12,11 +12,11 @@ import (
 )
 
 // Flags describes a network of identical nodes, without a file. Every field but AMFs
-// has a default, which its zero value stands for.
+// and MMEs has a default, which its zero value stands for.
 type Flags struct {
-	// Each AMF is "name=address" or "address".
-	AMFs []string
-	// Type is gnb, the default, or ng-enb.
+	// Each AMF or MME is "name=address" or "address". Only one of the lists is used.
+	AMFs, MMEs []string
+	// Type is gnb, the default, or ng-enb. With MMEs it is enb.
 	Type string
 	// PLMN is 001-01 by default.
 	PLMN string
@@ -32,9 +32,9 @@ type Flags struct {
 
 // Network returns the network that the flags describe.
 func (f Flags) Network() (ran.Network, error) {
-	amfs, err := ParseAMFs(f.AMFs)
+	amfs, err := f.peers()
 	if err != nil {
-		return ran.Network{}, input.About("--amf", err)
+		return ran.Network{}, err
 	}
 	s, err := f.series()
 	if err != nil {
@@ -47,8 +47,32 @@ func (f Flags) Network() (ran.Network, error) {
 	return ran.Network{AMFs: amfs, Nodes: nodes}, nil
 }
 
+func (f Flags) peers() ([]ran.AMF, error) {
+	if len(f.MMEs) == 0 {
+		amfs, err := ParseAMFs(f.AMFs)
+		return amfs, input.About("--amf", err)
+	}
+	if len(f.AMFs) > 0 {
+		return nil, input.Mistake("--amf and --mme cannot be used together, as flags describe one type of node", "put both types in a network file")
+	}
+	mmes, err := mmeRole.parse(f.MMEs)
+	return mmes, input.About("--mme", err)
+}
+
+// nodeType returns an id that has only its type.
+func (f Flags) nodeType() (cells.NodeID, error) {
+	if len(f.MMEs) == 0 {
+		return parseType(cmp.Or(f.Type, "gnb"), false)
+	}
+	id, err := parseType(cmp.Or(f.Type, "enb"), true)
+	if err == nil && !id.ENB {
+		err = input.Mistake(id.Type()+"s connect to AMFs", "write --type enb, or --amf in place of --mme")
+	}
+	return id, err
+}
+
 func (f Flags) series() (series, error) {
-	rat, typeErr := ParseNodeType(cmp.Or(f.Type, "gnb"))
+	id, typeErr := f.nodeType()
 	plmn, plmnErr := ParsePLMN(cmp.Or(f.PLMN, DefaultPLMN))
 	tacs, tacErr := parseTACs(cmp.Or(f.TAC, strconv.Itoa(defaultTAC)))
 	sst, sstErr := input.ParseUint(cmp.Or(f.SST, strconv.Itoa(defaultSST)), 0, math.MaxUint8)
@@ -62,13 +86,16 @@ func (f Flags) series() (series, error) {
 	); err != nil {
 		return series{}, err
 	}
-	id := cells.NodeID{PLMN: plmn, RAT: rat, Bits: DefaultIDBits(rat), ID: cmp.Or(f.FirstID, 1)}
+	id.PLMN, id.Bits, id.ID = plmn, DefaultIDBits(id.RAT), cmp.Or(f.FirstID, 1)
 	if cellCount > int(id.MaxCell()) {
 		// Two bits fewer is the shortest id of either type, and leaves room for more cells.
 		id.Bits -= 2
 	}
 	list, err := numberedCells(id, uint64(cellCount))
-	node := ran.NodeConfig{Name: typeName(rat), ID: id, Cells: list, Slices: []cells.Slice{{SST: uint8(sst), HasSD: f.SD != "", SD: sd}}}
+	node := ran.NodeConfig{Name: typeName(id), ID: id, Cells: list, Slices: []cells.Slice{{SST: uint8(sst), HasSD: f.SD != "", SD: sd}}}
+	if id.ENB {
+		node.Slices = nil
+	}
 	return series{first: node, count: nodeCount, numberFrom: new(uint64(id.ID)), tacs: tacs}, input.About("--cells", err)
 }
 

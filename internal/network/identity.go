@@ -72,16 +72,28 @@ func ParsePLMN(s string) (cells.PLMN, error) {
 
 // ParseNodeType reads gnb or ng-enb, in any letter case, or a usual synonym.
 func ParseNodeType(s string) (cells.RAT, error) {
-	switch strings.ToLower(strings.Join(strings.FieldsFunc(input.Fold(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")) {
-	case "gnb", "gnodeb", "nr":
-		return cells.NR, nil
-	case "ngenb", "enb", "enodeb", "eutra", "lte":
-		return cells.EUTRA, nil
-	}
-	return 0, input.Mistake(input.Quote(s)+" is not a type of node", "write gnb or ng-enb")
+	id, err := parseType(s, false)
+	return id.RAT, err
 }
 
-func typeName(rat cells.RAT) string { return strings.ToLower(rat.NodeType()) }
+// parseType returns an id that has only its type. In a network without MMEs, enb
+// is a name for an ng-eNB, as files of the first release have it.
+func parseType(s string, withMMEs bool) (cells.NodeID, error) {
+	switch strings.ToLower(strings.Join(strings.FieldsFunc(input.Fold(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")) {
+	case "gnb", "gnodeb", "nr":
+		return cells.NodeID{RAT: cells.NR}, nil
+	case "ngenb", "eutra":
+		return cells.NodeID{RAT: cells.EUTRA}, nil
+	case "enb", "enodeb", "lte":
+		return cells.NodeID{RAT: cells.EUTRA, ENB: withMMEs}, nil
+	}
+	if withMMEs {
+		return cells.NodeID{}, input.Mistake(input.Quote(s)+" is not a type of node", "write gnb, ng-enb or enb")
+	}
+	return cells.NodeID{}, input.Mistake(input.Quote(s)+" is not a type of node", "write gnb or ng-enb")
+}
+
+func typeName(id cells.NodeID) string { return strings.ToLower(id.Type()) }
 
 // DefaultIDBits is the length of a node's id where none is given.
 func DefaultIDBits(rat cells.RAT) uint8 {

@@ -6,6 +6,7 @@ package network
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
@@ -36,6 +37,8 @@ type Options struct {
 	// AddressesOptional lets an AMF have a name alone, as in a scenario, which
 	// supplies the AMFs itself.
 	AddressesOptional bool
+	// MMEs allows the key mmes, and with it eNBs.
+	MMEs bool
 }
 
 // Load reads a network file, or standard input for "-".
@@ -52,7 +55,9 @@ type reader struct {
 	plmn     cells.PLMN
 	slices   []cells.Slice
 	settings *ran.Settings
-	amfNames []string
+	// amfs and mmes are the peers' names.
+	amfs, mmes []string
+	sources    sources
 
 	nodes []ran.NodeConfig
 	// entries[origins[i]] is the part of the file that nodes[i] came from.
@@ -76,21 +81,20 @@ func Parse(v input.Value, opts Options) (ran.Network, error) {
 			v.Fail("this is another simulator's file", "convert it with pwsim import")
 		}
 	}
-	top := v.Map("version", "plmn", "slices", "amfs", "settings", "nodes")
+	top := v.Map("version", "plmn", "slices", "amfs", "mmes", "settings", "nodes")
 	r := reader{
 		plmn:     input.Scalar(top.Get("plmn").Or(DefaultPLMN), ParsePLMN),
 		slices:   readSlices(top.Get("slices"), []cells.Slice{{SST: defaultSST}}),
 		settings: readSettings(top.Get("settings"), nil),
 	}
-	amfs := readAMFs(top.Need("amfs"), opts)
-	for _, amf := range amfs {
-		r.amfNames = append(r.amfNames, amf.Name)
-	}
+	peers := readPeers(top, opts)
+	r.amfs, r.mmes, r.sources = amfRole.names(peers), mmeRole.names(peers), sources{}
 	r.entries = atLeastOne(top.Need("nodes"))
 	for i := 0; i < len(r.entries) && v.Err() == nil; i++ {
 		r.readNodes(i)
 	}
 	if v.Err() == nil {
+		r.checkPeersAreUsed(top)
 		if earlier, later, err := FindClash(r.nodes); err != nil {
 			first := r.entries[r.origins[earlier]].Line()
 			r.entries[r.origins[later]].Fail(fmt.Sprintf("%v (see line %d)", err, first), "change one of them")
@@ -99,7 +103,28 @@ func Parse(v input.Value, opts Options) (ran.Network, error) {
 	if err := v.Err(); err != nil {
 		return ran.Network{}, err
 	}
-	return ran.Network{AMFs: amfs, Nodes: r.nodes}, nil
+	return ran.Network{AMFs: peers, Nodes: r.nodes}, nil
+}
+
+func readPeers(top input.Map, opts Options) []ran.AMF {
+	mmes := top.Get("mmes")
+	if !mmes.Present() {
+		return amfRole.read(nil, top.Need("amfs"), opts)
+	}
+	if !opts.MMEs {
+		mmes.Fail("MMEs and eNBs cannot be used here", "run them with pwsim ran")
+	}
+	return mmeRole.read(amfRole.read(nil, top.Get("amfs"), opts), mmes, opts)
+}
+
+// checkPeersAreUsed catches a forgotten type in a network that has MMEs.
+func (r *reader) checkPeersAreUsed(top input.Map) {
+	if r.mmes != nil && !slices.ContainsFunc(r.nodes, func(n ran.NodeConfig) bool { return n.ID.ENB || n.MMEs != nil }) {
+		top.Get("mmes").Fail("no node connects to an MME", "give a node type: enb, or remove the list")
+	}
+	if r.amfs != nil && !slices.ContainsFunc(r.nodes, func(n ran.NodeConfig) bool { return !n.ID.ENB }) {
+		top.Get("amfs").Fail("no node connects to an AMF, as all are eNBs", "give a node type: gnb or ng-enb, or remove the list")
+	}
 }
 
 func atLeastOne(v input.Value) []input.Value {

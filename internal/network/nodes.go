@@ -59,22 +59,9 @@ func (s series) expand() ([]ran.NodeConfig, error) {
 	return nodes, err
 }
 
-// numberedCells returns the cells 1 to n.
-func numberedCells(id cells.NodeID, n uint64) ([]cells.Cell, error) {
-	if n > uint64(id.MaxCell()) {
-		return nil, input.Mistake(fmt.Sprintf("a %d-bit %s id leaves room for cell ids up to %d, not %d", id.Bits, id.RAT.NodeType(), id.MaxCell(), n),
-			"use fewer cells a node, or fewer id bits")
-	}
-	list := make([]cells.Cell, n)
-	for i := range list {
-		list[i] = cells.Cell{ID: cells.ID(i + 1), TAC: inheritedTAC}
-	}
-	return list, nil
-}
-
 // readNodes reads one entry of the nodes list.
 func (r *reader) readNodes(entry int) {
-	m := r.entries[entry].Map("name", "type", "id", "id_bits", "count", "plmn", "slices", "amfs", "settings", "tac", "tacs", "cells")
+	m := r.entries[entry].Map("name", "type", "id", "id_bits", "count", "plmn", "slices", "amfs", "mmes", "bind", "settings", "tac", "tacs", "cells")
 	id := r.readID(m)
 	tacs, hasTAC := readTACs(m)
 	s := series{
@@ -82,12 +69,12 @@ func (r *reader) readNodes(entry int) {
 			Name:     input.Scalar(m.Need("name"), ParseName),
 			ID:       id,
 			Slices:   readSlices(m.Get("slices"), r.slices),
-			AMFs:     readNodeAMFs(m.Get("amfs"), r.amfNames),
 			Settings: readSettings(m.Get("settings"), r.settings),
 		},
 		count: int(m.Get("count").Or("1").Uint(1, maxNodes)),
 		tacs:  tacs,
 	}
+	r.readPeersOf(m, &s.first)
 	if m.Get("count").Present() {
 		s.numberFrom = new(uint64(1))
 	}
@@ -99,15 +86,39 @@ func (r *reader) readNodes(entry int) {
 		return
 	}
 	if nodes, err := s.expand(); m.Check(err) {
+		if bind := m.Get("bind"); bind.Present() {
+			bind.Check(r.sources.assign(bind.Text(), nodes))
+		}
 		r.nodes = append(r.nodes, nodes...)
 		r.origins = append(r.origins, slices.Repeat([]int32{int32(entry)}, len(nodes))...)
+	}
+}
+
+// readPeersOf reads which AMFs and MMEs a node connects to.
+func (r *reader) readPeersOf(m input.Map, node *ran.NodeConfig) {
+	amfs, mmes := m.Get("amfs"), m.Get("mmes")
+	switch {
+	case node.ID.ENB && amfs.Present():
+		amfs.Fail("an eNB connects to MMEs", "write mmes, or type: ng-enb")
+	case node.ID.ENB && m.Get("slices").Present():
+		m.Get("slices").Fail("an eNB has no slices", "remove them")
+	case node.ID.ENB:
+		node.AMFs, node.Slices = mmeRole.readChoice(mmes, r.mmes), nil
+	case r.amfs == nil:
+		m.Fail("the network has no AMF for this "+node.ID.Type(), "add amfs, or write type: enb")
+	case mmes.Present() && node.ID.RAT == cells.NR:
+		mmes.Fail("a gNB cannot connect to an MME", "write type: enb, or type: ng-enb for a node with both cores")
+	default:
+		if node.AMFs = amfRole.readChoice(amfs, r.amfs); mmes.Present() {
+			node.MMEs = mmeRole.readChoice(mmes, r.mmes)
+		}
 	}
 }
 
 func (r *reader) makeRoom(s series) error {
 	for _, cell := range s.first.Cells {
 		r.cells += uint64(s.count)
-		r.areas += uint64(s.count) * uint64(len(cell.EmergencyAreas))
+		r.areas += uint64(s.count) * uint64(len(cell.EmergencyAreas)+len(cell.PLMNs))
 	}
 	if r.areas > maxAreas {
 		return input.Mistake(fmt.Sprintf("the cells' emergency area lists pass the limit of %d items in all", maxAreas), "split the network among several processes")
@@ -116,7 +127,8 @@ func (r *reader) makeRoom(s series) error {
 }
 
 func (r *reader) readID(m input.Map) cells.NodeID {
-	id := cells.NodeID{PLMN: r.plmn, RAT: input.Scalar(m.Get("type"), ParseNodeType)}
+	id := input.Scalar(m.Get("type"), func(s string) (cells.NodeID, error) { return parseType(s, r.mmes != nil) })
+	id.PLMN = r.plmn
 	if plmn := m.Get("plmn"); plmn.Present() {
 		id.PLMN = input.Scalar(plmn, ParsePLMN)
 	}
@@ -143,52 +155,4 @@ func readTACs(m input.Map) (tacs tacRange, given bool) {
 		return input.Scalar(one, parseTACs), true
 	}
 	return tacRange{defaultTAC, defaultTAC}, false
-}
-
-func readCells(v input.Value, node cells.NodeID, nodeHasTAC bool) []cells.Cell {
-	if v.IsScalar() {
-		list, err := numberedCells(node, v.Uint(1, maxCells))
-		v.Check(err)
-		return list
-	}
-	items := atLeastOne(v)
-	list := make([]cells.Cell, len(items))
-	lines := make(map[cells.ID]int, len(items))
-	for i, item := range items {
-		m := item.Map("id", "tac", "emergency_areas", "lat", "lon")
-		cell := cells.Cell{ID: readCellID(m.Need("id"), node), TAC: inheritedTAC, Position: readPosition(m)}
-		if first, twice := lines[cell.ID]; twice {
-			item.Fail(fmt.Sprintf("cell %d is already on line %d", cell.ID, first), "give each cell of a node its own id")
-		}
-		lines[cell.ID] = item.Line()
-		if tac := m.Get("tac"); tac.Present() {
-			cell.TAC = cells.TAC(tac.Uint(0, uint64(cells.MaxTAC)))
-		} else if !nodeHasTAC {
-			item.Fail("the cell has no TAC", "add tac to the cell or to its node")
-		}
-		for _, area := range m.Get("emergency_areas").List() {
-			cell.EmergencyAreas = append(cell.EmergencyAreas, cells.EmergencyAreaID(area.Uint(0, uint64(cells.MaxEmergencyAreaID))))
-		}
-		if v.Err() != nil {
-			return nil
-		}
-		list[i] = cell
-	}
-	return list
-}
-
-func readCellID(v input.Value, node cells.NodeID) cells.ID {
-	id := v.Uint(0, math.MaxUint64)
-	if id > uint64(node.MaxCell()) {
-		v.Fail(fmt.Sprintf("a %d-bit %s id leaves room for cell ids up to %d, not %d", node.Bits, node.RAT.NodeType(), node.MaxCell(), id),
-			"give only the cell's own part of the NCI or ECI, or lower id_bits")
-	}
-	return cells.ID(id)
-}
-
-func readPosition(m input.Map) *cells.Position {
-	if !m.Get("lat").Present() && !m.Get("lon").Present() {
-		return nil
-	}
-	return &cells.Position{Lat: m.Need("lat").Float(-90, 90), Lon: m.Need("lon").Float(-180, 180)}
 }

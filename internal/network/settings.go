@@ -2,6 +2,7 @@ package network
 
 import (
 	"cmp"
+	"encoding/json"
 	"math"
 	"slices"
 	"strconv"
@@ -132,4 +133,33 @@ func OverrideSettings(v input.Value, network ran.Network) (ran.Network, error) {
 		network.Nodes[i].Settings = overridden[node.Settings]
 	}
 	return network, v.Err()
+}
+
+// SetSettings is OverrideSettings for a list of NAME=VALUE.
+func SetSettings(assignments []string, network ran.Network) (ran.Network, error) {
+	if len(assignments) == 0 {
+		return network, nil
+	}
+	values := map[string]string{}
+	for _, assignment := range assignments {
+		name, value, _ := strings.Cut(assignment, "=")
+		name = strings.ReplaceAll(input.Trim(name), "-", "_")
+		if input.Trim(value) == "" {
+			return network, input.Mistake(input.Quote(assignment)+" has no value", "write NAME=VALUE, such as late_copy_window=30s")
+		}
+		if _, twice := values[name]; twice {
+			return network, input.Mistake(input.Quote(name)+" is set twice", "remove one")
+		}
+		values[name] = value
+	}
+	// JSON is YAML, so the values are read exactly as a file's are.
+	mapping, err := json.Marshal(values)
+	if err != nil {
+		return network, err
+	}
+	v, err := input.ParseYAML("", mapping)
+	if err != nil {
+		return network, err
+	}
+	return OverrideSettings(v, network)
 }

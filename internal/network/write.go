@@ -21,16 +21,13 @@ func Write(w io.Writer, network ran.Network) error {
 		return errors.New("a network needs at least one node")
 	}
 	out, top := bufio.NewWriter(w), network.Nodes[0]
-	fmt.Fprintf(out, "plmn: %s\nslices: %s\n", top.ID.PLMN, flowList(top.Slices, flowSlice))
-	writeSettings(out, "", top.Settings, nil)
-	fmt.Fprintln(out, "amfs:")
-	for _, amf := range network.AMFs {
-		if amf.Address == "" {
-			fmt.Fprintf(out, "  - %s\n", scalar(amf.Name))
-		} else {
-			fmt.Fprintf(out, "  - {name: %s, address: %q}\n", scalar(amf.Name), amf.Address)
-		}
+	fmt.Fprintf(out, "plmn: %s\n", top.ID.PLMN)
+	if len(top.Slices) > 0 {
+		fmt.Fprintf(out, "slices: %s\n", flowList(top.Slices, flowSlice))
 	}
+	writeSettings(out, "", top.Settings, nil)
+	amfRole.write(out, network.AMFs)
+	mmeRole.write(out, network.AMFs)
 	fmt.Fprintln(out, "nodes:")
 	for _, node := range network.Nodes {
 		writeNode(out, node, top)
@@ -38,26 +35,54 @@ func Write(w io.Writer, network ran.Network) error {
 	return out.Flush()
 }
 
+func (r role) write(out io.Writer, peers []ran.AMF) {
+	if r.names(peers) != nil {
+		fmt.Fprintf(out, "%s:\n", r.key)
+	}
+	for _, peer := range peers {
+		switch {
+		case peer.MME != r.mme:
+		case peer.Address == "":
+			fmt.Fprintf(out, "  - %s\n", scalar(peer.Name))
+		default:
+			fmt.Fprintf(out, "  - {name: %s, address: %q}\n", scalar(peer.Name), peer.Address)
+		}
+	}
+}
+
 func writeNode(out io.Writer, node, top ran.NodeConfig) {
-	fmt.Fprintf(out, "  - name: %s\n    type: %s\n    id: %d\n    id_bits: %d\n", scalar(node.Name), typeName(node.ID.RAT), node.ID.ID, node.ID.Bits)
+	fmt.Fprintf(out, "  - name: %s\n    type: %s\n    id: %d\n    id_bits: %d\n", scalar(node.Name), typeName(node.ID), node.ID.ID, node.ID.Bits)
 	if node.ID.PLMN != top.ID.PLMN {
 		fmt.Fprintf(out, "    plmn: %s\n", node.ID.PLMN)
 	}
-	if !slices.Equal(node.Slices, top.Slices) {
+	if !node.ID.ENB && !slices.Equal(node.Slices, top.Slices) {
 		fmt.Fprintf(out, "    slices: %s\n", flowList(node.Slices, flowSlice))
 	}
-	if node.AMFs != nil {
-		fmt.Fprintf(out, "    amfs: %s\n", flowList(node.AMFs, scalar))
+	amfs, mmes := chosenPeers(node)
+	if amfs != nil {
+		fmt.Fprintf(out, "    amfs: %s\n", flowList(amfs, scalar))
+	}
+	if mmes != nil {
+		fmt.Fprintf(out, "    mmes: %s\n", flowList(mmes, scalar))
+	}
+	if node.Bind != "" {
+		fmt.Fprintf(out, "    bind: %q\n", node.Bind)
 	}
 	writeSettings(out, "    ", node.Settings, top.Settings)
 	fmt.Fprintln(out, "    cells:")
 	for _, cell := range node.Cells {
 		fmt.Fprintf(out, "      - {id: %d, tac: %d", cell.ID, cell.TAC)
+		if len(cell.PLMNs) > 0 {
+			fmt.Fprintf(out, ", plmns: %s", flowList(cell.PLMNs, cells.PLMN.String))
+		}
 		if len(cell.EmergencyAreas) > 0 {
 			fmt.Fprintf(out, ", emergency_areas: %s", flowList(cell.EmergencyAreas, areaText))
 		}
 		if p := cell.Position; p != nil {
-			fmt.Fprintf(out, ", lat: %s, lon: %s", degrees(p.Lat), degrees(p.Lon))
+			fmt.Fprintf(out, ", lat: %s, lon: %s", decimal(p.Lat), decimal(p.Lon))
+			if cell.RadiusKm != 0 {
+				fmt.Fprintf(out, ", radius_km: %s", decimal(cell.RadiusKm))
+			}
 		}
 		fmt.Fprintln(out, "}")
 	}
@@ -88,7 +113,7 @@ func flowSlice(s cells.Slice) string {
 
 func areaText(id cells.EmergencyAreaID) string { return strconv.Itoa(int(id)) }
 
-func degrees(f float64) string { return strconv.FormatFloat(f, 'f', -1, 64) }
+func decimal(f float64) string { return strconv.FormatFloat(f, 'f', -1, 64) }
 
 var plain = regexp.MustCompile(`^\pL( ?[\pL\d_.-])*$`)
 
