@@ -37,3 +37,11 @@ func (a AMF) Role() string {
 	}
 	return "AMF"
 }
+
+// String gives the name and the address in braces, and marks an MME.
+func (a AMF) String() string {
+	if a.MME {
+		return "{" + a.Name + " " + a.Address + " MME}"
+	}
+	return "{" + a.Name + " " + a.Address + "}"
+}
