@@ -23,8 +23,12 @@ type (
 
 // The values of Kind and Criticality.
 const (
-	Initiating, Successful, Unsuccessful = warning.Initiating, warning.Successful, warning.Unsuccessful
-	Reject, Ignore, Notify               = warning.Reject, warning.Ignore, warning.Notify
+	Initiating   = warning.Initiating
+	Successful   = warning.Successful
+	Unsuccessful = warning.Unsuccessful
+	Reject       = warning.Reject
+	Ignore       = warning.Ignore
+	Notify       = warning.Notify
 )
 
 // The types of the messages that manage a link.

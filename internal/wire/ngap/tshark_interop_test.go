@@ -14,5 +14,5 @@ func TestInteropWiresharkReadsEveryMessage(t *testing.T) {
 	for _, s := range samples() {
 		all = append(all, aptest.Sample{Message: s.message, Shows: s.shows})
 	}
-	aptest.Wireshark(t, ngap.Protocol, "ngap", all)
+	aptest.Wireshark(t, ngap.Protocol, all)
 }

@@ -10,7 +10,8 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ap/aptest"
 )
 
-// samples has every message, with what Wireshark must show of it.
+// samples has every message, with what Wireshark must show of it. Wireshark has
+// two fields of one name for each UE id.
 func samples() (all []aptest.Sample) {
 	add := func(m ap.Message, pairs ...string) {
 		shows := map[string]string{}
@@ -39,8 +40,8 @@ func samples() (all []aptest.Sample) {
 	add(&ap.AMFConfigUpdate{Name: "mme", Capacity: new(uint8(7))}, "MMEname", "mme", "RelativeMMECapacity", "7")
 	add(&ap.AMFConfigAck{})
 	add(&ap.AMFConfigFailure{Refusal: ap.Refusal{Cause: ap.Cause{Group: ap.GroupS1NAS, Value: 4}}}, "nas", "4")
-	add(&ap.Reset{Cause: ap.Cause{Group: ap.GroupS1RadioNetwork, Value: 37}, Connections: connections}, "radioNetwork", "37", "MME_UE_S1AP_ID", "4294967295")
-	add(&ap.ResetAck{Connections: connections}, "ENB_UE_S1AP_ID", "16777215,7")
+	add(&ap.Reset{Cause: ap.Cause{Group: ap.GroupS1RadioNetwork, Value: 37}, Connections: connections}, "radioNetwork", "37", "MME_UE_S1AP_ID", "4294967295,4294967295")
+	add(&ap.ResetAck{Connections: connections}, "ENB_UE_S1AP_ID", "16777215,16777215,7,7")
 	add(&ap.ErrorIndication{Cause: &ap.CauseSemantic}, "protocol", "4")
 	add(&ap.OverloadStart{}, "overloadAction", "0")
 	add(&ap.OverloadStop{})

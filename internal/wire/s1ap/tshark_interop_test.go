@@ -8,4 +8,4 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ap/aptest"
 )
 
-func TestInteropWiresharkReadsEveryMessage(t *testing.T) { aptest.Wireshark(t, s1, "s1ap", samples()) }
+func TestInteropWiresharkReadsEveryMessage(t *testing.T) { aptest.Wireshark(t, s1, samples()) }

@@ -20,11 +20,11 @@ type Sample struct {
 	Shows   map[string]string
 }
 
-// Wireshark has tshark read each sample with that dissector. It must find no
+// Wireshark has tshark read each sample by the protocol's PPID. It must find no
 // fault, name the message as the protocol does, and show the sample's values.
-func Wireshark(t *testing.T, p *ap.Protocol, dissector string, all []Sample) {
+func Wireshark(t *testing.T, p *ap.Protocol, all []Sample) {
 	t.Helper()
-	for i, got := range dissect(t, p, dissector, all) {
+	for i, got := range dissect(t, p, all) {
 		name := p.MessageName(all[i].Message.Type())
 		// Wireshark 4.2 renamed the column's field. Some dissectors add a cause to it.
 		info := strings.Join(append(got["_ws.col.Info"], got["_ws.col.info"]...), "")
@@ -45,11 +45,10 @@ func Wireshark(t *testing.T, p *ap.Protocol, dissector string, all []Sample) {
 func fieldName(p *ap.Protocol, field string) string { return strings.ToLower(p.Name) + "." + field }
 
 // dissect returns the fields of each sample by name.
-func dissect(t *testing.T, p *ap.Protocol, dissector string, all []Sample) []map[string][]string {
-	// Link type 252 names the dissector in tag 12, before the PDU.
+func dissect(t *testing.T, p *ap.Protocol, all []Sample) []map[string][]string {
+	// Link type 252 picks the dissector by a table in tag 14 and a key in tag 32.
 	const exportedPDU = 252
-	dissector += "\x00\x00\x00"[:-len(dissector)&3]
-	tags := append([]byte{0, 12, 0, byte(len(dissector))}, dissector+"\x00\x00\x00\x00"...)
+	tags := append([]byte("\x00\x0e\x00\x08sctp.ppi\x00\x20\x00\x04"), 0, 0, 0, byte(p.PPID), 0, 0, 0, 0)
 	var capture bytes.Buffer
 	file := pcapgo.NewWriter(&capture)
 	if err := file.WriteFileHeader(1<<18, exportedPDU); err != nil {
