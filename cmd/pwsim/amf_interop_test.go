@@ -17,6 +17,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/tester/conformance"
+	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 )
 
 // spawn runs pwsim until the test ends, and returns what the pattern's groups
@@ -111,7 +112,7 @@ func TestInteropSuitePassesAgainstSeparateAMF(t *testing.T) {
 		t.Fatal(err)
 	}
 	var table strings.Builder
-	if err := conformance.Print(&table, results); err != nil || !strings.Contains(table.String(), "\n17 passed, 0 failed") {
+	if err := suite.Print(&table, results); err != nil || results[0].Err(false) != nil {
 		t.Fail()
 	}
 	t.Log(table.String())

@@ -8,32 +8,48 @@ import (
 	"github.com/pwsim/pwsim/internal/output/junit"
 	"github.com/pwsim/pwsim/internal/output/sink"
 	"github.com/pwsim/pwsim/internal/tester/conformance"
+	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 )
 
-var junitVerdicts = map[conformance.Verdict]junit.Verdict{conformance.Fail: junit.Failed, conformance.NotSupported: junit.Skipped}
+var junitVerdicts = map[suite.Verdict]junit.Verdict{
+	suite.Pass: junit.Passed, suite.Fail: junit.Failed, suite.Inconclusive: junit.Broke,
+	suite.NotSupported: junit.Skipped, suite.NotRun: junit.Skipped,
+}
 
 func (o *Outside) runConformance(out *sink.Set) (suites []junit.Suite, err error) {
 	opts := o.Suite
 	opts.Client, opts.Callback, opts.Fleet = o.Client, o.Callback, out.FleetOptions(0, nil)
-	results, err := conformance.Run(out.Ctx, opts)
-	if err != nil && out.Ctx.Err() == nil {
-		err = input.Mistake(err.Error(), "")
+	reports, err := conformance.Run(out.Ctx, opts)
+	if err != nil && len(reports) == 0 && out.Ctx.Err() == nil {
+		return nil, input.Mistake(err.Error(), "")
 	}
-	for i, r := range results {
-		if i == 0 || r.AMF != results[i-1].AMF {
-			suites = append(suites, junit.Suite{Name: Conformance + " of AMF " + r.AMF})
+	for _, report := range reports {
+		verdict := report.Err(opts.AllowUnsupported)
+		if out.Ctx.Err() != nil && errors.Is(verdict, suite.ErrUnsupported) {
+			verdict = nil // the run was interrupted before it could tell
 		}
-		suite := &suites[len(suites)-1]
-		suite.Time += r.Duration
-		suite.Cases = append(suite.Cases, junit.Case{
-			Name: fmt.Sprintf("%s (%s)", r.Check, r.Clause), Time: r.Duration, Verdict: junitVerdicts[r.Verdict], Lines: []string{r.Finding},
+		suites, err = append(suites, conformanceSuite(report, verdict)), errors.Join(err, verdict)
+	}
+	return suites, errors.Join(err, suite.Print(out.Text, reports))
+}
+
+// conformanceSuite has a case that fails whenever the verdict is an error, so that
+// a CI system which reads only the file agrees with the exit code.
+func conformanceSuite(report suite.Report, verdict error) junit.Suite {
+	s := junit.Suite{Name: Conformance + " of " + report.Core}
+	for _, r := range report.Results {
+		finding := r.Finding
+		if r.Verdict != suite.Pass && r.Verdict != suite.Fail {
+			finding = fmt.Sprintf("%s: %s", r.Verdict, finding)
+		}
+		s.Time += r.Duration
+		s.Cases = append(s.Cases, junit.Case{
+			Name: fmt.Sprintf("%s (%s)", r.Check, r.Clause), Time: r.Duration, Verdict: junitVerdicts[r.Verdict],
+			Lines: []string{finding, "level: " + string(r.Level)},
 		})
 	}
-	if len(results) > 0 {
-		err = errors.Join(err, conformance.Print(out.Text, results))
+	if errors.Is(verdict, suite.ErrUnsupported) {
+		s.Cases = append(s.Cases, junit.Case{Name: "warning support", Verdict: junit.Failed, Lines: []string{verdict.Error()}})
 	}
-	if conformance.Failed(results) {
-		err = errors.Join(err, errors.New("a conformance check failed"))
-	}
-	return suites, err
+	return s
 }

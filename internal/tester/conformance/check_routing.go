@@ -2,111 +2,117 @@ package conformance
 
 import (
 	"context"
-	"slices"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 	"github.com/pwsim/pwsim/ran"
 )
 
-func (b *testbed) checkRouteByNode(ctx context.Context) outcome {
-	x, o, ok := b.deliver(ctx, b.warning(b.nodes(secondGNB)), secondGNB)
-	if !ok {
+func (c *cbcf) checkRouteByNode(ctx context.Context) suite.Outcome {
+	x, o := c.deliver(ctx, c.warning(firstGNB, secondGNB), c.to(secondGNB), secondGNB)
+	if !o.Passed() {
 		return o
 	}
-	if misrouted := b.misrouted(ctx, x.Transfer, secondGNB); misrouted != "" {
-		return fail("a warning for %s also reached %s", secondGNB, misrouted)
+	c.Settle(ctx)
+	if strays := c.Strays(x.PDU, secondGNB); strays != "" {
+		return suite.Fail.Because("a warning for %s also reached %s", secondGNB, strays)
 	}
-	return pass("only the named node got it")
+	return suite.Pass.Because("only the named node got it")
 }
 
-func (b *testbed) inTAI(rat *cells.RAT) cbcf.Target {
-	return cbcf.Target{TAIs: []cells.TAI{b.tai()}, RAT: rat}
-}
-
-func (b *testbed) checkRouteByTAI(ctx context.Context) outcome {
-	x, o, ok := b.deliver(ctx, b.warning(b.inTAI(nil)), firstGNB, secondGNB)
-	if !ok {
+func (c *cbcf) checkRouteByTAI(ctx context.Context) suite.Outcome {
+	x, o := c.deliver(ctx, c.warning(firstGNB, secondGNB), c.in(cells.NR, c.tai()), firstGNB, secondGNB)
+	if !o.Passed() {
 		return o
 	}
 	// This shows an AMF that ignores the list even when it serves only one TAC.
 	// It may well refuse such a transfer.
-	nowhere, _ := b.send(ctx, b.warning(cbcf.Target{TAIs: []cells.TAI{b.unservedTAI()}}))
-	if misrouted := b.misrouted(ctx, x.Transfer, firstGNB, secondGNB, ngENB); misrouted != "" {
-		return fail("a warning for TAI %s also reached %s, which is in another", b.tai(), misrouted)
-	}
-	if misrouted := b.misrouted(ctx, nowhere.Transfer); misrouted != "" {
-		return fail("a warning for TAI %s, which no node serves, reached %s", b.unservedTAI(), misrouted)
-	}
-	if !b.seen.up(farGNB) {
-		return pass("the TAI's nodes got it, and none got a warning for an unserved TAI (no node in a second TAC)")
-	}
-	return pass("the TAI's nodes got it, and the node in another TAI did not")
-}
-
-func (b *testbed) checkRouteByRAT(ctx context.Context) outcome {
-	if e, _ := b.seen.link(ngENB); e.Link != ran.LinkUp {
-		return unsupported("the AMF does not take an ng-eNB: %s", e.Reason)
-	}
-	for rat, rightful := range [][]string{cells.NR: {firstGNB, secondGNB}, cells.EUTRA: {ngENB}} {
-		x, o, ok := b.deliver(ctx, b.warning(b.inTAI(new(cells.RAT(rat)))), rightful...)
-		if !ok {
-			return o
-		}
-		if rat == int(cells.NR) {
-			rightful = append(rightful, farGNB) // the TAI is another check's business
-		}
-		if misrouted := b.misrouted(ctx, x.Transfer, rightful...); misrouted != "" {
-			return fail("a warning with ratSelector %s also reached %s", cells.RAT(rat), misrouted)
-		}
-	}
-	return pass("NR reached only gNBs, and E-UTRA only the ng-eNB")
-}
-
-// checkUnknownTAI settles for a list in the answer to the cancel alone, the only
-// place where the text of TS 29.518 names it.
-func (b *testbed) checkUnknownTAI(ctx context.Context) outcome {
-	want := []cells.TAI{b.unservedTAI()}
-	w := b.warning(cbcf.Target{TAIs: []cells.TAI{b.tai(), want[0]}})
-	var lists [2][]cells.TAI
-	for i, req := range []cbcf.Request{w, cancelOf(w)} {
-		x, err := b.send(ctx, req)
-		if err != nil {
-			return failed(err)
-		}
-		lists[i] = x.result.UnknownTAIs
-	}
-	switch {
-	case !slices.Equal(lists[1], want):
-		return fail("unknownTaiList is %.200v in the answer to a cancel, not %v", lists[1], want)
-	case len(lists[0]) == 0:
-		return pass("reported for a cancel, though not for a warning")
-	case !slices.Equal(lists[0], want):
-		return fail("unknownTaiList is %.200v in the answer to a warning, not %v", lists[0], want)
-	}
-	return pass("reported for a warning and for a cancel")
-}
-
-// checkReload repeats a key that the AMF has already relayed, and names the node
-// beside the TAI that it shares with others.
-func (b *testbed) checkReload(ctx context.Context) outcome {
-	w := b.warning(b.inTAI(nil))
-	if _, o, ok := b.deliver(ctx, w, firstGNB, secondGNB); !ok {
+	nowhere, o := c.send(ctx, c.warning(firstGNB), c.in(cells.NR, c.unservedTAI()), false)
+	if nowhere.answer.Status == 0 {
 		return o
 	}
-	if err := b.fleet.Apply(firstGNB, ran.Fault{Kind: ran.Restart, Cells: []cells.ID{1}}); err != nil {
-		return fail("%v", err)
+	c.Settle(ctx)
+	if strays := c.Strays(x.PDU, firstGNB, secondGNB, ngENB); strays != "" {
+		return suite.Fail.Because("a warning for TAI %s also reached %s, which is in another", c.tai(), strays)
 	}
-	b.settle(ctx)
-	b.seen.forget()
-	w.Target.Nodes, w.Area.Cells = b.nodes(firstGNB).Nodes, b.cellsOf(firstGNB)[:1]
-	x, o, ok := b.deliver(ctx, w, firstGNB)
-	if !ok {
-		o.finding = "the reload: " + o.finding
+	if strays := c.Strays(nowhere.PDU); strays != "" {
+		return suite.Fail.Because("a warning for TAI %s, which no node serves, reached %s", c.unservedTAI(), strays)
+	}
+	if !c.Up(farGNB) {
+		return suite.Pass.Because("the TAI's nodes got it, and none got a warning for an unserved TAI (no node in a second TAC)")
+	}
+	// An AMF that reads only the first TAI of a list has passed so far.
+	far := cells.TAI{PLMN: c.opts.PLMN, TAC: c.Network.Nodes[2].Cells[0].TAC}
+	if _, o := c.deliver(ctx, c.warning(firstGNB, farGNB), c.in(cells.NR, c.tai(), far), firstGNB, farGNB); !o.Passed() {
+		return suite.Outcome{Verdict: o.Verdict, Finding: "with two TAIs: " + o.Finding}
+	}
+	return suite.Pass.Because("the TAI's nodes got it, and the node in another TAI only when that was listed too")
+}
+
+func (c *cbcf) checkRouteByRAT(ctx context.Context) suite.Outcome {
+	nr, o := c.deliver(ctx, c.warning(firstGNB, secondGNB), c.in(cells.NR, c.tai()), firstGNB, secondGNB)
+	if !o.Passed() {
 		return o
 	}
-	if misrouted := b.misrouted(ctx, x.Transfer, firstGNB); misrouted != "" {
-		return fail("a reload for %s also reached %s", firstGNB, misrouted)
+	// Without an ng-eNB the AMF may refuse this, but must not give it to the gNBs.
+	lte, o := c.send(ctx, c.warning(ngENB), c.in(cells.EUTRA, c.tai()), c.Up(ngENB))
+	if o.Passed() && c.Up(ngENB) {
+		o = c.Arrives(ctx, lte.PDU, ngENB)
 	}
-	return pass("only the restarted node got the warning again")
+	if !o.Passed() && (c.Up(ngENB) || lte.answer.Status == 0) {
+		return o
+	}
+	c.Settle(ctx)
+	// The TAI is another check's business.
+	if strays := c.Strays(nr.PDU, firstGNB, secondGNB, farGNB); strays != "" {
+		return suite.Fail.Because("a warning with ratSelector NR also reached %s", strays)
+	}
+	if strays := c.Strays(lte.PDU, ngENB); strays != "" {
+		return suite.Fail.Because("a warning with ratSelector E-UTRA reached %s", strays)
+	}
+	if !c.Up(ngENB) {
+		return suite.Pass.Because("NR reached the gNBs, and E-UTRA did not (no ng-eNB)")
+	}
+	return suite.Pass.Because("NR reached only gNBs, and E-UTRA only the ng-eNB")
+}
+
+// checkPrecedence names a node beside the TAI that it shares with another.
+func (c *cbcf) checkPrecedence(ctx context.Context) suite.Outcome {
+	t := c.to(firstGNB)
+	t.TAIs = []cells.TAI{c.tai()}
+	x, o := c.deliver(ctx, c.warning(firstGNB), t, firstGNB)
+	if x.answer.Status/100 == 4 {
+		return suite.NotSupported.Because("nodes beside TAIs are refused with %s", x.answer)
+	} else if !o.Passed() {
+		return o
+	}
+	c.Settle(ctx)
+	if strays := c.Strays(x.PDU, firstGNB); strays != "" {
+		return suite.NotSupported.Because("a warning for %s and its TAI also reached %s", firstGNB, strays)
+	}
+	return suite.Pass.Because("the named node got it, and the rest of its TAI did not")
+}
+
+// checkReload repeats a key that the AMF has already relayed.
+func (c *cbcf) checkReload(ctx context.Context) suite.Outcome {
+	w := c.warning(firstGNB, secondGNB)
+	if _, o := c.deliver(ctx, w, c.in(cells.NR, c.tai()), firstGNB, secondGNB); !o.Passed() {
+		return o
+	}
+	if err := c.Disturb(ctx, firstGNB, ran.Restart); err != nil {
+		return suite.Inconclusive.Because("%v", err)
+	}
+	c.Settle(ctx)
+	c.Forget()
+	reload := *w
+	reload.Area.Cells = w.Area.Cells[:1]
+	x, o := c.deliver(ctx, &reload, c.to(firstGNB), firstGNB)
+	if !o.Passed() {
+		return suite.Outcome{Verdict: o.Verdict, Finding: "the reload: " + o.Finding}
+	}
+	c.Settle(ctx)
+	if strays := c.Strays(x.PDU, firstGNB); strays != "" {
+		return suite.Fail.Because("a reload for %s also reached %s", firstGNB, strays)
+	}
+	return suite.Pass.Because("only the restarted node got the warning again")
 }

@@ -1,117 +1,151 @@
 package conformance
 
 import (
-	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/conformance/rawnamf"
+	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
-	"github.com/pwsim/pwsim/ran"
 )
 
-func (b *testbed) checkSetup(ctx context.Context) outcome {
-	// The nodes time out by themselves, first on SCTP and then on NG Setup.
-	poll(ctx, 3*b.opts.Timeout, func() bool {
-		return !slices.ContainsFunc(b.network.Nodes, func(n ran.NodeConfig) bool {
-			_, ended := b.seen.link(n.Name)
-			return !ended
-		})
-	})
-	b.works[linked] = b.seen.up(firstGNB) && b.seen.up(secondGNB)
-	var up []string
-	for _, node := range b.network.Nodes {
-		if e, _ := b.seen.link(node.Name); e.Link == ran.LinkUp {
-			up = append(up, node.Name)
-		} else if node.Name != ngENB {
-			return fail("%s: %s", node.Name, strings.TrimSpace(e.Reason+". "+e.Detail))
-		}
+func (c *cbcf) checkReachable(ctx context.Context) suite.Outcome {
+	a, err := c.client.Get(ctx)
+	if errors.Is(err, rawnamf.ErrOtherHost) {
+		return suite.Inconclusive.Because("%v", err)
+	} else if err != nil {
+		return suite.Fail.Because("%v; check the address, http against https, the certificates, and HTTP/2 against HTTP/1.1", err)
 	}
-	return pass("accepted %s", strings.Join(up, ", "))
+	c.Works[reachable] = true
+	return suite.Pass.Because("%s answers over %s", c.client.Root(), a.Protocol)
 }
 
-func (b *testbed) checkAnswer(ctx context.Context) outcome {
-	x, err := b.send(ctx, b.warning(b.nodes(firstGNB)))
-	if err != nil {
-		return failed(err)
+func (c *cbcf) checkAnswer(ctx context.Context) suite.Outcome {
+	x, o := c.send(ctx, c.warning(firstGNB), c.to(firstGNB), true)
+	if !o.Passed() {
+		return o
 	}
-	b.works[transfers], b.works[answers] = true, x.nonStandard == nil
-	switch r := x.result; {
-	case x.nonStandard != nil:
-		return failed(x.nonStandard)
-	case r.Key != x.Key || r.Procedure != namf.Procedure(x.PDU):
-		return fail("pwsRspData has %s and ngapMessageType %d, not %s and %d", r.Key, r.Procedure, x.Key, namf.Procedure(x.PDU))
+	c.Works[transfers] = true
+	// The next check judges delivery, but must not start before this warning has shown itself.
+	c.Arrives(ctx, x.PDU, firstGNB)
+	o = x.judge()
+	c.Works[answers] = o.Passed()
+	return o
+}
+
+func (c *cbcf) checkCancelAnswer(context.Context) suite.Outcome { return c.cancelled.judge() }
+
+func (x exchange) judge() suite.Outcome {
+	if err := x.answer.Initiated(x.Transfer); err != nil {
+		return nonStandard(x.answer, err)
 	}
-	return pass("200 with the warning's identifier and serial number")
+	return suite.Pass.Because("200 with the request's key and procedure code")
 }
 
 // checkWarningUnchanged sends the longest text, coordinates, and a period that
 // S1AP could not carry: what an AMF that decodes and encodes again might lose.
-func (b *testbed) checkWarningUnchanged(ctx context.Context) outcome {
-	w := b.warning(b.nodes(firstGNB))
-	w.Text, w.Period = strings.Repeat("This is a test. ", 87), 10*w.Period
-	w.Coordinates = cbs.Coordinates{Circles: []cbs.Circle{{Centre: cells.Position{Lat: 1, Lon: 1}, Radius: 1000}}}
-	return b.arrivesUnchanged(ctx, w)
-}
-
-func (b *testbed) checkCancelUnchanged(ctx context.Context) outcome {
-	w := b.warning(b.nodes(firstGNB))
-	if _, o, ok := b.deliver(ctx, w, firstGNB); !ok {
+func (c *cbcf) checkWarningUnchanged(ctx context.Context) suite.Outcome {
+	w := c.warning(firstGNB)
+	_, content, err := cbs.Encode(strings.Repeat("This is a test. ", 87), cbs.Options{})
+	coordinates, err2 := cbs.Coordinates{Circles: []cbs.Circle{{Centre: cells.Position{Lat: 1, Lon: 1}, Radius: 1000}}}.Encode()
+	if err = cmp.Or(err, err2); err != nil {
+		return suite.Inconclusive.Because("%v", err)
+	}
+	w.Content, w.Coordinates, w.Period = content, coordinates, 6000
+	x, o := c.deliver(ctx, w, c.to(firstGNB), firstGNB)
+	if !o.Passed() {
 		return o
 	}
-	return b.arrivesUnchanged(ctx, cancelOf(w))
+	return c.Unchanged(ctx, x.PDU, firstGNB)
 }
 
-func (b *testbed) arrivesUnchanged(ctx context.Context, req cbcf.Request) outcome {
-	x, o, ok := b.deliver(ctx, req, firstGNB)
-	if !ok {
+func (c *cbcf) checkCancelUnchanged(ctx context.Context) suite.Outcome {
+	w := c.warning(firstGNB)
+	if _, o := c.deliver(ctx, w, c.to(firstGNB), firstGNB); !o.Passed() {
 		return o
 	}
-	b.works[delivers] = true
-	b.settle(ctx)
-	copies := b.seen.copies(firstGNB, x.Transfer)
-	if len(copies) != 1 {
-		return fail("%s received the request %d times", firstGNB, len(copies))
+	x, o := c.deliver(ctx, cancelOf(w), c.in(cells.NR, c.tai()), firstGNB)
+	if !o.Passed() {
+		return o
 	}
-	if got := copies[0]; !bytes.Equal(got, x.PDU) {
-		at := 0
-		for at < min(len(got), len(x.PDU)) && got[at] == x.PDU[at] {
-			at++
-		}
-		return fail("%d octets were sent and %d arrived, first differing at offset %d", len(x.PDU), len(got), at)
-	}
-	return pass("%d octets arrived once, unchanged", len(x.PDU))
+	c.Works[cancels], c.cancelled = true, x
+	return c.Unchanged(ctx, x.PDU, firstGNB)
 }
 
-// deliver sends a request and waits until these nodes have it. If they do not
-// get it, it reports false and the outcome.
-func (b *testbed) deliver(ctx context.Context, req cbcf.Request, nodes ...string) (exchange, outcome, bool) {
-	x, err := b.send(ctx, req)
-	if err != nil {
-		return x, failed(err), false
+func (c *cbcf) checkUnknownTAI(ctx context.Context) suite.Outcome {
+	want := []cells.TAI{c.unservedTAI()}
+	w, t := c.warning(firstGNB), c.in(cells.NR, c.tai(), want[0])
+	started, o := c.deliver(ctx, w, t, firstGNB)
+	if !o.Passed() {
+		return o
 	}
-	var missing []string
-	if b.await(ctx, func() bool {
-		missing = slices.DeleteFunc(slices.Clone(nodes), func(node string) bool { return len(b.seen.copies(node, x.Transfer)) > 0 })
-		return len(missing) == 0
-	}) {
-		return x, outcome{}, true
+	stopped, o := c.deliver(ctx, cancelOf(w), t, firstGNB)
+	if !o.Passed() {
+		return o
 	}
-	return x, fail("%s %s did not reach %s within %s%s", ngap.TypeOf(x.PDU), x.Key, strings.Join(missing, ", "), b.opts.Timeout, b.seen.explanation()), false
-}
-
-// misrouted returns the nodes that have a transfer although it is only for others.
-func (b *testbed) misrouted(ctx context.Context, t namf.Transfer, rightful ...string) string {
-	b.settle(ctx)
-	var misrouted []string
-	for _, node := range b.network.Nodes {
-		if !slices.Contains(rightful, node.Name) && len(b.seen.copies(node.Name, t)) > 0 {
-			misrouted = append(misrouted, node.Name)
+	var reported []string
+	for i, x := range []exchange{started, stopped} {
+		what := []string{"a warning", "a cancel"}[i]
+		switch got, err := x.answer.UnknownTAIs(); {
+		case err != nil:
+			return nonStandard(x.answer, err)
+		case got != nil && !slices.Equal(got, want):
+			return suite.Fail.Because("unknownTaiList is %v in the answer to %s, not %v", got[:min(len(got), 8)], what, want)
+		case got != nil:
+			reported = append(reported, what)
 		}
 	}
-	return strings.Join(misrouted, ", ")
+	if reported == nil {
+		return suite.NotSupported.Because("no answer has an unknownTaiList")
+	}
+	return suite.Pass.Because("reported for %s", strings.Join(reported, " and for "))
+}
+
+// checkRefusal uses the one refusal that a correct request can provoke.
+func (c *cbcf) checkRefusal(ctx context.Context) suite.Outcome {
+	x, o := c.send(ctx, c.warning(firstGNB), c.in(cells.NR, c.unservedTAI()), false)
+	if x.answer.Status == 0 {
+		return o
+	}
+	if x.answer.Success() {
+		return suite.NotSupported.Because("a warning for none but unserved TAIs is accepted")
+	}
+	if err := x.answer.Refusal(); err != nil {
+		return nonStandard(x.answer, err)
+	}
+	c.Works[refuses], c.refused = true, x.answer
+	return suite.Pass.Because("a warning for none but unserved TAIs gets a well-formed %d", x.answer.Status)
+}
+
+func (c *cbcf) checkRefusalCause(context.Context) suite.Outcome {
+	switch cause := c.refused.NamfCause(); cause {
+	case "":
+		return suite.NotSupported.Because("the refusal has no pwsErrorInfo")
+	case "4":
+		return suite.Pass.Because("namfCause is 4, tracking area not valid")
+	default:
+		return suite.Fail.Because("namfCause is %s, not 4 (tracking area not valid)", cause)
+	}
+}
+
+func (c *cbcf) checkSubscriptionMissing(ctx context.Context) suite.Outcome {
+	if c.falselyMissing {
+		return suite.Fail.Because("n2PwsSubMissInd was true although the sender had subscribed to responses")
+	}
+	t := c.to(firstGNB)
+	t.InstanceID = rawnamf.NewInstanceID()
+	// This sender has no subscription, even if one of the suite's could not be deleted.
+	c.responses = nil
+	x, o := c.deliver(ctx, c.warning(firstGNB), t, firstGNB)
+	if !o.Passed() {
+		return o
+	}
+	if !x.answer.SubscriptionMissing() {
+		return suite.NotSupported.Because("a sender without a subscription is not told so")
+	}
+	return suite.Pass.Because("n2PwsSubMissInd is true only for a sender without a subscription")
 }

@@ -1,8 +1,8 @@
 // Package conformance checks how an AMF relays warnings, by playing both of its
 // neighbours: a CBCF on Namf and a few nodes on N2.
 //
-// It is safe beside real nodes. Every warning is a concurrent monthly test for
-// named targets, whose area lists only the suite's own cells.
+// Every warning that it asks for is a concurrent test for named targets, whose
+// area lists only the suite's own cells. If the AMF sends any other, it stops.
 package conformance
 
 import (
@@ -10,11 +10,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/base/text"
-	"github.com/pwsim/pwsim/internal/warning/finding"
+	"github.com/pwsim/pwsim/internal/tester/conformance/rawnamf"
+	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -22,7 +23,8 @@ import (
 // AMF is one AMF under test.
 type AMF struct {
 	Name string
-	// N2 is a transport address, and SBI the API root of Namf.
+	// N2 is a transport address, and SBI the API root of Namf. Without SBI, only
+	// the checks of N2 run.
 	N2, SBI string
 }
 
@@ -40,9 +42,9 @@ type Options struct {
 	Client   namf.ClientOptions
 	Callback namf.Callback
 	// Timeout bounds each wait for something that should happen; 0 is
-	// DefaultTimeout. A tenth of it is spent on things that should not.
-	Timeout time.Duration
-	// AllowUnsupported lets a run pass that could verify no warning.
+	// DefaultTimeout. Quiet is spent on things that should not; 0 is a tenth of that.
+	Timeout, Quiet time.Duration
+	// AllowUnsupported is the argument for each report's Err.
 	AllowUnsupported bool
 	// Fleet passes on the nodes' events and notices.
 	Fleet ran.Options
@@ -56,100 +58,59 @@ const (
 	DefaultTimeout = 3 * time.Second
 )
 
-// Verdict is the outcome of a check.
-type Verdict string
-
-// The verdicts. NotSupported is also that of a check which could not run, and
-// its finding then starts "not run".
-const (
-	Pass         Verdict = "pass"
-	Fail         Verdict = "fail"
-	NotSupported Verdict = "not supported"
-)
-
-// Result is one check of one AMF.
-type Result struct {
-	AMF, Check, Clause string
-	Verdict            Verdict
-	// Finding says what was seen, in one line that is safe for a terminal.
-	Finding  string
-	Duration time.Duration
-}
+// ErrForeignWarning is in the error of a run after which nothing more may be sent.
+var ErrForeignWarning = suite.ErrForeignWarning
 
 // Run tests the AMFs one after another, each with nodes of its own, and removes
-// its warnings and subscriptions again. What an AMF does is never an error: that
-// is for bad options, and for ctx's end, beside which come the results so far.
-func Run(ctx context.Context, opts Options) (results []Result, err error) {
+// its warnings and subscriptions again. An error is for bad options, a foreign
+// warning or ctx's end. Beside the last two come the reports so far.
+func Run(ctx context.Context, opts Options) (reports []suite.Report, err error) {
 	opts.Timeout, opts.FirstID = cmp.Or(opts.Timeout, DefaultTimeout), cmp.Or(opts.FirstID, DefaultFirstID)
-	opts.Client.Timeout = opts.Timeout
 	if len(opts.AMFs) == 0 || len(opts.TACs) == 0 {
 		return nil, errors.New("the suite needs an AMF and a TAC that it serves")
 	}
-	receiver, err := namf.Listen(opts.Callback)
-	if err != nil {
-		return nil, err
+	var listener *rawnamf.Listener
+	if slices.ContainsFunc(opts.AMFs, func(a AMF) bool { return a.SBI != "" }) {
+		if listener, err = rawnamf.Listen(opts.Callback.Listen, opts.Callback.URL); err != nil {
+			return nil, err
+		}
+		defer func() { err = errors.Join(err, listener.Close()) }()
 	}
-	defer func() { err = errors.Join(err, receiver.Close()) }()
 	// All options are checked before the first AMF is touched.
-	var benches []*testbed
+	var runs []func() (suite.Report, error)
 	for _, amf := range opts.AMFs {
-		b, err := newTestbed(amf, opts, receiver)
+		run, err := prepare(ctx, amf, opts, listener)
 		if err != nil {
 			return nil, fmt.Errorf("AMF %s: %w", cmp.Or(amf.Name, amf.N2), err)
 		}
-		benches = append(benches, b)
+		runs = append(runs, run)
 	}
-	for _, b := range benches {
-		more, err := b.run(ctx)
-		if results = append(results, more...); err != nil {
-			return results, err
+	for _, run := range runs {
+		report, err := run()
+		if len(report.Results) > 0 {
+			reports = append(reports, report)
+		}
+		if err != nil {
+			return reports, err
 		}
 	}
-	return results, nil
+	return reports, nil
 }
 
-func (b *testbed) run(ctx context.Context) (results []Result, err error) {
-	if err := b.start(); err != nil {
+func prepare(ctx context.Context, amf AMF, opts Options, listener *rawnamf.Listener) (func() (suite.Report, error), error) {
+	bed, err := suite.New(plan(amf, opts))
+	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, b.close(context.WithoutCancel(ctx))) }()
-	for _, c := range checks {
-		began := time.Now()
-		o := b.perform(ctx, c)
-		if ctx.Err() != nil {
-			return results, ctx.Err()
-		}
-		results = append(results, Result{b.name, c.name, c.clause, o.verdict, text.Printable(o.finding), time.Since(began)})
+	if amf.SBI == "" {
+		return func() (suite.Report, error) { return bed.Run(ctx, checks(bed, nil), nil) }, nil
 	}
-	return results, nil
-}
-
-func (b *testbed) perform(ctx context.Context, c check) outcome {
-	for _, need := range c.needs {
-		if !b.works[need] {
-			return unsupported("not run: %s", need)
-		}
+	c, err := newCBCF(bed, amf.SBI, opts, listener)
+	if err != nil {
+		return nil, err
 	}
-	b.seen.forget()
-	return c.run(b, ctx)
-}
-
-type outcome struct {
-	verdict Verdict
-	finding string
-}
-
-func pass(format string, args ...any) outcome { return outcome{Pass, fmt.Sprintf(format, args...)} }
-func fail(format string, args ...any) outcome { return outcome{Fail, fmt.Sprintf(format, args...)} }
-
-func unsupported(format string, args ...any) outcome {
-	return outcome{NotSupported, fmt.Sprintf(format, args...)}
-}
-
-// failed is the outcome of a Namf operation that went wrong.
-func failed(err error) outcome {
-	if finding.KindOf(err) == finding.NotSupported {
-		return unsupported("%v", err)
-	}
-	return fail("%v", err)
+	return func() (suite.Report, error) {
+		defer c.client.Close()
+		return bed.Run(ctx, checks(bed, c.checks()), c)
+	}, nil
 }
