@@ -11,6 +11,7 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/batch"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/tester/scenario/explore"
+	"github.com/pwsim/pwsim/ran"
 	"github.com/pwsim/pwsim/scenarios"
 )
 
@@ -42,6 +43,7 @@ If you name no scenario, or name "` + batch.Conformance + `", the conformance su
   pwsim run demo --report demo.html --csv counts.csv
   pwsim run --print late-copy > incident.yaml
   pwsim run incident.yaml --explore 500
+  pwsim run incident.yaml --set late_copy_window=2s
   pwsim run late-copy --amf a=127.0.0.1:38412 --amf b=127.0.0.1:38413 --trigger ./send.sh
   pwsim run --all --junit results.xml
   pwsim run --amf 127.0.0.1:38412 --sbi http://127.0.0.1:8000 --plmn 208-93 --tac 1`,
@@ -61,13 +63,14 @@ If you name no scenario, or name "` + batch.Conformance + `", the conformance su
 	f.BoolVarP(&flags.Verbose, "verbose", "v", false, "print the timeline and the count audit (the default for one scenario)")
 	flags.outputs.register(cmd, "")
 	flags.outside.register(cmd)
+	flags.outside.network.registerOverrides(cmd)
 	f.IntVar(&flags.explore.Runs, "explore", 0, "search for races: rerun the scenario `N` times with the AMFs delayed")
 	f.Uint64Var(&flags.explore.Seed, "seed", 1, "for --explore: the seed of the delays")
 	f.DurationVar(&flags.explore.MaxDelay, "max-delay", 5*time.Second, "for --explore: the longest delay")
 	f.StringVar(&flags.folder, "out", ".", "for --explore: the `folder` that gets the failing scenarios")
 	cmd.MarkFlagsMutuallyExclusive("list", "all", "print", "explore")
 	cmd.MarkFlagsMutuallyExclusive("quiet", "verbose")
-	for _, name := range []string{"real-time", "amf", "sbi", "trigger", "trigger-cancel", "match", "events", "pcap", "http", "junit", "report", "csv"} {
+	for _, name := range []string{"real-time", "amf", "sbi", "trigger", "trigger-cancel", "match", "set", "bind", "ignore-addresses", "events", "pcap", "http", "junit", "report", "csv"} {
 		cmd.MarkFlagsMutuallyExclusive("explore", name)
 	}
 	return cmd
@@ -85,6 +88,7 @@ func (f *runFlags) run(cmd *cobra.Command, names []string) (err error) {
 		return f.runExplore(cmd, names)
 	}
 	f.Names = names
+	f.Override = func(nw ran.Network) (ran.Network, error) { return f.outside.network.override(cmd, nw) }
 	if f.Outside, err = f.outside.parse(cmd); err != nil {
 		return err
 	}
@@ -123,6 +127,8 @@ func (f *runFlags) checkEffect(cmd *cobra.Command) error {
 		{[]string{"allow-unsupported"}, "the conformance suite", suite, false},
 		{[]string{"ignore-addresses"}, "pwsim's own AMFs", f.Outside == nil, false},
 		{[]string{"match"}, "a scenario", scenarios, false},
+		{[]string{"set", "bind"}, "a scenario, and the conformance suite does not take it", scenarios && !suite, false},
+		{[]string{"bind"}, "--real-time or your own AMFs", f.RealTime || f.Outside != nil, false},
 		{[]string{"first-id"}, "the conformance suite", suite, true},
 		{[]string{"seed", "max-delay", "out"}, "--explore", f.explore.Runs > 0, true},
 		{[]string{"timeout", "allow-real-alerts", "yes"}, "your own AMFs", f.Outside != nil, true},

@@ -16,6 +16,7 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
 	"github.com/pwsim/pwsim/internal/tester/scenario/report"
+	"github.com/pwsim/pwsim/ran"
 )
 
 // Conformance is the name that selects the conformance suite.
@@ -32,6 +33,8 @@ type Options struct {
 	RealTime, Quiet, Verbose bool
 	// IgnoreAddresses lets the embedded AMFs play those that have an address in a scenario.
 	IgnoreAddresses bool
+	// Override changes each scenario's network, as --set and --bind do.
+	Override func(ran.Network) (ran.Network, error)
 	// JUnit, Report and CSV are paths of result files; empty for none.
 	JUnit, Report, CSV string
 }
@@ -83,6 +86,9 @@ func New(catalog Catalog, opts Options) (*Batch, error) {
 		switch s, err := catalog.Load(name, changes); {
 		case err == nil:
 			if err := s.CheckNoAddresses(); err != nil && changes == nil && !opts.IgnoreAddresses {
+				return nil, err
+			}
+			if s.Network, err = opts.Override(s.Network); err != nil {
 				return nil, err
 			}
 			b.scenarios = append(b.scenarios, s)

@@ -34,9 +34,7 @@ func (b *Batch) playAll(out *sink.Set) error {
 		result, err := play.Run(out.Ctx, s, opts)
 		if err != nil {
 			b.addUnplayed(unplayed(s.Name, s.File, junit.Broke, err.Error()))
-			for _, later := range list[i+1:] {
-				b.addUnplayed(unplayed(later.Name, later.File, junit.Skipped, "not run, because "+s.Name+" broke"))
-			}
+			b.skip(list[i+1:], s.Name+" broke")
 			return err
 		}
 		printNotes(out.Log, s, result.Remarks)
@@ -60,6 +58,10 @@ func (b *Batch) playAll(out *sink.Set) error {
 		} else if result.Failures() > 0 {
 			inconclusive++
 		}
+		if rest := list[i+1:]; result.Halted && len(rest) > 0 {
+			b.skip(rest, play.WhyHalted)
+			return fmt.Errorf("%s not run: %s", text.Count(len(rest), "scenario"), play.WhyHalted)
+		}
 	}
 	switch total := text.Count(len(list), "scenario"); {
 	case failed > 0 && inconclusive > 0:
@@ -73,6 +75,12 @@ func (b *Batch) playAll(out *sink.Set) error {
 		fmt.Fprintf(out.Text, "%d passed, 0 failed\n", len(list))
 	}
 	return nil
+}
+
+func (b *Batch) skip(list []*scenario.Scenario, why string) {
+	for _, s := range list {
+		b.addUnplayed(unplayed(s.Name, s.File, junit.Skipped, "not run, because "+why))
+	}
 }
 
 func printNotes(log io.Writer, s *scenario.Scenario, notes []string) {

@@ -130,6 +130,10 @@ func (l *live) match(e *ran.Event, protocol *ap.Protocol) *delivery {
 	d := l.deliveries.find(e.AMF, e.Node, kind, key, l.outside().Match)
 	if d == nil {
 		l.remark(e.AMF, fmt.Sprintf("sent a %s for %s (%s), which pwsim did not ask for", e.Message, key, cbs.Describe(key.MessageID)))
+		// The AMF may have made a real alert of a test, and would do so again.
+		if o := l.opts.Outside; o != nil && !o.AllowRealAlerts && kind == warning.TypeRequest {
+			l.result.Halted = true
+		}
 		return nil
 	}
 	if len(d.nodes) == 0 && d.order.Raw == nil {

@@ -213,6 +213,10 @@ func (l *live) settle(ctx context.Context) error {
 }
 
 func (l *live) submit(request scenario.Request) error {
+	if _, isCancel := request.Request.(cbcf.Cancel); l.result.Halted && !isCancel {
+		l.deliveries.doubt = WhyHalted
+		return nil
+	}
 	order, err := request.Order()
 	if err != nil {
 		return err

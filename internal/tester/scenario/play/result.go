@@ -33,6 +33,9 @@ type Result struct {
 	LatestCopy *time.Duration
 	// Remarks names what outside AMFs did that no step asked for.
 	Remarks []string
+	// Halted is set once a warning has arrived that no step asked for. After that, steps
+	// send only cancels.
+	Halted bool
 	// Triggered is set if the AMFs were reached by a command, so that the CBCF
 	// heard nothing from them.
 	Triggered bool
@@ -48,6 +51,9 @@ type Result struct {
 	tallies    *tallies
 	broadcasts int
 }
+
+// WhyHalted is why nothing more is sent after a Result that is Halted.
+const WhyHalted = "pwsim stopped sending after a warning that it did not ask for; --allow-real-alerts goes on"
 
 // Entry is one item of a run's history. Exactly one of its pointers is set.
 type Entry struct {
