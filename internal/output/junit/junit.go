@@ -74,7 +74,7 @@ func Write(w io.Writer, suites []Suite) error {
 		Suites  []suiteXML `xml:"testsuite"`
 	}
 	for _, s := range suites {
-		out := suiteXML{Name: s.Name, Tests: len(s.Cases), Time: seconds(s.Time)}
+		out := suiteXML{Name: text.Printable(s.Name), Tests: len(s.Cases), Time: seconds(s.Time)}
 		for _, c := range s.Cases {
 			out.add(c)
 		}
