@@ -37,9 +37,13 @@ func amfCommand() *cobra.Command {
 them and a CBCF on Namf_Communication. Each transfer's trace record is a line of
 JSON on stdout. Metrics are at /metrics of the SBI.
 
+It logs and counts each way in which a request departs from TS 29.518. With
+--strict it refuses such a request, which makes it a test for a CBCF.
+
 Without --n2 it listens on loopback for SCTP in UDP, which needs no privilege,
 and for SCTP too where this machine allows it.`,
 		Example: `  pwsim amf
+  pwsim amf --strict
   pwsim amf --n2 192.0.2.1:38412 --plmn 208-93 --aggregate
   pwsim amf --sbi 192.0.2.1:9414 --cert amf.pem --key amf.key --ca ca.pem`,
 		Args: cobra.NoArgs,
@@ -62,8 +66,9 @@ and for SCTP too where this machine allows it.`,
 	flags.token = tokenFlag(cmd, "token", sbiTokenVariable, "bearer `token` that Namf requests must carry")
 	f.BoolVar(&flags.Policy.Open, "allow-anyone", false, "serve Namf beyond loopback without a token or client certificate")
 	f.StringArrayVar(&flags.Policy.Hosts, "allow-host", nil, "a further host `name` by which --sbi is reached (repeatable)")
+	f.BoolVar(&flags.Strict, "strict", false, "refuse Namf requests that depart from TS 29.518, instead of only logging them")
 	f.BoolVar(&flags.noTraces, "no-traces", false, "print no trace records, which helps under load")
-	f.BoolVarP(&flags.quiet, "quiet", "q", false, "log nothing about nodes and subscribers")
+	f.BoolVarP(&flags.quiet, "quiet", "q", false, "log nothing about nodes, subscribers and requests")
 	return cmd
 }
 

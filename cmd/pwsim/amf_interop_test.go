@@ -50,7 +50,7 @@ func spawn(t *testing.T, pattern string, args ...string) []string {
 }
 
 func spawnAMF(t *testing.T) (n2, sbi string) {
-	match := spawn(t, `N2 on (\S+)\nNamf on (\S+)`, "amf", "--n2", "sctp+udp://127.0.0.1:0", "--sbi", "127.0.0.1:0")
+	match := spawn(t, `N2 on (\S+)\nNamf on (\S+)`, "amf", "--strict", "--n2", "sctp+udp://127.0.0.1:0", "--sbi", "127.0.0.1:0")
 	return match[0], match[1]
 }
 
@@ -74,7 +74,7 @@ func awaitMetric(t *testing.T, root, pattern string) string {
 	}
 }
 
-// This is the recipe of docs/reference/core-side.md.
+// This is the recipe of docs/reference/test-amf.md.
 func TestInteropCurlSendsAWarning(t *testing.T) {
 	n2, sbi := spawnAMF(t)
 	node := strings.TrimSuffix(spawn(t, `Serving (\S+)`, "ran", "--amf", n2, "--http", "127.0.0.1:0")[0], "/")
@@ -86,9 +86,9 @@ func TestInteropCurlSendsAWarning(t *testing.T) {
 		t.Fatal("cannot write the PDU")
 	}
 	got := curl(t, "--http2-prior-knowledge", "-w", " %{http_code} %{http_version}", sbi+"/namf-comm/v1/non-ue-n2-messages/transfer",
-		"-H", "Content-Type: multipart/related",
-		"-F", `json={"taiList":[{"plmnId":{"mcc":"001","mnc":"01"},"tac":"000001"}],"n2Information":{"n2InformationClass":"PWS",`+
-			`"pwsInfo":{"messageIdentifier":4352,"serialNumber":12289,"pwsContainer":{"ngapData":{"contentId":"pdu"}}}}};type=application/json`,
+		"-H", `Content-Type: multipart/related; type="application/json"`,
+		"-F", `json={"taiList":[{"plmnId":{"mcc":"001","mnc":"01"},"tac":"000001"}],"ratSelector":"NR","n2Information":{"n2InformationClass":"PWS",`+
+			`"pwsInfo":{"messageIdentifier":4352,"serialNumber":12289,"pwsContainer":{"ngapMessageType":51,"ngapData":{"contentId":"pdu"}}}}};type=application/json`,
 		"-F", "pdu=@"+file+`;type=application/vnd.3gpp.ngap;headers="Content-Id: pdu"`)
 	if want := `{"result":"N2_INFO_TRANSFER_INITIATED","pwsRspData":{"ngapMessageType":51,"serialNumber":12289,"messageIdentifier":4352}} 200 2`; got != want {
 		t.Fatalf("got %s, want %s", got, want)

@@ -168,7 +168,8 @@ func TestRouting(t *testing.T) {
 		{namf.Transfer{RAT: new(cells.EUTRA)}, "3", nil},
 		{namf.Transfer{TAIs: tais(2, 1, 2)}, "1 2 3", nil},
 		{namf.Transfer{TAIs: tais(1, 9, 9), RAT: new(cells.NR)}, "1", tais(9)},
-		{namf.Transfer{TAIs: tais(9)}, "", tais(9)},
+		{namf.Transfer{TAIs: tais(2, 9), RAT: new(cells.EUTRA)}, "", tais(9)},
+		{namf.Transfer{Nodes: []cells.NodeID{gnb(2)}, TAIs: tais(9)}, "2", tais(9)},
 		{namf.Transfer{Nodes: []cells.NodeID{gnb(2), gnb(2), gnb(7)}, TAIs: tais(1), RAT: new(cells.EUTRA)}, "2", nil},
 		{namf.Transfer{Nodes: []cells.NodeID{gnb(7)}}, "", nil},
 	} {

@@ -74,10 +74,17 @@ func (s *Server) handler() http.Handler {
 	registry.MustRegister(s, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
-	mux.Handle("/", namf.Handler{Service: s, Refused: func(p *namf.Problem) {
-		s.counters.refused.Add(1)
-		s.notice(fmt.Sprintf("Namf request refused with %d: %v", p.Status, p))
-	}})
+	mux.Handle("/", namf.Handler{
+		Service: s, Strict: s.opts.Strict,
+		Refused: func(p *namf.Problem) {
+			s.counters.refused.Add(1)
+			s.notice(fmt.Sprintf("Namf request refused with %d: %v", p.Status, p))
+		},
+		Departed: func(operation string, d namf.Departure) {
+			s.counters.departures[d.Rule].Add(1)
+			s.notice(fmt.Sprintf("%s departs from the standard: %s", operation, d))
+		},
+	})
 	return mux
 }
 

@@ -4,6 +4,8 @@ import (
 	"sync/atomic"
 
 	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 // counters is what a Server counts outside its lock.
@@ -11,6 +13,7 @@ type counters struct {
 	transfers, refused, unsent            atomic.Uint64
 	notified, notifyFailed, notifyDropped atomic.Uint64
 	backlog                               atomic.Int64
+	departures                            map[namf.Rule]*atomic.Uint64
 }
 
 // ServerStats adds a Server's queues to its Core's Stats.
@@ -66,6 +69,11 @@ func (s *Server) Collect(metrics chan<- prometheus.Metric) {
 	notifications(stats.Notified, "delivered")
 	notifications(stats.NotifyFailed, "failed")
 	notifications(stats.NotifyDropped, "dropped")
+
+	departures := family(counter, "namf_departures_total", "Departures of Namf requests from the standard, by rule.", "rule")
+	for rule, count := range s.counters.departures {
+		departures(count.Load(), string(rule))
+	}
 
 	messages := family(counter, "n2_messages_total", "NGAP messages by direction and name.", "direction", "message")
 	for _, t := range s.core.config.Protocol.Types() {

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
@@ -15,12 +16,16 @@ import (
 type subscription struct {
 	id, correlationID string
 	class             namf.Class
+	// consumer is empty if the subscriber did not say who it is.
+	consumer string
+	// non3GPP subscribes to no node that has cells.
+	non3GPP bool
 	// nodes is empty for all nodes.
 	nodes map[cells.NodeID]bool
 }
 
 func (s *subscription) wants(class namf.Class, node cells.NodeID) bool {
-	return s.class.Covers(class) && (len(s.nodes) == 0 || s.nodes[node])
+	return s.class.Covers(class) && !s.non3GPP && (len(s.nodes) == 0 || s.nodes[node])
 }
 
 // Subscribe is NonUeN2InfoSubscribe. The host delivers to the callback. The
@@ -33,7 +38,7 @@ func (c *Core) Subscribe(s namf.Subscription) (id string, err error) {
 		return "", namf.Problemf(http.StatusInternalServerError, namf.CauseNoResources, "the AMF holds %d subscriptions, its limit; delete one", maxSubscriptions)
 	}
 	c.subscribed++
-	added := &subscription{c.idPrefix + strconv.FormatUint(c.subscribed, 10), s.CorrelationID, s.Class, map[cells.NodeID]bool{}}
+	added := &subscription{c.idPrefix + strconv.FormatUint(c.subscribed, 10), s.CorrelationID, s.Class, s.NFID, s.Non3GPP, map[cells.NodeID]bool{}}
 	for _, node := range s.Nodes {
 		added.nodes[node] = true
 	}
@@ -51,8 +56,12 @@ func (c *Core) Unsubscribe(id string) error {
 	return nil
 }
 
-func (c *Core) anyoneWants(class namf.Class) bool {
-	return slices.ContainsFunc(c.subscriptions, func(s *subscription) bool { return s.class.Covers(class) })
+// hearsResponses reports whether a consumer has subscribed to responses. Where either
+// side gave no id, the subscription may be the consumer's, and so it counts.
+func (c *Core) hearsResponses(consumer string) bool {
+	return slices.ContainsFunc(c.subscriptions, func(s *subscription) bool {
+		return s.class.Covers(namf.ClassResponses) && (consumer == "" || s.consumer == "" || strings.EqualFold(consumer, s.consumer))
+	})
 }
 
 func (c *Core) notifyIndication(node cells.NodeID, pdu []byte) {

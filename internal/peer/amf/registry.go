@@ -65,6 +65,8 @@ type routing struct {
 	links        []*link
 	unknownTAIs  []cells.TAI
 	unknownNodes []cells.NodeID
+	// knownTAI is set if a node of any type serves one of the TAIs.
+	knownTAI bool
 }
 
 // route follows TS 29.518 5.2.2.4.1.3, and picks each node once.
@@ -96,6 +98,7 @@ func (r *registry) route(t namf.Transfer) (to routing) {
 		case serving == nil:
 			to.unknownTAIs = append(to.unknownTAIs, tai)
 		case len(t.Nodes) == 0:
+			to.knownTAI = true
 			pickAll(serving)
 		}
 		seen[tai] = true

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
@@ -32,6 +33,9 @@ type Options struct {
 	// SBI is the host:port for Namf and /metrics, or empty for none.
 	SBI    string
 	Policy httpguard.Policy
+	// Strict refuses the requests over HTTP that depart from the standard. They are
+	// noticed and counted either way.
+	Strict bool
 	// TLS with a certificate makes SBI speak TLS. Its CA vouches for clients and
 	// for https callbacks.
 	TLS namf.TLSFiles
@@ -79,6 +83,10 @@ func Start(opts Options) (*Server, error) {
 	s := &Server{
 		opts: opts, epoch: time.Now(), wake: Never, n2: opts.N2, sbi: opts.SBI,
 		links: map[Link]*association{}, subscribers: map[string]*subscriber{},
+	}
+	s.counters.departures = map[namf.Rule]*atomic.Uint64{}
+	for rule := range namf.Rules {
+		s.counters.departures[rule] = new(atomic.Uint64)
 	}
 	if opts.TLS.CA != "" && opts.TLS.Cert == "" {
 		return nil, errors.New("a CA checks clients only over TLS; give a certificate and a key too")

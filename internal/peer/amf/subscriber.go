@@ -25,9 +25,15 @@ type subscriber struct {
 	server *Server
 	send   func(context.Context, namf.Notification) error
 	// ctx ends with the subscription.
-	ctx    context.Context
-	cancel context.CancelFunc
+	ctx      context.Context
+	cancel   context.CancelFunc
+	callback string
+	*mailbox
+}
 
+// mailbox is what waits for one callback. Its subscriptions share it, so that a
+// node's indication does not overtake its response.
+type mailbox struct {
 	// mu may be taken with the Server's lock held, never the other way round.
 	mu              sync.Mutex
 	lanes           [lanes]lane
@@ -37,8 +43,13 @@ type subscriber struct {
 }
 
 type lane struct {
-	queue []namf.Notification
+	queue []delivery
 	busy  bool
+}
+
+type delivery struct {
+	to *subscriber
+	namf.Notification
 }
 
 // Subscribe is NonUeN2InfoSubscribe, with notifications over HTTP.
@@ -64,7 +75,12 @@ func (s *Server) SubscribeFunc(sub namf.Subscription, receive func(namf.Notifica
 func (s *Server) subscribe(sub namf.Subscription, send func(context.Context, namf.Notification) error) (id string, err error) {
 	err = s.operate(func(time.Duration) error {
 		if id, err = s.core.Subscribe(sub); err == nil {
-			added := &subscriber{server: s, send: send}
+			added := &subscriber{server: s, send: send, callback: sub.Callback, mailbox: &mailbox{}}
+			for _, other := range s.subscribers {
+				if sub.Callback != "" && other.callback == sub.Callback {
+					added.mailbox = other.mailbox
+				}
+			}
 			added.ctx, added.cancel = context.WithCancel(context.Background())
 			s.subscribers[id] = added
 		}
@@ -105,7 +121,7 @@ func (s *subscriber) queue(n namf.Notification) {
 		// Fibonacci hashing, since ids often go up in steps of a power of two.
 		l = &s.lanes[n.Node.ID*0x9e3779b9>>16%lanes]
 	}
-	l.queue, s.backlog, s.octets = append(l.queue, n), s.backlog+1, s.octets+len(n.PDU)
+	l.queue, s.backlog, s.octets = append(l.queue, delivery{s, n}), s.backlog+1, s.octets+len(n.PDU)
 	s.server.counters.backlog.Add(1)
 	if !l.busy {
 		l.busy = true
@@ -122,9 +138,9 @@ func (s *subscriber) drain(l *lane) {
 			return
 		}
 		n := l.queue[0]
-		l.queue[0], l.queue, s.backlog, s.octets = namf.Notification{}, l.queue[1:], s.backlog-1, s.octets-len(n.PDU)
+		l.queue[0], l.queue, s.backlog, s.octets = delivery{}, l.queue[1:], s.backlog-1, s.octets-len(n.PDU)
 		s.mu.Unlock()
-		s.deliver(n)
+		n.to.deliver(n.Notification)
 		s.server.counters.backlog.Add(-1)
 	}
 }

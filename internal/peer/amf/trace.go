@@ -20,6 +20,8 @@ type Trace struct {
 	Message    ap.Type
 	Key        dedupe.Key
 	OMCID      string
+	// RAT is the type of node that the transfer selected, if any.
+	RAT *cells.RAT
 	// Nodes is how many nodes were sent the PDU.
 	Nodes int
 	// Cells is how many cells the responses listed.
@@ -50,6 +52,10 @@ func (t Trace) JSON(epoch time.Time) []byte {
 	for _, cell := range t.Counts {
 		counts[cell.CGI.String()] = cell.Broadcasts
 	}
+	rat := ""
+	if t.RAT != nil {
+		rat = t.RAT.String()
+	}
 	// Only strings and finite numbers go in, so this cannot fail.
 	line, _ := json.Marshal(struct {
 		Time         string            `json:"time"`
@@ -57,6 +63,7 @@ func (t Trace) JSON(epoch time.Time) []byte {
 		MessageID    dedupe.MessageID  `json:"message_id"`
 		Serial       dedupe.Serial     `json:"serial"`
 		OMCID        string            `json:"omc_id,omitempty"`
+		RAT          string            `json:"rat,omitempty"`
 		Seconds      float64           `json:"seconds"`
 		Nodes        int               `json:"nodes"`
 		Cells        int               `json:"cells"`
@@ -67,7 +74,7 @@ func (t Trace) JSON(epoch time.Time) []byte {
 		UnknownTAIs  []string          `json:"unknown_tais,omitempty"`
 		UnknownNodes []string          `json:"unknown_nodes,omitempty"`
 	}{
-		epoch.Add(t.Start).UTC().Format(time.RFC3339Nano), t.Message.String(), t.Key.MessageID, t.Key.Serial, t.OMCID, (t.End - t.Start).Seconds(),
+		epoch.Add(t.Start).UTC().Format(time.RFC3339Nano), t.Message.String(), t.Key.MessageID, t.Key.Serial, t.OMCID, rat, (t.End - t.Start).Seconds(),
 		t.Nodes, t.Cells, counts, names(t.Empty), names(t.Rejected), names(t.Silent), names(t.UnknownTAIs), names(t.UnknownNodes),
 	})
 	return line

@@ -56,8 +56,15 @@ func (c *Core) Transfer(now time.Duration, t namf.Transfer) (namf.TransferResult
 		links: to.links, forward: t.SendRANResponse,
 	}
 	r.trace = Trace{
-		Start: now, Message: r.typ, Key: t.Key, OMCID: t.OMCID, Nodes: len(to.links),
+		Start: now, Message: r.typ, Key: t.Key, OMCID: t.OMCID, RAT: t.RAT, Nodes: len(to.links),
 		UnknownTAIs: to.unknownTAIs, UnknownNodes: to.unknownNodes,
+	}
+	if len(t.Nodes) == 0 && len(t.TAIs) > 0 && !to.knownTAI {
+		// TS 23.041 9.3.57 wants a cause in place of a list of every TAI.
+		r.trace.End = now
+		c.host.Trace(r.trace)
+		return namf.TransferResult{}, namf.Problemf(http.StatusForbidden, namf.CauseUnspecified, "no node serves any of the tracking areas").
+			WithPWSCause(namf.PWSTrackingAreaInvalid)
 	}
 	answerable := r.typ == warning.TypeRequest || r.typ == warning.TypeCancel
 	for _, l := range to.links {
@@ -76,7 +83,7 @@ func (c *Core) Transfer(now time.Duration, t namf.Transfer) (namf.TransferResult
 	}
 	return namf.TransferResult{
 		Key: t.Key, Procedure: namf.Procedure(t.PDU), UnknownTAIs: to.unknownTAIs,
-		NoSubscription: t.SendRANResponse && !c.anyoneWants(namf.ClassResponses),
+		NoSubscription: t.SendRANResponse && !c.hearsResponses(t.NFID),
 	}, nil
 }
 

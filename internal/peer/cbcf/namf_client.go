@@ -2,12 +2,9 @@ package cbcf
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"net/http"
+	"sync"
 	"sync/atomic"
 
-	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
@@ -25,8 +22,16 @@ type namfClient struct {
 	http     *namf.Client
 	receiver *namf.Receiver
 
-	callback     string
-	subscription atomic.Pointer[string]
+	// nfID is the same in subscriptions and transfers (TS 29.518 6.1.6.2.29).
+	nfID string
+
+	// subscription is nil while the AMF is not taken to hold one.
+	subscription atomic.Pointer[namfSubscription]
+	// mu lets one of Subscribe and Close run at a time, and guards the rest.
+	mu       sync.Mutex
+	callback string
+	// held is the id of every subscription that the AMF may hold.
+	held []string
 }
 
 // NewNamfClient returns a Client for the AMF with this API root. Notifications
@@ -36,11 +41,17 @@ func NewNamfClient(root string, opts namf.ClientOptions, receiver *namf.Receiver
 	if err != nil {
 		return nil, err
 	}
-	return &namfClient{service: client, http: client, receiver: receiver}, nil
+	c := &namfClient{service: client, http: client, receiver: receiver, nfID: namf.NewNFID()}
+	if receiver != nil {
+		c.nfID = receiver.NFID()
+	}
+	return c, nil
 }
 
 // NewEmbeddedClient returns a Client that calls an AMF without HTTP.
-func NewEmbeddedClient(amf Embedded) Client { return &namfClient{service: amf, embedded: amf} }
+func NewEmbeddedClient(amf Embedded) Client {
+	return &namfClient{service: amf, embedded: amf, nfID: namf.NewNFID()}
+}
 
 func (c *namfClient) String() string {
 	if c.http == nil {
@@ -57,72 +68,41 @@ func (c *namfClient) IsPwsim(ctx context.Context) (bool, error) {
 }
 
 func (c *namfClient) Send(ctx context.Context, o Order) (Receipt, error) {
-	t, err := NamfTransfer(o)
+	whole, err := NamfTransfer(o)
 	if err != nil {
 		return Receipt{}, err
 	}
-	result, err := c.service.Transfer(ctx, t)
-	if result.NoSubscription {
-		c.subscription.Store(nil)
-	}
-	return Receipt{UnknownTAIs: result.UnknownTAIs}, err
-}
-
-func (c *namfClient) Subscribe(ctx context.Context, to Interest, receive func(Notification, error)) error {
-	s := namf.Subscription{Class: namf.ClassPWS, Nodes: to.Nodes}
-	if !to.Indications {
-		s.Class = namf.ClassResponses
-	} else if !to.Responses {
-		s.Class = namf.ClassIndications
-	}
-	id, err := c.subscribe(ctx, s, func(n namf.Notification, err error) {
-		if err != nil {
-			receive(Notification{}, fmt.Errorf("a notification cannot be read: %w", err))
+	transfers := []namf.Transfer{whole}
+	// An answer says nothing about a subscription that was made after its request.
+	before := c.subscription.Load()
+	answers := make([]namfAnswer, len(transfers))
+	var inFlight sync.WaitGroup
+	for i, t := range transfers {
+		t.NFID = c.nfID
+		if a := &answers[i]; c.http == nil {
+			a.result, a.err = c.embedded.Transfer(ctx, t)
 		} else {
-			receive(NamfNotification(n))
+			// Neither type of node waits for the other's answer.
+			inFlight.Go(func() { a.result, a.err = c.http.TransferJudged(ctx, t, o.CheckSafe()) })
 		}
-	})
-	switch kind := finding.KindOf(err); {
-	case id != "":
-		c.subscription.Store(&id)
-		return nil
-	case kind == finding.NotSupported, kind == finding.NonStandard:
-		// After a success that cannot be read, each try might leave a subscription behind.
-		return permanentError{err}
 	}
-	return err
+	inFlight.Wait()
+	for _, a := range answers {
+		if a.result.NoSubscription && before != nil && before.responses {
+			c.subscription.CompareAndSwap(before, nil)
+		}
+	}
+	return joinAnswers(transfers, answers)
 }
-
-func (c *namfClient) subscribe(ctx context.Context, s namf.Subscription, receive func(namf.Notification, error)) (id string, err error) {
-	if c.http == nil {
-		return c.embedded.SubscribeFunc(s, func(n namf.Notification) { receive(n, nil) })
-	}
-	if err := c.receiver.ReachableFrom(c.http.Root()); err != nil {
-		return "", permanentError{err}
-	}
-	if c.callback == "" {
-		c.callback = c.receiver.Route(receive)
-	}
-	s.Callback = c.callback
-	// An interrupted request could leave a subscription whose id nobody knows.
-	return c.http.Subscribe(context.WithoutCancel(ctx), s)
-}
-
-func (c *namfClient) Subscribed() bool { return c.subscription.Load() != nil }
 
 func (c *namfClient) Close() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	if c.http != nil {
 		defer c.http.Close()
 	}
-	id := c.subscription.Swap(nil)
-	if id == nil {
-		return nil
-	}
-	err := c.service.Unsubscribe(context.Background(), *id)
-	found, answered := errors.AsType[*finding.Error](err)
-	// An AMF that restarted has forgotten it, and an embedded one ends with the run.
-	if err == nil || c.http == nil || answered && (found.Status == http.StatusNotFound || found.Kind == finding.NonStandard) {
-		return nil
-	}
-	return fmt.Errorf("may still hold subscription %.80q: %w", *id, err)
+	c.subscription.Store(nil)
+	err := c.unsubscribeAllBut(nil)
+	c.held = nil
+	return err
 }

@@ -22,7 +22,7 @@ func NamfTransfers(r Request) ([]namf.Transfer, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A stop has no node list in TS 23.041 9.2.28, so an AMF may route it by its
+	// A stop has no node list in TS 23.041, so an AMF may route it by its
 	// tracking areas and RAT alone.
 	_, isCancel := o.Message.(*warning.Cancel)
 	if area := o.Area(); isCancel && len(whole.Nodes) > 0 && len(whole.TAIs) == 0 && area.Form == cells.ByTAI {
@@ -125,6 +125,9 @@ func joinAnswers(transfers []namf.Transfer, answers []namfAnswer) (Receipt, erro
 func ratOf(t namf.Transfer) cells.RAT {
 	if t.RAT != nil {
 		return *t.RAT
+	}
+	if len(t.Nodes) == 0 {
+		return cells.NR
 	}
 	return t.Nodes[0].RAT
 }

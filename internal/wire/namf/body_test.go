@@ -22,21 +22,23 @@ var (
 
 	transfer = Transfer{
 		Key: key, PDU: []byte(pdu), TAIs: []cells.TAI{{PLMN: plmn, TAC: 0xab}}, RAT: new(cells.EUTRA),
-		Nodes: []cells.NodeID{gnb}, SendRANResponse: true, OMCID: "omc-1",
+		Nodes: []cells.NodeID{gnb}, SendRANResponse: true, OMCID: "omc-1", NFID: nfID,
 	}
 	notice = Notification{SubscriptionID: "7", Class: ClassResponses, Node: &gnb, Key: key, PDU: []byte(pdu), EmptyNodes: []cells.NodeID{gnb}, CorrelationID: "c"}
 )
 
 // The documents are written from the OpenAPI of TS 29.518.
 const (
+	nfID         = "4947a69a-f61b-4bc1-b9da-47c9c5d14b64"
 	gnbText      = `{"plmnId":{"mcc":"001","mnc":"01"},"gNbId":{"bitLength":24,"gNBValue":"000001"}}`
 	pwsText      = `"messageIdentifier":4352,"serialNumber":12289,"pwsContainer":{"ngapMessageType":51,"ngapData":{"contentId":"pdu"}}`
 	transferText = `{"taiList":[{"plmnId":{"mcc":"001","mnc":"01"},"tac":"0000ab"}],"ratSelector":"E-UTRA","globalRanNodeList":[` + gnbText +
-		`],"n2Information":{"n2InformationClass":"PWS","pwsInfo":{` + pwsText + `,"sendRanResponse":true,"omcId":"omc-1"}}}`
+		`],"n2Information":{"n2InformationClass":"PWS","pwsInfo":{` + pwsText + `,"sendRanResponse":true,"omcId":"omc-1","nfId":"` + nfID + `"}},"supportedFeatures":"40"}`
 	noticeText = `{"n2NotifySubscriptionId":"7","n2InfoContainer":{"n2InformationClass":"PWS-BCAL","pwsInfo":{` + pwsText +
 		`,"bcEmptyAreaList":[` + gnbText + `]}},"ranNodeId":` + gnbText + `,"notifCorrelationId":"c"}`
-	subscriptionText = `{"n2InformationClass":"PWS-RF","n2NotifyCallbackUri":"http://127.0.0.1:1/pws","globalRanNodeList":[` + gnbText + `]}`
-	resultText       = `{"result":"N2_INFO_TRANSFER_INITIATED","pwsRspData":{"ngapMessageType":51,"serialNumber":12289,"messageIdentifier":4352,` +
+	subscriptionText = `{"n2InformationClass":"PWS-RF","n2NotifyCallbackUri":"http://127.0.0.1:1/pws","globalRanNodeList":[` + gnbText +
+		`],"nfId":"` + nfID + `","supportedFeatures":"40"}`
+	resultText = `{"result":"N2_INFO_TRANSFER_INITIATED","pwsRspData":{"ngapMessageType":51,"serialNumber":12289,"messageIdentifier":4352,` +
 		`"unknownTaiList":[{"plmnId":{"mcc":"001","mnc":"01"},"tac":"0000ab"}],"n2PwsSubMissInd":true}}`
 
 	relatedType = `multipart/related; boundary=pwsim-boundary; type="application/json"`
@@ -47,6 +49,13 @@ const (
 func related(parts ...string) body {
 	return body{relatedType, []byte("--pwsim-boundary\r\n" + strings.Join(parts, "\r\n--pwsim-boundary\r\n") + "\r\n--pwsim-boundary--\r\n")}
 }
+
+// inspected gives a reader of requests the form of the others.
+func inspected[T any](read func(body, *inspection) (T, error)) func(body) (T, error) {
+	return func(b body) (T, error) { return read(b, &inspection{}) }
+}
+
+func writePlainResult(r TransferResult) body { return writeResult(r, "") }
 
 func bothWays[T any](t *testing.T, value T, wire body, write func(T) body, read func(body) (T, error)) {
 	t.Helper()
@@ -60,12 +69,12 @@ func bothWays[T any](t *testing.T, value T, wire body, write func(T) body, read 
 }
 
 func TestBodies(t *testing.T) {
-	bothWays(t, transfer, related(jsonHead+transferText, pduHead+pdu), writeTransfer, readTransfer)
-	bothWays(t, notice, related(jsonHead+noticeText, pduHead+pdu), writeNotification, readNotification)
-	bothWays(t, Subscription{Class: ClassIndications, Callback: "http://127.0.0.1:1/pws", Nodes: transfer.Nodes},
-		body{jsonType, []byte(subscriptionText)}, writeSubscription, readSubscription)
+	bothWays(t, transfer, related(jsonHead+transferText, pduHead+pdu), writeTransfer, inspected(readTransfer))
+	bothWays(t, notice, related(jsonHead+noticeText, pduHead+pdu), writeNotification, inspected(readNotification))
+	bothWays(t, Subscription{Class: ClassIndications, Callback: "http://127.0.0.1:1/pws", Nodes: transfer.Nodes, NFID: nfID},
+		body{jsonType, []byte(subscriptionText)}, writeSubscription, inspected(readSubscription))
 	bothWays(t, TransferResult{Key: key, Procedure: 51, UnknownTAIs: transfer.TAIs, NoSubscription: true},
-		body{jsonType, []byte(resultText)}, writeResult, readResult)
+		body{jsonType, []byte(resultText)}, writePlainResult, readResult)
 }
 
 func TestNodeIdentities(t *testing.T) {
@@ -100,9 +109,9 @@ func TestTransferAsClientsWriteIt(t *testing.T) {
 		"unquoted type":  {"Multipart/Related; type=application/json; boundary=\"pwsim-boundary\"", plain.data},
 		"preamble":       {relatedType, append([]byte("ignore this\r\n"), plain.data...)},
 		"short TAC":      related(jsonHead+strings.Replace(transferText, "0000ab", "00AB", 1), pduHead+pdu),
-		"unknown field":  related(jsonHead+`{"supportedFeatures":"1",`+transferText[1:], pduHead+pdu),
+		"unknown field":  related(jsonHead+`{"other":"1",`+transferText[1:], pduHead+pdu),
 	} {
-		got, err := readTransfer(b)
+		got, err := readTransfer(b, nil)
 		if diff := cmp.Diff(transfer, got); err != nil || diff != "" {
 			t.Errorf("%s: %v\n%s", name, err, diff)
 		}
@@ -111,7 +120,7 @@ func TestTransferAsClientsWriteIt(t *testing.T) {
 
 func TestPDUMayHoldTheBoundary(t *testing.T) {
 	want := Transfer{PDU: []byte("\r\n--pwsim-boundary--\r\n")}
-	if got, err := readTransfer(writeTransfer(want)); err != nil || !cmp.Equal(got, want) {
+	if got, err := readTransfer(writeTransfer(want), nil); err != nil || !cmp.Equal(got, want) {
 		t.Errorf("got %q, %v", got.PDU, err)
 	}
 }
@@ -140,7 +149,7 @@ func TestBadTransfers(t *testing.T) {
 		"400 OPTIONAL_IE_INCORRECT: globalRanNodeList[0]":   with(":24", ":40"),
 		"413 the JSON has more than":                        with(gnbText, strings.Repeat("0,", maxValues)+"0"),
 	} {
-		_, err := readTransfer(b)
+		_, err := readTransfer(b, nil)
 		if p, ok := errors.AsType[*Problem](err); !ok || !strings.HasPrefix(fmt.Sprint(p.Status, " ", p), want) {
 			t.Errorf("got %v, want %s...", err, want)
 		}
@@ -167,10 +176,10 @@ func FuzzBodies(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, contentType string, data []byte) {
 		b := body{contentType, data}
-		stable(t, b, readTransfer, writeTransfer)
-		stable(t, b, readNotification, writeNotification)
-		stable(t, b, readSubscription, writeSubscription)
-		stable(t, b, readResult, writeResult)
+		stable(t, b, inspected(readTransfer), writeTransfer)
+		stable(t, b, inspected(readNotification), writeNotification)
+		stable(t, b, inspected(readSubscription), writeSubscription)
+		stable(t, b, readResult, writePlainResult)
 		if text := refusal("x", 400, b).Error(); strings.ContainsAny(text, "\x1b\n") {
 			t.Fatalf("a finding can steer a terminal: %q", text)
 		}

@@ -13,7 +13,6 @@ type PWSCause int
 const (
 	PWSValueInvalid        PWSCause = 2
 	PWSTrackingAreaInvalid PWSCause = 4
-	PWSUnrecognisedMessage PWSCause = 5
 	PWSElementMissing      PWSCause = 6
 	PWSCapacityExceeded    PWSCause = 7
 	PWSUnspecified         PWSCause = 12
@@ -41,6 +40,24 @@ func PWSCauseOf(err error) (cause PWSCause, given bool) {
 		return *p.PWSCause, true
 	}
 	return 0, false
+}
+
+// pwsCause is the namfCause that was set, or else the nearest to the problem's cause.
+func (p *Problem) pwsCause() PWSCause {
+	if p.PWSCause != nil {
+		return *p.PWSCause
+	}
+	switch p.Cause {
+	case CauseFormat:
+		return PWSTransferSyntax
+	case CauseMissing:
+		return PWSElementMissing
+	case CauseIncorrect, CauseOptionalIncorrect:
+		return PWSValueInvalid
+	case CauseCongestion, CauseNoResources:
+		return PWSCapacityExceeded
+	}
+	return PWSUnspecified
 }
 
 // WithPWSCause sets the namfCause and returns p.

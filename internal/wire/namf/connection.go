@@ -8,7 +8,9 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
+	"net/url"
 	"os"
 	"time"
 
@@ -17,6 +19,9 @@ import (
 
 // DefaultTimeout is how long an operation waits for its answer.
 const DefaultTimeout = 5 * time.Second
+
+// maxHTTP1Connections bounds the requests in flight to one host over HTTP/1.1.
+const maxHTTP1Connections = 256
 
 // TLSFiles names PEM files. CA is whom to trust instead of the system's roots;
 // Cert and Key are one's own identity. Each may be empty.
@@ -69,9 +74,12 @@ type ClientOptions struct {
 // connection makes HTTP requests whose errors are Findings.
 type connection struct {
 	transport *http.Transport
-	token     string
-	agent     string
-	timeout   time.Duration
+	dialer    *dialer
+	// token is for the origin home, and with ownCA for any host over https.
+	token, home string
+	ownCA       bool
+	agent       string
+	timeout     time.Duration
 }
 
 // newConnection takes the caller's NF type, which starts the User-Agent
@@ -86,26 +94,34 @@ func newConnection(nfType string, opts ClientOptions) (*connection, error) {
 	protocols.SetHTTP2(!opts.HTTP1)
 	protocols.SetUnencryptedHTTP2(!opts.HTTP1)
 	timeout := cmp.Or(opts.Timeout, DefaultTimeout)
-	return &connection{token: opts.Token, agent: nfType + "-pwsim", timeout: timeout, transport: &http.Transport{
+	d := &dialer{Dialer: net.Dialer{Timeout: timeout}, lasting: !opts.HTTP1}
+	transport := &http.Transport{
 		Protocols: &protocols, TLSClientConfig: config, TLSHandshakeTimeout: timeout, DisableCompression: true,
-		MaxIdleConnsPerHost: 256, IdleConnTimeout: time.Minute,
+		DialContext: d.dial, MaxIdleConnsPerHost: maxHTTP1Connections, MaxConnsPerHost: maxHTTP1Connections,
 		// Without pings, a connection to a peer that vanished is used for ever.
 		HTTP2: &http.HTTP2Config{SendPingTimeout: 30 * time.Second, PingTimeout: timeout},
-	}}, nil
+	}
+	if !opts.HTTP1 {
+		// For HTTP/2 this counts only connections with a stream to spare. Without
+		// it, each request that finds none dials its own.
+		transport.MaxConnsPerHost = 1
+	}
+	return &connection{transport: transport, dialer: d, token: opts.Token, ownCA: opts.TLS.CA != "", agent: nfType + "-pwsim", timeout: timeout}, nil
 }
 
 type answer struct {
 	status int
 	header http.Header
+	// from is the URL that answered.
+	from *url.URL
 	body
 }
 
-// do follows no redirect and uses no proxy: either could take a warning to an
-// AMF that the user did not name.
-func (c *connection) do(ctx context.Context, operation, method, url string, b body) (answer, error) {
-	ctx, cancel := context.WithTimeout(ctx, c.timeout)
-	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(b.data))
+// exchange is one request and its answer. It uses no proxy, which could take a
+// warning to an AMF that the user did not name.
+func (c *connection) exchange(ctx context.Context, r call, to *url.URL) (answer, error) {
+	operation, b := r.operation, r.body
+	request, err := http.NewRequestWithContext(ctx, r.method, to.String(), bytes.NewReader(b.data))
 	if err != nil {
 		return answer{}, findingf(finding.Unreachable, 0, "%v", err)
 	}
@@ -113,7 +129,7 @@ func (c *connection) do(ctx context.Context, operation, method, url string, b bo
 	if b.contentType != "" {
 		request.Header.Set("Content-Type", b.contentType)
 	}
-	if c.token != "" {
+	if c.token != "" && c.trusts(to) {
 		request.Header.Set("Authorization", "Bearer "+c.token)
 	}
 	response, err := c.transport.RoundTrip(request)
@@ -121,7 +137,7 @@ func (c *connection) do(ctx context.Context, operation, method, url string, b bo
 		return answer{}, c.unanswered(request, cmp.Or(ctx.Err(), err))
 	}
 	defer response.Body.Close() //nolint:errcheck // it has been read
-	a := answer{status: response.StatusCode, header: response.Header}
+	a := answer{status: response.StatusCode, header: response.Header, from: to}
 	a.body, err = readBody(response.Header, response.Body)
 	switch {
 	case a.status/100 != 2:

@@ -22,7 +22,8 @@ type pwsJSON struct {
 		} `json:"ngapData"`
 	} `json:"pwsContainer"`
 	SendRANResponse bool       `json:"sendRanResponse,omitempty"`
-	OMCID           string     `json:"omcId,omitempty"`
+	OMCID           *string    `json:"omcId,omitempty"`
+	NFID            string     `json:"nfId,omitempty"`
 	EmptyNodes      []nodeJSON `json:"bcEmptyAreaList,omitempty"`
 }
 
@@ -33,7 +34,7 @@ func writeContainer(class Class, key dedupe.Key, pdu []byte) *containerJSON {
 }
 
 // pdu finds the part that the container, called name in the API, refers to.
-func (c *containerJSON) pdu(name string, binary parts) ([]byte, error) {
+func (c *containerJSON) pdu(name string, binary parts, in *inspection) ([]byte, error) {
 	if c == nil {
 		return nil, badRequest(CauseMissing, "%s is missing", name)
 	}
@@ -47,10 +48,17 @@ func (c *containerJSON) pdu(name string, binary parts) ([]byte, error) {
 	if id == "" {
 		return nil, badRequest(CauseMissing, "%s.pwsInfo.pwsContainer.ngapData.contentId is missing", name)
 	}
-	if len(binary[id]) == 0 {
+	found := binary[id]
+	if len(found.content) == 0 {
 		return nil, badRequest(CauseMissing, "the PDU is missing: send multipart/related, with the PDU in a part whose Content-Id is %.40q", id)
 	}
-	return binary[id], nil
+	if found.mediaType != ngapType {
+		in.depart(RulePartType, "the PDU's part has the Content-Type %.60q, not %s", found.mediaType, ngapType)
+	}
+	if stated := c.PWS.Content.Data.ContentID; found.id != stated {
+		in.depart(RuleContentID, "the PDU's Content-Id is %.40q, but contentId is %.40q", found.id, stated)
+	}
+	return found.content, nil
 }
 
 func (p *pwsJSON) key() (key dedupe.Key, present bool) {

@@ -1,6 +1,7 @@
 package namf
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -38,18 +39,31 @@ func (c *connection) unanswered(request *http.Request, err error) error {
 	return findingf(finding.Unreachable, 0, "no HTTP answer from %s: %v; check http against https, the certificates, and HTTP/2 against HTTP/1.1", host, err)
 }
 
+// causedError is a refusal in which PWSCauseOf finds the cause.
+type causedError struct {
+	error
+	problem *Problem
+}
+
+func (e causedError) Unwrap() []error { return []error{e.error, e.problem} }
+
 // refusal explains an error status, from the ProblemDetails if there is one.
 func refusal(operation string, status int, b body) error {
 	var answer struct {
 		Problem
-		Error *Problem `json:"error"`
+		transferErrorJSON
 	}
 	_ = json.Unmarshal(b.data, &answer) // any other body is quoted as it is
-	problem := answer.Error
+	problem := answer.transferErrorJSON.Error
 	if problem == nil {
 		problem = &answer.Problem
 	}
 	why := fmt.Sprintf("%.400s", problem.Error())
+	if pws := cmp.Or(answer.PWS, answer.OldPWS); pws != nil && pws.Cause != nil {
+		problem.Status, problem.PWSCause = status, pws.Cause
+		why = strings.TrimSpace(fmt.Sprintf("%s (%s)", why, pws.Cause))
+		return causedError{findingf(finding.Refused, status, "%s is refused with %d %s: %s", operation, status, http.StatusText(status), why), problem}
+	}
 	if why == "" {
 		why = excerpt(b)
 	}

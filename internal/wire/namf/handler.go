@@ -3,12 +3,9 @@ package namf
 import (
 	"context"
 	"errors"
-	"io"
-	"log"
 	"net/http"
 	"net/url"
 	"strings"
-	"time"
 )
 
 // serverName is the Server header by which pwsim's CBCF knows pwsim's AMF.
@@ -27,6 +24,10 @@ type Handler struct {
 	Service Service
 	// Refused, if set, hears of every request that gets an error status.
 	Refused func(*Problem)
+	// Departed, if set, hears of each departure of a request that can be understood.
+	Departed func(operation string, d Departure)
+	// Strict refuses such requests.
+	Strict bool
 }
 
 func (h Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -61,19 +62,19 @@ func (h Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h Handler) transfer(w http.ResponseWriter, r *http.Request) error {
-	t, err := readRequest(r, readTransfer)
+	t, features, err := accept(h, "NonUeN2MessageTransfer", r, readTransfer)
 	if err != nil {
 		return err
 	}
 	result, err := h.Service.Transfer(r.Context(), t)
 	if err == nil {
-		writeAnswer(w, http.StatusOK, writeResult(result))
+		writeAnswer(w, http.StatusOK, writeResult(result, features))
 	}
 	return err
 }
 
 func (h Handler) subscribe(w http.ResponseWriter, r *http.Request) error {
-	s, err := readRequest(r, readSubscription)
+	s, features, err := accept(h, "NonUeN2InfoSubscribe", r, readSubscription)
 	if err != nil {
 		return err
 	}
@@ -87,11 +88,14 @@ func (h Handler) subscribe(w http.ResponseWriter, r *http.Request) error {
 		location.Scheme = "https"
 	}
 	w.Header().Set("Location", location.String())
-	writeAnswer(w, http.StatusCreated, jsonBody(createdJSON{id}))
+	writeAnswer(w, http.StatusCreated, jsonBody(createdJSON{id, features}))
 	return nil
 }
 
 func (h Handler) unsubscribe(w http.ResponseWriter, r *http.Request, id string) error {
+	if err := h.judge("NonUeN2InfoUnSubscribe", r, &inspection{}); err != nil {
+		return err
+	}
 	err := h.Service.Unsubscribe(r.Context(), id)
 	if err == nil {
 		w.WriteHeader(http.StatusNoContent)
@@ -99,12 +103,36 @@ func (h Handler) unsubscribe(w http.ResponseWriter, r *http.Request, id string) 
 	return err
 }
 
-func readRequest[T any](r *http.Request, read func(body) (T, error)) (message T, err error) {
+// accept reads and judges a request, and gives the features for its answer.
+func accept[T any](h Handler, operation string, r *http.Request, read func(body, *inspection) (T, error)) (message T, features string, err error) {
+	var in inspection
+	if message, err = readRequest(r, read, &in); err == nil {
+		err = h.judge(operation, r, &in)
+	}
+	return message, in.features, err
+}
+
+func (h Handler) judge(operation string, r *http.Request, in *inspection) error {
+	if r.ProtoMajor != 2 {
+		in.depart(RuleHTTPVersion, "the request is %s, not HTTP/2", r.Proto)
+	}
+	if h.Departed != nil {
+		for _, d := range in.departures {
+			h.Departed(operation, d)
+		}
+	}
+	if h.Strict && len(in.departures) > 0 {
+		return in.problem()
+	}
+	return nil
+}
+
+func readRequest[T any](r *http.Request, read func(body, *inspection) (T, error), in *inspection) (message T, err error) {
 	b, err := readBody(r.Header, r.Body)
 	if err != nil {
 		return message, err
 	}
-	return read(b)
+	return read(b, in)
 }
 
 func asProblem(err error) *Problem {
@@ -115,16 +143,17 @@ func asProblem(err error) *Problem {
 }
 
 // writeProblem wraps the errors of a transfer in an N2InformationTransferError,
-// except for the statuses that the API leaves to HTTP itself.
+// for the statuses that have one (TS 29.518 6.1.3.8).
 func writeProblem(w http.ResponseWriter, p *Problem, ofTransfer bool) {
 	problem := *p
 	problem.Title = http.StatusText(p.Status)
 	switch p.Status {
-	case http.StatusMethodNotAllowed, http.StatusRequestEntityTooLarge, http.StatusUnsupportedMediaType:
+	case http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusInternalServerError, http.StatusServiceUnavailable:
+	default:
 		ofTransfer = false
 	}
 	if ofTransfer {
-		writeAnswer(w, p.Status, jsonBody(transferErrorJSON{&problem}))
+		writeAnswer(w, p.Status, jsonBody(transferErrorJSON{Error: &problem, PWS: &pwsErrorJSON{new(p.pwsCause())}}))
 	} else {
 		writeAnswer(w, p.Status, body{problemType, jsonBody(problem).data})
 	}
@@ -139,36 +168,4 @@ func writeAnswer(w http.ResponseWriter, status int, b body) {
 // Refuse turns a request away before the Handler, with a ProblemDetails.
 func Refuse(w http.ResponseWriter, why string, status int) {
 	writeProblem(w, Problemf(status, "", "%s", why), false)
-}
-
-// Bodies above smallBody are read maxLargeBodies at a time, which bounds the memory
-// that they take together.
-const smallBody, maxLargeBodies = 64 << 10, 16
-
-func takeTurns(next http.Handler) http.Handler {
-	turns := make(chan struct{}, maxLargeBodies)
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.ContentLength < 0 || r.ContentLength > smallBody {
-			select {
-			case turns <- struct{}{}:
-				defer func() { <-turns }()
-			case <-r.Context().Done():
-				return
-			}
-		}
-		next.ServeHTTP(w, r)
-	})
-}
-
-// NewHTTPServer returns a server that speaks HTTP/1.1 and HTTP/2, the latter in
-// clear text too, and gives up on peers that stall.
-func NewHTTPServer(handler http.Handler) *http.Server {
-	var protocols http.Protocols
-	protocols.SetHTTP1(true)
-	protocols.SetHTTP2(true)
-	protocols.SetUnencryptedHTTP2(true)
-	return &http.Server{
-		Handler: takeTurns(handler), Protocols: &protocols, ErrorLog: log.New(io.Discard, "", 0), MaxHeaderBytes: 64 << 10,
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, WriteTimeout: time.Minute, IdleTimeout: 5 * time.Minute,
-	}
 }

@@ -64,13 +64,19 @@ func readBody(header http.Header, r io.Reader) (body, error) {
 }
 
 // parts holds the binary parts of a body by Content-ID.
-type parts map[string][]byte
+type parts map[string]binaryPart
+
+type binaryPart struct {
+	// id is the Content-ID as it was written.
+	id, mediaType string
+	content       []byte
+}
 
 // bareID drops the angle brackets that RFC 2392 wants and many clients omit.
 func bareID(id string) string { return strings.Trim(id, "<> \t") }
 
 // decode reads a JSON body, or a multipart one with its parts in any order.
-func decode[J any](b body) (document J, binary parts, err error) {
+func decode[J any](b body, in *inspection) (document J, binary parts, err error) {
 	// RFC 2387 wants the type parameter quoted, and not every client does that.
 	contentType := strings.Replace(b.contentType, "type="+jsonType, `type="`+jsonType+`"`, 1)
 	mediaType, params, _ := mime.ParseMediaType(contentType)
@@ -78,7 +84,10 @@ func decode[J any](b body) (document J, binary parts, err error) {
 	switch mediaType {
 	case jsonType:
 	case "multipart/related":
-		if text, binary, err = split(b.data, params["boundary"]); err != nil {
+		if contentType != b.contentType || !strings.EqualFold(params["type"], jsonType) {
+			in.depart(RuleContentType, `the Content-Type lacks type="%s", with its quotes`, jsonType)
+		}
+		if text, binary, err = split(b.data, params["boundary"], in); err != nil {
 			return document, nil, badRequest(CauseFormat, "multipart body: %v", err)
 		}
 	default:
@@ -94,10 +103,11 @@ func decode[J any](b body) (document J, binary parts, err error) {
 	if err != nil {
 		return document, nil, badRequest(CauseFormat, "JSON: %v", err)
 	}
+	in.spelling(text)
 	return document, binary, nil
 }
 
-func split(data []byte, boundary string) (text []byte, binary parts, err error) {
+func split(data []byte, boundary string, in *inspection) (text []byte, binary parts, err error) {
 	if boundary == "" {
 		return nil, nil, errors.New("the Content-Type names no boundary")
 	}
@@ -122,10 +132,13 @@ func split(data []byte, boundary string) (text []byte, binary parts, err error) 
 		id := bareID(part.Header.Get("Content-Id"))
 		if mediaType == jsonType && text == nil {
 			text = content
+			if len(binary) > 0 {
+				in.depart(RulePartOrder, "the JSON is not the first part")
+			}
 		} else if _, twice := binary[id]; twice && id != "" {
 			return nil, nil, fmt.Errorf("two parts have the Content-Id %.40q", id)
 		} else {
-			binary[id] = content
+			binary[id] = binaryPart{part.Header.Get("Content-Id"), mediaType, content}
 		}
 	}
 	return nil, nil, fmt.Errorf("more than %d parts", maxParts)

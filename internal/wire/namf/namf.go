@@ -50,6 +50,8 @@ type Transfer struct {
 	// SendRANResponse asks for the nodes' responses as notifications.
 	SendRANResponse bool
 	OMCID           string
+	// NFID, if set, tells the sender from other consumers.
+	NFID string
 }
 
 // TransferResult is the AMF's answer. It comes before any node has answered.
@@ -58,7 +60,8 @@ type TransferResult struct {
 	// Procedure is the NGAP procedure code of the PDU.
 	Procedure   int
 	UnknownTAIs []cells.TAI
-	// NoSubscription says that responses were asked for, but nobody subscribes.
+	// NoSubscription says that responses were asked for, but the sender has
+	// not subscribed to them.
 	NoSubscription bool
 }
 
@@ -69,6 +72,10 @@ type Subscription struct {
 	// Nodes, if any, limits the notifications to these nodes.
 	Nodes         []cells.NodeID
 	CorrelationID string
+	// NFID is the same as in the subscriber's transfers.
+	NFID string
+	// Non3GPP limits the notifications to non-3GPP access, which has no warnings.
+	Non3GPP bool
 	// HTTP1 is set by the Handler when the subscriber spoke HTTP/1.1, which is
 	// then the one version that it is known to understand.
 	HTTP1 bool
@@ -115,6 +122,7 @@ const (
 	CauseCongestion           = "NF_CONGESTION"
 	CauseNoResources          = "INSUFFICIENT_RESOURCES"
 	CauseSubscriptionNotFound = "SUBSCRIPTION_NOT_FOUND"
+	CauseUnspecified          = "UNSPECIFIED"
 	causeNoSuchResource       = "RESOURCE_URI_STRUCTURE_NOT_FOUND"
 )
 

@@ -24,6 +24,7 @@ type Callback struct {
 type Receiver struct {
 	server *http.Server
 	root   string
+	nfID   string
 	served chan struct{}
 	routes sync.Map // last path element -> func(Notification, error)
 }
@@ -41,7 +42,7 @@ func Listen(c Callback) (*Receiver, error) {
 		_ = listener.Close() // nothing has used it
 		return nil, fmt.Errorf("an AMF cannot call back to %s: name one address of this host, or give a callback URL too", c.Listen)
 	}
-	r := &Receiver{root: strings.TrimRight(cmp.Or(c.URL, "http://"+listener.Addr().String()), "/"), served: make(chan struct{})}
+	r := &Receiver{root: strings.TrimRight(cmp.Or(c.URL, "http://"+listener.Addr().String()), "/"), nfID: NewNFID(), served: make(chan struct{})}
 	r.server = NewHTTPServer(http.HandlerFunc(r.serve))
 	go func() {
 		defer close(r.served)
@@ -49,6 +50,9 @@ func Listen(c Callback) (*Receiver, error) {
 	}()
 	return r, nil
 }
+
+// NFID identifies the consumer that listens here, towards all its AMFs.
+func (r *Receiver) NFID() string { return r.nfID }
 
 // Route returns a new callback URI. Notifications to it go to receive, from many
 // goroutines, or the reason why one could not be read. The URI cannot be
@@ -79,7 +83,7 @@ func (r *Receiver) serve(w http.ResponseWriter, request *http.Request) {
 		writeProblem(w, Problemf(http.StatusNotFound, causeNoSuchResource, "POST to the n2NotifyCallbackUri of a subscription"), false)
 		return
 	}
-	n, err := readRequest(request, readNotification)
+	n, err := readRequest(request, readNotification, nil)
 	route.(func(Notification, error))(n, err)
 	if err != nil {
 		writeProblem(w, asProblem(err), false)
