@@ -22,14 +22,19 @@ and every message that was lost, duplicated, altered or misrouted. Without --amf
 or a network file, the AMF is pwsim's own, in this process.
 
 Workloads:
-  warnings  warnings through Namf, each cancelled a little later
+  warnings  warnings through Namf or a --trigger, each cancelled a little later
   setup     NG Setup only: all nodes at once, or spread over --ramp
   churn     nodes close their links and connect again
   restart   nodes send PWS Restart Indications
-  failure   nodes send PWS Failure Indications`,
+  failure   nodes send PWS Failure Indications
+  observe   send nothing, and measure the warnings that someone else sends
+
+A run passes, fails, or is inconclusive because pwsim itself fell short or could not
+see enough. Only a pass has exit code 0.`,
 		Example: `  pwsim load --nodes 10000 --cells 3 --warnings 20 --rate 1 --report load.html
   pwsim load --amf 192.0.2.5 --nodes 1000 --workload churn --rate 200 --max reconnect.p99=100ms
   pwsim load --amf 192.0.2.5 --sbi http://192.0.2.5:8000 --callback 192.0.2.9:0 --nodes 500 --find-max
+  pwsim load --amf 192.0.2.5 --nodes 100 --trigger ./send-warning.sh --warnings 20
   pwsim load --nodes 200 --area-size 100 --impair drop=5%,repeat=2%,misroute=1%`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
@@ -44,7 +49,8 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	log := timeline.New(cmd.ErrOrStderr(), timeline.Options{Nodes: len(opts.Network.Nodes)})
-	opts.OnTrouble = log.Event
+	opts.OnTrouble, opts.Version = log.Event, currentVersion()
+	opts.Confirm = func(caution string) error { return f.guard.confirm(cmd, caution) }
 	runner, err := load.New(opts)
 	if err != nil {
 		return err
@@ -86,7 +92,7 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 			log.Note(time.Now(), "load", "stopping: warnings are cancelled, and what is under way is waited for")
 		case r := <-result:
 			stopLog()
-			return errors.Join(f.reports.write(cmd, out.Text, r), verdictOf(r))
+			return errors.Join(f.reports.write(cmd, out.Text, r), verdictOf("the load test", r.Verdict()))
 		}
 	}
 }

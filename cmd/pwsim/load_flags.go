@@ -15,11 +15,17 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
+// triggerMaxRate is as far as the serial numbers of one identifier go.
+const triggerMaxRate = 1000
+
 type loadFlags struct {
 	opts               load.Options
 	network            networkFlags
 	outputs            outputFlags
 	sbi                sbiFlags
+	trigger            triggerFlags
+	guard              guardFlags
+	match              string
 	reports            reportFiles
 	thresholds, impair []string
 	transport          string
@@ -31,14 +37,14 @@ func (l *loadFlags) register(cmd *cobra.Command) {
 	l.opts.Plan = workload.DefaultPlan()
 	f, p := cmd.Flags(), &l.opts.Plan
 	f.SortFlags = false
-	f.StringVar((*string)(&p.Workload), "workload", string(p.Workload), "warnings, setup, churn, restart or failure")
+	f.StringVar((*string)(&p.Workload), "workload", string(p.Workload), "warnings, setup, churn, restart, failure or observe")
 	f.Float64Var(&p.Rate, "rate", p.Rate, "operations (warnings, reconnects or indications) to start each second")
 	f.IntVar(&p.Burst, "burst", p.Burst, "start this many operations at once, at the same mean rate")
-	f.DurationVar(&p.Duration, "duration", p.Duration, "how long the workload runs; with --find-max, how long each rate is tried")
+	f.DurationVar(&p.Duration, "duration", p.Duration, "how long the workload runs; with --find-max, how long the load is steady at each rate")
 	f.IntVar(&p.Count, "warnings", 0, "send this many warnings, instead of --duration")
 	f.DurationVar(&p.Ramp, "ramp", 0, "spread the nodes' first connections over this time")
-	f.BoolVar(&p.FindMax, "find-max", false, "raise the rate until a threshold breaks, and report the highest rate that held")
-	f.Float64Var(&p.MaxRate, "max-rate", p.MaxRate, "the highest rate that --find-max tries")
+	f.BoolVar(&p.FindMax, "find-max", false, "search for the highest rate at which no threshold breaks and no backlog builds")
+	f.Float64Var(&p.MaxRate, "max-rate", p.MaxRate, "the highest rate that --find-max tries; unless given, 1000 with --trigger")
 
 	f.StringVar((*string)(&p.Area), "area", string(p.Area), "what a warning's area lists: nodes, cells, tais or emergency-areas")
 	f.IntVar(&p.AreaSize, "area-size", 0, "how many nodes, cells, TAIs or emergency areas a warning covers (default all)")
@@ -58,7 +64,10 @@ func (l *loadFlags) register(cmd *cobra.Command) {
 
 	l.network.register(cmd)
 	f.StringArrayVar(&l.opts.SBIs, "sbi", nil, "the API root `URL` of each AMF, in their order (repeatable)")
-	f.BoolVar(&l.opts.AllowRealAlerts, "allow-real-alerts", false, "allow --target all towards an AMF that is not pwsim's")
+	l.trigger.register(cmd)
+	f.StringVar(&l.match, "match", "", "what ties an arrival to its warning: key, serial or order (default key, or serial with --trigger)")
+	f.BoolVar(&l.opts.AllowRealAlerts, "allow-real-alerts", false, "towards an AMF that is not pwsim's, allow warnings that other cells may take: no list of cells, or --target tais or all")
+	l.guard.register(cmd)
 	f.BoolVar(&l.embed, "embedded", false, "run the AMFs of the network file in this process")
 	f.IntVar(&l.amfs, "amfs", 1, "number of embedded AMFs")
 	f.StringVar(&l.transport, "transport", string(transport.SchemeMem), "N2 transport to the embedded AMFs: mem, sctp+udp, sctp or sctp+raw")
@@ -78,7 +87,10 @@ func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
 	}
 	kind := l.opts.Workload
 	return cmp.Or(
-		needs(kind == workload.Warnings, "--workload warnings", "warnings", "area", "area-size", "target", "via", "pages", "period", "hold"),
+		needs(kind == workload.Warnings, "--workload warnings", "warnings", "area", "area-size", "target", "via", "pages", "period", "hold", "match", "trigger", "trigger-cancel"),
+		needs(kind != workload.Observe, "a workload other than observe, which sends nothing", "rate", "burst", "sbi"),
+		needs(changed("trigger"), "--trigger", "trigger-cancel"),
+		needs(!changed("trigger") || changed("trigger-cancel"), "--trigger-cancel, or nothing is cancelled", "hold"),
 		needs(kind != workload.Setup, "a workload other than setup, whose pace is --ramp", "rate", "burst", "duration"),
 		needs(l.opts.Count > 0, "a number above 0", "warnings"),
 		needs(!changed("duration"), "no --duration: give one of them", "warnings"),
@@ -94,12 +106,25 @@ func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
 func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 	opts := l.opts
 	opts.Client, opts.Callback = l.sbi.client(), l.sbi.callback
+	trigger, err := l.trigger.parse(cmd, opts.Timeout, "area", "area-size", "target", "allow-real-alerts")
+	if err != nil {
+		return opts, err
+	}
+	if trigger != nil {
+		if opts.UseTrigger(trigger); !cmd.Flags().Changed("max-rate") {
+			opts.MaxRate = max(triggerMaxRate, opts.Rate)
+		}
+	}
+	if cmd.Flags().Changed("match") {
+		opts.Match = workload.Match(l.match)
+	}
+	opts.Set = l.network.settings
 	var shardErr error
 	opts.Shard, shardErr = network.ParseShard(l.network.shard)
 	maxErr := opts.SetThresholds(l.thresholds)
 	shares, impairErr := impair.Parse(l.impair)
 	embedded := l.embed || l.network.file == "" && len(l.network.AMFs) == 0
-	err := cmp.Or(opts.Validate(), l.checkUse(cmd, embedded), shardErr, maxErr, input.About("--impair", impairErr))
+	err = cmp.Or(opts.Validate(), l.checkUse(cmd, embedded), shardErr, maxErr, input.About("--impair", impairErr))
 	if err != nil {
 		return opts, err
 	}

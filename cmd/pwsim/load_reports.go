@@ -50,9 +50,12 @@ func (files *reportFiles) write(cmd *cobra.Command, text io.Writer, r *report.Re
 	return errors.Join(append(errs, r.WriteText(text))...)
 }
 
-func verdictOf(r *report.Report) error {
-	if r.Verdict().Passed {
+func verdictOf(what string, v report.Verdict) error {
+	switch {
+	case v.Passed:
 		return nil
+	case v.Inconclusive:
+		return errors.New(what + " is inconclusive")
 	}
-	return errors.New("the load test failed")
+	return errors.New(what + " failed")
 }

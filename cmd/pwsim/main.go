@@ -41,6 +41,7 @@ func rootCommand() *cobra.Command {
 		cancelCommand(),
 		loadCommand(),
 		mergeCommand(),
+		compareCommand(),
 		checkCommand(),
 		importCommand(),
 		decodeCommand(),

@@ -27,7 +27,7 @@ merge prints it again, or turns it into HTML.`,
 			if err != nil {
 				return err
 			}
-			return errors.Join(files.write(cmd, cmd.OutOrStdout(), whole), verdictOf(whole))
+			return errors.Join(files.write(cmd, cmd.OutOrStdout(), whole), verdictOf("the load test", whole.Verdict()))
 		},
 	}
 	files.register(cmd)

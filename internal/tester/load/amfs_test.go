@@ -2,6 +2,7 @@ package load
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -105,4 +106,60 @@ func TestAForeignAMFGetsNoRequestForAllNodes(t *testing.T) {
 	if runUntimed(t, opts); posts.Load() == 0 {
 		t.Error("nothing was sent although it was allowed")
 	}
+}
+
+func TestAForeignAMFGetsOnlyWarningsForOurOwnCells(t *testing.T) {
+	opts, _ := external(t, amf.Options{})
+	foreignAMF(t, &opts)
+	order := must(start(t, opts)).generator.Submissions(0, false, 0)[0].Order
+	if m := order.Message.(*warning.Request); !m.Concurrent || m.Area.Form != cells.ByCell || len(m.Area.Cells) != 12 || len(order.Target.Nodes) != 6 {
+		t.Errorf("%+v", order)
+	}
+
+	// Real cells may share a tracking area with ours.
+	opts.Area, opts.Target = workload.AreaTAIs, workload.TargetTAIs
+	if _, err := start(t, opts); err == nil || !strings.Contains(err.Error(), "--allow-real-alerts") {
+		t.Errorf("got %v", err)
+	}
+	opts.AllowRealAlerts, opts.Confirm = true, errors.New
+	if _, err := start(t, opts); err == nil || !strings.Contains(err.Error(), "real phones") {
+		t.Errorf("no caution: %v", err)
+	}
+}
+
+func TestWhatCannotBeSeenDoesNotPass(t *testing.T) {
+	for _, search := range []bool{false, true} {
+		t.Run(fmt.Sprint("search ", search), func(t *testing.T) {
+			opts, _ := external(t, amf.Options{})
+			opts.Workload, opts.SBIs, opts.FindMax = workload.Restart, nil, search
+			wantText(t, runUntimed(t, opts), "INCONCLUSIVE\n", "in doubt: without --sbi")
+		})
+	}
+	t.Run("no subscription", func(t *testing.T) {
+		opts, _ := external(t, amf.Options{})
+		foreignAMF(t, &opts)
+		opts.Workload = workload.Failure
+		wantText(t, runUntimed(t, opts), "INCONCLUSIVE\n", "in doubt: AMF a gives no subscription")
+	})
+}
+
+func TestRejectedIndicationsFail(t *testing.T) {
+	// A node has no reason to send a request, so the AMF answers with an Error Indication.
+	wrong := must(ngap.Encode(&warning.Cancel{}))
+	opts, _ := external(t, amf.Options{Intercept: func(node cells.NodeID, _ bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
+		if ngap.TypeOf(pdu) == warning.TypeRestart {
+			pdu = wrong
+		}
+		deliver(node, pdu)
+	}})
+	opts.Workload, opts.SBIs, opts.Late = workload.Restart, nil, 2*time.Second
+	got := runUntimed(t, opts)
+	wantFlow(t, got, report.Indications, report.Counts{Expected: 5, Lost: 5})
+	wantText(t, got, "FAILED", "Error Indication")
+}
+
+func TestTheHintForARefusalReachesTheReport(t *testing.T) {
+	opts, _ := external(t, amf.Options{Config: amf.Config{TACs: []cells.TAC{9}}})
+	opts.Workload, opts.SetupTimeout = workload.Setup, 2*time.Second
+	wantText(t, runUntimed(t, opts), "FAILED", "Sent PLMN 001-01; TAC 1", "MNC 01 is not 001")
 }

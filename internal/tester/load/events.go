@@ -12,6 +12,7 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -20,43 +21,23 @@ func (r *Runner) Event(e ran.Event) {
 	l, trouble := ledger.LinkID{Node: r.topology.NodeByName[e.Node], AMF: r.topology.AMFByName[e.AMF]}, false
 	t := r.protocol.TypeOf(e.PDU)
 	key, _ := r.protocol.PeekKey(e.PDU) // a missing key is zero, which no test warning has
-	r.mu.Lock()
+	r.lock()
 	switch now := e.Time.Sub(r.epoch); {
 	case r.closed:
 	case e.Kind == ran.EventN2:
 		r.countN2(now, l, t, key, &e)
 	case e.Kind == ran.EventLink:
-		trouble = r.linkChanged(now, l, e.Link)
+		trouble = r.linkChanged(now, l, &e)
 	case e.Kind == ran.EventError:
 		trouble = true
 	}
 	if trouble {
-		r.ledger.AddFinding(fmt.Sprintf("AMF %s: %s", e.AMF, e.Reason))
+		r.ledger.AddFinding(fmt.Sprintf("AMF %s: %s", e.AMF, e.Reason), e.Detail)
 	}
 	r.mu.Unlock()
 	if trouble && r.opts.OnTrouble != nil {
 		r.opts.OnTrouble(e)
 	}
-}
-
-// linkChanged reports whether the change is trouble.
-func (r *Runner) linkChanged(now time.Duration, l ledger.LinkID, state ran.LinkState) bool {
-	switch state {
-	case ran.LinkConnecting:
-		r.ledger.Dialling(l)
-	case ran.LinkUp:
-		r.up[l] = true
-		r.ledger.LinkUp(now, l)
-	case ran.LinkDown:
-		asked := r.opts.Workload == workload.Churn && r.faultNode == l.Node
-		if r.up[l] && !asked {
-			// Otherwise an AMF that crashes could pass a run that awaits nothing from it.
-			r.ledger.Count(report.Setups, l.AMF, report.Counts{Unexpected: 1})
-		}
-		delete(r.up, l)
-		return !asked
-	}
-	return false
 }
 
 // owns reports whether this shard has sent a warning with the key.
@@ -65,14 +46,16 @@ func (r *Runner) owns(key dedupe.Key) bool {
 }
 
 // countN2 notes a message that a node got or sent.
-func (r *Runner) countN2(now time.Duration, l ledger.LinkID, t warning.Type, key dedupe.Key, e *ran.Event) {
+func (r *Runner) countN2(now time.Duration, l ledger.LinkID, t ap.Type, key dedupe.Key, e *ran.Event) {
+	if r.generator != nil {
+		key = r.generator.Tie(key)
+	}
 	switch id := ledger.RelayOf(l.AMF, t, key); {
 	case !e.Sent && t.IsRequest():
-		if r.owns(key) {
-			r.ledger.Arrived(now, id, l.Node, e.PDU)
-		} else {
-			r.ledger.AddFinding("AMF " + r.topology.AMFs[l.AMF] + " relayed a request that this process did not send")
-		}
+		r.arrived(now, id, l.Node, e.PDU)
+	case !e.Sent && t == ap.TypeErrorIndication && r.opts.Workload.SendsIndications() && !r.peers[l.AMF].subscribed:
+		// With a subscription, the missing notification counts.
+		r.ledger.Refuse(report.Indications, l.AMF)
 	case e.Sent && t.IsResponse() && r.owns(key):
 		r.ledger.Responded(id, l.Node)
 	case e.Sent && t.IsIndication() && r.opts.Workload.SendsIndications() && r.peers[l.AMF].subscribed:
@@ -84,14 +67,35 @@ func (r *Runner) countN2(now time.Duration, l ledger.LinkID, t warning.Type, key
 	}
 }
 
+// arrived ties a request that a node got to its operation.
+func (r *Runner) arrived(now time.Duration, id ledger.RelayID, node int32, pdu []byte) {
+	switch r.lastHeard = now; {
+	case r.observer != nil:
+		r.observer.Arrived(now, id, node, pdu)
+	case r.opts.Match == workload.MatchOrder && r.issued > 0:
+		r.ledger.ArrivedInOrder(now, ledger.LinkID{Node: node, AMF: id.AMF}, id.Cancel)
+	case r.owns(id.Key):
+		r.ledger.Arrived(now, id, node, pdu)
+	default:
+		hint := ""
+		if r.generator != nil {
+			hint = "If the AMF picks the identifier, use --match serial; if it picks the serial number too, --match order."
+		}
+		r.ledger.AddFinding("AMF "+r.topology.AMFs[id.AMF]+" relayed a request that this process did not send", hint)
+	}
+}
+
 // notified takes a notification, of which only our own nodes' messages count.
 func (r *Runner) notified(amf int, n cbcf.Notification) {
 	at, t := time.Now(), n.Message.Type()
 	key, nodes := r.senders(n)
-	r.mu.Lock()
+	r.lock()
 	defer r.mu.Unlock()
 	if r.closed || r.fleet == nil {
 		return
+	}
+	if r.lastHeard = at.Sub(r.epoch); r.generator != nil {
+		key = r.generator.Tie(key)
 	}
 	for _, node := range nodes {
 		if t.IsIndication() && r.opts.Workload.SendsIndications() {

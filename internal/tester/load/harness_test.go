@@ -59,21 +59,9 @@ func reportText(r *report.Report) string {
 	return b.String()
 }
 
-// flow adds up one kind over the AMFs.
-func flow(r *report.Report, kind report.Kind) report.Counts {
-	var m report.Measures
-	m.Count(report.Flow{Kind: kind})
-	for _, f := range r.Flows {
-		if f.Kind == kind {
-			m.Count(report.Flow{Kind: kind, Counts: f.Counts})
-		}
-	}
-	return m.Flows[0].Counts
-}
-
 func wantFlow(t *testing.T, r *report.Report, kind report.Kind, want report.Counts) {
 	t.Helper()
-	if diff := cmp.Diff(want, flow(r, kind)); diff != "" {
+	if diff := cmp.Diff(want, r.Sum(kind)); diff != "" {
 		t.Errorf("%s (-want +got):\n%s\n%s", kind, diff, reportText(r))
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -16,7 +17,8 @@ import (
 // lost or a warning misrouted. It measures nothing. It returns how many warnings
 // remain, counting each node.
 func (r *Runner) cancelLeftovers() (left uint64) {
-	if r.generator == nil {
+	// Under --match order, nothing tells our warnings from those of others.
+	if r.generator == nil || r.opts.NoCancels || r.opts.Match == workload.MatchOrder {
 		return 0
 	}
 	const rounds, parallel = 8, 64
@@ -57,10 +59,11 @@ func (r *Runner) onAir(round int) map[ledger.RelayID][]int32 {
 		node, links := r.topology.NodeByName[n.Name()], slices.Collect(n.Links())
 		for c := range n.Cells() {
 			for w := range n.Warnings(c.ID) {
-				if w.State != ran.WarningRunning || !r.generator.Used(r.issued, w.Key) {
+				key := r.generator.Tie(w.Key)
+				if w.State != ran.WarningRunning || !r.generator.Used(r.issued, key) {
 					continue
 				}
-				id := ledger.RelayID{AMF: r.topology.AMFByName[links[round%len(links)].AMF], Cancel: true, Key: w.Key}
+				id := ledger.RelayID{AMF: r.topology.AMFByName[links[round%len(links)].AMF], Cancel: true, Key: key}
 				if nodes := found[id]; len(nodes) == 0 || nodes[len(nodes)-1] != node {
 					found[id] = append(nodes, node)
 				}

@@ -13,11 +13,7 @@ import (
 func (r *Runner) Progress() string {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	links := 0
-	for _, nodes := range r.topology.Served {
-		links += len(nodes)
-	}
-	line := fmt.Sprintf("%d of %s up", len(r.up), text.Count(links, "link"))
+	line := fmt.Sprintf("%d of %s up", len(r.links.up), text.Count(r.links.total, "link"))
 	if r.rate > 0 {
 		line += fmt.Sprintf(", %s at %g/s", text.Count(r.issued, "operation"), r.rate)
 	}

@@ -8,8 +8,11 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/timeq"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
+	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -22,16 +25,27 @@ func (r *Runner) Run(ctx context.Context) *report.Report {
 	ctx, r.abort = context.WithCancelCause(ctx)
 	defer r.abort(nil)
 	stopSettling := r.keepSettling()
+	setup := r.setUp(ctx)
 	var steps []report.Step
-	if r.setUp(ctx) && r.opts.Workload != workload.Setup {
-		steps = r.work(ctx)
+	switch {
+	case ctx.Err() != nil || r.opts.Workload == workload.Setup:
+	case r.observer != nil:
+		r.observe(ctx)
+	case r.opts.FindMax:
+		steps = r.search(ctx, setup)
+	default:
+		r.step(ctx, r.opts.Pace(r.opts.Rate))
 	}
 	stopSettling()
-	shard := report.Shard{Index: r.opts.Shard.Index, Started: r.epoch.UTC(), Ended: time.Now().UTC()}
-	if err := context.Cause(ctx); errors.Is(err, context.Canceled) {
-		shard.Stopped = "it was interrupted"
-	} else if err != nil {
+	shard := report.Shard{Index: r.opts.Shard.Index, Started: r.epoch.UTC(), Ended: time.Now().UTC(), Version: r.opts.Version}
+	switch err := context.Cause(ctx); {
+	case err == nil:
+	case errors.Is(err, cbcf.ErrTriggerNotRun):
+		r.cannotSee("%v", err)
+	case !errors.Is(err, context.Canceled):
 		shard.Stopped = err.Error()
+	case r.observer == nil || !r.observed: // Ctrl-C is a usual end of observing
+		shard.Stopped = "it was interrupted"
 	}
 	r.locked(func() { r.closed = true })
 	leftOnAir := r.cancelLeftovers()
@@ -43,6 +57,17 @@ func (r *Runner) Run(ctx context.Context) *report.Report {
 	for _, amf := range r.fleet.Counters().AMFs() {
 		result.Findings.Add("a cell was full and left a warning out; lower --hold, or raise max_warnings", amf.Full)
 	}
+	if step := report.Headline(steps); step != nil {
+		result.Measures = report.Measures{}
+		result.Add(setup)
+		// The rate held whatever pwsim suffered during NG Setup.
+		result.Simulator = report.Simulator{}
+		result.Add(step.Measures)
+	}
+	if r.observer != nil {
+		result.Observed = r.observer.Observed(r.epoch)
+	}
+	shard.AMFs, result.Unseen = r.describeAMFs(), r.unseen
 	result.Run, result.Thresholds, result.Shards, result.Steps = r.about, r.opts.Thresholds, []report.Shard{shard}, steps
 	return result
 }
@@ -53,11 +78,15 @@ func (r *Runner) keepSettling() (stop func()) {
 	var running sync.WaitGroup
 	running.Go(func() {
 		second := time.Now().Unix()
-		for due := r.now() + poll; r.sleepUntil(ctx, due); due = r.now() + poll {
+		defer r.locked(func() { r.ledger.WakeAt(timeq.Never) })
+		for due := r.now(); r.sleepUntil(ctx, due); {
 			r.locked(func() {
-				now := r.now()
-				r.ledger.Stalled(now - due)
-				r.ledger.Settle(now)
+				due = r.now() + poll
+				r.ledger.WakeAt(due)
+				r.ledger.Settle(r.now())
+				if r.observer != nil {
+					r.observer.Settle()
+				}
 				if unix := time.Now().Unix(); unix != second {
 					r.ledger.CloseSecond(second)
 					second = unix
@@ -87,45 +116,41 @@ func (r *Runner) sleepUntil(ctx context.Context, at time.Duration) bool {
 // drain returns when nothing is awaited any more, or ctx ends.
 func (r *Runner) drain(ctx context.Context) {
 	for waiting := true; waiting && r.sleepUntil(ctx, r.now()+poll); {
-		r.locked(func() { waiting = r.ledger.Waiting() })
+		r.locked(func() { waiting = r.ledger.Waiting() || r.observer != nil && r.observer.Waiting() })
 	}
 }
 
-// setUp waits for the links, and reports whether all came up.
-func (r *Runner) setUp(ctx context.Context) bool {
+// setUp waits for the links, and ends a workload that lacks any.
+func (r *Runner) setUp(ctx context.Context) *report.Measures {
 	r.drain(ctx)
 	r.locked(r.ledger.AbandonProcedures) // links still dialling at Ctrl-C are not lost
-	if slices.ContainsFunc(r.closeStep().Flows, func(f report.Flow) bool { return f.Lost > 0 }) && r.opts.Workload != workload.Setup {
-		r.abort(errors.New("not every node was set up"))
-	}
-	return ctx.Err() == nil
-}
-
-func (r *Runner) work(ctx context.Context) (steps []report.Step) {
-	if !r.opts.FindMax {
-		r.step(ctx, r.opts.Rate)
-		return nil
-	}
-	var setups *report.Histogram
-	r.locked(func() { setups = r.ledger.Total().Latencies[report.Setup] })
-	workload.Search(r.opts.Rate, r.opts.MaxRate, func(rate float64) (held, stop bool) {
-		m := r.step(ctx, rate)
-		if ctx.Err() != nil {
-			return false, true
+	m := r.closeStep()
+	if m.Sum(report.Setups).Lost > 0 {
+		r.explainSilence(ctx)
+		if r.opts.Workload != workload.Setup {
+			r.abort(errors.New("not every node was set up"))
 		}
-		// A limit on NG Setup bears on every step, though it was measured before them.
-		m.Observe(report.Setup, setups)
-		step := report.Step{Rate: rate, Failures: r.opts.Thresholds.Failures(m), Behind: m.Behind()}
-		steps = append(steps, step)
-		return len(step.Failures) == 0, false
-	})
-	return steps
+	}
+	return m
 }
 
-// step runs the workload at one rate, and returns once all of it is accounted for.
-func (r *Runner) step(ctx context.Context, rate float64) *report.Measures {
-	r.locked(func() { r.rate = rate })
-	if p := r.opts.Pace(rate); r.opts.Workload == workload.Warnings {
+// observe counts the requests that others send, for the plan's time.
+func (r *Runner) observe(ctx context.Context) {
+	r.locked(func() { r.observer.Listening, r.observed = true, true })
+	r.sleepUntil(ctx, r.now()+r.opts.Duration)
+	r.locked(func() { r.observer.Listening = false })
+	r.drain(context.WithoutCancel(ctx))
+	r.sleepUntil(ctx, r.now()+min(r.opts.Late, r.opts.Timeout)) // for the copies of other AMFs
+	r.locked(r.observer.Close)
+	if r.closeStep().Operations == 0 {
+		r.cannotSee("no warning and no cancel arrived while the run observed")
+	}
+}
+
+// step runs the workload at one pace, and returns once all of it is accounted for.
+func (r *Runner) step(ctx context.Context, p workload.Pace) *report.Measures {
+	r.locked(func() { r.rate = p.Rate })
+	if r.opts.Workload == workload.Warnings {
 		r.sendWarnings(ctx, p)
 	} else {
 		r.applyFaults(ctx, p)
@@ -145,7 +170,11 @@ func (r *Runner) closeStep() *report.Measures {
 	}
 	i := slices.IndexFunc(lateness.Buckets, func(b ran.Bucket) bool { return b.Limit >= limit })
 
-	r.mu.Lock()
+	total := report.Simulator{
+		Broadcasts: lateness.Count, LateBroadcasts: lateness.Count - lateness.Buckets[i].Count, Dropped: transport.Dropped() - r.droppedBefore,
+	}
+
+	r.lock()
 	defer r.mu.Unlock()
-	return r.ledger.CloseStep(time.Now().Unix(), lateness.Count, lateness.Count-lateness.Buckets[i].Count)
+	return r.ledger.CloseStep(time.Now().Unix(), total)
 }

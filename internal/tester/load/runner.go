@@ -15,37 +15,15 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
-	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
-
-// Options is a load run.
-type Options struct {
-	workload.Plan
-	// Network is the whole network, of which the run takes the Shard's part.
-	Network ran.Network
-	Shard   network.Shard
-	// ID keeps the reports of like runs from being merged with each other.
-	ID string
-
-	// Embedded, if set, runs the network's AMFs in this process, whatever their addresses.
-	Embedded *Embedded
-	// SBIs lists the API roots of AMFs that are not embedded, in the network's order.
-	SBIs            []string
-	Client          namf.ClientOptions
-	Callback        namf.Callback
-	AllowRealAlerts bool
-
-	// OnTrouble, if set, gets errors and unexpected losses of links. It is
-	// called like ran.Options.OnEvent.
-	OnTrouble func(ran.Event)
-}
 
 // Runner makes one run: New, Start, Run, Close. Progress, LatencyPoints and its
 // prometheus.Collector methods may be called at any time, from any goroutine.
@@ -57,6 +35,7 @@ type Runner struct {
 	protocol  *ap.Protocol
 	topology  *workload.Topology
 	generator *workload.Generator // nil unless the workload is warnings
+	observer  *ledger.Observer    // nil unless the workload is observe
 	peers     []peer
 	receiver  *namf.Receiver // nil unless an AMF is reached over HTTP
 
@@ -69,7 +48,13 @@ type Runner struct {
 	mu     sync.Mutex
 	epoch  time.Time
 	ledger *ledger.Ledger
-	up     map[ledger.LinkID]bool
+	links  links
+	// unseen is what the run should see and cannot.
+	unseen report.Findings
+	// lastHeard is when an AMF last relayed or notified anything.
+	lastHeard time.Duration
+	// droppedBefore is the packets that the process had dropped before the run.
+	droppedBefore uint64
 	// rate is 0 until the workload begins.
 	rate float64
 	// issued counts the operations so far, and unanswered the requests under way.
@@ -78,8 +63,8 @@ type Runner struct {
 	// the intended time of that fault.
 	faultNode int32
 	faultDue  time.Duration
-	// closed is set once nothing is measured any more.
-	closed bool
+	// observed is set once observing has begun, and closed once nothing is measured any more.
+	observed, closed bool
 }
 
 // New checks the run against its network and this machine's limits, and sends
@@ -89,7 +74,7 @@ func New(opts Options) (*Runner, error) {
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}
-	r := &Runner{opts: opts, protocol: ngap.Protocol, up: map[ledger.LinkID]bool{}, faultNode: -1}
+	r := &Runner{opts: opts, protocol: ngap.Protocol, faultNode: -1}
 	r.about = report.Run{
 		ID: opts.ID, Workload: string(opts.Workload), Nodes: len(opts.Network.Nodes), AMFs: len(opts.Network.AMFs),
 		Shards: opts.Shard.Count, Settings: opts.Settings(),
@@ -112,30 +97,14 @@ func New(opts Options) (*Runner, error) {
 			return nil, err
 		}
 	}
-	r.ledger = ledger.New(r.protocol, r.topology.AMFs, opts.Late)
+	r.ledger = ledger.New(r.protocol, r.topology.AMFs, opts.Late, opts.Timeout)
+	r.links = newLinks(r.topology)
+	if opts.Workload == workload.Observe {
+		r.observer = ledger.NewObserver(r.ledger, r.topology)
+	} else if opts.Match == workload.MatchOrder {
+		r.ledger.MatchInOrder()
+	}
 	return r, r.checkLimits(descriptorLimit())
-}
-
-func (o *Options) validate() error {
-	if err := o.Validate(); err != nil {
-		return err
-	}
-	amfs, sharded := len(o.Network.AMFs), o.Shard.Count > 1
-	switch {
-	case sharded && o.FindMax:
-		return input.Mistake("--find-max cannot be sharded, as shards would not change their rates together", "run the shards at one fixed --rate after another")
-	case sharded && o.Target != workload.TargetNodes:
-		return input.Mistake("--target "+string(o.Target)+" would reach the nodes of other shards", "use --target nodes")
-	case o.Embedded != nil && len(o.SBIs) > 0:
-		return input.Mistake("--sbi is given, but the AMF is embedded", "give the N2 address of that AMF with --amf")
-	case o.Embedded != nil:
-		return o.Embedded.validate(&o.Plan)
-	case len(o.SBIs) == 0 && o.Workload == workload.Warnings:
-		return input.Mistake("warnings reach an AMF through Namf", "give its API root with --sbi, or use --workload setup, churn, restart or failure")
-	case len(o.SBIs) > 0 && len(o.SBIs) != amfs:
-		return input.Mistake(fmt.Sprintf("there are %d --sbi for %d AMFs", len(o.SBIs), amfs), "give one for each AMF, in the same order")
-	}
-	return nil
 }
 
 // Events is the kinds that the fleet must pass to Event.
@@ -158,7 +127,7 @@ func (r *Runner) Start(ctx context.Context, opts ran.Options) (*ran.Fleet, error
 			r.ledger.ExpectProcedure(&ledger.Procedure{Link: ledger.LinkID{Node: node, AMF: amf}, Kind: report.Setups, Intended: at, Deadline: r.opts.Ramp + r.opts.SetupTimeout})
 		}
 	}
-	opts.Ramp = r.opts.Ramp
+	opts.Ramp, r.droppedBefore = r.opts.Ramp, transport.Dropped()
 	fleet, err := ran.Start(r.network, opts)
 	if err != nil {
 		return nil, input.Mistake(err.Error(), "")
@@ -176,8 +145,17 @@ func (r *Runner) Close() (err error) {
 	return errors.Join(err, r.disconnectAMFs())
 }
 
-func (r *Runner) locked(do func()) {
+// lock also tells the ledger the time, so that whoever runs first after a pause
+// makes it known.
+func (r *Runner) lock() {
 	r.mu.Lock()
+	if r.fleet != nil {
+		r.ledger.Advance(r.now())
+	}
+}
+
+func (r *Runner) locked(do func()) {
+	r.lock()
 	defer r.mu.Unlock()
 	do()
 }
@@ -185,5 +163,10 @@ func (r *Runner) locked(do func()) {
 func (r *Runner) now() time.Duration { return time.Since(r.epoch) }
 
 func (r *Runner) addFinding(format string, args ...any) {
-	r.locked(func() { r.ledger.AddFinding(fmt.Sprintf(format, args...)) })
+	r.locked(func() { r.ledger.AddFinding(fmt.Sprintf(format, args...), "") })
+}
+
+// cannotSee notes something that the verdict needs, and that the run has no way to see.
+func (r *Runner) cannotSee(format string, args ...any) {
+	r.locked(func() { r.unseen.Add(fmt.Sprintf(format, args...), 1) })
 }

@@ -2,19 +2,24 @@ package load
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
-// maxUnanswered bounds the requests under way. Beyond it a warning is skipped and
-// counted, but a cancel is always sent.
-const maxUnanswered = 1 << 15
+// These bound the requests under way, and those that are each a process. Beyond them
+// a warning is skipped and counted, but a cancel is always sent.
+const (
+	maxUnanswered = 1 << 15
+	maxTriggers   = 256
+)
 
 // activeWarning is a warning that has yet to be cancelled.
 type activeWarning struct {
@@ -40,7 +45,9 @@ func (r *Runner) sendWarnings(ctx context.Context, p workload.Pace) {
 			}
 			i++
 			if w := r.admitWarning(at + hold); w != nil {
-				active = append(active, w)
+				if !r.opts.NoCancels {
+					active = append(active, w)
+				}
 				r.sending.Go(func() { r.sendWarning(w, at, hold) })
 			}
 		case len(active) > 0:
@@ -57,11 +64,12 @@ func (r *Runner) sendWarnings(ctx context.Context, p workload.Pace) {
 }
 
 func (r *Runner) admitWarning(cancelAt time.Duration) *activeWarning {
-	r.mu.Lock()
+	r.lock()
 	defer r.mu.Unlock()
+	room := r.unanswered < maxUnanswered && (!r.opts.Triggered || r.unanswered < maxTriggers)
 	// The plan allows enough time before a key is used again, but a late pacer that
 	// is catching up may not.
-	if !r.ledger.Admit(r.unanswered < maxUnanswered && !r.ledger.InUse(r.generator.Key(r.issued))) {
+	if !r.ledger.Admit(room && !r.ledger.InUse(r.generator.Key(r.issued))) {
 		return nil
 	}
 	r.issued, r.unanswered = r.issued+1, r.unanswered+1
@@ -69,10 +77,14 @@ func (r *Runner) admitWarning(cancelAt time.Duration) *activeWarning {
 }
 
 // generate returns a request for each AMF, and the PDU that the nodes should get.
+// That is nil where the AMF writes the request itself.
 func (r *Runner) generate(index int, cancel bool, hold time.Duration) ([]workload.Submission, []byte) {
 	submissions := r.generator.Submissions(index, cancel, hold)
 	if len(submissions) == 0 {
 		return nil, nil // no node of the area has an AMF
+	}
+	if r.opts.Triggered || r.opts.Match != workload.MatchKey {
+		return submissions, nil
 	}
 	pdu, err := r.protocol.Encode(submissions[0].Order.Message)
 	if err != nil {
@@ -134,19 +146,26 @@ func (r *Runner) submit(submissions []workload.Submission, pdu []byte, intended,
 // answered counts an AMF's answer, and reports whether it surely did not act.
 func (r *Runner) answered(relay *ledger.Relay, err error) (refused bool) {
 	latency, kind, amf := r.now()-relay.Intended, finding.KindOf(err), r.topology.AMFs[relay.AMF]
-	if kind == finding.NotSupported {
-		r.abort(fmt.Errorf("AMF %s does not relay warnings; --workload setup, churn, restart and failure need no such support", amf))
+	if errors.Is(err, cbcf.ErrTriggerNotRun) {
+		r.locked(func() { relay.Unsent = true })
+		r.abort(err)
+		return true
 	}
-	r.mu.Lock()
+	if kind == finding.NotSupported {
+		r.abort(fmt.Errorf("AMF %s does not relay warnings for Namf; use --trigger if it has a way of its own, or another --workload", amf))
+	}
+	r.lock()
 	defer r.mu.Unlock()
 	if err != nil {
-		r.ledger.AddFinding(fmt.Sprintf("AMF %s: %v", amf, err))
+		r.ledger.AddFinding(fmt.Sprintf("AMF %s: %v", amf, err), "")
 	}
-	if err == nil || kind == finding.NonStandard {
+	switch relay.Refused = kind == finding.Refused || kind == finding.NotSupported; {
+	case err == nil || kind == finding.NonStandard:
 		r.ledger.Deliver(report.Transfers, relay.AMF, report.Answer, latency)
-	} else {
-		r.ledger.Count(report.Transfers, relay.AMF, report.Counts{Lost: 1})
+	case relay.Refused:
+		r.ledger.Refuse(report.Transfers, relay.AMF)
+	default:
+		r.ledger.Unanswered(relay)
 	}
-	relay.Refused = kind == finding.Refused || kind == finding.NotSupported
 	return relay.Refused
 }

@@ -4,6 +4,7 @@
 package ledger
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -19,6 +20,8 @@ const (
 	// Beyond these bounds, the run starts no more operations.
 	maxProcedures  = 1 << 21
 	maxRelayOctets = 512 << 20
+	// Beyond this bound, the oldest overdue relay is forgotten.
+	maxOverdueOctets = 64 << 20
 )
 
 // Ledger holds what is still expected, and the results so far. It is not safe for
@@ -27,14 +30,23 @@ type Ledger struct {
 	protocol *ap.Protocol
 	amfs     []string
 	late     time.Duration
+	clock    clock
 
 	relays      map[RelayID]*Relay
 	relayQueue  []*Relay // by deadline
 	relayOctets int
 	arrivals    uint64
+	// overdue is the closed relays that still lack something, oldest first. They stay
+	// in relays for a while, so that what comes too late is not counted a second time.
+	overdue       []*Relay
+	overdueOctets int
+	// inOrder is nil unless arrivals are matched by their order.
+	inOrder map[laneID]*lane
 
 	procedures     map[LinkID][]*Procedure
 	procedureQueue []*Procedure // by deadline, including those that have ended
+	// unnotified counts each link's indications that were lost and may yet come.
+	unnotified map[LinkID]int
 
 	// past sums the steps that are over. A run without a search has two: NG Setup
 	// and the workload.
@@ -43,14 +55,16 @@ type Ledger struct {
 	series     report.Series
 	recent     []report.Point
 	findings   report.Findings
+	trend      *trend // nil unless a step of a search is running
 }
 
 // New returns an empty ledger for the named AMFs, whose links speak the protocol.
-// A delivery that takes longer than late is counted as late.
-func New(protocol *ap.Protocol, amfs []string, late time.Duration) *Ledger {
+// A delivery that takes longer than late is counted as late, and timeout is how long
+// the caller waits for one.
+func New(protocol *ap.Protocol, amfs []string, late, timeout time.Duration) *Ledger {
 	l := &Ledger{
 		protocol: protocol, amfs: amfs, late: late, relays: map[RelayID]*Relay{}, procedures: map[LinkID][]*Procedure{},
-		second: map[report.Latency]*report.Recorder{},
+		second: map[report.Latency]*report.Recorder{}, unnotified: map[LinkID]int{}, clock: clock{timeout: timeout, due: timeq.Never},
 	}
 	for _, name := range report.Latencies {
 		l.second[name] = report.NewRecorder()
@@ -60,8 +74,9 @@ func New(protocol *ap.Protocol, amfs []string, late time.Duration) *Ledger {
 
 // Settle counts the outcome of everything whose deadline has passed.
 func (l *Ledger) Settle(now time.Duration) {
-	l.settleRelays(now)
-	l.settleProcedures(now)
+	l.Advance(now)
+	l.settleRelays(l.clock.awake())
+	l.settleProcedures()
 }
 
 // Waiting reports whether anything that should arrive has not.
@@ -78,19 +93,32 @@ func (l *Ledger) Admit(callerHasRoom bool) bool {
 	return admitted
 }
 
-// Stalled notes that a timer of pwsim's was overdue.
-func (l *Ledger) Stalled(by time.Duration) {
-	l.step.Simulator.Stall = max(l.step.Simulator.Stall, report.InMilliseconds(by))
+// Record counts a latency.
+func (l *Ledger) Record(name report.Latency, d time.Duration) {
+	l.second[name].Record(d)
+	if l.trend != nil {
+		l.trend.record(name, l.clock.now-d, d)
+	}
 }
 
-// Record counts a latency.
-func (l *Ledger) Record(name report.Latency, d time.Duration) { l.second[name].Record(d) }
+// Count adds outcomes to a flow, and as many to what it expected. Losses soon after
+// a pause of pwsim's are doubtful.
+func (l *Ledger) Count(kind report.Kind, amf int, c report.Counts) { l.count(kind, l.amfs[amf], c) }
 
-// Count adds outcomes to a flow, and as many to what it expected.
-func (l *Ledger) Count(kind report.Kind, amf int, c report.Counts) {
+func (l *Ledger) count(kind report.Kind, amf string, c report.Counts) {
+	if l.clock.afterPause() {
+		c.Doubtful = c.Lost + c.Unexpected
+	}
+	l.add(kind, amf, c)
+}
+
+// Refuse counts an item as lost because the AMF refused it, which leaves no doubt.
+func (l *Ledger) Refuse(kind report.Kind, amf int) { l.add(kind, l.amfs[amf], report.Counts{Lost: 1}) }
+
+func (l *Ledger) add(kind report.Kind, amf string, c report.Counts) {
 	if c != (report.Counts{}) {
 		c.Expected = c.Delivered + c.Lost + c.Duplicated + c.Altered + c.Misrouted
-		l.step.Count(report.Flow{Kind: kind, AMF: l.amfs[amf], Counts: c})
+		l.step.Count(report.Flow{Kind: kind, AMF: amf, Counts: c})
 	}
 }
 
@@ -100,12 +128,16 @@ func (l *Ledger) Deliver(kind report.Kind, amf int, name report.Latency, d time.
 	l.Count(kind, amf, report.Counts{Delivered: 1, Late: one(d > l.late)})
 }
 
-// AddFinding counts something that the report should mention.
-func (l *Ledger) AddFinding(text string) {
+// AddFinding counts something that the report should mention. The hint may be empty.
+func (l *Ledger) AddFinding(text, hint string) {
 	if len(l.findings) >= maxFindings && !l.findings.Has(text) {
-		text = "there were more findings than a report lists"
+		text, hint = "there were more findings than a report lists", ""
 	}
-	l.findings.Add(text, 1)
+	l.findings.Merge(report.Finding{Text: text, Count: 1, Hint: hint})
+}
+
+func (l *Ledger) noteOverdue(kind report.Kind, amf string) {
+	l.AddFinding(fmt.Sprintf("%s through %s: one that counts as lost arrived after the timeout", kind, amf), "")
 }
 
 // CloseSecond moves the latest latencies into the step and the series.
@@ -129,11 +161,12 @@ func (l *Ledger) CloseSecond(unix int64) {
 }
 
 // CloseStep settles every relay and returns the measures of the step. It takes the
-// nodes' broadcasts since the start of the run, and how many of them were late.
-func (l *Ledger) CloseStep(unix int64, broadcasts, late uint64) *report.Measures {
+// broadcasts, late broadcasts and dropped packets since the start of the run.
+func (l *Ledger) CloseStep(unix int64, total report.Simulator) *report.Measures {
 	l.settleRelays(timeq.Never)
-	l.step.Simulator.Broadcasts = broadcasts - l.past.Simulator.Broadcasts
-	l.step.Simulator.LateBroadcasts = late - l.past.Simulator.LateBroadcasts
+	s, past := &l.step.Simulator, l.past.Simulator
+	s.Broadcasts, s.LateBroadcasts, s.Dropped = total.Broadcasts-past.Broadcasts, total.LateBroadcasts-past.LateBroadcasts, total.Dropped-past.Dropped
+	l.clock.recent = nil
 	l.CloseSecond(unix)
 	step := l.step
 	l.step = report.Measures{}

@@ -19,62 +19,62 @@ type Procedure struct {
 	Link               LinkID
 	Kind               report.Kind
 	Intended, Deadline time.Duration
-	// dialled is set once the link has begun an attempt that can end the procedure.
-	dialled, ended bool
-}
-
-var latencyOf = map[report.Kind]report.Latency{
-	report.Setups: report.Setup, report.Reconnects: report.Reconnect, report.Indications: report.Indication,
+	ended              bool
 }
 
 // ExpectProcedure opens a procedure. Deadlines must not decrease from call to call.
 func (l *Ledger) ExpectProcedure(p *Procedure) {
+	p.Deadline -= l.clock.stalled
 	l.procedures[p.Link], l.procedureQueue = append(l.procedures[p.Link], p), append(l.procedureQueue, p)
 }
 
-// Dialling notes that a link has begun to connect.
-func (l *Ledger) Dialling(link LinkID) {
-	for _, p := range l.procedures[link] {
-		p.dialled = true
+// LinkUp ends one NG Setup of the link. It returns the kind of the procedure that
+// succeeded, or "" if none did.
+func (l *Ledger) LinkUp(now time.Duration, link LinkID) report.Kind {
+	l.Advance(now)
+	if open := l.procedures[link]; len(open) > 0 && open[0].Kind != report.Indications && l.end(now, link) {
+		return open[0].Kind
 	}
-}
-
-// LinkUp ends every NG Setup that the link has dialled for. There can be several,
-// as a later reconnect may have cut an earlier one short.
-func (l *Ledger) LinkUp(now time.Duration, link LinkID) {
-	for len(l.procedures[link]) > 0 && l.procedures[link][0].dialled && l.procedures[link][0].Kind != report.Indications {
-		l.end(now, link)
-	}
+	return ""
 }
 
 // Indicated notes that the AMF notified a node's indication.
 func (l *Ledger) Indicated(now time.Duration, link LinkID) {
-	if len(l.procedures[link]) == 0 {
+	l.Settle(now)
+	switch {
+	case len(l.procedures[link]) > 0:
+		l.end(now, link)
+	case l.unnotified[link] > 0:
+		l.unnotified[link]--
+		l.noteOverdue(report.Indications, l.amfs[link.AMF])
+	default:
 		l.Count(report.Indications, link.AMF, report.Counts{Unexpected: 1})
-		return
 	}
-	l.end(now, link)
 }
 
-// end closes the link's oldest procedure.
-func (l *Ledger) end(now time.Duration, link LinkID) {
+// end closes the link's oldest procedure, and reports whether that was in time.
+func (l *Ledger) end(now time.Duration, link LinkID) bool {
 	p := l.procedures[link][0]
 	if l.procedures[link] = l.procedures[link][1:]; len(l.procedures[link]) == 0 {
 		delete(l.procedures, link)
 	}
 	p.ended = true
-	if now > p.Deadline {
-		l.Count(p.Kind, link.AMF, report.Counts{Lost: 1})
-	} else {
-		l.Deliver(p.Kind, link.AMF, latencyOf[p.Kind], now-p.Intended)
+	if l.clock.awake() <= p.Deadline {
+		l.Deliver(p.Kind, link.AMF, p.Kind.Latency(), now-p.Intended)
+		return true
 	}
+	l.Count(p.Kind, link.AMF, report.Counts{Lost: 1})
+	if p.Kind == report.Indications {
+		l.unnotified[link]++
+	}
+	return false
 }
 
 // settleProcedures gives up on the procedures whose deadline has passed.
-func (l *Ledger) settleProcedures(now time.Duration) {
-	for len(l.procedureQueue) > 0 && (l.procedureQueue[0].ended || l.procedureQueue[0].Deadline < now) {
+func (l *Ledger) settleProcedures() {
+	for len(l.procedureQueue) > 0 && (l.procedureQueue[0].ended || l.procedureQueue[0].Deadline < l.clock.awake()) {
 		if p := l.procedureQueue[0]; !p.ended {
-			l.end(now, p.Link)
+			l.end(l.clock.now, p.Link)
 		}
 		l.procedureQueue[0], l.procedureQueue = nil, l.procedureQueue[1:]
 	}

@@ -35,7 +35,7 @@ func (id RelayID) kind() report.Kind {
 // deadline even when every node has it, since a second copy may yet come.
 type Relay struct {
 	RelayID
-	// PDU is what the nodes should get.
+	// PDU is what the nodes should get, or nil if their copies are not compared.
 	PDU []byte
 	// Nodes lists the nodes that should get it, in ascending order.
 	Nodes []int32
@@ -44,6 +44,14 @@ type Relay struct {
 	Intended, Deadline time.Duration
 	// Refused is set once the AMF has said that it will not relay the request.
 	Refused bool
+	// Unsent is set if the request never left pwsim, so that nothing is expected.
+	Unsent bool
+
+	// stalledBefore is how long pwsim had stalled when the relay was opened.
+	stalledBefore time.Duration
+	// doubtful is set if pwsim may have spoilt the request, and closed once the
+	// outcomes are counted.
+	doubtful, closed bool
 
 	seen []seenAtNode // by position in Nodes
 	// missing counts the nodes without a copy, and unnotified the responses without
@@ -71,13 +79,15 @@ func (r *Relay) at(node int32) *seenAtNode {
 // octets is roughly the memory that the relay holds.
 func (r *Relay) octets() int { return 256 + len(r.PDU) + 10*len(r.Nodes) }
 
-func (r *Relay) waiting() bool { return r.unnotified > 0 || r.missing > 0 && !r.Refused }
+func (r *Relay) waiting() bool { return r.unnotified > 0 || r.missing > 0 && !r.Refused && !r.Unsent }
 
 // InUse reports whether a warning or cancel with the key is open at any AMF.
 func (l *Ledger) InUse(key dedupe.Key) bool {
 	for amf := range l.amfs {
-		if l.relays[RelayID{amf, false, key}] != nil || l.relays[RelayID{amf, true, key}] != nil {
-			return true
+		for _, cancel := range []bool{false, true} {
+			if r := l.relays[RelayID{amf, cancel, key}]; r != nil && !r.closed {
+				return true
+			}
 		}
 	}
 	return false
@@ -88,22 +98,35 @@ func (l *Ledger) ExpectRelay(r *Relay) {
 	r.seen, r.missing = make([]seenAtNode, len(r.Nodes)), len(r.Nodes)
 	l.relays[r.RelayID], l.relayQueue = r, append(l.relayQueue, r)
 	l.relayOctets += r.octets()
+	r.Deadline, r.stalledBefore = r.Deadline-l.clock.stalled, l.clock.stalled
+	l.enterLanes(r)
+}
+
+// Unanswered counts the transfer of a relay as lost, because the AMF gave no answer.
+// The wait for it ran on even while pwsim stalled, and so may have been too short.
+func (l *Ledger) Unanswered(r *Relay) {
+	r.doubtful = l.clock.stalled-r.stalledBefore > l.clock.timeout/2
+	l.Count(report.Transfers, r.AMF, report.Counts{Lost: 1, Doubtful: one(r.doubtful)})
 }
 
 // Arrived notes that a node got a request with one of this shard's keys.
 func (l *Ledger) Arrived(now time.Duration, id RelayID, node int32, pdu []byte) {
+	l.Settle(now)
 	l.arrivals++
-	r := l.relays[id]
-	if r == nil || now > r.Deadline {
+	r, n := l.find(id, node)
+	switch {
+	case r == nil || r.closed && (n == nil || n.copies > 0):
 		l.Count(id.kind(), id.AMF, report.Counts{Unexpected: 1})
 		return
-	}
-	n := r.at(node)
-	if n == nil {
+	case r.closed:
+		n.copies = 1
+		l.noteOverdue(id.kind(), l.amfs[id.AMF])
+		return
+	case n == nil:
 		r.strays++
 		return
 	}
-	n.altered = n.altered || !sameRequest(l.protocol, r.PDU, pdu)
+	n.altered = n.altered || r.PDU != nil && !sameRequest(l.protocol, r.PDU, pdu)
 	if increment(&n.copies); n.copies > 1 {
 		return
 	}
@@ -116,6 +139,14 @@ func (l *Ledger) Arrived(now time.Duration, id RelayID, node int32, pdu []byte) 
 	if r.missing--; r.missing == 0 {
 		l.Record(report.LastNode, r.slowest)
 	}
+}
+
+// find returns a relay, and what passed at one of its nodes. Either may be nil.
+func (l *Ledger) find(id RelayID, node int32) (*Relay, *seenAtNode) {
+	if r := l.relays[id]; r != nil {
+		return r, r.at(node)
+	}
+	return nil, nil
 }
 
 // sameRequest lets an AMF encode a request anew, as long as it means the same.
@@ -142,15 +173,16 @@ func (l *Ledger) Responded(id RelayID, node int32) {
 // Notified notes that the AMF passed a node's response on. A merged notification
 // does not show how often the node responded, so it stands for every time.
 func (l *Ledger) Notified(now time.Duration, id RelayID, node int32, merged bool) {
-	var n *seenAtNode
-	r := l.relays[id]
-	if r != nil {
-		if n = r.at(node); n == nil && r.strays > 0 {
-			return // the answer to a stray copy, which is counted already
-		}
-	}
-	if n == nil || n.responses == 0 {
+	l.Settle(now)
+	r, n := l.find(id, node)
+	switch {
+	case r != nil && n == nil && r.strays > 0:
+		return // the answer to a stray copy, which is counted already
+	case n == nil || n.responses == 0 || r.closed && !merged && n.notifications >= n.responses:
 		l.Count(report.Responses, id.AMF, report.Counts{Unexpected: 1})
+		return
+	case r.closed:
+		increment(&n.notifications) // either the request or the response counts as lost already
 		return
 	}
 	if n.notifications == 0 {
@@ -164,52 +196,6 @@ func (l *Ledger) Notified(now time.Duration, id RelayID, node int32, merged bool
 		increment(&n.notifications)
 	}
 	r.unnotified -= int(min(n.notifications, n.responses) - before)
-}
-
-// settleRelays closes the relays whose deadline has passed.
-func (l *Ledger) settleRelays(now time.Duration) {
-	for len(l.relayQueue) > 0 && l.relayQueue[0].Deadline < now {
-		r := l.relayQueue[0]
-		l.relayQueue[0], l.relayQueue = nil, l.relayQueue[1:]
-		delete(l.relays, r.RelayID)
-		l.relayOctets -= r.octets()
-		if r.missing > 0 && r.missing < len(r.Nodes) {
-			l.Record(report.LastNode, r.slowest)
-		}
-		requests, responses := r.outcomes()
-		l.Count(r.kind(), r.AMF, requests)
-		l.Count(report.Responses, r.AMF, responses)
-	}
-}
-
-func (r *Relay) outcomes() (requests, responses report.Counts) {
-	for _, n := range r.seen {
-		switch {
-		case n.altered:
-			requests.Altered++
-		case n.copies > 1:
-			requests.Duplicated++
-		case n.copies == 1:
-			requests.Delivered++
-			requests.Late += one(n.late)
-		}
-		switch {
-		case n.responses == 0:
-		case n.notifications < n.responses:
-			responses.Lost++
-		case n.notifications > n.responses:
-			responses.Duplicated++
-		default:
-			responses.Delivered++
-			responses.Late += one(n.notifiedLate)
-		}
-	}
-	// Copies cannot be told apart, so one at a wrong node counts as misrouted as long
-	// as a right node lacks its own.
-	requests.Misrouted = min(uint64(r.missing), r.strays)
-	requests.Lost = uint64(r.missing) - requests.Misrouted
-	requests.Unexpected = r.strays - requests.Misrouted
-	return requests, responses
 }
 
 // increment adds one, unless the count is at its limit.

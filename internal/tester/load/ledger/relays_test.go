@@ -29,7 +29,10 @@ func TestOutcomes(t *testing.T) {
 	for script, want := range map[string][2]counts{
 		"":                        {{Lost: 2}},
 		"c0 l1":                   {{Delivered: 2, Late: 1}},
-		"c0 o1":                   {{Delivered: 1, Lost: 1, Unexpected: 1}},
+		"c0 o1":                   {{Delivered: 1, Lost: 1}},
+		"c0 o1 r1 n1":             {{Delivered: 1, Lost: 1}},
+		"c0 o1 o1 o0":             {{Delivered: 1, Lost: 1, Unexpected: 2}},
+		"c0 r0 o1 n0":             {{Delivered: 1, Lost: 1}, {Lost: 1}},
 		"c0 c0 c0":                {{Duplicated: 1, Lost: 1}},
 		"c0 x0 x1":                {{Altered: 2}},
 		"c7":                      {{Misrouted: 1, Lost: 1}},
@@ -42,7 +45,7 @@ func TestOutcomes(t *testing.T) {
 	} {
 		t.Run(script, func(t *testing.T) {
 			pdu := encode(t, &warning.Cancel{})
-			l := New(ngap.Protocol, []string{"a"}, time.Second)
+			l := New(ngap.Protocol, []string{"a"}, time.Second, time.Minute)
 			l.ExpectRelay(&Relay{PDU: pdu, Nodes: []int32{0, 1}, Subscribed: true, Deadline: time.Minute})
 			for step := range strings.FieldsSeq(script) {
 				switch node := int32(step[1] - '0'); step[0] {
@@ -56,7 +59,7 @@ func TestOutcomes(t *testing.T) {
 					l.Notified(0, RelayID{}, node, step[0] == 'm')
 				}
 			}
-			if got, lacking := l.Waiting(), want[0].Lost+want[0].Misrouted+want[1].Lost > 0; got != lacking {
+			if got, lacking := l.Waiting(), want[0].Lost+want[0].Misrouted+want[1].Lost > 0 && !strings.Contains(script, "o"); got != lacking {
 				t.Errorf("waiting is %t", got)
 			}
 			l.Settle(time.Minute + 1)

@@ -62,6 +62,16 @@ func (r *Report) WriteJSON(w io.Writer) error {
 	}{header{format, version}, r.Verdict(), &whole})
 }
 
+// readFile also returns what errors call the file.
+func readFile(path string) (*Report, string, error) {
+	text, err := input.ReadText(path)
+	if err != nil {
+		return nil, "", err
+	}
+	r, err := Read(text)
+	return r, text.File, err
+}
+
 // Read reads a report. Its error is an *input.Error.
 func Read(text input.Text) (*Report, error) {
 	const remedy = "give a file that pwsim load --report FILE.json wrote"
@@ -110,6 +120,8 @@ func (r *Report) validate() error {
 		return fmt.Errorf("shards does not list some of the run's %d shards", r.Run.Shards)
 	case len(r.Steps) > 0 && r.Run.Shards > 1:
 		return errors.New("a search for the highest rate has no shards")
+	case len(r.Observed) > 0 && r.Run.Shards > 1:
+		return errors.New("a run that observes has no shards")
 	case len(r.Thresholds) == 0:
 		return errors.New("thresholds is missing")
 	case len(r.Flows) == 0 && r.Shards[0].Stopped == "":
@@ -124,12 +136,24 @@ func (r *Report) validate() error {
 			return fmt.Errorf("thresholds: %w", err)
 		}
 	}
-	for name, h := range r.Latencies {
+	for _, s := range r.Steps {
+		if s.Measures == nil {
+			continue
+		}
+		if err := s.Measures.validate(); err != nil {
+			return fmt.Errorf("the step at %g/s: %w", s.Rate, err)
+		}
+	}
+	return r.Measures.validate()
+}
+
+func (m *Measures) validate() error {
+	for name, h := range m.Latencies {
 		if h == nil || !slices.Contains(Latencies, name) {
 			return fmt.Errorf("the latency %s is empty or unknown", input.Quote(string(name)))
 		}
 	}
-	for _, f := range r.Flows {
+	for _, f := range m.Flows {
 		if err := f.validate(); err != nil {
 			return fmt.Errorf("the flow %s through %s %w", input.Quote(string(f.Kind)), input.Quote(f.AMF), err)
 		}
@@ -143,7 +167,7 @@ func (f Flow) validate() error {
 		return errors.New("is of an unknown kind")
 	case slices.ContainsFunc(Columns, func(c Column) bool { return *c.Of(&f.Counts) > maxCount }):
 		return errors.New("has a count that no run reaches")
-	case f.Delivered+f.Lost+f.Duplicated+f.Altered+f.Misrouted != f.Expected || f.Late > f.Delivered:
+	case f.Delivered+f.Lost+f.Duplicated+f.Altered+f.Misrouted != f.Expected || f.Late > f.Delivered || f.Doubtful > f.Lost+f.Unexpected:
 		return errors.New("does not add up")
 	}
 	return nil

@@ -12,7 +12,7 @@ type Kind string
 const (
 	Setups      Kind = "setups"      // a link comes up for the first time
 	Reconnects  Kind = "reconnects"  // a link comes up again
-	Transfers   Kind = "transfers"   // the AMF accepts a Namf request
+	Transfers   Kind = "transfers"   // the AMF accepts a request, or the trigger succeeds
 	Warnings    Kind = "warnings"    // a warning reaches a node
 	Cancels     Kind = "cancels"     // a cancel reaches a node
 	Responses   Kind = "responses"   // a node's response is notified
@@ -20,6 +20,23 @@ const (
 )
 
 var kinds = []Kind{Setups, Reconnects, Transfers, Warnings, Cancels, Responses, Indications}
+
+// Latency is the time that one item of the flow takes.
+func (k Kind) Latency() Latency {
+	switch k {
+	case Setups:
+		return Setup
+	case Reconnects:
+		return Reconnect
+	case Transfers:
+		return Answer
+	case Responses:
+		return Notification
+	case Indications:
+		return Indication
+	}
+	return EachNode
+}
 
 // Flow is the account of one Kind through one AMF.
 type Flow struct {
@@ -41,6 +58,8 @@ type Counts struct {
 	Late uint64 `json:"late"`
 	// Unexpected is arrivals that fit no expected item.
 	Unexpected uint64 `json:"unexpected"`
+	// Doubtful is the part of Lost and Unexpected that the AMF may not have caused.
+	Doubtful uint64 `json:"doubtful,omitempty"`
 }
 
 // Column is one of the fields of Counts.
@@ -73,6 +92,7 @@ func (m *Measures) Count(f Flow) {
 	for _, c := range Columns {
 		*c.Of(&m.Flows[i].Counts) += *c.Of(&f.Counts)
 	}
+	m.Flows[i].Doubtful += f.Doubtful
 }
 
 func compareFlows(a, b Flow) int {
@@ -81,3 +101,14 @@ func compareFlows(a, b Flow) int {
 
 // percent is n as a share of what was expected, or 100 if nothing was.
 func (c *Counts) percent(n uint64) float64 { return 100 * float64(n) / float64(max(c.Expected, n, 1)) }
+
+// Sum adds up one kind of flow over the AMFs.
+func (m *Measures) Sum(kind Kind) Counts {
+	sum := Measures{Flows: []Flow{{Kind: kind}}}
+	for _, f := range m.Flows {
+		if f.Kind == kind {
+			sum.Count(Flow{Kind: kind, Counts: f.Counts})
+		}
+	}
+	return sum.Flows[0].Counts
+}

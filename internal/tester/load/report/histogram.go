@@ -9,7 +9,8 @@ import (
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 )
 
-// Latency names a time that is measured from an operation's intended start.
+// Latency names a time. Unless its comment says otherwise, it counts from an
+// operation's intended start.
 type Latency string
 
 // The latencies.
@@ -23,10 +24,20 @@ const (
 	Notification Latency = "notification"
 	Indication   Latency = "indication"
 	PacerLag     Latency = "pacer_lag"
+
+	// Retries, Handshake and NGSetup are the parts of Setup or Reconnect: the
+	// attempts that failed, then the SCTP handshake and NG Setup of the last one.
+	Retries   Latency = "retries"
+	Handshake Latency = "handshake"
+	NGSetup   Latency = "ng_setup"
+	// Spread is from the first node to the last, for a request that was only observed.
+	Spread Latency = "spread"
 )
 
 // Latencies lists the latencies in the order in which they are shown.
-var Latencies = []Latency{Setup, Reconnect, Answer, FirstNode, EachNode, LastNode, Notification, Indication, PacerLag}
+var Latencies = []Latency{
+	Setup, Reconnect, Retries, Handshake, NGSetup, Answer, FirstNode, EachNode, LastNode, Spread, Notification, Indication, PacerLag,
+}
 
 // Every histogram counts microseconds up to an hour, to three digits. One
 // geometry for all is what makes merging lossless.

@@ -21,23 +21,20 @@ func (m *Measures) Add(other *Measures) {
 	s.Skipped += o.Skipped
 	s.Broadcasts += o.Broadcasts
 	s.LateBroadcasts += o.LateBroadcasts
-	s.Stall = max(s.Stall, o.Stall)
+	s.Dropped += o.Dropped
+	s.Stall, s.WorstSecond = max(s.Stall, o.Stall), max(s.WorstSecond, o.WorstSecond)
 }
 
 // MergeFiles reads the reports of one run's shards, and merges them.
 func MergeFiles(paths []string) (*Report, error) {
 	var whole Report
 	for _, path := range paths {
-		text, err := input.ReadText(path)
-		if err != nil {
-			return nil, err
-		}
-		part, err := Read(text)
+		part, file, err := readFile(path)
 		if err != nil {
 			return nil, err
 		}
 		if err := whole.Merge(part); err != nil {
-			return nil, input.At(text.File, 0, err)
+			return nil, input.At(file, 0, err)
 		}
 	}
 	return &whole, nil
@@ -48,7 +45,7 @@ func MergeFiles(paths []string) (*Report, error) {
 // nothing has changed.
 func (r *Report) Merge(other *Report) error {
 	if len(r.Shards) == 0 {
-		r.Run, r.Thresholds, r.Steps = other.Run, other.Thresholds, other.Steps
+		r.Run, r.Thresholds, r.Steps, r.Observed = other.Run, other.Thresholds, other.Steps, other.Observed
 	}
 	mine, theirs := r.identity(), other.identity()
 	for _, name := range slices.Concat(slices.Sorted(maps.Keys(mine)), slices.Sorted(maps.Keys(theirs))) {
@@ -64,9 +61,8 @@ func (r *Report) Merge(other *Report) error {
 	}
 	r.Shards, r.merged = shards, true
 	r.Add(&other.Measures)
-	for _, f := range other.Findings {
-		r.Findings.Add(f.Text, f.Count)
-	}
+	r.Findings.Merge(other.Findings...)
+	r.Unseen.Merge(other.Unseen...)
 	r.Series.Merge(other.Series)
 	return nil
 }

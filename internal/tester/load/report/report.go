@@ -2,11 +2,7 @@
 // shards, the thresholds that judge it, and its forms for people.
 package report
 
-import (
-	"cmp"
-	"slices"
-	"time"
-)
+import "time"
 
 // Report is what one or more shards of a run measured. It holds only what was
 // observed; Verdict derives the rest.
@@ -14,8 +10,14 @@ type Report struct {
 	Run        Run        `json:"run"`
 	Thresholds Thresholds `json:"thresholds"`
 	Shards     []Shard    `json:"shards"`
+	// Measures, after a search, is NG Setup and one step: the highest that held, or
+	// else the last.
 	Measures
 	Findings Findings `json:"findings"`
+	// Unseen says what the run should have seen and could not, which keeps it from passing.
+	Unseen Findings `json:"unseen,omitempty"`
+	// Observed is the requests that someone else sent, oldest first.
+	Observed []Observation `json:"observed,omitempty"`
 	// Steps is the rates tried in a search for the highest.
 	Steps  []Step `json:"steps,omitempty"`
 	Series Series `json:"series"`
@@ -45,6 +47,35 @@ type Shard struct {
 	Ended   time.Time `json:"ended"`
 	// Stopped says why the shard did not finish its workload.
 	Stopped string `json:"stopped,omitempty"`
+	// Version is pwsim's. It and AMFs are empty in reports of the first release.
+	Version string `json:"pwsim_version,omitempty"`
+	AMFs    []AMF  `json:"amfs,omitempty"`
+}
+
+// AMF says which AMF was tested.
+type AMF struct {
+	// Name is the one in the flows, and OwnName the one that it gave in NG Setup.
+	Name    string `json:"name"`
+	OwnName string `json:"own_name,omitempty"`
+	Address string `json:"address"`
+	// Via is how the run asked it to relay or to notify.
+	Via string `json:"via,omitempty"`
+}
+
+// Observation is a warning or a cancel that pwsim did not send.
+type Observation struct {
+	Kind      Kind      `json:"kind"`
+	MessageID uint16    `json:"message_id"`
+	Serial    uint16    `json:"serial"`
+	First     time.Time `json:"first"`
+	Reached   int       `json:"reached"`
+	Missed    int       `json:"missed"`
+	// MissedNodes names the first few of the missed nodes.
+	MissedNodes []string `json:"missed_nodes,omitempty"`
+	// Copies counts the arrivals through each AMF.
+	Copies map[string]uint64 `json:"copies"`
+	// Spread is the time from the first node to the last.
+	Spread Milliseconds `json:"spread_ms"`
 }
 
 // Measures is what thresholds judge, for a run or for one step of a search.
@@ -65,6 +96,10 @@ type Simulator struct {
 	LateBroadcasts uint64 `json:"late_broadcasts"`
 	// Stall is the longest that a timer of pwsim's was overdue.
 	Stall Milliseconds `json:"longest_stall_ms"`
+	// WorstSecond is the most that its timers were overdue within one second, in all.
+	WorstSecond Milliseconds `json:"worst_second_ms,omitempty"`
+	// Dropped counts the packets that pwsim's own sockets had no room for.
+	Dropped uint64 `json:"dropped_packets,omitempty"`
 }
 
 // Step is one rate of a search.
@@ -72,39 +107,17 @@ type Step struct {
 	Rate float64 `json:"rate"`
 	// Failures is empty if the rate was held.
 	Failures []string `json:"failures,omitempty"`
-	Behind   []string `json:"behind,omitempty"`
+	// Inconclusive is set if none of the Failures is surely the AMF's.
+	Inconclusive bool     `json:"inconclusive,omitempty"`
+	Behind       []string `json:"behind,omitempty"`
+	// The rest is empty in reports of the first release.
+	Started  time.Time `json:"started,omitzero"`
+	Ended    time.Time `json:"ended,omitzero"`
+	Measures *Measures `json:"measures,omitempty"`
 }
 
-// Finding is something that happened, in a sentence, and how often.
-type Finding struct {
-	Text  string `json:"text"`
-	Count uint64 `json:"count"`
-}
-
-// Findings is sorted by text.
-type Findings []Finding
-
-// Add counts a finding.
-func (f *Findings) Add(text string, count uint64) {
-	if count == 0 {
-		return
-	}
-	i, found := f.search(text)
-	if !found {
-		*f = slices.Insert(*f, i, Finding{Text: text})
-	}
-	(*f)[i].Count += count
-}
-
-// Has reports whether the finding has been counted.
-func (f *Findings) Has(text string) bool {
-	_, found := f.search(text)
-	return found
-}
-
-func (f *Findings) search(text string) (int, bool) {
-	return slices.BinarySearchFunc(*f, text, func(f Finding, text string) int { return cmp.Compare(f.Text, text) })
-}
+// Held reports whether the AMF was seen to keep up with the rate.
+func (s Step) Held() bool { return len(s.Failures) == 0 }
 
 // Milliseconds is a duration as a report stores it.
 type Milliseconds float64

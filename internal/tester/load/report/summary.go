@@ -11,14 +11,19 @@ import (
 	"github.com/pwsim/pwsim/internal/base/text"
 )
 
-// summary is a report in words and tables, for the terminal and the page alike.
+// summary is a report or a comparison in words and tables, for the terminal and
+// the page alike.
 type summary struct {
-	Title, Settings string
-	Verdict         Verdict
+	Title string
+	// About says what was run, and against what.
+	About   []string
+	Verdict Verdict
 	// Outcome is the verdict in a line.
 	Outcome string
 	Tables  []table
 	Notes   []string
+	// Own says how well pwsim itself kept up.
+	Own []string
 }
 
 type table struct {
@@ -27,42 +32,82 @@ type table struct {
 	Labels int
 	Head   []string
 	Rows   [][]string
+	// Notes follow the rows.
+	Notes []string
+	// Detail marks a table that only the page shows, folded.
+	Detail bool
 }
 
 func (r *Report) summary() summary {
-	started, ended, together := r.span()
-	s := summary{Verdict: r.Verdict(), Outcome: "FAILED"}
-	s.Title = fmt.Sprintf("Workload %s: %s, %s, %s; %s in %s", r.Run.Workload,
-		text.Count(r.Run.Nodes, "node"), text.Count(r.Run.Cells, "cell"), text.Count(r.Run.AMFs, "AMF"),
-		text.Count(int(r.Operations), "operation"), Brief(ended.Sub(started)))
-	if r.Run.Shards > 1 {
-		s.Title += fmt.Sprintf("; %d of %d shards", len(r.Shards), r.Run.Shards)
-	}
-	var settings []string
-	for _, name := range slices.Sorted(maps.Keys(r.Run.Settings)) {
-		settings = append(settings, name+" "+r.Run.Settings[name])
-	}
-	s.Settings = fmt.Sprintf("Started %s with %s", started.UTC().Format(time.DateTime+" MST"), strings.Join(settings, ", "))
-	if s.Verdict.Passed {
-		s.Outcome = "PASSED"
-	}
+	s := summary{Title: r.title(), About: r.about(), Verdict: r.Verdict(), Own: []string{"pwsim kept up."}}
+	s.Outcome = s.Verdict.String()
 	if rate := s.Verdict.HighestRate; rate > 0 {
 		s.Outcome += fmt.Sprintf(": the highest rate held is %g/s", rate)
 		if !slices.ContainsFunc(r.Steps, func(s Step) bool { return s.Rate > rate }) {
 			s.Outcome += ", and no higher one was tried"
 		}
 	}
-	s.Tables = slices.DeleteFunc([]table{r.flowTable(), r.latencyTable(), r.stepTable()}, func(t table) bool { return t.Rows == nil })
+	s.Tables = slices.Concat([]table{r.flowTable(), r.latencyTable(), r.observedTable()}, r.stepTables())
+	s.Tables = slices.DeleteFunc(s.Tables, func(t table) bool { return t.Rows == nil })
 	for _, f := range r.Findings {
-		if f.Count > 1 {
-			f.Text += " (" + text.Grouped(f.Count) + " times)"
-		}
-		s.Notes = append(s.Notes, f.Text)
+		s.Notes = append(s.Notes, f.String())
 	}
-	if !together {
+	if _, _, together := r.span(); !together {
 		s.Notes = append(s.Notes, "the shards never all ran at once, so the AMF never had their whole load")
 	}
+	if len(s.Verdict.Behind) > 0 {
+		s.Own = prefixed("pwsim fell behind: ", s.Verdict.Behind)
+	}
 	return s
+}
+
+func prefixed(prefix string, items []string) (lines []string) {
+	for _, item := range items {
+		lines = append(lines, prefix+item)
+	}
+	return lines
+}
+
+func (r *Report) title() string {
+	started, ended, _ := r.span()
+	operations, at := text.Count(int(r.Operations), "operation"), ""
+	if step := Headline(r.Steps); step != nil && step.Measures != nil {
+		started, ended, at = step.Started, step.Ended, fmt.Sprintf(" at %g/s", step.Rate)
+	} else if step != nil {
+		at = " over all steps"
+	}
+	title := fmt.Sprintf("Workload %s: %s, %s, %s; %s%s in %s", r.Run.Workload,
+		text.Count(r.Run.Nodes, "node"), text.Count(r.Run.Cells, "cell"), text.Count(r.Run.AMFs, "AMF"), operations, at, Brief(ended.Sub(started)))
+	if r.Run.Shards > 1 {
+		title += fmt.Sprintf("; %d of %d shards", len(r.Shards), r.Run.Shards)
+	}
+	return title
+}
+
+func (r *Report) about() []string {
+	var settings, peers []string
+	for _, name := range slices.Sorted(maps.Keys(r.Run.Settings)) {
+		settings = append(settings, name+" "+r.Run.Settings[name])
+	}
+	for _, shard := range r.Shards {
+		for _, amf := range shard.AMFs {
+			line := fmt.Sprintf("AMF %s: %s", amf.Name, amf.Address)
+			if amf.OwnName != "" {
+				line += fmt.Sprintf(", which calls itself %q", amf.OwnName)
+			}
+			if amf.Via != "" {
+				line += ", asked through " + amf.Via
+			}
+			peers = append(peers, line)
+		}
+		if shard.Version != "" {
+			peers = append(peers, "Measured by pwsim "+shard.Version)
+		}
+	}
+	slices.Sort(peers)
+	started, _, _ := r.span()
+	first := fmt.Sprintf("Started %s with %s", started.UTC().Format(time.DateTime+" MST"), strings.Join(settings, ", "))
+	return append([]string{first}, slices.Compact(peers)...)
 }
 
 // span returns the run's start and end, and whether all its shards overlapped.
@@ -71,50 +116,6 @@ func (r *Report) span() (started, ended time.Time, together bool) {
 	byEnd := func(a, b Shard) int { return a.Ended.Compare(b.Ended) }
 	together = !slices.MaxFunc(r.Shards, byStart).Started.After(slices.MinFunc(r.Shards, byEnd).Ended)
 	return slices.MinFunc(r.Shards, byStart).Started, slices.MaxFunc(r.Shards, byEnd).Ended, together
-}
-
-func (r *Report) flowTable() table {
-	t := table{Title: "Deliveries", Labels: 2, Head: []string{"flow", "AMF"}}
-	for _, c := range Columns {
-		t.Head = append(t.Head, c.Name)
-	}
-	for _, f := range r.Flows {
-		row := []string{string(f.Kind), f.AMF, text.Grouped(f.Expected), text.Grouped(f.Delivered)}
-		for _, c := range faults {
-			row = append(row, f.share(*c.Of(&f.Counts)))
-		}
-		t.Rows = append(t.Rows, row)
-	}
-	return t
-}
-
-func (r *Report) latencyTable() table {
-	t := table{Title: "Latency from the intended start", Labels: 1, Head: []string{"latency", "count", "p50", "p90", "p99", "p99.9", "max"}}
-	for _, name := range Latencies {
-		if h := r.Latencies[name]; h != nil {
-			row := []string{string(name), text.Grouped(h.Count())}
-			for _, p := range []float64{50, 90, 99, 99.9, 100} {
-				row = append(row, Brief(h.At(p)))
-			}
-			t.Rows = append(t.Rows, row)
-		}
-	}
-	return t
-}
-
-func (r *Report) stepTable() table {
-	t := table{Title: "Search for the highest rate", Labels: 2, Head: []string{"rate", "result"}}
-	for _, step := range r.Steps {
-		result := "held"
-		if len(step.Failures) > 0 {
-			result = "broke: " + step.Failures[0]
-		}
-		if len(step.Behind) > 0 {
-			result += " (pwsim fell behind, so it may be the limit)"
-		}
-		t.Rows = append(t.Rows, []string{fmt.Sprintf("%g/s", step.Rate), result})
-	}
-	return t
 }
 
 // share writes a count with its share of what was expected.

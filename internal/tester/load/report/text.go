@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -10,24 +11,17 @@ import (
 )
 
 // WriteText writes the summary for a terminal.
-func (r *Report) WriteText(w io.Writer) error {
-	s := r.summary()
-	lines := []string{s.Title, s.Settings, ""}
+func (r *Report) WriteText(w io.Writer) error { return r.summary().writeText(w) }
+
+func (s summary) writeText(w io.Writer) error {
+	lines := slices.Concat([]string{s.Title}, s.About, []string{""})
 	for _, t := range s.Tables {
-		lines = append(append(lines, t.lines()...), "")
-	}
-	list := func(prefix string, items []string) {
-		for _, item := range items {
-			lines = append(lines, prefix+item)
+		if !t.Detail {
+			lines = slices.Concat(lines, t.lines(), t.Notes, []string{""})
 		}
 	}
-	list("Finding: ", s.Notes)
-	list("pwsim fell behind: ", s.Verdict.Behind)
-	if len(s.Verdict.Behind) == 0 {
-		lines = append(lines, "pwsim kept up.")
-	}
-	lines = append(lines, s.Outcome)
-	list("  ", s.Verdict.Failures)
+	lines = slices.Concat(lines, prefixed("Finding: ", s.Notes), s.Own, []string{s.Outcome},
+		prefixed("  ", s.Verdict.Failures), prefixed("  in doubt: ", s.Verdict.Doubts))
 	for i, line := range lines {
 		lines[i] = text.Printable(line) // findings quote the AMF, and a file may hold anything
 	}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,9 +40,14 @@ func ParseThresholds(items []string) (Thresholds, error) {
 
 // ParsePercent reads a share such as 0.5%. The percent sign is required except on
 // 0, since 0.5 alone could mean a half.
-func ParsePercent(s string) (float64, error) {
+func ParsePercent(s string) (float64, error) { return parsePercent(s, 100) }
+
+// ParseRise reads a percentage by which a figure may rise, which can be over 100.
+func ParseRise(s string) (float64, error) { return parsePercent(s, 100_000) }
+
+func parsePercent(s string, most float64) (float64, error) {
 	number, signed := strings.CutSuffix(input.Fold(s), "%")
-	percent, err := input.ParseFloat(number, 0, 100)
+	percent, err := input.ParseFloat(number, 0, most)
 	if err == nil && !signed && percent != 0 {
 		return 0, input.Mistake(input.Quote(s)+" has no unit", "write "+number+"%")
 	}
@@ -93,34 +97,4 @@ func (l limit) String() string {
 		return l.time.String()
 	}
 	return strconv.FormatFloat(l.percent, 'f', -1, 64) + "%"
-}
-
-// Failures says, in a sentence each, which thresholds the measures break.
-func (t Thresholds) Failures(m *Measures) (failures []string) {
-	for _, name := range slices.Sorted(maps.Keys(t)) {
-		l, err := parseLimit(name, t[name])
-		switch h := m.Latencies[l.latency]; {
-		case err != nil:
-			failures = append(failures, err.Error())
-		case l.latency == "":
-			failures = append(failures, l.brokenBy(m.Flows)...)
-		case h == nil:
-			failures = append(failures, fmt.Sprintf("%s has a limit, but %s was never measured", name, l.latency))
-		case h.At(l.percentile) > l.time:
-			failures = append(failures, fmt.Sprintf("%s is %s; the limit is %s", name, Brief(h.At(l.percentile)), l))
-		}
-	}
-	if m.Simulator.Skipped > 0 {
-		failures = append(failures, "pwsim could not start every operation")
-	}
-	return failures
-}
-
-func (l limit) brokenBy(flows []Flow) (failures []string) {
-	for _, f := range flows {
-		if n := *l.column.Of(&f.Counts); f.percent(n) > l.percent {
-			failures = append(failures, fmt.Sprintf("%s through %s: %s %s; the limit is %s", f.Kind, f.AMF, f.share(n), l.column.Name, l))
-		}
-	}
-	return failures
 }

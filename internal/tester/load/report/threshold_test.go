@@ -18,7 +18,9 @@ func TestThresholds(t *testing.T) {
 		"lost=1% Each-Node.max=0.9s":     "each_node.max is 1s; the limit is 900ms",
 		"lost=1% notification.p99.9=10s": "notification was never measured",
 	} {
-		got := strings.Join(must(ParseThresholds(strings.Fields(items))).Failures(&m), "\n")
+		var v Verdict
+		Judge{Thresholds: must(ParseThresholds(strings.Fields(items)))}.judge(&m, &v)
+		got := strings.Join(v.Failures, "\n")
 		if !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("%s: got %q, want %q", items, got, want)
 		}
@@ -40,7 +42,7 @@ func TestTheReportSaysWhenPwsimFellBehind(t *testing.T) {
 	r.Observe(PacerLag, r.Latencies[EachNode])
 	r.Simulator = Simulator{Skipped: 4, Broadcasts: 100, LateBroadcasts: 2, Stall: 300}
 	text := written(t, r.WriteText)
-	for _, want := range []string{"up to 1s late", "overdue by 300ms", "2 of 100 broadcasts", "4 operations were left out", "FAILED"} {
+	for _, want := range []string{"up to 1s late", "overdue by 300ms", "2 of 100 broadcasts", "4 operations were left out", "INCONCLUSIVE"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in\n%s", want, text)
 		}

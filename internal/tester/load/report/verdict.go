@@ -4,29 +4,40 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
-
-	"github.com/pwsim/pwsim/internal/base/text"
-)
-
-// Beyond these, pwsim's own delays are large enough to show in the latencies.
-const (
-	tolerableLag   = 50 * time.Millisecond
-	tolerableStall = 250 * time.Millisecond
 )
 
 // Verdict is what follows from a Report.
 type Verdict struct {
-	Passed   bool     `json:"passed"`
-	Failures []string `json:"failures"`
+	Passed bool `json:"passed"`
+	// Inconclusive is set if there are Doubts but no Failures.
+	Inconclusive bool     `json:"inconclusive"`
+	Failures     []string `json:"failures"`
+	// Doubts is the reasons not to pass that are pwsim's own, or may be.
+	Doubts []string `json:"doubts,omitempty"`
 	// Behind is the signs that pwsim itself did not keep up.
 	Behind []string `json:"behind"`
 	// HighestRate is the highest that a search held.
 	HighestRate float64 `json:"highest_rate,omitempty"`
 }
 
-// Verdict judges the run. A search is meant to break thresholds, so it passes
-// if it held any rate.
+// String is the verdict in one word.
+func (v Verdict) String() string {
+	switch {
+	case v.Passed:
+		return "PASSED"
+	case v.Inconclusive:
+		return "INCONCLUSIVE"
+	}
+	return "FAILED"
+}
+
+// conclude lets one sure failure outweigh any doubt.
+func (v *Verdict) conclude() {
+	v.Passed = len(v.Failures)+len(v.Doubts) == 0
+	v.Inconclusive = !v.Passed && len(v.Failures) == 0
+}
+
+// Verdict judges the run.
 func (r *Report) Verdict() Verdict {
 	v := Verdict{Failures: []string{}, Behind: append([]string{}, r.Behind()...)}
 	for _, s := range r.Shards {
@@ -38,21 +49,43 @@ func (r *Report) Verdict() Verdict {
 			v.Failures = append(v.Failures, "the run stopped early: "+s.Stopped)
 		}
 	}
-	for _, step := range r.Steps {
-		if len(step.Failures) == 0 {
-			v.HighestRate = max(v.HighestRate, step.Rate)
-		}
-	}
 	if len(r.Steps) == 0 {
-		v.Failures = append(v.Failures, r.Thresholds.Failures(&r.Measures)...)
-	} else if v.HighestRate == 0 {
-		v.Failures = append(v.Failures, "not even the first rate was held")
+		r.Judge().judge(&r.Measures, &v)
+	} else {
+		r.judgeSearch(&v)
+	}
+	for _, f := range r.Unseen {
+		v.Doubts = append(v.Doubts, f.Text)
 	}
 	if missing := r.missing(); r.merged && missing != "" {
 		v.Failures = append(v.Failures, fmt.Sprintf("of %d shards, counted from 0, these are missing: %s", r.Run.Shards, missing))
 	}
-	v.Passed = len(v.Failures) == 0
+	v.conclude()
 	return v
+}
+
+// judgeSearch passes a search that held a rate, since it is meant to break
+// thresholds. The next rate must have broken through the AMF, or the limit that
+// was found is pwsim's.
+func (r *Report) judgeSearch(v *Verdict) {
+	for _, step := range r.Steps {
+		if step.Held() && len(r.Unseen) == 0 {
+			v.HighestRate = max(v.HighestRate, step.Rate)
+		}
+	}
+	var next *Step
+	for i, step := range r.Steps {
+		if !step.Held() && step.Rate > v.HighestRate && (next == nil || step.Rate <= next.Rate) {
+			next = &r.Steps[i]
+		}
+	}
+	switch {
+	case next == nil:
+	case next.Inconclusive:
+		v.Doubts = append(v.Doubts, fmt.Sprintf("at %g/s pwsim may have been the limit, so the AMF may hold more", next.Rate))
+	case v.HighestRate == 0:
+		v.Failures = append(v.Failures, fmt.Sprintf("no rate was held, not even %g/s", next.Rate))
+	}
 }
 
 // missing lists the absent shards as ranges.
@@ -68,22 +101,4 @@ func (r *Report) missing() string {
 		next = s.Index + 1
 	}
 	return strings.Join(gaps, ", ")
-}
-
-// Behind says, in a sentence each, how pwsim itself did not keep up.
-func (m *Measures) Behind() (signs []string) {
-	s := m.Simulator
-	if h := m.Latencies[PacerLag]; h != nil && h.At(99) > tolerableLag {
-		signs = append(signs, fmt.Sprintf("operations started up to %s late (p99 %s), which the latencies include", Brief(h.At(100)), Brief(h.At(99))))
-	}
-	if stall := s.Stall.Duration(); stall > tolerableStall {
-		signs = append(signs, "a timer was overdue by "+Brief(stall))
-	}
-	if s.LateBroadcasts > s.Broadcasts/100 {
-		signs = append(signs, fmt.Sprintf("%s of %s broadcasts were more than one si-Periodicity late", text.Grouped(s.LateBroadcasts), text.Grouped(s.Broadcasts)))
-	}
-	if s.Skipped > 0 {
-		signs = append(signs, text.Grouped(s.Skipped)+" operations were left out, as too many were open")
-	}
-	return signs
 }

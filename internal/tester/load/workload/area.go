@@ -27,6 +27,8 @@ type areas struct {
 	pools [][]areaItem
 	// nodes lists the nodes that have cells in each item.
 	nodes map[areaItem][]int32
+	// whole is set if the items are nodes, and the list has all their cells.
+	whole []ran.NodeConfig
 }
 
 func newAreas(nodes []ran.NodeConfig, form AreaKind, size int) (*areas, error) {
@@ -47,9 +49,11 @@ func newAreas(nodes []ran.NodeConfig, form AreaKind, size int) (*areas, error) {
 			case AreaNodes:
 				add(0, areaItem{node: int32(i)}, i)
 			case AreaCells:
-				add(node.ID.RAT, areaItem{cell: node.ID.CGI(c.ID)}, i)
+				add(node.ID.RAT, areaItem{cell: node.ID.CGIOf(c)}, i)
 			case AreaTAIs:
-				add(0, areaItem{tai: cells.TAI{PLMN: node.ID.PLMN, TAC: c.TAC}}, i)
+				for _, tai := range node.ID.TAIsOf(c) {
+					add(0, areaItem{tai: tai}, i)
+				}
 			case AreaEmergency:
 				for _, id := range c.EmergencyAreas {
 					add(0, areaItem{emergency: id}, i)
@@ -76,6 +80,22 @@ func newAreas(nodes []ran.NodeConfig, form AreaKind, size int) (*areas, error) {
 	return a, nil
 }
 
+// listCells turns areas of nodes without a list into lists of those nodes' cells.
+func (a *areas) listCells(nodes []ran.NodeConfig, size int) error {
+	pools, most := make([][]areaItem, 2), 1
+	for i, node := range nodes {
+		pools[node.ID.RAT] = append(pools[node.ID.RAT], areaItem{node: int32(i)})
+		most = max(most, len(node.Cells))
+	}
+	fit := cells.MaxAreaItems / most
+	if size > fit {
+		return input.Mistake(fmt.Sprintf("--area-size: a warning must list its cells, and those of only %d nodes fit", fit), "lower it, or add --allow-real-alerts")
+	}
+	a.pools = slices.DeleteFunc(pools, func(pool []areaItem) bool { return pool == nil })
+	a.form, a.whole, a.size = cells.ByCell, nodes, min(a.size, fit)
+	return nil
+}
+
 // of returns the area of the i-th warning, and its nodes in ascending order.
 func (a *areas) of(i int) (area cells.Area, nodes []int32) {
 	area.Form = a.form
@@ -85,6 +105,12 @@ func (a *areas) of(i int) (area cells.Area, nodes []int32) {
 	for j := range size {
 		p := pool[(first+j)%len(pool)]
 		nodes = append(nodes, a.nodes[p]...)
+		if a.whole != nil {
+			for _, c := range a.whole[p.node].Cells {
+				area.Cells = append(area.Cells, a.whole[p.node].ID.CGIOf(c))
+			}
+			continue
+		}
 		switch a.form {
 		case cells.ByCell:
 			area.Cells = append(area.Cells, p.cell)
@@ -96,4 +122,36 @@ func (a *areas) of(i int) (area cells.Area, nodes []int32) {
 	}
 	slices.Sort(nodes)
 	return area, slices.Compact(nodes)
+}
+
+// Coverage finds the nodes that have a cell in an area.
+type Coverage struct {
+	nodes map[cells.Form]map[areaItem][]int32
+}
+
+// NewCoverage indexes the nodes for each form of list.
+func NewCoverage(nodes []ran.NodeConfig) Coverage {
+	c := Coverage{map[cells.Form]map[areaItem][]int32{}}
+	for _, kind := range []AreaKind{AreaCells, AreaTAIs, AreaEmergency} {
+		// The only error is that no cell is in an emergency area.
+		if a, err := newAreas(nodes, kind, 0); err == nil {
+			c.nodes[a.form] = a.nodes
+		}
+	}
+	return c
+}
+
+// Of returns the nodes for an area's list, some of them more than once.
+func (c Coverage) Of(area cells.Area) (nodes []int32) {
+	index := c.nodes[area.Form]
+	for _, cell := range area.Cells {
+		nodes = append(nodes, index[areaItem{cell: cell}]...)
+	}
+	for _, tai := range area.TAIs {
+		nodes = append(nodes, index[areaItem{tai: tai}]...)
+	}
+	for _, id := range area.EmergencyAreas {
+		nodes = append(nodes, index[areaItem{emergency: id}]...)
+	}
+	return nodes
 }

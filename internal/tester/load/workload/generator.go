@@ -3,15 +3,18 @@ package workload
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/ran"
 )
 
 const (
@@ -30,13 +33,18 @@ type Generator struct {
 	areas    *areas
 	// capacity is the lowest max_warnings of any node.
 	capacity int
-	dcs      uint8
-	content  []byte
+	// rat is set if all nodes are of one type.
+	rat     *cells.RAT
+	dcs     uint8
+	content []byte
 }
 
 // NewGenerator checks the plan against the nodes and the keys of a shard.
 func NewGenerator(p *Plan, topology *Topology, shard network.Shard) (*Generator, error) {
-	k := keyRange{shard.Index, shard.Count}
+	k := keyRange{shard.Index, shard.Count, len(testIDs)}
+	if p.Match == MatchSerial {
+		k.ids = 1 // two open warnings must never share a serial number
+	}
 	g := &Generator{plan: p, topology: topology, keys: k, capacity: math.MaxInt}
 	var err error
 	if g.areas, err = newAreas(topology.Nodes, p.Area, p.AreaSize); err != nil {
@@ -44,6 +52,9 @@ func NewGenerator(p *Plan, topology *Topology, shard network.Shard) (*Generator,
 	}
 	if g.dcs, g.content, err = cbs.Encode(strings.Repeat(sentence, 3*p.Pages)[:p.Pages*pageLength], cbs.Options{}); err != nil {
 		return nil, input.About("--pages", err)
+	}
+	if rat := topology.Nodes[0].ID.RAT; !slices.ContainsFunc(topology.Nodes, func(n ran.NodeConfig) bool { return n.ID.RAT != rat }) {
+		g.rat = &rat
 	}
 	var remembered time.Duration
 	for i := range topology.Nodes {
@@ -61,7 +72,7 @@ func NewGenerator(p *Plan, topology *Topology, shard network.Shard) (*Generator,
 	if (p.FindMax || p.Pace(rate).Count > k.len()) && rate*inUse.Seconds()+float64(p.Burst) > float64(k.len()) {
 		return nil, input.Mistake(
 			fmt.Sprintf("each warning uses a key for %s, so this shard's %d test keys allow %.0f warnings a second", inUse, k.len(), math.Floor(float64(k.len())/inUse.Seconds())),
-			"lower the rate, --hold or --timeout")
+			"lower --rate, --max-rate, --hold or --timeout")
 	}
 	return g, nil
 }
@@ -72,10 +83,28 @@ func (g *Generator) Key(i int) dedupe.Key { return g.keys.of(i) }
 // Used reports whether one of the first count warnings had the key.
 func (g *Generator) Used(count int, key dedupe.Key) bool { return g.keys.used(count, key) }
 
+// Tie returns the key that the warning was sent with, given the key that it has at a node.
+func (g *Generator) Tie(arrived dedupe.Key) dedupe.Key {
+	if g.plan.Match == MatchSerial {
+		arrived.MessageID = testIDs[0]
+	}
+	return arrived
+}
+
+// ListCells gives the warnings that would have no area a list of their nodes' cells.
+// They then match no other cell, even if the AMF sends them astray. It reports
+// whether that changed them.
+func (g *Generator) ListCells() (changed bool, err error) {
+	if g.plan.Area != AreaNodes || g.areas.form == cells.ByCell {
+		return false, nil
+	}
+	return true, g.areas.listCells(g.topology.Nodes, g.plan.AreaSize)
+}
+
 // Hold is the time from a warning to its cancel. Unless the plan sets it, it is
 // short enough to keep the cells at most half full.
 func (g *Generator) Hold(rate float64) time.Duration {
-	if g.plan.Hold > 0 {
+	if g.plan.Hold > 0 || g.plan.NoCancels {
 		return g.plan.Hold
 	}
 	intervals := min(longestHold.Seconds()*rate, float64(g.capacity)/2)
@@ -89,6 +118,9 @@ func (g *Generator) Hold(rate float64) time.Duration {
 // broadcasts is enough to keep a warning on air until its cancel. It is finite, so
 // that the warning ends even if pwsim is killed or the AMF loses every cancel.
 func (g *Generator) broadcasts(hold time.Duration) uint16 {
+	if g.plan.NoCancels {
+		return 1
+	}
 	return uint16((hold+g.plan.Timeout)/g.plan.Period) + 2
 }
 
@@ -115,6 +147,9 @@ func (g *Generator) Submissions(i int, cancel bool, hold time.Duration) (list []
 	}
 	if g.plan.Target == TargetTAIs {
 		order.Target.TAIs = area.TAIs
+	}
+	if g.plan.Target != TargetNodes {
+		order.Target.RAT = g.rat // which saves the transfer for the other type
 	}
 	for amf := range g.topology.AMFs {
 		s := Submission{amf, order, g.topology.Served[amf]}

@@ -14,10 +14,14 @@ var testIDs = [...]dedupe.MessageID{4380, 4393, 4398, 4399, 4381, 4394}
 const serials = 1 << 16
 
 // keyRange is one shard's part of the test keys. No two shards share a key.
-type keyRange struct{ shard, shards int }
+type keyRange struct {
+	shard, shards int
+	// ids is how many of testIDs it uses.
+	ids int
+}
 
 // len is how many warnings a shard sends before it uses a key again.
-func (k keyRange) len() int { return len(testIDs) * serials / k.shards }
+func (k keyRange) len() int { return k.ids * serials / k.shards }
 
 // of returns the key of the i-th warning.
 func (k keyRange) of(i int) dedupe.Key {

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/ran"
@@ -15,19 +16,15 @@ func (p *Plan) Prepare(nodes []ran.NodeConfig) []ran.NodeConfig {
 	hasEmergencyAreas := slices.ContainsFunc(nodes, func(n ran.NodeConfig) bool {
 		return slices.ContainsFunc(n.Cells, func(c cells.Cell) bool { return len(c.EmergencyAreas) > 0 })
 	})
-	quiet := map[*ran.Settings]*ran.Settings{}
+	prepared := map[*ran.Settings]*ran.Settings{}
 	for i := range nodes {
 		node := &nodes[i]
-		switch {
-		case p.Workload.SendsIndications():
-			// A Restart Indication at start could be taken for the workload's first.
-			s := SettingsOf(node)
-			if quiet[s] == nil {
-				quiet[s] = new(*s)
-				quiet[s].RestartAtStart = false
-			}
-			node.Settings = quiet[s]
-		case p.Area == AreaEmergency && !hasEmergencyAreas:
+		s := SettingsOf(node)
+		if prepared[s] == nil {
+			prepared[s] = p.prepareSettings(*s)
+		}
+		node.Settings = prepared[s]
+		if p.Area == AreaEmergency && !hasEmergencyAreas {
 			node.Cells = slices.Clone(node.Cells)
 			for j, c := range node.Cells {
 				node.Cells[j].EmergencyAreas = []cells.EmergencyAreaID{cells.EmergencyAreaID(c.TAC)}
@@ -35,6 +32,25 @@ func (p *Plan) Prepare(nodes []ran.NodeConfig) []ran.NodeConfig {
 		}
 	}
 	return nodes
+}
+
+// prepareSettings keeps the nodes from adding load that the plan does not have.
+func (p *Plan) prepareSettings(s ran.Settings) *ran.Settings {
+	// A Restart Indication at start could also be taken for the workload's first.
+	if p.Workload.SendsIndications() || !p.sets("restart_at_start") {
+		s.RestartAtStart = false
+	}
+	// A node that gave up sooner would dial again, into the same storm.
+	if s.SetupTimeout == defaultSettings.SetupTimeout && !p.sets("setup_timeout") {
+		s.SetupTimeout = p.SetupTimeout
+	}
+	return &s
+}
+
+func (p *Plan) sets(name string) bool {
+	return slices.ContainsFunc(p.Set, func(item string) bool {
+		return strings.HasPrefix(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(item)), "-", "_"), name)
+	})
 }
 
 // Digest returns a hash that tells networks apart, and the number of cells.

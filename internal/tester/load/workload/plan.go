@@ -7,56 +7,12 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-)
-
-// Kind is what a run does once all nodes are set up.
-type Kind string
-
-// The workloads. Each comment says what one operation is.
-const (
-	Setup    Kind = "setup"    // none
-	Churn    Kind = "churn"    // a node closes its links and dials again
-	Restart  Kind = "restart"  // a node restarts its cells
-	Failure  Kind = "failure"  // a node's cells fail
-	Warnings Kind = "warnings" // a warning, and its cancel a while later
-)
-
-// SendsIndications reports whether the nodes send Restart or Failure Indications.
-func (k Kind) SendsIndications() bool { return k == Restart || k == Failure }
-
-// AreaKind is the form of a warning's Warning Area List.
-type AreaKind string
-
-// The values of --area.
-const (
-	AreaNodes     AreaKind = "nodes" // no list: all cells of some nodes
-	AreaCells     AreaKind = "cells"
-	AreaTAIs      AreaKind = "tais"
-	AreaEmergency AreaKind = "emergency-areas"
-)
-
-// TargetKind is how a request tells the AMF which nodes to relay it to.
-type TargetKind string
-
-// The values of --target.
-const (
-	TargetNodes TargetKind = "nodes"
-	TargetTAIs  TargetKind = "tais"
-	TargetAll   TargetKind = "all"
-)
-
-// Routing says whether a warning goes through all AMFs or through each in turn.
-type Routing string
-
-// The values of --via.
-const (
-	ViaAll    Routing = "all"
-	ViaRotate Routing = "rotate"
 )
 
 // Plan is the load of one shard. Its errors name the flags of pwsim load.
@@ -86,7 +42,13 @@ type Plan struct {
 	Period   time.Duration
 	// Hold is the time from a warning to its cancel; with 0, the Generator
 	// picks a time at which the cells do not fill up.
-	Hold time.Duration
+	Hold  time.Duration
+	Match Match
+	// Triggered is set if a command makes the AMFs send, to all their nodes.
+	// NoCancels is set if there is none that makes them cancel.
+	Triggered, NoCancels bool
+	// Set is the items of --set, whose settings Prepare leaves alone.
+	Set []string
 
 	// A delivery is late after Late, and lost after Timeout.
 	Late, Timeout time.Duration
@@ -98,7 +60,7 @@ func DefaultPlan() Plan {
 	thresholds, _ := report.ParseThresholds(nil) // there is nothing to get wrong
 	return Plan{
 		Workload: Warnings, SetupTimeout: 30 * time.Second, Rate: 1, Burst: 1, Duration: 10 * time.Second, MaxRate: 10000,
-		Area: AreaNodes, Target: TargetNodes, Via: ViaAll, Pages: 1, Period: 2 * time.Second,
+		Area: AreaNodes, Target: TargetNodes, Via: ViaAll, Match: MatchKey, Pages: 1, Period: 2 * time.Second,
 		Late: time.Second, Timeout: 5 * time.Second, Thresholds: thresholds,
 	}
 }
@@ -117,7 +79,8 @@ func (p *Plan) SetThresholds(items []string) (err error) {
 func (p *Plan) Validate() error {
 	const year = 365 * 24 * time.Hour
 	err := cmp.Or(
-		OneOf("--workload", p.Workload, Warnings, Setup, Churn, Restart, Failure),
+		OneOf("--workload", p.Workload, Warnings, Setup, Churn, Restart, Failure, Observe),
+		OneOf("--match", p.Match, MatchKey, MatchSerial, MatchOrder),
 		OneOf("--area", p.Area, AreaNodes, AreaCells, AreaTAIs, AreaEmergency),
 		OneOf("--target", p.Target, TargetNodes, TargetTAIs, TargetAll),
 		OneOf("--via", p.Via, ViaAll, ViaRotate),
@@ -140,6 +103,8 @@ func (p *Plan) Validate() error {
 		return input.Mistake("--target tais takes its TAIs from the area", "add --area tais")
 	case p.FindMax && p.Workload == Setup:
 		return input.Mistake("--workload setup has no rate to raise", "use --workload churn to find the most NG Setups a second")
+	case p.FindMax && p.Workload == Observe:
+		return input.Mistake("--workload observe sends nothing, so it has no rate to raise", "leave --find-max out")
 	case p.FindMax && p.Count > 0:
 		return input.Mistake("--find-max tries each rate for a time, not for a number of warnings", "use --duration")
 	case p.FindMax && p.MaxRate < p.Rate:
@@ -170,10 +135,15 @@ func within[T cmp.Ordered](flag string, value, low, high T) error {
 // Settings returns, for the report, the flags that affect the workload.
 func (p *Plan) Settings() map[string]string {
 	s := map[string]string{"ramp": p.Ramp.String(), "late": p.Late.String(), "setup-timeout": p.SetupTimeout.String()}
+	if len(p.Set) > 0 {
+		s["set"] = strings.Join(p.Set, " ")
+	}
 	if p.Workload == Setup {
 		return s
 	}
-	s["rate"], s["burst"], s["timeout"] = fmt.Sprint(p.Rate), strconv.Itoa(p.Burst), p.Timeout.String()
+	if s["timeout"] = p.Timeout.String(); p.Workload != Observe {
+		s["rate"], s["burst"] = fmt.Sprint(p.Rate), strconv.Itoa(p.Burst)
+	}
 	if p.Count > 0 {
 		s["warnings"] = strconv.Itoa(p.Count)
 	} else {
@@ -183,7 +153,14 @@ func (p *Plan) Settings() map[string]string {
 		s["max-rate"] = fmt.Sprint(p.MaxRate)
 	}
 	if p.Workload == Warnings {
-		s["area"], s["target"], s["via"] = string(p.Area), string(p.Target), string(p.Via)
+		if s["via"] = string(p.Via); !p.Triggered {
+			s["area"], s["target"] = string(p.Area), string(p.Target)
+		} else if s["trigger"] = "send and cancel"; p.NoCancels {
+			s["trigger"] = "send only"
+		}
+		if p.Match != MatchKey {
+			s["match"] = string(p.Match)
+		}
 		s["pages"], s["period"] = strconv.Itoa(p.Pages), p.Period.String()
 		if p.AreaSize > 0 {
 			s["area-size"] = strconv.Itoa(p.AreaSize)

@@ -24,7 +24,7 @@ func TestPace(t *testing.T) {
 }
 
 func TestSearch(t *testing.T) {
-	for limit, want := range map[float64][]float64{5: {10}, 57: {10, 20, 40, 80, 60, 50, 55}, 1000: {10, 20, 40, 80, 100}} {
+	for limit, want := range map[float64][]float64{0: {10, 5, 2.5, 1.25, 1}, 3: {10, 5, 2.5, 3.75, 3.125, 2.8125}, 57: {10, 20, 40, 80, 60, 50, 55}, 1000: {10, 20, 40, 80, 100}} {
 		var tried []float64
 		Search(10, 100, func(rate float64) (bool, bool) {
 			tried = append(tried, rate)
@@ -40,7 +40,7 @@ func TestShardsShareNoKey(t *testing.T) {
 	const shards = 7
 	seen := map[dedupe.Key]bool{}
 	for shard := range shards {
-		k, other := keyRange{shard, shards}, keyRange{(shard + 1) % shards, shards}
+		k, other := keyRange{shard, shards, len(testIDs)}, keyRange{(shard + 1) % shards, shards, len(testIDs)}
 		for i := range k.len() {
 			key := k.of(i)
 			if seen[key] || !cbs.IsTest(key.MessageID) || !k.used(i+1, key) || k.used(i, key) || other.used(math.MaxInt, key) {
