@@ -138,10 +138,14 @@ func (p *Plan) Settings() map[string]string {
 	if len(p.Set) > 0 {
 		s["set"] = strings.Join(p.Set, " ")
 	}
+	// In a storm, the timeout says only how long pwsim may stand still.
+	if p.Workload != Setup || p.Timeout != DefaultPlan().Timeout {
+		s["timeout"] = p.Timeout.String()
+	}
 	if p.Workload == Setup {
 		return s
 	}
-	if s["timeout"] = p.Timeout.String(); p.Workload != Observe {
+	if p.Workload != Observe {
 		s["rate"], s["burst"] = fmt.Sprint(p.Rate), strconv.Itoa(p.Burst)
 	}
 	if p.Count > 0 {
