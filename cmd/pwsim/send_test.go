@@ -46,7 +46,7 @@ func TestRealAlertsNeedTheFlag(t *testing.T) {
 		root.SetErr(io.Discard)
 		err := root.ExecuteContext(t.Context())
 		_, refused := errors.AsType[*input.Error](err)
-		if got := transfers.Swap(0); (got == 1) != sent || refused == sent {
+		if got := transfers.Swap(0); (got > 0) != sent || refused == sent {
 			t.Errorf("%s: %d transfers, error %v", args, got, err)
 		}
 	}

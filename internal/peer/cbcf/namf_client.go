@@ -68,11 +68,10 @@ func (c *namfClient) IsPwsim(ctx context.Context) (bool, error) {
 }
 
 func (c *namfClient) Send(ctx context.Context, o Order) (Receipt, error) {
-	whole, err := NamfTransfer(o)
+	transfers, err := NamfTransfers(o)
 	if err != nil {
 		return Receipt{}, err
 	}
-	transfers := []namf.Transfer{whole}
 	// An answer says nothing about a subscription that was made after its request.
 	before := c.subscription.Load()
 	answers := make([]namfAnswer, len(transfers))

@@ -2,6 +2,7 @@ package cbcf_test
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -16,11 +17,18 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 var (
+	namfPLMN = cells.PLMN{0x00, 0xf1, 0x10}
+	namfGNB  = cells.NodeID{PLMN: namfPLMN, Bits: 24, ID: 1}
+	namfENB  = cells.NodeID{PLMN: namfPLMN, RAT: cells.EUTRA, Bits: 20, ID: 2}
+	namfTAIs = []cells.TAI{{PLMN: namfPLMN, TAC: 1}, {PLMN: namfPLMN, TAC: 2}}
 	namfBoth = cbcf.Interest{Responses: true, Indications: true}
 )
 
@@ -128,6 +136,84 @@ func namfSubscribe(t *testing.T, client cbcf.Client) error {
 	return client.Subscribe(t.Context(), namfBoth, func(cbcf.Notification, error) {})
 }
 
+var namfTargets = map[string]cbcf.Request{
+	"E-UTRA[] []; NR[] []":                 cbcf.Warning{},
+	"E-UTRA[{000001}] []; NR[{000001}] []": cbcf.Warning{Area: cells.Area{Form: cells.ByTAI, TAIs: namfTAIs[:1]}},
+	"E-UTRA[] []":                          cbcf.Warning{Target: cbcf.Target{RAT: new(cells.EUTRA)}},
+
+	"[] [{{000001} }]; [] [{{} MacroNGeNB-00002}]": cbcf.Warning{Target: cbcf.Target{Nodes: []cells.NodeID{namfENB, namfGNB}}},
+	"E-UTRA[] [{{} MacroNGeNB-00002}]":             cbcf.Cancel{Target: cbcf.Target{Nodes: []cells.NodeID{namfENB}, RAT: new(cells.NR)}},
+	"NR[{000001}] [{{000001} }]": cbcf.Cancel{
+		Area: cells.Area{Form: cells.ByTAI, TAIs: namfTAIs[:1]}, Target: cbcf.Target{Nodes: []cells.NodeID{namfGNB}},
+	},
+}
+
+func TestNamfTransfersNameOneTypeOfNode(t *testing.T) {
+	for want, request := range namfTargets {
+		a, client := startPlainAMF(t, namf.ClientOptions{}, nil)
+		_, err := namfSend(t, client, request)
+		if got := strings.Join(slices.Sorted(slices.Values(a.targets)), "; "); got != want || err != nil {
+			t.Errorf("got %s (%v), want %s", got, err, want)
+		}
+	}
+}
+
+func TestNamfClientPassesTheStrictAMF(t *testing.T) {
+	server, err := amf.Start(amf.Options{SBI: "127.0.0.1:0", Strict: true, Config: amf.Config{Notice: func(text string) {
+		if strings.Contains(text, "departs") {
+			t.Error(text)
+		}
+	}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	client := namfClientOf(t, server.URL(), namf.ClientOptions{})
+	err = namfSubscribe(t, client)
+	for _, request := range namfTargets {
+		_, sendErr := namfSend(t, client, request)
+		err = errors.Join(err, sendErr)
+	}
+	if !client.Subscribed() || server.Stats().Subscriptions != 2 {
+		t.Error("the AMF does not hold both subscriptions")
+	}
+	if err := errors.Join(err, client.Close(), server.Close()); err != nil || server.Stats().Subscriptions > 0 {
+		t.Error(server.Stats().Subscriptions, err)
+	}
+}
+
+func TestNamfAnswersAreJoined(t *testing.T) {
+	unknown := func(tacs ...string) string {
+		for i, tac := range tacs {
+			tacs[i] = `{"plmnId":{"mcc":"001","mnc":"01"},"tac":"00000` + tac + `"}`
+		}
+		return fmt.Sprintf(namfTaken, `,"unknownTaiList":[`+strings.Join(tacs, ",")+`]`)
+	}
+	const noTAI, busy = `403 {"error":{},"pwsErrorInfo":{"namfCause":4}}`, `503 {"error":{},"pwsErrorInfo":{"namfCause":7}}`
+	for i, c := range []struct {
+		nr, eutra string
+		unknown   []cells.TAI
+		kind      finding.Kind
+		text      string
+	}{
+		{nr: unknown("1"), eutra: unknown("2")},
+		{nr: "", eutra: noTAI},
+		{nr: unknown("2"), eutra: noTAI, unknown: namfTAIs[1:]},
+		{nr: noTAI, eutra: unknown("2", "1"), unknown: namfTAIs},
+		{nr: "", eutra: busy, kind: finding.Silent, text: "taken for gNBs, but not for ng-eNBs"},
+		{nr: busy, eutra: "200 {}", kind: finding.Silent, text: "taken for ng-eNBs, but not for gNBs"},
+		{nr: busy, eutra: noTAI, kind: finding.Refused, text: "namfCause 7"},
+		{nr: unknown("1", "2"), eutra: busy, kind: finding.Refused, text: "namfCause 7"},
+		{nr: "200 {}", eutra: noTAI, kind: finding.NonStandard},
+	} {
+		_, client := startPlainAMF(t, namf.ClientOptions{}, map[string]string{"NR": c.nr, "E-UTRA": c.eutra})
+		receipt, err := namfSend(t, client, cbcf.Warning{Target: cbcf.Target{TAIs: namfTAIs}})
+		cause, _ := namf.PWSCauseOf(err)
+		if !slices.Equal(receipt.UnknownTAIs, c.unknown) || finding.KindOf(err) != c.kind || !strings.Contains(fmt.Sprint(err), c.text) || (cause == 7) != (c.text != "") {
+			t.Errorf("case %d: %v, kind %d, %v", i, receipt, finding.KindOf(err), err)
+		}
+	}
+}
+
 func TestNamfSubscriptionClasses(t *testing.T) {
 	for _, c := range []struct {
 		answers     map[string]string
@@ -163,7 +249,7 @@ func TestNamfLostSubscriptionIsSeenAndReplaced(t *testing.T) {
 		"n2PwsSubMissInd": func(a *plainAMF, client cbcf.Client) {
 			a.change(func() {
 				delete(a.subscriptions, "1")
-				a.answers = map[string]string{"": fmt.Sprintf(namfTaken, `,"n2PwsSubMissInd":true`)}
+				a.answers = map[string]string{"NR": fmt.Sprintf(namfTaken, `,"n2PwsSubMissInd":true`)}
 			})
 			if _, err := namfSend(t, client, cbcf.Warning{}); err != nil {
 				t.Fatal(err)

@@ -126,9 +126,6 @@ func ratOf(t namf.Transfer) cells.RAT {
 	if t.RAT != nil {
 		return *t.RAT
 	}
-	if len(t.Nodes) == 0 {
-		return cells.NR
-	}
 	return t.Nodes[0].RAT
 }
 
