@@ -44,7 +44,7 @@ func TestNodesAndAMF(t *testing.T) {
 	}
 	routes := namfFacts(amf)
 	var output []string
-	traces := amf.await(regexp.MustCompile(`(.*\n){6}`), func() string { return readFile(t, amf.stdout) })[0]
+	traces := amf.await(regexp.MustCompile(`(.*\n){10}`), func() string { return readFile(t, amf.stdout) })[0]
 	for _, trace := range lines(traces) {
 		output = append(output, fieldFacts(t, "amf trace", trace)...)
 	}
