@@ -33,10 +33,12 @@ Without an area, the warning is for every cell.
 
 Real phones may be behind an AMF that is not pwsim's own. Towards such an AMF,
 use a test identifier and name tracking areas or nodes, or give
---allow-real-alerts.`,
+--allow-real-alerts. Phones in several countries show test identifiers too, and
+a warning without --concurrent takes a real one off the air.`,
 		Example: `  pwsim send --text "This is a test." --tac 1 --period 10s --broadcasts 5
   pwsim send --id tsunami --etws tsunami+alert+popup --text "Move to high ground." --tac 1
   pwsim send --text "This is a local test." --circle 35.4,139.7,20km
+  pwsim send --text Test --trigger './warn.sh "$PWSIM_SERIAL" "$PWSIM_TEXT"'
   pwsim send --sbi http://amf-a:8000 --sbi http://amf-b:8000 --callback 192.0.2.9:9415 \
     --text Test --tac 1 --concurrent --broadcasts 0 --follow`,
 		Args: cobra.NoArgs,
@@ -45,9 +47,7 @@ use a test identifier and name tracking areas or nodes, or give
 			if err != nil {
 				return err
 			}
-			if m, err := w.Message(); err == nil && !m.Airs() {
-				fmt.Fprintln(cmd.ErrOrStderr(), "pwsim: no node broadcasts this: --broadcasts 0 needs --concurrent, and any number but 1 needs a --period (TS 38.413 8.9.1)")
-			}
+			flags.remark(cmd, w)
 			return flags.run(cmd, w)
 		},
 	}
@@ -71,6 +71,24 @@ use a test identifier and name tracking areas or nodes, or give
 	cmd.MarkFlagsMutuallyExclusive("text", "text-file", "content")
 	cmd.MarkFlagsRequiredTogether("content", "dcs")
 	return cmd
+}
+
+// remark names what the user has asked for in vain.
+func (s *sendFlags) remark(cmd *cobra.Command, w cbcf.Warning) {
+	m, err := w.Message()
+	if err != nil {
+		return // sending reports it
+	}
+	remarks := compose.Remarks(m)
+	if !m.Airs() {
+		remarks = append(remarks, "no node broadcasts this: --broadcasts 0 needs --concurrent, and any number but 1 needs a --period (TS 38.413 8.9.1)")
+	}
+	if cmd.Flags().Changed("restart-window") && !s.follow {
+		remarks = append(remarks, "--restart-window has no effect without --follow")
+	}
+	for _, remark := range remarks {
+		fmt.Fprintln(cmd.ErrOrStderr(), "pwsim:", remark)
+	}
 }
 
 func (s *sendFlags) parse() (w cbcf.Warning, err error) {

@@ -87,6 +87,7 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 	if c.core, err = NewCore(amfs, config, host{c}); err != nil {
 		return nil, errors.Join(err, c.closePeers())
 	}
+	c.core.paced = true
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.timer = time.AfterFunc(Never, func() { c.drive(c.core.Advance) })
 	var subscribing sync.WaitGroup
@@ -97,7 +98,6 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 	}
 	subscribing.Wait()
 	for _, p := range c.peers {
-		c.running.Go(p.sendOrders)
 		c.running.Go(p.keepSubscribed)
 	}
 	return c, nil
@@ -105,6 +105,7 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 
 func (c *Centre) addPeers(opts Options) (err error) {
 	opts.Client.Timeout = cmp.Or(opts.Timeout, DefaultTimeout)
+	opts.Client.AllowRealAlerts = opts.AllowRealAlerts
 	for i, given := range opts.AMFs {
 		client := given.Client
 		if given.Embedded != nil {
@@ -122,7 +123,7 @@ func (c *Centre) addPeers(opts Options) (err error) {
 		}
 		c.peers = append(c.peers, &peer{
 			name: cmp.Or(given.Name, client.String()), client: client, centre: c, index: i,
-			work: make(chan struct{}, 1), lost: make(chan struct{}, 1),
+			lost: make(chan struct{}, 1),
 		})
 	}
 	return nil
@@ -235,9 +236,7 @@ func (c *Centre) closePeers() error {
 type host struct{ *Centre }
 
 func (h host) Transfer(id TransferID, amf int, o Order) {
-	p := h.peers[amf]
-	p.queue = append(p.queue, queued{id, o})
-	signal(p.work)
+	h.running.Go(func() { h.peers[amf].send(id, o, h.core.config.Timeout) })
 }
 
 func signal(wake chan struct{}) {

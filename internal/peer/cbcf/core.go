@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"container/list"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/timeq"
-	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
@@ -36,6 +36,12 @@ type AMF struct {
 	unasked bool
 	// trigger is set by a Centre if the AMF is reached by one.
 	trigger *Trigger
+	// silent is set from a transfer that timed out until the AMF is heard again.
+	silent bool
+	// current is the user's request that the AMF is working on, and queue those
+	// that follow it. Only a paced Core has them.
+	current *attempt
+	queue   []*attempt
 }
 
 // Config is how a CBCF behaves. The zero value gives the defaults.
@@ -63,6 +69,7 @@ const DefaultRestartWindow = 5 * time.Second
 // The bounds of a Core's tables. Reaching one causes an error or an event.
 const (
 	maxOpen  = 1 << 18
+	maxDebts = 1 << 18
 	maxLive  = 4096
 	maxStops = 256
 	maxCells = 1 << 20
@@ -75,6 +82,9 @@ type Core struct {
 	config Config
 	amfs   []AMF
 	host   Host
+	// paced is set by a Centre, whose transfers take time and may pass each other.
+	// Any other host must deliver them in the order in which it gets them.
+	paced bool
 
 	lastRequest  RequestID
 	lastTransfer TransferID
@@ -83,13 +93,15 @@ type Core struct {
 	byID map[TransferID]*list.Element
 
 	// live is the warnings that a restarted cell may need, oldest first.
-	live []*liveWarning
+	live        []*liveWarning
+	lastWarning uint64
+	debts       debts
 	// lastCancel is when this CBCF last cancelled each key.
 	lastCancel map[dedupe.Key]time.Duration
 	// restarted is when each cell last restarted, and failed the cells that are
 	// known to be out.
 	restarted map[cells.CGI]time.Duration
-	failed    map[cells.CGI]bool
+	failed    set[cells.CGI]
 }
 
 // NewCore returns a CBCF with no warnings.
@@ -103,7 +115,7 @@ func NewCore(amfs []AMF, config Config, host Host) (*Core, error) {
 	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
 	config.RestartWindow = cmp.Or(config.RestartWindow, DefaultRestartWindow)
 	return &Core{
-		config: config, amfs: amfs, host: host, byID: map[TransferID]*list.Element{}, lastCancel: map[dedupe.Key]time.Duration{},
+		config: config, amfs: slices.Clone(amfs), host: host, byID: map[TransferID]*list.Element{}, lastCancel: map[dedupe.Key]time.Duration{},
 		restarted: map[cells.CGI]time.Duration{}, failed: map[cells.CGI]bool{},
 	}, nil
 }
@@ -115,6 +127,9 @@ func (c *Core) NextWake() time.Duration {
 	if e := c.open.Front(); e != nil {
 		wake = e.Value.(*attempt).deadline
 	}
+	if later := c.debts.later; len(later) > 0 {
+		wake = min(wake, later[0].due)
+	}
 	for _, w := range c.live {
 		wake = min(wake, w.end)
 	}
@@ -125,8 +140,8 @@ func (c *Core) NextWake() time.Duration {
 // take a time do this first.
 func (c *Core) Advance(now time.Duration) {
 	for e := c.open.Front(); e != nil && e.Value.(*attempt).deadline <= now; e = c.open.Front() {
-		silence := &finding.Error{Kind: finding.Silent, Text: "no answer within " + c.config.Timeout.String()}
-		c.conclude(now, e, Receipt{}, silence)
+		c.conclude(now, e, Receipt{}, silence(c.config.Timeout))
 	}
 	c.end(now, EndRanOut, func(w *liveWarning) bool { return w.end <= now })
+	c.dispatch(now)
 }

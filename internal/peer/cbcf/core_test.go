@@ -167,7 +167,7 @@ func TestFailoverDoesNotReviveACancelledWarning(t *testing.T) {
 	must(r.Submit(0, Cancel{Key: key}, Via{AMFs: []int{1}}))
 	r.answer(nil)
 	r.Advance(time.Minute)
-	equal(t, r.story(), "sent:a sent:b ended:cancelled answered:b done unanswered:a done!")
+	equal(t, r.story(), "sent:a sent:b answered:b ended:cancelled done unanswered:a done!")
 }
 
 func TestReload(t *testing.T) {

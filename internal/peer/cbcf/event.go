@@ -17,6 +17,10 @@ const (
 	// Message; a Reload also has Node, and Cells if it could name them.
 	Sent   EventKind = "sent"
 	Reload EventKind = "reload"
+	// Refresh is a Reload without a Node, for cells whose restart may have been missed.
+	Refresh EventKind = "refresh"
+	// Resubscribed ends a time in which an AMF's notifications were missed: AMF.
+	Resubscribed EventKind = "resubscribed"
 	// Answered and Unanswered end one: Request, AMF, Key, and Receipt or Err. A
 	// non-standard success is Answered with an Err.
 	Answered   EventKind = "answered"

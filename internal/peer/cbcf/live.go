@@ -1,12 +1,10 @@
 package cbcf
 
 import (
-	"maps"
 	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/sib"
 	"github.com/pwsim/pwsim/scheduler"
@@ -19,16 +17,28 @@ const cancelResponseTime = time.Minute
 type liveWarning struct {
 	*scope
 	message *warning.Request
-	omcID   string
+	target  Target
+	// number counts the warnings from 1.
+	number uint64
 	// plans is by RAT, and nil where the warning does not fit the SIBs.
 	plans [2]*scheduler.Plan
 	// start is when the first broadcast is due, and end the last.
 	start, end time.Duration
 	// stops is the later requests that ended the warning in part of its scope.
 	stops []*scope
+	// proposed is the stops that no AMF has taken or refused yet. undecided counts
+	// the warning's own requests in that state, and reloading its open reloads.
+	proposed             []*scope
+	undecided, reloading int
+	// contested is set once a later warning of another CBCF has been heard of.
+	contested bool
 	// cancelled is the cells that a response said it was stopped in, whoever
 	// asked for that.
 	cancelled set[cells.CGI]
+	// A refresh leaves out the cells that are confirmed, since they have listed the
+	// warning after the last new subscription, and those that another CBCF's
+	// Cancel-All may have swept.
+	confirmed, swept set[cells.CGI]
 	// repeated is set once a second request has asked for the same.
 	repeated bool
 	// A cancel response that comes before this time is taken to answer a cancel
@@ -53,11 +63,12 @@ func (c *Core) Live() []Live {
 	return live
 }
 
-// begin notes a warning, and returns nil if it makes no broadcast.
-func (c *Core) begin(now time.Duration, m *warning.Request, t Target) *liveWarning {
-	w := &liveWarning{scope: newScope(warning.TypeResponse, m.Key, m.Area, t), message: m, omcID: t.OMCID, start: now, end: now}
+// begin notes a warning, and returns nil if it makes no broadcast. It also
+// returns what the warning replaces.
+func (c *Core) begin(now time.Duration, m *warning.Request, t Target) (w *liveWarning, replaces stop) {
+	w = &liveWarning{scope: newScope(warning.TypeResponse, m.Key, m.Area, t), message: m, target: t, start: now, end: now}
 	if !w.plan() {
-		return nil
+		return nil, replaces
 	}
 	if at, known := c.lastCancel[w.key]; known {
 		w.ignoreCancelsUntil = at + cancelResponseTime
@@ -66,35 +77,41 @@ func (c *Core) begin(now time.Duration, m *warning.Request, t Target) *liveWarni
 	// (TS 38.413 8.9.1.2).
 	replacing := *w.scope
 	for _, known := range c.live {
-		if known.key != w.key || known.apartFrom(w.scope) {
+		if known.key != w.key || known.apartFrom(w.scope) || known.doomed() {
 			continue
 		}
 		if known.whole() && known.contains(w.scope) {
 			known.repeated = true
-			return known
+			return known, replaces
 		}
 		replacing.duplicateIn = append(replacing.duplicateIn, known.coverage())
 	}
 	if !m.Concurrent {
-		c.stop(now, EndReplaced, &replacing, func(other *liveWarning) bool { return other.key != w.key })
+		replaces = c.proposeStop(EndReplaced, &replacing, func(other *liveWarning) bool { return other.key != w.key })
 	}
 	if len(c.live) >= maxLive {
 		oldest := c.live[0]
 		c.end(now, EndForgotten, func(w *liveWarning) bool { return w == oldest })
 	}
-	c.live = append(c.live, w)
-	return w
+	c.lastWarning++
+	w.number, c.live = c.lastWarning, append(c.live, w)
+	return w, replaces
 }
 
 // coverage leaves out the stops that were duplicates in places, or a long run
 // would build chains of them. If unsure, reload: a spare request is harmless, a
 // missing warning is not.
 func (w *liveWarning) coverage() coverage {
-	return coverage{w.scope, slices.DeleteFunc(slices.Clone(w.stops), func(s *scope) bool { return s.duplicateIn != nil })}
+	return coverage{w.scope, slices.DeleteFunc(slices.Concat(w.stops, w.proposed), func(s *scope) bool { return s.duplicateIn != nil })}
 }
 
-// whole reports whether the warning has not been stopped anywhere.
-func (w *liveWarning) whole() bool { return len(w.stops)+len(w.cancelled) == 0 }
+// whole reports whether the warning has not been stopped anywhere, nor is about to be.
+func (w *liveWarning) whole() bool { return len(w.stops)+len(w.proposed)+len(w.cancelled) == 0 }
+
+// doomed reports whether a request that awaits its answer would end the warning.
+func (w *liveWarning) doomed() bool {
+	return slices.ContainsFunc(w.proposed, func(s *scope) bool { return s.contains(w.scope) })
+}
 
 // follow notes a response with the warning's key. It may be to another CBCF's
 // request, such as a "pwsim cancel" beside a "pwsim send --follow".
@@ -102,14 +119,24 @@ func (w *liveWarning) follow(e Event) {
 	if e.Kind == Cancelled && e.At < w.ignoreCancelsUntil {
 		return
 	}
-	if w.cancelled == nil {
-		w.cancelled = set[cells.CGI]{}
-	}
 	for _, cell := range e.Cells {
 		if e.Kind == Scheduled {
 			delete(w.cancelled, cell.CGI)
-		} else if len(w.cancelled) < maxCells {
-			w.cancelled[cell.CGI] = true
+			delete(w.swept, cell.CGI)
+			w.confirmed.add(cell.CGI)
+		} else {
+			w.cancelled.add(cell.CGI)
+		}
+	}
+}
+
+// overhear notes a response with a key that this CBCF has no live warning for.
+func (w *liveWarning) overhear(e Event) {
+	w.contested = w.contested || e.Kind == Scheduled
+	for _, cell := range e.Cells {
+		// The response to a Cancel-All counts no broadcasts (TS 38.413 8.9.2.2).
+		if e.Kind == Cancelled && cell.Broadcasts == 0 {
+			w.swept.add(cell.CGI)
 		}
 	}
 }
@@ -138,27 +165,6 @@ func (w *liveWarning) remaining(now time.Duration, rat cells.RAT) (uint16, bool)
 	}
 	left := plan.Broadcasts - uint16(plan.CountAfter(now-w.start, sib.DefaultRadio(rat).Periodicity))
 	return left, left > 0
-}
-
-func (c *Core) cancel(now time.Duration, m *warning.Cancel, t Target) {
-	if len(c.lastCancel) >= maxLive {
-		maps.DeleteFunc(c.lastCancel, func(_ dedupe.Key, at time.Duration) bool { return at < now-cancelResponseTime })
-	}
-	if len(c.lastCancel) < maxLive {
-		c.lastCancel[m.Key] = now
-	}
-	c.stop(now, EndCancelled, newScope(warning.TypeCancelResponse, m.Key, m.Area, t), func(w *liveWarning) bool { return m.All || w.key == m.Key })
-}
-
-// stop ends the chosen warnings within a scope.
-func (c *Core) stop(now time.Duration, reason string, within *scope, chosen func(*liveWarning) bool) {
-	c.end(now, reason, func(w *liveWarning) bool { return chosen(w) && within.contains(w.scope) })
-	for _, w := range c.live {
-		if chosen(w) && !within.apartFrom(w.scope) {
-			w.stops = append(w.stops, within)
-		}
-	}
-	c.end(now, EndForgotten, func(w *liveWarning) bool { return len(w.stops) > maxStops })
 }
 
 func (c *Core) end(now time.Duration, reason string, chosen func(*liveWarning) bool) {

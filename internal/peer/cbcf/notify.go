@@ -17,6 +17,8 @@ var errTooManyCells = fmt.Errorf("a table of cells has reached its limit of %d, 
 // be read.
 func (c *Core) Notified(now time.Duration, amf int, n Notification, err error) {
 	c.Advance(now)
+	defer c.dispatch(now)
+	c.amfs[amf].silent = false
 	switch m := n.Message.(type) {
 	case *warning.Response:
 		c.responded(now, n, Event{Kind: Scheduled, AMF: c.amfs[amf].Name, Key: m.Key, Report: m.Completed, Response: m.Type()})
@@ -39,9 +41,13 @@ func (c *Core) responded(now time.Duration, n Notification, e Event) {
 	e.Node, e.Cells = n.Node, warning.Listed(e.Report)
 	if len(e.Cells) > 0 {
 		c.emit(now, e)
+		_, cancelledHere := c.lastCancel[e.Key]
+		foreign := !cancelledHere && !slices.ContainsFunc(c.live, func(w *liveWarning) bool { return w.key == e.Key })
 		for _, w := range c.live {
 			if w.key == e.Key {
 				w.follow(e)
+			} else if foreign {
+				w.overhear(e)
 			}
 		}
 		for _, s := range c.scopesOf(e.Response, e.Key) {
@@ -69,7 +75,7 @@ func (c *Core) scopesOf(response warning.Type, key dedupe.Key) (scopes []*scope)
 		if !found && belongs(w.scope) {
 			found, scopes = true, append(scopes, w.scope)
 		}
-		for _, stop := range slices.Backward(w.stops) {
+		for _, stop := range slices.Backward(slices.Concat(w.stops, w.proposed)) {
 			if belongs(stop) {
 				if !slices.Contains(scopes, stop) {
 					scopes = append(scopes, stop)

@@ -5,10 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
-// resubscribeEvery is the time between attempts to get a subscription.
-const resubscribeEvery = 2 * time.Second
+// resubscribeEvery is the time between looks at the subscription, and between
+// attempts to get one.
+const resubscribeEvery = time.Second
+
+var errSubscriptionLost = errors.New("the subscription is lost, as after a restart of the AMF; subscribing again")
 
 // peer is a Centre's dealings with one AMF.
 type peer struct {
@@ -17,66 +22,48 @@ type peer struct {
 	centre *Centre
 	index  int
 
-	// queue is guarded by the Centre's lock, and bounded by the Core's open
-	// transfers. work signals a new entry.
-	queue []queued
-	work  chan struct{}
-
 	// lost signals that the AMF has forgotten the subscription.
 	lost chan struct{}
 	// The rest belongs to whoever runs subscribe.
-	lastError string
-	gaveUp    bool
+	lastError                          string
+	subscribed, everSubscribed, gaveUp bool
 }
 
-type queued struct {
-	id    TransferID
-	order Order
-}
-
-// sendOrders sends one at a time, so that a cancel never overtakes its warning.
-func (p *peer) sendOrders() {
+// send carries one transfer. The Core bounds how many run at once, and orders them.
+func (p *peer) send(id TransferID, o Order, timeout time.Duration) {
 	c := p.centre
-	for {
-		select {
-		case <-c.ctx.Done():
-			return
-		case <-p.work:
-		}
-		for next, ok := p.dequeue(); ok; next, ok = p.dequeue() {
-			subscribed := p.client.Subscribed()
-			receipt, err := p.client.Send(c.ctx, next.order)
-			if subscribed && !p.client.Subscribed() {
-				signal(p.lost)
-			}
-			c.drive(func(now time.Duration) { c.core.Answered(now, next.id, receipt, err) })
-		}
+	ctx, cancel := context.WithTimeout(c.ctx, timeout)
+	defer cancel()
+	subscribed := p.client.Subscribed()
+	receipt, err := p.client.Send(ctx, o)
+	if finding.KindOf(err) == finding.Unreachable && ctx.Err() != nil {
+		err = silence(timeout)
 	}
-}
-
-// dequeue skips the transfers that timed out while they waited.
-func (p *peer) dequeue() (next queued, ok bool) {
-	p.centre.drive(func(time.Duration) {
-		for !ok && len(p.queue) > 0 {
-			next, p.queue[0], p.queue = p.queue[0], queued{}, p.queue[1:]
-			ok = p.centre.core.byID[next.id] != nil
-		}
-	})
-	return next, ok
+	if subscribed && !p.client.Subscribed() {
+		signal(p.lost)
+	}
+	c.drive(func(now time.Duration) { c.core.Answered(now, id, receipt, err) })
 }
 
 func (p *peer) keepSubscribed() {
+	c := p.centre
 	tick := time.NewTicker(resubscribeEvery)
 	defer tick.Stop()
 	for !p.gaveUp {
 		select {
-		case <-p.centre.ctx.Done():
+		case <-c.ctx.Done():
 			return
 		case <-p.lost:
 		case <-tick.C:
 		}
-		if !p.client.Subscribed() {
-			p.subscribe(p.centre.ctx)
+		if p.client.Subscribed() && p.subscribed {
+			continue
+		}
+		if p.subscribed {
+			c.drive(func(now time.Duration) { c.core.trouble(now, p.index, errSubscriptionLost) })
+		}
+		if p.subscribe(c.ctx); p.subscribed {
+			c.drive(func(now time.Duration) { c.core.Resubscribed(now, p.index) })
 		}
 	}
 }
@@ -87,12 +74,15 @@ func (p *peer) subscribe(ctx context.Context) {
 	c := p.centre
 	own, err := p.client.IsPwsim(ctx)
 	if err == nil {
-		c.drive(func(time.Duration) { c.core.amfs[p.index] = AMF{Name: p.name, Own: own} })
+		c.drive(func(time.Duration) { c.core.amfs[p.index].Own, c.core.amfs[p.index].unasked = own, false })
 		err = p.client.Subscribe(ctx, Interest{Responses: true, Indications: true}, func(n Notification, err error) {
 			c.drive(func(now time.Duration) { c.core.Notified(now, p.index, n, err) })
 		})
 	}
-	p.gaveUp = errors.Is(err, ErrCannotSubscribe)
+	p.subscribed, p.everSubscribed = err == nil, p.everSubscribed || err == nil
+	// An AMF that had the operation before, and lacks it now, is still starting.
+	starting := p.everSubscribed && finding.KindOf(err) == finding.NotSupported
+	p.gaveUp = errors.Is(err, ErrCannotSubscribe) && !starting
 	switch {
 	case err == nil:
 		p.lastError = ""

@@ -2,46 +2,70 @@ package cbcf
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/warning"
 )
 
-// reload sends each live warning again to the cells that have restarted
-// (TS 23.041 9.1.3.5.2), oldest first, as the cells first got them.
+// restartedCells is the cells of a Restart Indication that need their warnings.
+type restartedCells struct {
+	indication *warning.Restart
+	cells      []cells.CGI
+	// failed is those that were known to be out before.
+	failed set[cells.CGI]
+}
+
+// reload owes each live warning to the cells that have restarted
+// (TS 23.041 9.1.3.5.2).
 func (c *Core) reload(now time.Duration, amf int, m *warning.Restart, restarted []cells.CGI) {
-	for _, w := range c.live {
-		remaining, ok := w.remaining(now, m.Node.RAT)
-		if !ok {
-			continue
-		}
-		area, lost := c.reloadArea(w, m, restarted)
-		if lost > 0 {
-			c.trouble(now, amf, fmt.Errorf("%s is not reloaded into %d cells of %s: it was stopped in part of its area, and no message says whether they are in that part", w.key, lost, m.Node))
-		}
-		if area.Form == cells.ByCell && len(area.Cells) == 0 {
-			continue
-		}
-		message := *w.message
-		message.Area, message.Broadcasts = area, remaining
-		if err := c.sendReload(now, amf, w, &message, m.Node); err != nil {
-			c.trouble(now, amf, fmt.Errorf("cannot reload %s into %s: %w", w.key, m.Node, err))
-		}
+	d := &debt{amf: amf, restart: &restartedCells{m, restarted, setOf(c.failed.pick(restarted))}}
+	switch c.oweNewer(d); {
+	case len(d.owed) == 0:
+	case c.debts.len() < maxDebts:
+		c.debts.ready = append(c.debts.ready, d)
+	default:
+		c.trouble(now, amf, fmt.Errorf("%d restarts wait for their reloads, which is the limit, so the warnings go again to all their cells", maxDebts))
+		c.planRefreshes(now, amf)
 	}
+}
+
+// reloads builds the order, if any, that gives a debt's first warning back to its
+// restarted cells. The error names cells that it has to leave out.
+func reloads(now time.Duration, d *debt) (events []Event, err error) {
+	w, node := d.owed[0], d.restart.indication.Node
+	remaining, ok := w.remaining(now, node.RAT)
+	if !ok {
+		return nil, nil
+	}
+	area, lost := reloadArea(w, d.restart)
+	if lost > 0 {
+		err = fmt.Errorf("%s is not reloaded into %d cells of %s: it was stopped in part of its area, and no message says whether they are in that part", w.key, lost, node)
+	}
+	if area.Form == cells.ByCell && len(area.Cells) == 0 {
+		return nil, err
+	}
+	m := *w.message
+	m.Area, m.Broadcasts = area, remaining
+	o, invalid := Target{Nodes: []cells.NodeID{node}, OMCID: w.target.OMCID}.order(m.Key, &m)
+	if invalid != nil {
+		return nil, d.failure(invalid)
+	}
+	return []Event{{Kind: Reload, Order: &o, Node: &node, Cells: uncounted(area.Cells)}}, err
 }
 
 // reloadArea narrows a warning's area to the restarted cells. It also counts the
 // cells that are left out only for want of knowledge.
-func (c *Core) reloadArea(w *liveWarning, m *warning.Restart, restarted []cells.CGI) (area cells.Area, lost int) {
+func reloadArea(w owed, restarted *restartedCells) (area cells.Area, lost int) {
+	m := restarted.indication
 	covers := w.covers(m)
-	stops := anyCovers(w.stops, m)
+	stops, stoppedSince := anyCovers(w.stops, m), anyCovers(w.stops[w.stopsBefore:], m)
 	area.Form = cells.ByCell
-	for _, cell := range restarted {
+	for _, cell := range restarted.cells {
 		stopped := stops(cell)
 		// A working cell in which a request stopped the warning was in its response.
-		if stopped == unsure && !c.failed[cell] {
+		// That does not hold for a stop that came while the cell awaited its reload.
+		if stopped == unsure && !restarted.failed[cell] && stoppedSince(cell) == outside {
 			stopped = outside
 		}
 		switch covered := covers(cell); {
@@ -58,23 +82,4 @@ func (c *Core) reloadArea(w *liveWarning, m *warning.Restart, restarted []cells.
 	// Only the node knows which of its cells are meant. Those that kept the
 	// warning drop the copy.
 	return cells.Area{Form: w.form, TAIs: w.tais.pick(m.TAIs), EmergencyAreas: w.emergencyAreas.pick(m.EmergencyAreas)}, 0
-}
-
-// sendReload goes first through the AMF that told of the restart, which has
-// shown that it reaches the node.
-func (c *Core) sendReload(now time.Duration, first int, w *liveWarning, m *warning.Request, node cells.NodeID) error {
-	o, err := Target{Nodes: []cells.NodeID{node}, OMCID: w.omcID}.order(m.Key, m)
-	if err != nil {
-		return err
-	}
-	amfs := slices.Insert(slices.Delete(c.allAMFs(), first, first+1), 0, first)
-	amfs = slices.DeleteFunc(amfs, func(amf int) bool { return c.permit(amf, o) != nil })
-	if len(amfs) == 0 {
-		return ErrRealAlert
-	}
-	r, err := c.start(now, Event{Kind: Reload, Order: &o, Node: &node, Cells: uncounted(m.Area.Cells)}, Via{amfs, true})
-	if err == nil {
-		r.warning = w
-	}
-	return err
 }

@@ -21,6 +21,16 @@ func setOf[T comparable](items []T) set[T] {
 	return s
 }
 
+// add does nothing once the set has maxCells items.
+func (s *set[T]) add(item T) {
+	if *s == nil {
+		*s = set[T]{}
+	}
+	if len(*s) < maxCells {
+		(*s)[item] = true
+	}
+}
+
 // pick returns the items that are in the set.
 func (s set[T]) pick(items []T) []T {
 	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !s[item] })
@@ -171,12 +181,30 @@ func certaintyOf(possible, sure bool) certainty {
 	return unsure
 }
 
-// learn keeps a response's cells where covers may need them. It reports false
-// when the table is full.
-func (s *scope) learn(listed []cells.Reported) bool {
-	if s.form != cells.ByTAI && s.form != cells.ByEmergencyArea && s.nodeTAIs == nil {
-		return true
+// needsListing reports whether only responses can tell which cells are in the scope.
+func (s *scope) needsListing() bool {
+	return s.form == cells.ByTAI || s.form == cells.ByEmergencyArea || s.nodeTAIs != nil
+}
+
+// mayHold is covers for a cell of which only the identity is known, and whether it
+// has failed, in which case no response lists it.
+func (s *scope) mayHold(cell cells.CGI, failed bool) bool {
+	switch {
+	case s.form == cells.Unknown, s.form == cells.ByCell && !s.cells[cell], s.rat != nil && *s.rat != cell.RAT:
+		return false
+	case s.needsListing():
+		return s.listed[cell] || failed
 	}
+	for node := range s.nodes {
+		if _, has := node.Cell(cell); has {
+			return true
+		}
+	}
+	return s.nodes == nil
+}
+
+// learn keeps a response's cells. It reports false when the table is full.
+func (s *scope) learn(listed []cells.Reported) bool {
 	if s.listed == nil {
 		s.listed = set[cells.CGI]{}
 	}

@@ -1,14 +1,11 @@
 package cbcf
 
 import (
-	"container/list"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
 // Via picks the AMFs of a request.
@@ -18,26 +15,6 @@ type Via struct {
 	// Failover tries one AMF at a time, until one takes the request. Without it
 	// all get the request at once.
 	Failover bool
-}
-
-// request is an order on its way through one or more AMFs.
-type request struct {
-	// sent is the event of each attempt, but for the AMF.
-	sent    Event
-	untried []int
-	open    int
-	taken   bool
-	// uncertain is set once an AMF may have acted without saying so, or was not reached.
-	uncertain bool
-	errs      []error
-	warning   *liveWarning
-}
-
-type attempt struct {
-	id       TransferID
-	amf      int
-	deadline time.Duration
-	request  *request
 }
 
 // Submit sends a request. After an error, nothing has been sent.
@@ -51,19 +28,27 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 	if err != nil {
 		return 0, err
 	}
+	waiting := c.open.Len()
+	for _, amf := range c.amfs {
+		waiting += len(amf.queue)
+	}
+	if waiting >= maxOpen {
+		return 0, fmt.Errorf("%d transfers wait for an answer, which is the limit", maxOpen)
+	}
 	for _, amf := range unknown {
 		c.trouble(now, amf, errors.New("left out, since it is not known to be pwsim's own"))
 	}
-	r, err := c.start(now, Event{Kind: Sent, Order: &o}, Via{amfs, via.Failover})
-	if err != nil {
-		return 0, err
-	}
+	r := &request{sent: Event{Kind: Sent, Order: &o}}
 	switch m := o.Message.(type) {
 	case *warning.Request:
-		r.warning = c.begin(now, m, o.Target)
+		if r.warning, r.stop = c.begin(now, m, o.Target); r.warning != nil {
+			r.warning.undecided++
+		}
 	case *warning.Cancel:
-		c.cancel(now, m, o.Target)
+		r.stop = c.cancel(now, m, o.Target)
 	}
+	c.start(now, r, Via{amfs, via.Failover})
+	c.dispatch(now)
 	return r.sent.Request, nil
 }
 
@@ -119,70 +104,4 @@ func (c *Core) permit(amf int, o Order) error {
 		return o.CheckTest()
 	}
 	return o.CheckSafe()
-}
-
-func (c *Core) start(now time.Duration, sent Event, via Via) (*request, error) {
-	if c.open.Len() >= maxOpen {
-		return nil, fmt.Errorf("%d transfers wait for an answer, which is the limit", maxOpen)
-	}
-	c.lastRequest++
-	sent.Request, sent.Key, sent.Message = c.lastRequest, sent.Order.Key, sent.Order.Message
-	r := &request{sent: sent, untried: slices.Clone(via.AMFs)}
-	for c.tryNext(now, r); !via.Failover && len(r.untried) > 0; {
-		c.tryNext(now, r)
-	}
-	return r, nil
-}
-
-func (c *Core) tryNext(now time.Duration, r *request) {
-	c.lastTransfer++
-	a := &attempt{id: c.lastTransfer, amf: r.untried[0], deadline: now + c.config.Timeout, request: r}
-	r.untried, r.open = r.untried[1:], r.open+1
-	c.byID[a.id] = c.open.PushBack(a)
-	sent := r.sent
-	sent.AMF = c.amfs[a.amf].Name
-	c.emit(now, sent)
-	c.host.Transfer(a.id, a.amf, *sent.Order)
-}
-
-// Answered ends a transfer with the AMF's receipt, or with an error that
-// finding.KindOf can classify. An answer after the timeout is ignored.
-func (c *Core) Answered(now time.Duration, id TransferID, receipt Receipt, err error) {
-	c.Advance(now)
-	if e := c.byID[id]; e != nil {
-		c.conclude(now, e, receipt, err)
-	}
-}
-
-func (c *Core) conclude(now time.Duration, e *list.Element, receipt Receipt, err error) {
-	a := c.open.Remove(e).(*attempt)
-	delete(c.byID, a.id)
-	r, kind := a.request, finding.KindOf(err)
-	r.open--
-	event := Event{Kind: Answered, Request: r.sent.Request, AMF: c.amfs[a.amf].Name, Key: r.sent.Key, Receipt: receipt, Err: err}
-	if err == nil || kind == finding.NonStandard {
-		r.taken = true
-	} else {
-		event.Kind, r.errs = Unanswered, append(r.errs, err)
-		r.uncertain = r.uncertain || kind == finding.Silent || kind == finding.Unreachable
-	}
-	c.emit(now, event)
-	switch {
-	case r.open > 0:
-	case r.taken:
-		c.emit(now, Event{Kind: Done, Request: event.Request, Key: event.Key})
-	case len(r.untried) > 0 && !r.overtaken():
-		c.tryNext(now, r)
-	default:
-		c.emit(now, Event{Kind: Done, Request: event.Request, Key: event.Key, Err: errors.Join(r.errs...)})
-		if !r.uncertain && r.sent.Kind == Sent {
-			c.end(now, EndRefused, func(w *liveWarning) bool { return w == r.warning && !w.repeated })
-		}
-	}
-}
-
-// overtaken reports whether the request's warning was cancelled or replaced
-// while an AMF kept it waiting. Trying the next AMF would then revive it.
-func (r *request) overtaken() bool {
-	return r.warning != nil && (r.warning.ended == EndCancelled || r.warning.ended == EndReplaced)
 }

@@ -87,6 +87,8 @@ func ParseCircle(text string) (cbs.Circle, error) {
 func Remarks(m *warning.Request) (remarks []string) {
 	if len(m.Coordinates) > 0 && m.Key.MessageID.IsETWS() {
 		remarks = append(remarks, "the coordinates will not be broadcast: a cell on the ground sends an ETWS warning without them, so every phone in it gets the warning (TS 23.041 9.4.3.2)")
+	} else if len(m.Coordinates) > 0 && len(m.Content) == 0 {
+		remarks = append(remarks, "the coordinates will not be broadcast: they travel with a text, and this warning has none")
 	}
 	return remarks
 }

@@ -37,15 +37,12 @@ func (p *Phone) geofence(notifications ...*notification) (Verdict, string) {
 func (p *Phone) applyTrigger(now time.Duration, trigger cbs.Trigger) []Outcome {
 	var named []*notification
 	for _, key := range trigger.Keys {
-		if w := p.find(key, false); w != nil && !slices.Contains(named, w) {
+		if w := p.find(key, false); w != nil && w.outcome.Verdict == Outside && !slices.Contains(named, w) {
 			named = append(named, w)
 		}
 	}
 	var outcomes []Outcome
 	for i, w := range named {
-		if w.outcome.Verdict != Outside {
-			continue
-		}
 		areas := named[i : i+1]
 		if trigger.SharedAreas {
 			areas = named
@@ -54,6 +51,10 @@ func (p *Phone) applyTrigger(now time.Duration, trigger cbs.Trigger) []Outcome {
 		o := w.outcome
 		o.At, o.Reason = now, "after a geo-fencing trigger, "+o.Reason
 		outcomes = append(outcomes, o)
+		if o.Verdict == Shown { // its time as a duplicate starts now
+			p.forget(w)
+			w.outcome.At, p.remembered = now, append(p.remembered, w)
+		}
 	}
 	return outcomes
 }

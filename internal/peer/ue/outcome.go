@@ -13,10 +13,12 @@ type Verdict uint8
 // The verdicts.
 const (
 	Shown Verdict = iota + 1
-	// Duplicate is a key that the phone had already received.
+	// Duplicate is a key that the phone has already shown, or has decided on in the
+	// same way before.
 	Duplicate
-	// TestPrimary is a primary notification of type "test", which only special
-	// phones show (TS 23.041 9.3.24).
+	// TestPrimary is a primary notification of type "test", the text that goes
+	// with it, or anything under the ETWS test identifier. Only special phones show
+	// these (TS 23.041 9.3.24).
 	TestPrimary
 	// Outside is a warning that was stored because the phone knows that it is
 	// outside the Warning Area Coordinates.
@@ -29,11 +31,25 @@ const (
 	Trigger
 	// Forgotten is a key that left the full duplicate memory before its time.
 	Forgotten
+	// Ignored is an identifier outside the phone's search list, or any warning if
+	// the USIM says so.
+	Ignored
+	// LatePrimary is a primary notification that came after its secondary.
+	LatePrimary
 )
 
 var verdictNames = [...]string{
 	0: "none", Shown: "shown", Duplicate: "duplicate", TestPrimary: "test-primary", Outside: "outside-area",
 	Unreadable: "unreadable", Incomplete: "incomplete", Trigger: "trigger", Forgotten: "forgotten",
+	Ignored: "ignored", LatePrimary: "late-primary",
+}
+
+// Verdicts lists every verdict.
+func Verdicts() (all []Verdict) {
+	for v := Shown; int(v) < len(verdictNames); v++ {
+		all = append(all, v)
+	}
+	return all
 }
 
 func (v Verdict) String() string { return verdictNames[v] }

@@ -24,12 +24,19 @@ type Config struct {
 	PLMN cells.PLMN
 	// Position is nil for a phone that cannot locate itself.
 	Position *cells.Position
+	// SearchList is the identifiers that the phone takes, besides the geo-fencing
+	// trigger's. If nil, they are those of cbs.IsForPhones.
+	SearchList []dedupe.MessageID
+	// TestPhone is built for testing, and shows ETWS tests.
+	TestPhone bool
+	// IgnoreWarnings is the USIM's setting of TS 23.041 9.1.3.1.
+	IgnoreWarnings bool
 }
 
 // Phone is one UE. It is not safe for concurrent use, and the times it is given
 // must not go back.
 type Phone struct {
-	lte      bool
+	config   Config
 	position *cells.Position
 	// window is how long a key stays a duplicate.
 	window     time.Duration
@@ -40,7 +47,7 @@ type Phone struct {
 
 // notification is a primary notification, or content that was received whole.
 type notification struct {
-	// outcome has the time of reception, and the latest verdict other than Duplicate.
+	// outcome has the latest verdict other than Duplicate, and its time.
 	outcome Outcome
 	area    cbs.Coordinates
 }
@@ -48,7 +55,7 @@ type notification struct {
 // New returns a phone that has heard nothing yet.
 func New(c Config) *Phone {
 	// TS 23.041 8.2 shortens the duplicate detection time for Japan.
-	p := &Phone{lte: c.LTE, window: 24 * time.Hour}
+	p := &Phone{config: c, window: 24 * time.Hour}
 	if mcc := c.PLMN.MCC(); mcc == "440" || mcc == "441" {
 		p.window = time.Hour
 	}
@@ -57,7 +64,7 @@ func New(c Config) *Phone {
 }
 
 // Move gives the phone another position, or with nil takes it away. A stored
-// warning is looked at again only when a geo-fencing trigger names it.
+// warning is looked at again only when it is repeated, or a trigger names it.
 func (p *Phone) Move(to *cells.Position) {
 	p.position = nil
 	if to != nil {
@@ -66,12 +73,13 @@ func (p *Phone) Move(to *cells.Position) {
 }
 
 // Receive takes one BCCH-DL-SCH message. A segment that completes nothing
-// usually gives no outcome; every further pass of a warning gives a Duplicate.
+// usually gives no outcome; a further pass of a warning gives a Duplicate, unless
+// it was not shown and the phone now decides otherwise.
 func (p *Phone) Receive(now time.Duration, pdu []byte) []Outcome {
 	for len(p.remembered) > 0 && now-p.remembered[0].outcome.At >= p.window {
 		p.remembered = p.remembered[1:]
 	}
-	b, err := sib.Decode(p.lte, pdu)
+	b, err := sib.Decode(p.config.LTE, pdu)
 	if err != nil {
 		return []Outcome{{At: now, Verdict: Unreadable, Reason: err.Error()}}
 	}
@@ -111,13 +119,19 @@ func (p *Phone) find(key dedupe.Key, primary bool) *notification {
 	return nil
 }
 
-// accept remembers a warning and returns its outcome, or returns a Duplicate.
+// accept remembers a warning and returns its outcome, or returns a Duplicate. Only
+// a warning that was shown is dropped unread (TS 23.041 8.2). Any other is judged
+// afresh, and takes the place of the stored one.
 func (p *Phone) accept(w notification) (outcomes []Outcome, isNew bool) {
 	o := w.outcome
 	if first := p.find(o.Key, o.Primary); first != nil {
-		o.Verdict = Duplicate
-		o.Reason = fmt.Sprintf("first received at %s (%s)", first.outcome.At, first.outcome.Verdict)
-		return []Outcome{o}, false
+		if first.outcome.Verdict == Shown || first.outcome.Verdict == o.Verdict {
+			o.Verdict = Duplicate
+			o.Reason = fmt.Sprintf("first received at %s (%s)", first.outcome.At, first.outcome.Verdict)
+			first.area, first.outcome.Text = w.area, o.Text
+			return []Outcome{o}, false
+		}
+		p.forget(first)
 	}
 	if len(p.remembered) == maxRemembered {
 		oldest := p.remembered[0].outcome
@@ -129,19 +143,26 @@ func (p *Phone) accept(w notification) (outcomes []Outcome, isNew bool) {
 	return append(outcomes, o), true
 }
 
+func (p *Phone) forget(w *notification) {
+	p.remembered = slices.DeleteFunc(p.remembered, func(other *notification) bool { return other == w })
+}
+
 func (p *Phone) primary(o Outcome, kind cbs.WarningType) []Outcome {
-	o.Primary, o.WarningType, o.Verdict = true, kind, Shown
-	if kind.Kind() == cbs.Test {
-		o.Verdict, o.Reason = TestPrimary, "an ordinary phone discards a primary notification of type test"
+	o.Primary, o.WarningType = true, kind
+	if o.Verdict, o.Reason = p.discard(o); o.Verdict == 0 {
+		o.Verdict = Shown
 	}
 	outcomes, _ := p.accept(notification{outcome: o})
 	return outcomes
 }
 
 func (p *Phone) content(o Outcome, whole *sib.Block) []Outcome {
+	o.Verdict, o.Reason = p.discard(o)
 	w := notification{outcome: o}
 	trigger, err := w.read(whole)
 	switch {
+	case o.Verdict != 0:
+		trigger = cbs.Trigger{}
 	case err != nil:
 		w.outcome.Verdict, w.outcome.Reason = Unreadable, err.Error()
 	case o.Key.MessageID == cbs.TriggerID:
@@ -150,8 +171,11 @@ func (p *Phone) content(o Outcome, whole *sib.Block) []Outcome {
 		p.applyArea(&w, whole.Coordinates)
 	}
 	outcomes, isNew := p.accept(w)
-	if isNew {
-		outcomes = append(outcomes, p.applyTrigger(o.At, trigger)...)
+	// A trigger is never shown, so each repetition is obeyed.
+	for _, checked := range p.applyTrigger(o.At, trigger) {
+		if isNew || checked.Verdict == Shown {
+			outcomes = append(outcomes, checked)
+		}
 	}
 	return outcomes
 }

@@ -188,15 +188,15 @@ func TestTriggerShowsAStoredWarning(t *testing.T) {
 	p, flood := New(Config{Position: &paris}), pass(sib.SIB8, 1, "Flood", around(berlin))
 	expect(t, hear(p, 0, flood...), "1 outside-area")
 	expect(t, hear(p, 1, trigger(7, false, key(1), key(1), key(5))...), "7 trigger, 1 outside-area")
+	expect(t, hear(p, 2, trigger(7, false, key(1))...), "7 duplicate")
 	p.Move(&berlin)
-	expect(t, hear(p, 2, flood...), "1 duplicate")
-	expect(t, hear(p, 3, trigger(7, false, key(1))...), "7 duplicate")
-	got := hear(p, 4, trigger(8, false, key(1))...)
-	expect(t, got, "8 trigger, 1 shown")
+	got := hear(p, 4, trigger(7, false, key(1))...)
+	expect(t, got, "7 duplicate, 1 shown")
 	if got[1].Text.Body != "Flood" || got[1].At != 4 {
 		t.Errorf("%+v", got[1])
 	}
 	expect(t, hear(p, 5, trigger(9, false, key(1))...), "9 trigger")
+	expect(t, hear(p, 24*time.Hour+3, flood...), "1 duplicate")
 }
 
 func TestTriggerWithSharedAreas(t *testing.T) {

@@ -23,7 +23,9 @@ type estimate struct {
 	// cancelled a key in a cell, and the latest that ended all its warnings.
 	cancels map[cellKey]cbcf.RequestID
 	sweeps  map[cells.CGI]cbcf.RequestID
-	loads   map[cellKey][]*load
+	// proposed is the cancels that no AMF has taken yet, oldest first.
+	proposed []cbcf.Event
+	loads    map[cellKey][]*load
 	// open is the loads that nothing has ended yet.
 	open map[cells.CGI][]*load
 }
@@ -54,13 +56,20 @@ func newEstimate(p *plan) *estimate {
 
 func (x *estimate) event(e cbcf.Event) {
 	switch e.Kind {
-	case cbcf.Sent, cbcf.Reload:
-		x.sent(e)
+	case cbcf.Sent, cbcf.Reload, cbcf.Refresh:
+		if _, cancels := e.Message.(*warning.Cancel); cancels {
+			x.proposed = append(x.proposed, e)
+		} else {
+			x.sent(e)
+		}
+	case cbcf.Answered, cbcf.Done:
+		x.decide(e.Kind == cbcf.Answered, func(cancel cbcf.Event) bool { return cancel.Request == e.Request })
 	case cbcf.Scheduled:
 		for _, c := range e.Cells {
 			x.scheduled(e.At, cellKey{e.Key, c.CGI})
 		}
 	case cbcf.Cancelled:
+		x.decide(true, func(cancel cbcf.Event) bool { return cancel.Key == e.Key }) // it may pass the AMF's answer
 		for _, c := range e.Cells {
 			if l := x.last(cellKey{e.Key, c.CGI}); l != nil && l.cancelled {
 				l.cancelled, l.told = false, new(int(c.Broadcasts))
@@ -72,6 +81,16 @@ func (x *estimate) event(e cbcf.Event) {
 			x.end(e.At, c.CGI, func(*load) bool { return true })
 		}
 	}
+}
+
+// decide settles the chosen cancels. One that no AMF took has stopped nothing.
+func (x *estimate) decide(taken bool, chosen func(cbcf.Event) bool) {
+	x.proposed = slices.DeleteFunc(x.proposed, func(cancel cbcf.Event) bool {
+		if taken && chosen(cancel) {
+			x.sent(cancel)
+		}
+		return chosen(cancel)
+	})
 }
 
 func (x *estimate) sent(e cbcf.Event) {
@@ -92,6 +111,9 @@ func (x *estimate) sent(e cbcf.Event) {
 				x.cancels[cellKey{m.Key, cell}] = e.Request
 			}
 			x.end(e.At, cell, func(l *load) bool {
+				if l.id > e.Request {
+					return false
+				}
 				l.cancelled = !m.All && l.message.Key == m.Key // Cancel-All reports 0
 				return m.All || l.cancelled
 			})

@@ -23,6 +23,11 @@ type Options struct {
 	UntilPause bool
 	// Follow keeps running until the warning ends, and reloads cells that restart.
 	Follow bool
+	// Triggered is set if the AMFs are reached by a cbcf.Trigger.
+	Triggered bool
+	// Confirm is given the caution before a request goes to an AMF that is not
+	// pwsim's own. If it returns an error, nothing is sent.
+	Confirm func(caution string) error
 	// Out gets the results, and Log whatever went wrong.
 	Out, Log io.Writer
 }
@@ -46,6 +51,11 @@ func Run(ctx context.Context, req cbcf.Request, opts Options) (err error) {
 			v.note(err.Error())
 		}
 	}()
+	if ctx.Err() == nil && len(centre.Outside(order, opts.Via)) > 0 {
+		if err := v.ask(func() error { return opts.Confirm(cbcf.Audience{Triggered: opts.Triggered}.Caution(order)) }); err != nil {
+			return err
+		}
+	}
 	if ctx.Err() != nil {
 		return errors.New("interrupted before anything was sent")
 	}
@@ -66,6 +76,9 @@ func awaitResponses(ctx context.Context, centre *cbcf.Centre, v *view, opts Opti
 	if !v.expectsResponses(centre) {
 		if opts.Follow {
 			return errors.New("the warning was sent, but --follow needs a subscription")
+		}
+		if opts.Triggered {
+			v.note("a trigger does not report the nodes' responses, so no cell is known to have acted")
 		}
 		return nil
 	}

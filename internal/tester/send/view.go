@@ -3,6 +3,7 @@ package send
 import (
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"sync"
@@ -32,8 +33,11 @@ type view struct {
 
 	mu       sync.Mutex
 	out, log *linequeue.Queue
-	tally    cbcf.Tally
-	takenBy  []string
+	logTo    io.Writer
+	// lastTrouble is not repeated at once, as it would be for each of many reloads.
+	lastTrouble string
+	tally       cbcf.Tally
+	takenBy     []string
 	// reachable is set once an AMF has taken it that may know one of its targets.
 	reachable bool
 	// summarised is set once responses are no longer held back for the summary.
@@ -43,7 +47,7 @@ type view struct {
 func newView(order cbcf.Order, opts Options) *view {
 	v := &view{
 		order: order, follow: opts.Follow, summarised: opts.Wait == 0, response: warning.TypeResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
-		out: linequeue.New(opts.Out), log: linequeue.New(opts.Log),
+		out: linequeue.New(opts.Out), log: linequeue.New(opts.Log), logTo: opts.Log,
 	}
 	if cancel, ok := order.Message.(*warning.Cancel); ok {
 		v.response, v.counted = warning.TypeCancelResponse, !cancel.All
@@ -62,6 +66,15 @@ func (v *view) note(line string) {
 	v.log.Printf("pwsim: %s", text.Printable(line))
 }
 
+// ask writes what the log holds, and keeps it quiet while the user is asked.
+func (v *view) ask(question func() error) error {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	_ = v.log.Close() // there is nowhere else to say it
+	v.log = linequeue.New(v.logTo)
+	return question()
+}
+
 func signal(c chan struct{}) {
 	select {
 	case c <- struct{}{}:
@@ -70,11 +83,16 @@ func signal(c chan struct{}) {
 }
 
 func (v *view) event(e cbcf.Event) {
-	if e.Err != nil && e.Kind != cbcf.Done {
-		v.note(fmt.Sprintf("AMF %s: %v", e.AMF, e.Err))
-	}
 	v.mu.Lock()
 	defer v.mu.Unlock()
+	if e.Err != nil && e.Kind != cbcf.Done {
+		if trouble := fmt.Sprintf("AMF %s: %v", e.AMF, e.Err); trouble != v.lastTrouble {
+			v.log.Printf("pwsim: %s", text.Printable(trouble))
+			v.lastTrouble = trouble
+		}
+	} else if e.Kind == cbcf.Resubscribed || e.Kind == cbcf.Answered {
+		v.lastTrouble = ""
+	}
 	ours := e.Key == v.order.Key
 	switch {
 	case e.Kind == cbcf.Answered && e.Request == 1:
@@ -114,6 +132,10 @@ func followLine(e cbcf.Event, responses bool) string {
 		return fmt.Sprintf("%s: ignored a second restart, through AMF %s", e.Node, e.AMF)
 	case e.Kind == cbcf.Reload:
 		return fmt.Sprintf("%s: reload through AMF %s, %s", e.Node, e.AMF, describeRepeats(e.Message.(*warning.Request)))
+	case e.Kind == cbcf.Resubscribed:
+		return fmt.Sprintf("subscribed again to AMF %s", e.AMF)
+	case e.Kind == cbcf.Refresh:
+		return fmt.Sprintf("sent again through AMF %s for restarts that may have been missed, %s", e.AMF, describeRepeats(e.Message.(*warning.Request)))
 	case e.Kind == cbcf.Ended:
 		return fmt.Sprintf("%s has ended: %s", e.Key, e.Reason)
 	case responses && (e.Kind == cbcf.Scheduled || e.Kind == cbcf.Cancelled):

@@ -92,8 +92,12 @@ func Describe(id dedupe.MessageID) string {
 	return "cell broadcast outside the public warning range"
 }
 
-// IsTest reports whether id marks a test or an exercise, and so is the kind to
-// send where real phones may be listening.
+// IsForPhones reports whether id is one of the public warnings that phones look
+// for. Those for devices without a user interface are not (TS 23.041 9.4.1.2.2).
+func IsForPhones(id dedupe.MessageID) bool { return lookUp(id).name != "" || id >= 4352 && id <= 4359 }
+
+// IsTest reports whether id marks a test or an exercise. Phones in several
+// countries show these too.
 func IsTest(id dedupe.MessageID) bool { return lookUp(id).test }
 
 // ParseMessageID reads a name, or a number in decimal or 0x hex.
