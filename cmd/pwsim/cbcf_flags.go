@@ -57,10 +57,12 @@ func (c *cbcfFlags) run(cmd *cobra.Command, req cbcf.Request) error {
 		Confirm: func(caution string) error { return c.guard.confirm(cmd, caution) },
 		Out:     cmd.OutOrStdout(), Log: cmd.ErrOrStderr(),
 	}
-	trigger, err := c.trigger.parse(cmd, c.config.Timeout, "token", "wait", "follow", "restart-window")
+	trigger, err := c.trigger.parse(cmd, c.config.Timeout, "token", "follow", "restart-window")
 	switch {
 	case err != nil:
 		return err
+	case trigger != nil && c.wait > 0 && !opts.UntilPause:
+		return usagef("--wait has no effect with a trigger, which does not report the nodes' responses")
 	case trigger != nil:
 		if err := checkTrigger(cmd, trigger, req); err != nil {
 			return err

@@ -20,6 +20,11 @@ type restartedCells struct {
 // (TS 23.041 9.1.3.5.2).
 func (c *Core) reload(now time.Duration, amf int, m *warning.Restart, restarted []cells.CGI) {
 	d := &debt{amf: amf, restart: &restartedCells{m, restarted, setOf(c.failed.pick(restarted))}}
+	for _, w := range c.live {
+		for _, cell := range restarted {
+			delete(w.confirmed, cell)
+		}
+	}
 	switch c.oweNewer(d); {
 	case len(d.owed) == 0:
 	case c.debts.len() < maxDebts:

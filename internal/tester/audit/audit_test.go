@@ -18,7 +18,7 @@ func TestWithoutAnOutageAllMethodsAgree(t *testing.T) {
 		3: {"{" + send + "broadcasts: 9}}", "{at: 25s, cancel: {id: 4381, serial: 1}}"},
 		4: {"{" + send + "broadcasts: 2}}", "{at: 40s, " + send + "broadcasts: 2}}"},
 		5: {"{amf: {name: b, delay: 45s}}", "{" + send + "broadcasts: 5}}"},
-		7: {"{" + send + "broadcasts: 7}}", "{at: 12s, amf: {name: a, down: true}}", "{at: 15s, cancel: {id: 4381, serial: 1, via: [a]}}"},
+		7: {"{" + send + "broadcasts: 7}}", "{at: 12s, amf: {name: a, state: down}}", "{at: 15s, cancel: {id: 4381, serial: 1, via: [a]}}"},
 		6: {"{" + send + "broadcasts: 6}}", "{at: 15s, " + send + "broadcasts: 1}}"},
 	} {
 		source := fmt.Sprintf(`
