@@ -1,9 +1,11 @@
 package cbcf
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -12,9 +14,35 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// The cells' own state is the judge, and the CBCF reaches the AMF over HTTP/2.
-func TestEveryCellHasItsWarningsAfterAllNodesRestart(t *testing.T) {
-	const nodes = 10000
+// restartable reaches whichever embedded AMF runs now.
+type restartable struct{ current atomic.Pointer[Client] }
+
+func (r *restartable) client() Client   { return *r.current.Load() }
+func (r *restartable) String() string   { return r.client().String() }
+func (r *restartable) Subscribed() bool { return r.client().Subscribed() }
+func (r *restartable) Close() error     { return r.client().Close() }
+
+func (r *restartable) IsPwsim(ctx context.Context) (bool, error) { return r.client().IsPwsim(ctx) }
+
+func (r *restartable) Send(ctx context.Context, o Order) (Receipt, error) {
+	return r.client().Send(ctx, o)
+}
+
+func (r *restartable) Subscribe(ctx context.Context, to Interest, receive func(Notification, error)) error {
+	return r.client().Subscribe(ctx, to, receive)
+}
+
+// A notification for each of so many nodes would make this slow over HTTP.
+func TestEveryCellHasItsWarningsAfter10000NodesRestart(t *testing.T) {
+	var client restartable
+	restartStorm(t, 10000, func(server *amf.Server) Peer {
+		client.current.Store(new(NewEmbeddedClient(server)))
+		return Peer{Client: &client}
+	})
+}
+
+// restartStorm judges by the cells' own state. It calls reach at each start of the AMF.
+func restartStorm(t *testing.T, nodes int, reach func(*amf.Server) Peer) {
 	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, SBI: "127.0.0.1:0"}))
 	same := amf.Options{N2: server.N2(), SBI: strings.TrimPrefix(server.URL(), "http://")}
 	settings := ran.DefaultSettings()
@@ -29,7 +57,7 @@ func TestEveryCellHasItsWarningsAfterAllNodesRestart(t *testing.T) {
 	fleet := must(ran.Start(network, ran.Options{}))
 	t.Cleanup(func() { check(t, errors.Join(fleet.Close(), server.Close())) })
 	check(t, fleet.WaitUp(t.Context()))
-	centre := must(Start(t.Context(), Options{AMFs: []Peer{{URL: server.URL()}}, Config: Config{Timeout: 30 * time.Second}}))
+	centre := must(Start(t.Context(), Options{AMFs: []Peer{reach(server)}, Config: Config{Timeout: 30 * time.Second}}))
 	t.Cleanup(func() { check(t, centre.Close()) })
 
 	allHold := func(when string) {
@@ -66,6 +94,7 @@ func TestEveryCellHasItsWarningsAfterAllNodesRestart(t *testing.T) {
 
 	check(t, server.Close())
 	server = must(amf.Start(same))
+	reach(server)
 	restartAll()
 	allHold("after the AMF's restart and theirs")
 }
