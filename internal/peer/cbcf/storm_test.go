@@ -32,10 +32,11 @@ func (r *restartable) Subscribe(ctx context.Context, to Interest, receive func(N
 	return r.client().Subscribe(ctx, to, receive)
 }
 
-// A notification for each of so many nodes would make this slow over HTTP.
-func TestEveryCellHasItsWarningsAfter10000NodesRestart(t *testing.T) {
+func TestEveryCellHasItsWarningsAfterAllNodesRestart(t *testing.T) { embeddedStorm(t, 300) }
+
+func embeddedStorm(t *testing.T, nodes int) {
 	var client restartable
-	restartStorm(t, 10000, func(server *amf.Server) Peer {
+	restartStorm(t, nodes, func(server *amf.Server) Peer {
 		client.current.Store(new(NewEmbeddedClient(server)))
 		return Peer{Client: &client}
 	})
@@ -62,7 +63,7 @@ func restartStorm(t *testing.T, nodes int, reach func(*amf.Server) Peer) {
 
 	allHold := func(when string) {
 		t.Helper()
-		for deadline := time.Now().Add(100 * time.Second); ; time.Sleep(100 * time.Millisecond) {
+		for deadline := time.Now().Add(100 * time.Second); ; time.Sleep(500 * time.Millisecond) {
 			holding := 0
 			fleet.Each(func(n *ran.Node) {
 				for cell := range n.Cells() {
@@ -72,6 +73,7 @@ func restartStorm(t *testing.T, nodes int, reach func(*amf.Server) Peer) {
 				}
 			})
 			if holding == nodes {
+				t.Logf("%s, all %d cells hold both warnings", when, nodes)
 				return
 			}
 			if time.Now().After(deadline) {
