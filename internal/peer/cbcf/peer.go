@@ -72,14 +72,16 @@ func (p *peer) keepSubscribed() {
 // taken its address. It reports each new reason why it fails.
 func (p *peer) subscribe(ctx context.Context) {
 	c := p.centre
+	p.subscribed = false
 	own, err := p.client.IsPwsim(ctx)
 	if err == nil {
 		c.drive(func(time.Duration) { c.core.amfs[p.index].Own, c.core.amfs[p.index].unasked = own, false })
 		err = p.client.Subscribe(ctx, Interest{Responses: true, Indications: true}, func(n Notification, err error) {
 			c.drive(func(now time.Duration) { c.core.Notified(now, p.index, n, err) })
 		})
+		p.subscribed = err == nil || p.client.Subscribed() // an AMF may grant a part
 	}
-	p.subscribed, p.everSubscribed = err == nil, p.everSubscribed || err == nil
+	p.everSubscribed = p.everSubscribed || p.subscribed
 	// An AMF that had the operation before, and lacks it now, is still starting.
 	starting := p.everSubscribed && finding.KindOf(err) == finding.NotSupported
 	p.gaveUp = errors.Is(err, ErrCannotSubscribe) && !starting
