@@ -17,7 +17,7 @@ import (
 
 func dialKernel(ctx context.Context, paths []path, ppid uint32, o Options) (Conn, error) {
 	began := time.Now()
-	s, err := startConnecting(paths, ppid, o, nil)
+	s, err := startConnecting(ctx, paths, ppid, o, nil)
 	if err == nil {
 		if err = s.awaitHandshake(ctx); err == nil {
 			return newKernelConn(s, s.firstKept(paths), o), nil
@@ -36,8 +36,12 @@ var dialSlots = make(chan struct{}, 2)
 
 // startConnecting binds to the local end of each path, since an unbound socket
 // would offer the peer every address of this host. The filter may be nil.
-func startConnecting(paths []path, ppid uint32, o Options, filter []unix.SockFilter) (kernelSocket, error) {
-	dialSlots <- struct{}{}
+func startConnecting(ctx context.Context, paths []path, ppid uint32, o Options, filter []unix.SockFilter) (kernelSocket, error) {
+	select {
+	case dialSlots <- struct{}{}:
+	case <-ctx.Done():
+		return kernelSocket{}, context.Cause(ctx)
+	}
 	defer func() { <-dialSlots }()
 	var locals, remotes []netip.AddrPort
 	for _, p := range paths {
@@ -117,7 +121,7 @@ var refusalProbes singleflight.Group
 // fast as it refused the dial, and a listener does not.
 func whyRefused(ctx context.Context, paths []path, o Options, refusedAfter time.Duration) error {
 	result := refusalProbes.DoChan(fmt.Sprint(paths[0].remote), func() (any, error) {
-		s, err := startConnecting(paths, 0, o, []unix.SockFilter{
+		s, err := startConnecting(context.Background(), paths, 0, o, []unix.SockFilter{
 			{Code: unix.BPF_LD | unix.BPF_B | unix.BPF_ABS}, // the first chunk's type
 			{Code: unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, K: chunkInitAck, Jf: 1},
 			{Code: unix.BPF_RET | unix.BPF_K, K: 0},

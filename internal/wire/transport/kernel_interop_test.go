@@ -5,6 +5,7 @@ package transport
 import (
 	"context"
 	"errors"
+	"net/netip"
 	"os"
 	"strings"
 	"testing"
@@ -120,4 +121,9 @@ func testKernelDialDeadline(t *testing.T) {
 	_, err := NewDialer(Options{Heartbeat: 50 * time.Millisecond}).Dial(ctx, must(ParseAddress(ngap.Protocol, "192.0.2.99")))
 	wantOnly(t, err, ErrNoAnswer)
 	wantError(t, err, context.DeadlineExceeded)
+}
+
+func testKernelSourceScope(t *testing.T) {
+	_, err := NewDialer(Options{}).DialFrom(t.Context(), netip.MustParseAddr("fd00:1::1"), listenAt(t, "[::1]:0", Options{}).Addr())
+	wantOnly(t, err, ErrBadSource)
 }

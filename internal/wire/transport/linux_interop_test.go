@@ -69,7 +69,7 @@ func runOverIP(t *testing.T, scheme string) {
 	ip(t, "-6", "route", "add", "local", "fd00:1::/64", "dev", "lo")
 	sysctl(t, "net/ipv6/ip_nonlocal_bind", "1")
 	for _, s := range []string{scheme, "sctp+udp"} {
-		t.Run("IPv6 source addresses "+s, func(t *testing.T) { testSources(t, s+"://[::1]:0", "fd00:1::", 20) })
+		t.Run("IPv6 source addresses "+s, func(t *testing.T) { testSources(t, s+"://[fd00:1::ffff]:0", "fd00:1::", 20) })
 		t.Run("IPv6 "+s, func(t *testing.T) {
 			for _, host := range []string{"[::1]", "[::]"} {
 				client, server := connectPair(t, s+"://"+host+":0", Options{})
@@ -181,6 +181,7 @@ func TestInteropLinux(t *testing.T) {
 		t.Run("full accept queue", func(t *testing.T) {
 			testFullAcceptQueue(t, listenWithSmallBacklog(t, "127.0.0.1:0").Addr())
 		})
+		t.Run("source of a wider scope", testKernelSourceScope)
 		t.Run("multi-homing", testMultiHoming)
 		t.Run("the context ends the dial", testKernelDialDeadline)
 		t.Run("echo for pion", echoForPion)

@@ -41,6 +41,9 @@ func pathsTo(ctx context.Context, source netip.Addr, a Address) ([]path, error) 
 	for _, remote := range remotes {
 		remote = netip.AddrPortFrom(dialable(remote.Addr()), remote.Port())
 		local, unusable := sourceFor(source, remote)
+		if unusable == nil && widerScope(source, remote.Addr()) && a.Scheme == SchemeSCTP && hasKernelSCTP() {
+			unusable = badSource(source, "over IPv6 the kernel's SCTP reaches a loopback or link-local address only from one of that kind")
+		}
 		if err = cmp.Or(err, unusable); unusable == nil {
 			paths = append(paths, path{local, remote})
 		}
@@ -49,6 +52,11 @@ func pathsTo(ctx context.Context, source netip.Addr, a Address) ([]path, error) 
 		return nil, err
 	}
 	return paths, nil
+}
+
+// widerScope finds the pairs for which Linux's SCTP sends nothing, and gives no error.
+func widerScope(source, remote netip.Addr) bool {
+	return source.Is6() && !source.IsLoopback() && (remote.IsLoopback() || remote.IsLinkLocalUnicast() && !source.IsLinkLocalUnicast())
 }
 
 // chosenSource returns the zero address if the routing table is to choose.

@@ -1,12 +1,13 @@
 package transport
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"net"
 	"net/netip"
 	"os"
 	"testing"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -45,13 +46,16 @@ func testSources(t *testing.T, address, after string, links int) {
 		}
 		return err
 	})
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
 	last := netip.MustParseAddr(after)
 	for i := range links {
 		source := last.Next()
 		last = source
 		group.Go(func() (err error) {
-			if conns[i], err = d.DialFrom(t.Context(), source, l.Addr()); err != nil {
-				return errors.Join(err, l.Close())
+			if conns[i], err = d.DialFrom(ctx, source, l.Addr()); err != nil {
+				t.Error(err)
+				return l.Close() // which ends the accepting
 			}
 			seen, err := conns[i].Receive()
 			if err == nil && string(seen) != "["+source.String()+"]" {
