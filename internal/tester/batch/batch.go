@@ -13,6 +13,7 @@ import (
 	"github.com/pwsim/pwsim/internal/output/junit"
 	"github.com/pwsim/pwsim/internal/output/resultfile"
 	"github.com/pwsim/pwsim/internal/output/sink"
+	"github.com/pwsim/pwsim/internal/tester/conformance"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
 	"github.com/pwsim/pwsim/internal/tester/scenario/report"
@@ -117,6 +118,10 @@ func (b *Batch) Run(out *sink.Set) (err error) {
 		var checks []junit.Suite
 		checks, err = b.Outside.runConformance(out)
 		b.addUnplayed(checks...)
+		if errors.Is(err, conformance.ErrForeignWarning) {
+			b.skip(b.scenarios, "the conformance suite got a warning that it did not ask for")
+			return err
+		}
 	}
 	return errors.Join(err, b.playAll(out))
 }
