@@ -14,7 +14,7 @@ import (
 // Unheard is the result of a phone that has received nothing of a warning.
 const Unheard = "unheard"
 
-var phoneResults = []string{"shown", "outside-area", "test-primary", "incomplete", "unreadable", "trigger", Unheard}
+var phoneResults = []string{"shown", "outside-area", "test-primary", "late-primary", "ignored", "incomplete", "unreadable", "trigger", Unheard}
 
 // grammar is the keys of one kind of expectation.
 type grammar struct {

@@ -12,6 +12,8 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/ue"
+	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -141,15 +143,21 @@ func (r *reader) readPhones(v input.Value) {
 		return
 	}
 	for _, item := range items {
-		m := item.Map("name", "cell", "lat", "lon")
-		p := Phone{Name: input.Scalar(m.Need("name"), network.ParseName), Position: readOptionalPosition(m)}
+		m := item.Map("name", "cell", "lat", "lon", "test_phone", "search_list", "ignore_warnings")
+		p := Phone{Name: input.Scalar(m.Need("name"), network.ParseName), Config: ue.Config{
+			Position: readOptionalPosition(m), TestPhone: m.Get("test_phone").Bool(), IgnoreWarnings: m.Get("ignore_warnings").Bool(),
+		}}
+		for _, id := range some(m.Get("search_list")) {
+			p.SearchList = append(p.SearchList, input.Scalar(id, cbs.ParseMessageID))
+		}
 		if slices.ContainsFunc(r.Phones, func(o Phone) bool { return o.Name == p.Name }) {
 			m.Get("name").Fail("two phones are named "+input.Quote(p.Name), "")
 		}
 		if p.Cell = r.oneCell(m.Need("cell")); v.Err() != nil {
 			return
 		}
-		p.Node = r.nodes[p.Cell.Node].ID
+		node := r.nodes[p.Cell.Node].ID
+		p.LTE, p.PLMN = node.RAT == cells.EUTRA, node.PLMN
 		r.Phones = append(r.Phones, p)
 	}
 }

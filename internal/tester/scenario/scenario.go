@@ -10,6 +10,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/peer/ue"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -43,10 +44,9 @@ func (c Cell) String() string { return fmt.Sprintf("%s/%d", c.Node, c.ID) }
 
 // Phone is a UE that camps on a cell.
 type Phone struct {
-	Name     string
-	Cell     Cell
-	Node     cells.NodeID
-	Position *cells.Position
+	Name string
+	Cell Cell
+	ue.Config
 }
 
 // Step is something that happens at a time. Steps at one time keep their order.

@@ -79,7 +79,7 @@ type decision struct {
 func newPhones(s *scenario.Scenario) phones {
 	p := phones{byName: map[string]*ue.Phone{}, byCell: map[scenario.Cell][]int{}, heard: map[phoneKey]*decision{}}
 	for i, given := range s.Phones {
-		phone := ue.New(ue.Config{LTE: given.Node.RAT == cells.EUTRA, PLMN: given.Node.PLMN, Position: given.Position})
+		phone := ue.New(given.Config)
 		p.all, p.byName[given.Name], p.byCell[given.Cell] = append(p.all, phone), phone, append(p.byCell[given.Cell], i)
 	}
 	return p
