@@ -12,9 +12,9 @@ var (
 	fullDesc = prometheus.NewDesc("pwsim_cell_overflows_total",
 		"Times that a cell left out a warning because it held as many as it may.", []string{"amf"}, nil)
 	linksDesc = prometheus.NewDesc("pwsim_n2_links",
-		"Links from the nodes to an AMF, by state.", []string{"amf", "state"}, nil)
+		"Links from the nodes to an AMF or MME, by state.", []string{"amf", "state"}, nil)
 	messagesDesc = prometheus.NewDesc("pwsim_n2_messages_total",
-		"NGAP messages that the nodes sent and received.", []string{"amf", "direction", "message"}, nil)
+		"NGAP and S1AP messages that the nodes sent and received.", []string{"amf", "direction", "message"}, nil)
 	responseDesc = prometheus.NewDesc("pwsim_response_seconds",
 		"Time from reading a warning or cancel request to sending its response.", nil, nil)
 	latenessDesc = prometheus.NewDesc("pwsim_broadcast_lateness_seconds",

@@ -149,6 +149,9 @@ func (c *NodeConfig) table() (*cells.Table, error) {
 	switch {
 	case c.Name == "":
 		return nil, errors.New("a node needs a name")
+	case len(c.MMEs) > 0 && (c.ID.ENB || c.ID.RAT != cells.EUTRA):
+		return nil, errors.New("only an ng-eNB has MMEs beside its AMFs; those of an eNB are its AMFs")
+	case c.ID.ENB: // S1AP has no slices
 	case len(c.Slices) == 0 || len(c.Slices) > maxSlices:
 		return nil, fmt.Errorf("NG Setup needs 1 to %d slices, not %d", maxSlices, len(c.Slices))
 	case slices.ContainsFunc(c.Slices, func(s cells.Slice) bool { return s.SD>>24 != 0 }):
@@ -159,6 +162,13 @@ func (c *NodeConfig) table() (*cells.Table, error) {
 	}
 	if err := c.settings().Validate(); err != nil {
 		return nil, err
+	}
+	if len(c.MMEs) > 0 {
+		asENB := c.ID
+		asENB.ENB = true
+		if _, err := cells.NewTable(asENB, c.Cells); err != nil {
+			return nil, fmt.Errorf("towards its MMEs: %w", err)
+		}
 	}
 	return cells.NewTable(c.ID, c.Cells)
 }

@@ -22,28 +22,36 @@ type transcript struct {
 }
 
 type transcriptStep struct {
-	AtMs                                     int `json:"at_ms"`
-	AMF, Note, Request, Response, Indication string
-	ErrorIndication                          bool `json:"error_indication"`
-	Fail, Restart                            []cells.ID
+	AtMs                                          int `json:"at_ms"`
+	AMF, MME, Note, Request, Response, Indication string
+	ErrorIndication                               bool `json:"error_indication"`
+	Fail, Restart                                 []cells.ID
 }
 
-func transcripts(t testing.TB) (all []transcript) {
+func transcripts(t testing.TB) []transcript { return readTranscripts(t, "conformance.json") }
+
+func readTranscripts(t testing.TB, file string) (all []transcript) {
 	t.Helper()
-	if err := json.Unmarshal(testenv.Read(t, "testdata/vectors/conformance.json"), &all); err != nil {
+	if err := json.Unmarshal(testenv.Read(t, "testdata/vectors/"+file), &all); err != nil {
 		t.Fatal(err)
 	}
 	return all
 }
 
-func TestConformanceTranscripts(t *testing.T) {
-	all := transcripts(t)
-	if len(all) != 41 {
-		t.Fatalf("%d transcripts, want 41", len(all))
+func TestConformanceTranscripts(t *testing.T) { playTranscripts(t, transcripts(t), 41, testNode) }
+
+func TestS1ConformanceTranscripts(t *testing.T) {
+	playTranscripts(t, readTranscripts(t, "conformance-s1.json"), 33, func(string) NodeConfig { return testENB() })
+}
+
+func playTranscripts(t *testing.T, all []transcript, count int, node func(name string) NodeConfig) {
+	t.Helper()
+	if len(all) != count {
+		t.Fatalf("%d transcripts, want %d", len(all), count)
 	}
 	for _, script := range all {
 		t.Run(script.Name, func(t *testing.T) {
-			r := upRig(t, testNode(script.Node))
+			r := upRig(t, node(script.Node))
 			r.opts.Events = EventBroadcast
 			for _, step := range script.Steps {
 				r.playStep(step)
@@ -71,7 +79,7 @@ func (r *rig) playStep(step transcriptStep) {
 	case step.Restart != nil:
 		r.fault(now, Fault{Kind: Restart, Cells: step.Restart})
 	default:
-		amf := int(step.AMF[0] - 'a')
+		amf := int((step.AMF + step.MME)[0] - 'a')
 		r.Receive(now, amf, unhex(r.t, step.Request))
 		want = [2][]string{}
 		if step.ErrorIndication {

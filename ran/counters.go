@@ -5,8 +5,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // Counters adds up what the nodes of one run did, apart from the counts that
@@ -21,12 +19,14 @@ type amfCounters struct {
 	name             string
 	duplicates, full atomic.Uint64
 	sent, received   []atomic.Uint64 // by ap.Protocol.Index
-	protocol         *ap.Protocol
+	core             core
 }
 
 // AMFCounts is the traffic of all nodes with one AMF.
 type AMFCounts struct {
 	AMF string
+	// MME is set if AMF names an MME.
+	MME bool
 	// Duplicates counts requests that were a copy in at least one cell.
 	Duplicates uint64
 	// Full counts the times that a cell left a warning out for lack of room.
@@ -35,13 +35,13 @@ type AMFCounts struct {
 	Sent, Received map[string]uint64
 }
 
-func (c *Counters) of(amf string, p *ap.Protocol) *amfCounters {
+func (c *Counters) of(amf string, of core) *amfCounters {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	i := slices.IndexFunc(c.amfs, func(a *amfCounters) bool { return a.name == amf })
+	i := slices.IndexFunc(c.amfs, func(a *amfCounters) bool { return a.name == amf && a.core == of })
 	if i < 0 {
-		types := len(p.Messages) + 1
-		a := &amfCounters{name: amf, protocol: p, sent: make([]atomic.Uint64, types), received: make([]atomic.Uint64, types)}
+		types := len(of.protocol().Messages) + 1
+		a := &amfCounters{name: amf, core: of, sent: make([]atomic.Uint64, types), received: make([]atomic.Uint64, types)}
 		i, c.amfs = len(c.amfs), append(c.amfs, a)
 	}
 	return c.amfs[i]
@@ -53,16 +53,16 @@ func (c *Counters) AMFs() []AMFCounts {
 	defer c.mu.Unlock()
 	counts := make([]AMFCounts, len(c.amfs))
 	for i, a := range c.amfs {
-		counts[i] = AMFCounts{a.name, a.duplicates.Load(), a.full.Load(), a.byName(a.sent), a.byName(a.received)}
+		counts[i] = AMFCounts{a.name, a.core == coreEPC, a.duplicates.Load(), a.full.Load(), a.byName(a.sent), a.byName(a.received)}
 	}
 	return counts
 }
 
 func (a *amfCounters) byName(counts []atomic.Uint64) map[string]uint64 {
 	named := map[string]uint64{}
-	for i, t := range a.protocol.Types() {
+	for i, t := range a.core.protocol().Types() {
 		if n := counts[i].Load(); n > 0 {
-			named[a.protocol.MessageName(t)] = n
+			named[a.core.protocol().MessageName(t)] = n
 		}
 	}
 	return named

@@ -1,6 +1,7 @@
 package ran
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
@@ -15,6 +16,8 @@ type Event struct {
 	Kind Kinds
 	Node string
 	AMF  string
+	// MME is set if AMF names an MME or, in an event without an AMF, if the node is an eNB.
+	MME bool
 
 	// HasCell tells whether Cell and CGI apply.
 	HasCell bool
@@ -39,8 +42,10 @@ type Event struct {
 	All bool
 	// By is the key that caused an EventReplaced.
 	By dedupe.Key
-	// FirstAMF delivered the warning that an EventDuplicate is a copy of.
+	// FirstAMF delivered the warning that an EventDuplicate is a copy of. FirstMME
+	// is set if that is an MME.
 	FirstAMF string
+	FirstMME bool
 
 	// SIB is the number of the SIB: 6, 7, 8, 10, 11 or 12.
 	SIB     uint8
@@ -49,10 +54,10 @@ type Event struct {
 	// Uncounted marks the primary notification of a warning that has content
 	// too. A Number of Broadcasts counts only the content.
 	Uncounted bool
-	// PDU is the octets of a SIB, a paging indication or an NGAP message.
+	// PDU is the octets of a SIB, a paging indication or an NGAP or S1AP message.
 	PDU []byte
 
-	// Message is the name of an NGAP message, and Sent its direction.
+	// Message is the name of an NGAP or S1AP message, and Sent its direction.
 	Message string
 	Sent    bool
 	// Silent marks a change of a cell that the node keeps from its AMFs.
@@ -95,6 +100,7 @@ func (n *Node) wants(kinds Kinds) bool { return n.opts.Events&kinds != 0 }
 func (n *Node) emit(at time.Duration, e *Event) {
 	if n.wants(e.Kind) {
 		e.Time, e.Node = n.opts.Epoch.Add(at), n.name
+		e.MME = n.ID().ENB || n.cores.has(coreEPC) && slices.ContainsFunc(n.links, func(l link) bool { return l.amf == e.AMF && l.core == coreEPC })
 		n.opts.OnEvent(*e)
 	}
 }

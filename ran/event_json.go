@@ -86,7 +86,8 @@ func (e Event) MarshalJSON() ([]byte, error) {
 		j.Number = &e.Count
 	case EventLink:
 		j.State = e.Link.String()
-	case EventN2:
+	}
+	if e.Kind == EventN2 || e.Kind == EventNotice && e.Reason == NoticeLost {
 		j.Direction = "received"
 		if e.Sent {
 			j.Direction = "sent"

@@ -36,7 +36,7 @@ const (
 	Move FaultKind = "move"
 	// Shutdown announces the failure of all cells, then closes the links.
 	Shutdown FaultKind = "shutdown"
-	// Kill stops the node without any NGAP message.
+	// Kill stops the node without any message.
 	Kill FaultKind = "kill"
 	// Reboot is Kill and Restart at one instant.
 	Reboot FaultKind = "reboot"
@@ -103,7 +103,7 @@ func (n *Node) Apply(now time.Duration, f Fault) error {
 	case Reconnect:
 		n.closeLinks(now, now, "the node reconnects")
 	}
-	n.indicate(now, n.indicationLinks())
+	n.indicateAll(now)
 	n.sendReports(now)
 	return err
 }
@@ -140,4 +140,4 @@ func (n *Node) cellsWhere(keep func(*cell) bool) (indexes []int) {
 	return indexes
 }
 
-var errLastCell = errors.New("a node cannot lose its last cell, as NGAP has no empty list of tracking areas; use shutdown")
+var errLastCell = errors.New("a node cannot lose its last cell, as NGAP and S1AP have no empty list of tracking areas; use shutdown")

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/timeq"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -57,7 +56,8 @@ type Fleet struct {
 // Start checks the network and starts its nodes, which keep trying to reach
 // their AMFs until Close.
 func Start(network Network, opts Options) (*Fleet, error) {
-	if err := checkAMFs(network.AMFs); err != nil {
+	addresses, err := parseAddresses(network.AMFs)
+	if err != nil {
 		return nil, err
 	}
 	if len(network.Nodes) == 0 {
@@ -69,7 +69,6 @@ func Start(network Network, opts Options) (*Fleet, error) {
 		queue:  timeq.New(len(network.Nodes)),
 		sooner: make(chan struct{}, 1),
 	}
-	addresses := addressCache{}
 	for i := range network.Nodes {
 		if err := f.addNode(&network, i, addresses, opts); err != nil {
 			return nil, err
@@ -84,24 +83,6 @@ func Start(network Network, opts Options) (*Fleet, error) {
 	f.dialer = transport.NewDialer(transport.Options{Heartbeat: opts.Heartbeat, Notice: opts.Notice})
 	f.running.Go(f.wakeNodes)
 	return f, nil
-}
-
-func checkAMFs(amfs []AMF) error {
-	named := map[string]bool{}
-	for _, amf := range amfs {
-		if named[amf.Name] {
-			return fmt.Errorf("two AMFs are named %q", amf.Name)
-		}
-		address, err := transport.ParseAddress(ngap.Protocol, amf.Address)
-		if err == nil {
-			err = transport.Check(address)
-		}
-		if err != nil {
-			return fmt.Errorf("AMF %s: %w", amf.Name, err)
-		}
-		named[amf.Name] = true
-	}
-	return nil
 }
 
 func (f *Fleet) addNode(network *Network, i int, addresses addressCache, opts Options) error {
@@ -121,9 +102,7 @@ func (f *Fleet) addNode(network *Network, i int, addresses addressCache, opts Op
 	h.fleet, h.index, h.queued, h.links = f, i, h.node.NextWake(), make([]memberLink, len(amfs))
 	h.bind, _ = config.source() // NewNode has checked it
 	for j, name := range amfs {
-		if h.links[j].address, err = addresses.of(network, name, h.node.links[j].protocol); err != nil {
-			return err
-		}
+		h.links[j].address = addresses[name]
 		// Of the nodes that share an address only the first is checked.
 		if i == 0 || config.Bind != network.Nodes[i-1].Bind {
 			if err := transport.CheckSource(context.Background(), h.bind, *h.links[j].address); err != nil {
@@ -215,7 +194,7 @@ func (f *Fleet) WaitUp(ctx context.Context) error {
 		f.hosts[i].inspect(func(n *Node) {
 			for l := range n.Links() {
 				if l.State != LinkUp {
-					waiting = fmt.Sprintf("the link from %s to AMF %s is in state %s", n.name, l.AMF, l.State)
+					waiting = fmt.Sprintf("the link from %s to %s %s is in state %s", n.name, AMF{MME: l.MME}.Role(), l.AMF, l.State)
 					if l.Trouble != "" {
 						waiting += " (" + l.Trouble + ")"
 					}

@@ -47,6 +47,13 @@ func testNode(name string) NodeConfig {
 	return c
 }
 
+// testENB is harbour as an eNB.
+func testENB() NodeConfig {
+	c := testNode("harbour")
+	c.ID, c.Slices = cells.NodeID{PLMN: testPLMN, RAT: cells.EUTRA, ENB: true, Bits: 20, ID: 1}, nil
+	return c
+}
+
 // rig is a Node with a Host that only takes notes.
 type rig struct {
 	*Node
@@ -105,7 +112,7 @@ func (r *rig) takeOctets(amf int) [][]byte {
 func (r *rig) take(amf int) (messages []ap.Message) {
 	r.t.Helper()
 	for _, pdu := range r.takeOctets(amf) {
-		m, err := ngap.Decode(pdu)
+		m, err := r.links[amf].protocol.Decode(pdu)
 		if err != nil {
 			r.t.Fatal(err)
 		}
@@ -116,7 +123,7 @@ func (r *rig) take(amf int) (messages []ap.Message) {
 
 func (r *rig) tell(now time.Duration, amf int, m ap.Message) []ap.Message {
 	r.t.Helper()
-	r.Receive(now, amf, encode(r.t, m))
+	r.Receive(now, amf, must(r.links[amf].protocol.Encode(m)))
 	return r.take(amf)
 }
 

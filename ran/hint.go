@@ -1,6 +1,7 @@
 package ran
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -10,29 +11,37 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
-// Hints at the likely mistake. Real AMFs often give a misleading cause, or none.
-const (
-	unreachableHint = "Check the AMF's address and transport, and that no firewall drops SCTP."
-	silenceHint     = "a PLMN or a TAC that the AMF does not serve; free5GC never answers then. If other nodes are up, the AMF may be overloaded"
-	plmnHint        = "the PLMN (MNC 01 is not 001) or a TAC, which Open5GS and free5GC also report as an unknown PLMN"
-	sliceHint       = "the slices; no SD and SD 000000 differ"
-	overloadHint    = "too many nodes for the AMF; Open5GS admits 64 unless global.max.peer is raised"
-	otherHint       = "a PLMN, TAC or slice that the AMF does not serve; its log should say which"
-	evictionHint    = "The AMF keeps ending this link soon after it comes up, so nodes may be evicting each other. " +
-		"Check that no other node has the same id. If the AMF tells nodes apart by address, give each its own with --bind PREFIX."
-)
-
-func refusalHint(cause ap.Cause) string {
-	switch cause {
-	case ap.CauseUnknownPLMN:
-		return plmnHint
-	case ap.CauseSliceNotSupported:
-		return sliceHint
-	case ap.CauseControlOverload:
-		return overloadHint
-	}
-	return otherHint
+// hintSet names the likely mistakes. Real cores often give a misleading cause, or none.
+type hintSet struct {
+	unreachable, silence string
+	// refusals is by cause, and otherRefusal for the other causes.
+	refusals     map[ap.Cause]string
+	otherRefusal string
 }
+
+var hints = [cores]hintSet{
+	core5G: {
+		unreachable: "Check the AMF's address and transport, and that no firewall drops SCTP.",
+		silence:     "a PLMN or a TAC that the AMF does not serve; free5GC never answers then. If other nodes are up, the AMF may be overloaded",
+		refusals: map[ap.Cause]string{
+			ap.CauseUnknownPLMN:       "the PLMN (MNC 01 is not 001) or a TAC, which Open5GS and free5GC also report as an unknown PLMN",
+			ap.CauseSliceNotSupported: "the slices; no SD and SD 000000 differ",
+			ap.CauseControlOverload:   "too many nodes for the AMF; Open5GS admits 64 unless global.max.peer is raised",
+		},
+		otherRefusal: "a PLMN, TAC or slice that the AMF does not serve; its log should say which",
+	},
+	coreEPC: {
+		unreachable: "Check the MME's address and transport, and that no firewall drops SCTP.",
+		silence:     "a PLMN or a TAC that the MME does not serve, or the address of an AMF. If other nodes are up, the MME may be overloaded",
+		refusals: map[ap.Cause]string{
+			ap.CauseUnknownPLMN:     "the PLMN (MNC 01 is not 001) or a TAC, for which S1AP has no cause of its own",
+			ap.CauseControlOverload: "too many nodes for the MME",
+		},
+		otherRefusal: "a PLMN or a TAC that the MME does not serve; its log should say which",
+	},
+}
+
+func (h *hintSet) refusal(cause ap.Cause) string { return cmp.Or(h.refusals[cause], h.otherRefusal) }
 
 // explainSetup puts what the setup request carried beside the likely mistake.
 func (n *Node) explainSetup(l *link, hint string) string {
@@ -44,8 +53,12 @@ func (n *Node) explainSetup(l *link, hint string) string {
 			plmns = append(plmns, tai.PLMN)
 		}
 	}
-	tacList := text.List(slices.Compact(tacs), shown, func(tac cells.TAC) string { return fmt.Sprintf("%d (0x%06x)", tac, uint32(tac)) })
-	return fmt.Sprintf("Sent PLMN %s; TAC %s; slice %s. Likely mistake: %s.", text.List(plmns, shown, cells.PLMN.String), tacList, text.List(n.slices, shown, cells.Slice.String), hint)
+	digits, sliceList := 4, ""
+	if l.core == core5G {
+		digits, sliceList = 6, "; slice "+text.List(n.slices, shown, cells.Slice.String)
+	}
+	tacList := text.List(slices.Compact(tacs), shown, func(tac cells.TAC) string { return fmt.Sprintf("%d (0x%0*x)", tac, digits, uint32(tac)) })
+	return fmt.Sprintf("Sent PLMN %s; TAC %s%s. Likely mistake: %s.", text.List(plmns, shown, cells.PLMN.String), tacList, sliceList, hint)
 }
 
 // evictionsBeforeHint is more than an AMF that restarts would cause.
@@ -66,5 +79,6 @@ func (n *Node) noteEviction(now time.Duration, l *link) string {
 	if l.evictions < evictionsBeforeHint {
 		return ""
 	}
-	return evictionHint
+	return fmt.Sprintf("The %s keeps ending this link soon after it comes up, so nodes may be evicting each other. "+
+		"Check that no other node has the same id. If the %[1]s tells nodes apart by address, give each its own with --bind PREFIX.", l.protocol.Words.Core)
 }

@@ -2,14 +2,12 @@ package ran
 
 import (
 	"context"
+	"fmt"
 	"net/netip"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/wire/transport"
-
-	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // maxOutbox bounds the messages that wait for an AMF which has stopped reading.
@@ -38,25 +36,25 @@ type memberLink struct {
 }
 
 // addressCache lets the links to one AMF share one parsed address.
-type addressCache map[addressKey]*transport.Address
+type addressCache map[string]*transport.Address
 
-type addressKey struct {
-	amf      string
-	protocol *ap.Protocol
-}
-
-// of returns where links of a protocol reach an AMF, which the network must have.
-func (c addressCache) of(network *Network, amf string, p *ap.Protocol) (*transport.Address, error) {
-	key := addressKey{amf, p}
-	if c[key] == nil {
-		i := slices.IndexFunc(network.AMFs, func(a AMF) bool { return a.Name == amf })
-		address, err := transport.ParseAddress(p, network.AMFs[i].Address)
-		if err != nil {
-			return nil, err
+// parseAddresses checks the AMFs' names and addresses.
+func parseAddresses(amfs []AMF) (addressCache, error) {
+	addresses := addressCache{}
+	for _, amf := range amfs {
+		if addresses[amf.Name] != nil {
+			return nil, fmt.Errorf("two %ss are named %q", amf.Role(), amf.Name)
 		}
-		c[key] = &address
+		address, err := transport.ParseAddress(coreOf(amf.MME).protocol(), amf.Address)
+		if err == nil {
+			err = transport.Check(address)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s %s: %w", amf.Role(), amf.Name, err)
+		}
+		addresses[amf.Name] = &address
 	}
-	return c[key], nil
+	return addresses, nil
 }
 
 // association is one attempt at a link, guarded by its host's lock.
@@ -135,7 +133,7 @@ func (h *nodeHost) Send(amf int, pdu []byte) {
 		a.outbox = append(a.outbox, pdu)
 		h.startFlush(a)
 	} else if a.sendError == "" {
-		a.sendError = "the AMF has stopped reading"
+		a.sendError = "the " + h.node.links[amf].protocol.Words.Core + " has stopped reading"
 		h.fleet.running.Go(a.conn.Abort)
 	}
 }

@@ -12,7 +12,7 @@ type Kinds uint32
 // The kinds of Event. docs/reference/events.md lists the fields of each.
 const (
 	EventWarning    Kinds = 1 << iota // a Write-Replace Warning Request arrived
-	EventCancel                       // a PWS Cancel Request arrived
+	EventCancel                       // a PWS Cancel Request or a Kill Request arrived
 	EventScheduled                    // a cell took a warning
 	EventDuplicate                    // a cell dropped a copy
 	EventSkipped                      // a cell, or the whole node, left a warning out
@@ -31,9 +31,9 @@ const (
 	EventIndication                   // a Failure or Restart Indication was sent
 	EventReport                       // a scheduled status report
 	EventLink                         // a link changed its state
-	EventNotice                       // an AMF reset, reconfigured or throttled a link
+	EventNotice                       // an AMF reset, reconfigured or throttled a link, or the link was disturbed
 	EventError                        // a bad message, an Error Indication, or a bound reached
-	EventN2                           // an NGAP message was sent or received
+	EventN2                           // an NGAP or S1AP message was sent or received
 
 	AllEvents Kinds = 1<<iota - 1
 )

@@ -15,7 +15,7 @@ type LinkState uint8
 const (
 	LinkDown       LinkState = iota // waiting to try
 	LinkConnecting                  // in the SCTP handshake
-	LinkSetup                       // waiting for the answer to NG Setup
+	LinkSetup                       // waiting for the answer to NG Setup or S1 Setup
 	LinkUp
 )
 
@@ -24,6 +24,7 @@ func (s LinkState) String() string { return [...]string{"down", "connecting", "s
 type link struct {
 	index    int
 	amf      string
+	core     core
 	protocol *ap.Protocol
 	counters *amfCounters
 	state    LinkState
@@ -54,18 +55,14 @@ type link struct {
 	needsTAUpdate, updating bool
 }
 
-// protocol is what the node speaks on its links. It gives them their codec, their
-// PPID and their default port.
-func (*NodeConfig) protocol() *ap.Protocol { return ngap.Protocol }
-
-func newLink(index int, amf string, p *ap.Protocol, counters *Counters, start time.Duration) link {
-	return link{index: index, amf: amf, protocol: p, counters: counters.of(amf, p), wake: start}
+func newLink(index int, amf string, c core, counters *Counters, start time.Duration) link {
+	return link{index: index, amf: amf, core: c, protocol: c.protocol(), counters: counters.of(amf, c), wake: start}
 }
 
 // messageName is what the link's protocol calls a message.
 func (l *link) messageName(t ap.Type) string { return l.protocol.MessageName(t) }
 
-// Connected tells the node that a Dial succeeded. It starts NG Setup.
+// Connected tells the node that a Dial succeeded. It starts NG Setup or S1 Setup.
 func (n *Node) Connected(now time.Duration, amf int) {
 	n.broadcastDue(now)
 	l := &n.links[amf]
@@ -74,7 +71,7 @@ func (n *Node) Connected(now time.Duration, amf int) {
 	}
 	l.wake, l.needsTAUpdate, l.updating = now+n.settings.SetupTimeout, false, false
 	n.setLink(now, l, LinkSetup, "", "")
-	n.send(now, l, &ap.SetupRequest{Node: n.ID(), Name: ngap.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
+	n.send(now, l, &ap.SetupRequest{Node: n.idIn(l.core), Name: ngap.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
 }
 
 // Disconnected tells the node that a Dial failed or an association ended.
@@ -87,7 +84,7 @@ func (n *Node) Disconnected(now time.Duration, amf int, reason string) {
 }
 
 func (n *Node) wakeLink(now time.Duration, l *link) {
-	timeout := n.settings.SetupTimeout
+	timeout, words := n.settings.SetupTimeout, &l.protocol.Words
 	switch l.state {
 	case LinkDown:
 		if l.disturbed != nil && l.disturbed.outage {
@@ -98,12 +95,12 @@ func (n *Node) wakeLink(now time.Duration, l *link) {
 		n.setLink(now, l, LinkConnecting, "", "")
 		n.host.Dial(l.index)
 	case LinkConnecting:
-		n.dropAssociation(now, l, fmt.Sprintf("no answer to SCTP within %s", timeout), unreachableHint)
+		n.dropAssociation(now, l, fmt.Sprintf("no answer to SCTP within %s", timeout), hints[l.core].unreachable)
 	case LinkSetup:
-		n.dropAssociation(now, l, fmt.Sprintf("no answer to NG Setup within %s", timeout), n.explainSetup(l, silenceHint))
+		n.dropAssociation(now, l, fmt.Sprintf("no answer to %s within %s", words.Setup, timeout), n.explainSetup(l, hints[l.core].silence))
 	case LinkUp:
 		if l.updating {
-			n.emitError(now, l, fmt.Sprintf("no answer to RAN Configuration Update within %s", timeout), "")
+			n.emitError(now, l, fmt.Sprintf("no answer to %s within %s", words.NodeUpdate, timeout), "")
 		}
 		l.wake, l.updating = Never, false
 		n.updateTAs(now, l)

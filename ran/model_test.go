@@ -157,10 +157,27 @@ func find(list []*modelWarning, key dedupe.Key) *modelWarning {
 	return nil
 }
 
+func (m *model) plmns(c *modelCell) []cells.PLMN {
+	if c.PLMNs == nil {
+		return []cells.PLMN{m.node.PLMN}
+	}
+	return c.PLMNs
+}
+
+func (m *model) cgi(c *modelCell) cells.CGI {
+	cgi := m.node.CGI(c.ID)
+	cgi.PLMN = m.plmns(c)[0]
+	return cgi
+}
+
+func (m *model) inTAI(c *modelCell, tai cells.TAI) bool {
+	return tai.TAC == c.TAC && slices.Contains(m.plmns(c), tai.PLMN)
+}
+
 func (m *model) covers(a cells.Area, c *modelCell) bool {
 	return a.Form == cells.Everywhere ||
-		slices.Contains(a.Cells, m.node.CGI(c.ID)) ||
-		slices.Contains(a.TAIs, cells.TAI{PLMN: m.node.PLMN, TAC: c.TAC}) ||
+		slices.Contains(a.Cells, m.cgi(c)) ||
+		slices.ContainsFunc(a.TAIs, func(tai cells.TAI) bool { return m.inTAI(c, tai) }) ||
 		slices.ContainsFunc(a.EmergencyAreas, func(id cells.EmergencyAreaID) bool { return slices.Contains(c.EmergencyAreas, id) })
 }
 

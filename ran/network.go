@@ -5,29 +5,39 @@ import (
 	"slices"
 )
 
-// AMFsOf returns the names of a node's AMFs, in order of preference.
+// AMFsOf returns the names of a node's AMFs, in order of preference, and then
+// those of its MMEs.
 func (net *Network) AMFsOf(node *NodeConfig) ([]string, error) {
-	if node.AMFs == nil {
-		names := make([]string, 0, len(net.AMFs))
+	names := node.AMFs
+	if names == nil {
+		names = make([]string, 0, len(net.AMFs))
 		for _, amf := range net.AMFs {
 			if amf.MME == node.ID.ENB {
 				names = append(names, amf.Name)
 			}
 		}
-		return names, nil
+	} else if err := net.checkNames(node, names, node.ID.ENB); err != nil {
+		return nil, err
 	}
-	role := AMF{MME: node.ID.ENB}.Role()
-	for i, name := range node.AMFs {
+	if err := net.checkNames(node, node.MMEs, true); err != nil {
+		return nil, err
+	}
+	return append(slices.Clip(names), node.MMEs...), nil
+}
+
+func (net *Network) checkNames(node *NodeConfig, names []string, mme bool) error {
+	role := AMF{MME: mme}.Role()
+	for i, name := range names {
 		switch at := slices.IndexFunc(net.AMFs, func(a AMF) bool { return a.Name == name }); {
 		case at < 0:
-			return nil, fmt.Errorf("node %q names %s %q, which the network does not have", node.Name, role, name)
-		case net.AMFs[at].MME != node.ID.ENB:
-			return nil, fmt.Errorf("node %q names %q, which is an %s, but %ss connect to %ss", node.Name, name, net.AMFs[at].Role(), node.ID.Type(), role)
-		case slices.Contains(node.AMFs[:i], name):
-			return nil, fmt.Errorf("node %q names %s %q twice", node.Name, role, name)
+			return fmt.Errorf("node %q names %s %q, which the network does not have", node.Name, role, name)
+		case net.AMFs[at].MME != mme:
+			return fmt.Errorf("node %q names %s %q, which is an %s", node.Name, role, name, net.AMFs[at].Role())
+		case slices.Contains(names[:i], name):
+			return fmt.Errorf("node %q names %s %q twice", node.Name, role, name)
 		}
 	}
-	return node.AMFs, nil
+	return nil
 }
 
 // Role is "AMF" or "MME".

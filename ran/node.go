@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
@@ -20,7 +21,7 @@ const Never = scheduler.Never
 type Host interface {
 	// Dial opens an association. Later the host calls Connected or Disconnected.
 	Dial(amf int)
-	// Send queues one NGAP message.
+	// Send queues one NGAP or S1AP message.
 	Send(amf int, pdu []byte)
 	// Hangup closes the association after what was sent, or gives up the dial.
 	// The host tells the node nothing more about it.
@@ -38,7 +39,7 @@ type NodeOptions struct {
 	Counters *Counters
 }
 
-// Node is one gNB or ng-eNB. Its methods take the time as an offset from the
+// Node is one gNB, ng-eNB or eNB. Its methods take the time as an offset from the
 // start of the run, which must never decrease. It is not safe for concurrent use.
 type Node struct {
 	name     string
@@ -52,10 +53,12 @@ type Node struct {
 	air      *scheduler.Scheduler
 	warnings []*activeWarning // by Plan.ID; nil is a free place
 	links    []link
+	cores    coreSet // those that it has links to
 	jitter   rand.PCG
 
-	// startRestartsLeft is how many more AMFs get a Restart Indication after NG Setup.
-	startRestartsLeft int
+	// startRestartsLeft is how many more links to each core get a Restart Indication
+	// after their setup.
+	startRestartsLeft [cores]int
 	// off is set between a kill or shutdown and the next restart.
 	off bool
 	// reportsDue is the warnings that may be due a status report.
@@ -73,8 +76,8 @@ type cell struct {
 	refuses bool
 	// announced is set while the AMFs take the cell to have failed.
 	announced bool
-	// The indications that wait for a link.
-	failurePending, restartPending bool
+	// The cores for which an indication waits for a link.
+	failurePending, restartPending coreSet
 }
 
 // NewNode returns a node that dials the named AMFs at time start. It does not
@@ -101,14 +104,15 @@ func NewNode(config NodeConfig, amfs []string, start time.Duration, host Host, o
 		links: make([]link, len(amfs)),
 	}
 	for i, name := range amfs {
-		n.links[i] = newLink(i, name, config.protocol(), opts.Counters, start)
+		c := coreOf(config.ID.ENB || slices.Contains(config.MMEs, name))
+		n.links[i], n.cores = newLink(i, name, c, opts.Counters, start), n.cores|c.set()
 	}
 	// Seeding by name spreads a fleet's retries, and repeats in a virtual run.
 	seed := fnv.New64a()
 	_, _ = seed.Write([]byte(n.name)) // a hash never fails
 	n.jitter.Seed(seed.Sum64(), uint64(config.ID.ID))
 	if s.RestartAtStart {
-		n.startRestartsLeft = s.IndicationAMFs
+		n.restartAfterSetup(s.IndicationAMFs)
 	}
 	return n, nil
 }
@@ -116,7 +120,7 @@ func NewNode(config NodeConfig, amfs []string, start time.Duration, host Host, o
 // Name returns the node's name.
 func (n *Node) Name() string { return n.name }
 
-// ID returns the node's Global RAN Node ID.
+// ID returns the node's Global RAN Node ID or Global eNB ID.
 func (n *Node) ID() cells.NodeID { return n.table.Node() }
 
 // NextWake is when Advance next needs calling, or Never. Any other method may

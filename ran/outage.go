@@ -19,10 +19,10 @@ func (n *Node) stopCells(now time.Duration, targets []int, state CellState, sile
 		n.air.Mute(i, true)
 		if !keeps {
 			n.clearCell(now, i)
-			c.refuses, c.restartPending = true, false
+			c.refuses, c.restartPending = true, 0
 		}
 		if !silent {
-			c.announced, c.failurePending = true, true
+			c.announced, c.failurePending = true, n.cores
 		}
 	}
 }
@@ -44,14 +44,16 @@ func (n *Node) restart(now time.Duration, targets []int, silent bool) {
 	for _, i := range targets {
 		n.clearCell(now, i)
 		n.makeReady(i)
-		n.cells[i].restartPending = n.cells[i].restartPending || !silent
+		if !silent {
+			n.cells[i].restartPending = n.cores
+		}
 		n.emitCell(now, i, &Event{Kind: EventRestart, Silent: silent})
 	}
 	if n.off {
 		n.off = false
 		n.closeLinks(now, now, "")
 		if !silent {
-			n.startRestartsLeft = n.settings.IndicationAMFs
+			n.restartAfterSetup(n.settings.IndicationAMFs)
 		}
 	}
 }
@@ -74,7 +76,7 @@ func (n *Node) remove(now time.Duration, targets []int, silent bool) error {
 	}
 	before := n.servedTAIs()
 	n.stopCells(now, targets, CellRemoved, silent)
-	n.indicate(now, n.indicationLinks())
+	n.indicateAll(now)
 	if !slices.Equal(before, n.servedTAIs()) {
 		for i := range n.links {
 			n.links[i].needsTAUpdate = true
@@ -105,14 +107,15 @@ func (n *Node) move(now time.Duration, targets []int, f Fault) error {
 
 func (n *Node) powerOff(now time.Duration, targets []int, state CellState, silent bool) {
 	n.stopCells(now, targets, state, silent)
-	n.indicate(now, n.indicationLinks())
+	n.indicateAll(now)
 	for i := range n.cells {
-		n.cells[i].failurePending = false // a node that is off sends nothing
+		n.cells[i].failurePending = 0 // a node that is off sends nothing
 	}
 	for i := range n.links {
 		n.links[i].hadStartRestart = false
 	}
-	n.off, n.startRestartsLeft = true, 0
+	n.off = true
+	n.restartAfterSetup(0)
 	n.closeLinks(now, Never, "the node is off")
 	n.sendReports(now)
 }

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/s1ap"
 	"github.com/pwsim/pwsim/metrics"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -25,6 +27,7 @@ const tick = time.Second / ticksPerSecond
 
 var (
 	plmn      = cells.PLMN{0x00, 0xf1, 0x10}
+	guest     = cells.PLMN{0x00, 0xf1, 0x20}
 	modelAMFs = []string{"a", "b", "c"}
 	modelKeys = []dedupe.Key{{MessageID: 4370, Serial: 1}, {MessageID: 4370, Serial: 2}, {MessageID: 4352, Serial: 1}, {MessageID: 4353, Serial: 1}}
 	sibRoles  = map[string]string{
@@ -55,6 +58,7 @@ func TestNodeAgreesWithTheModel(t *testing.T) {
 type pair struct {
 	model
 	real       *ran.Node
+	protocol   *ap.Protocol
 	counters   ran.Counters
 	sent       [3][]ap.Message
 	last       *warning.Request
@@ -65,7 +69,7 @@ type pair struct {
 func (p *pair) Dial(int)   {}
 func (p *pair) Hangup(int) {}
 func (p *pair) Send(amf int, pdu []byte) {
-	m, _ := ngap.Decode(pdu) // a nil message fails the comparison
+	m, _ := p.protocol.Decode(pdu) // a nil message fails the comparison
 	p.sent[amf] = append(p.sent[amf], m)
 }
 func (p *pair) Each(read func(*ran.Node)) { read(p.real) }
@@ -74,7 +78,13 @@ func (p *pair) time() time.Duration       { return time.Duration(p.now) * tick }
 
 func newPair(t *rapid.T) *pair {
 	p := &pair{events: map[cells.ID]map[dedupe.Key]int{}, duplicates: map[string]float64{}}
-	p.node = rapid.SampledFrom([]cells.NodeID{{PLMN: plmn, Bits: 24, ID: 1}, {PLMN: plmn, RAT: cells.EUTRA, Bits: 18, ID: 2}}).Draw(t, "node")
+	p.node = rapid.SampledFrom([]cells.NodeID{
+		{PLMN: plmn, Bits: 24, ID: 1}, {PLMN: plmn, RAT: cells.EUTRA, ENB: true, Bits: 21, ID: 3}, {PLMN: plmn, RAT: cells.EUTRA, Bits: 18, ID: 2},
+	}).Draw(t, "node")
+	if p.protocol = ngap.Protocol; p.node.ENB {
+		p.protocol = s1ap.Protocol
+	}
+	shared := rapid.Bool().Draw(t, "shared")
 	p.window = rapid.SampledFrom([]int{50, 0, 250}).Draw(t, "window")
 	p.limit, p.primaries = rapid.IntRange(2, 4).Draw(t, "limit"), rapid.IntRange(1, 3).Draw(t, "primaries")
 	s := ran.DefaultSettings()
@@ -83,6 +93,9 @@ func newPair(t *rapid.T) *pair {
 	config := ran.NodeConfig{Name: "n", ID: p.node, Slices: []cells.Slice{{SST: 1}}, Settings: s}
 	for id := range cells.ID(3) {
 		c := cells.Cell{ID: id + 1, TAC: cells.TAC(1 + id/2), EmergencyAreas: []cells.EmergencyAreaID{1, 2}[:id]}
+		if shared {
+			c.PLMNs = [][]cells.PLMN{nil, {guest, plmn}, {guest}}[id]
+		}
 		config.Cells, p.events[c.ID] = append(config.Cells, c), map[dedupe.Key]int{}
 		p.cells = append(p.cells, &modelCell{Cell: c, state: "ready", freeAt: map[string]int{}, byKey: map[dedupe.Key]int{}, bySIB: map[string]int{}})
 	}
@@ -104,7 +117,7 @@ func newPair(t *rapid.T) *pair {
 }
 
 func (p *pair) tell(t *rapid.T, amf int, m ap.Message) {
-	pdu, err := ngap.Encode(m)
+	pdu, err := p.protocol.Encode(m)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -130,8 +143,11 @@ func (p *pair) ask(t *rapid.T, amf int, request ap.Message, key dedupe.Key, want
 	got := map[cells.ID]int{}
 	for _, g := range report.Groups {
 		for _, c := range g.Cells {
-			id, _ := p.node.Cell(c.CGI)
-			got[id] = int(c.Broadcasts)
+			i := slices.IndexFunc(p.cells, func(own *modelCell) bool { return p.cgi(own) == c.CGI })
+			if i < 0 || report.Form == cells.ByTAI && !p.inTAI(p.cells[i], g.TAI) {
+				t.Fatalf("the response lists %s under %s", c.CGI, g.TAI)
+			}
+			got[p.cells[i].ID] = int(c.Broadcasts)
 		}
 	}
 	if echoed != key || !maps.Equal(got, want) {
@@ -142,11 +158,12 @@ func (p *pair) ask(t *rapid.T, amf int, request ap.Message, key dedupe.Key, want
 func (p *pair) area(t *rapid.T) cells.Area {
 	a := cells.Area{Form: cells.Form(rapid.IntRange(0, 3).Draw(t, "form"))}
 	for _, n := range rapid.SliceOfN(rapid.IntRange(1, 4), 1, 4).Draw(t, "items") {
+		in := rapid.SampledFrom([]cells.PLMN{plmn, plmn, guest}).Draw(t, "plmn")
 		switch a.Form {
 		case cells.ByCell:
-			a.Cells = append(a.Cells, p.node.CGI(cells.ID(n)))
+			a.Cells = append(a.Cells, cells.CGI{PLMN: in, RAT: p.node.RAT, Identity: p.node.CGI(cells.ID(n)).Identity})
 		case cells.ByTAI:
-			a.TAIs = append(a.TAIs, cells.TAI{PLMN: plmn, TAC: cells.TAC(n)})
+			a.TAIs = append(a.TAIs, cells.TAI{PLMN: in, TAC: cells.TAC(n)})
 		case cells.ByEmergencyArea:
 			a.EmergencyAreas = append(a.EmergencyAreas, cells.EmergencyAreaID(n))
 		}

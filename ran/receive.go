@@ -7,7 +7,8 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
-// Receive handles one NGAP message from an AMF. The node may keep parts of pdu.
+// Receive handles one NGAP message from an AMF, or one S1AP message from an MME.
+// The node may keep parts of pdu.
 func (n *Node) Receive(now time.Duration, amf int, pdu []byte) {
 	n.broadcastDue(now)
 	if l := &n.links[amf]; l.state >= LinkSetup && !n.intercept(now, l, inbound, pdu) {
@@ -25,13 +26,16 @@ func (n *Node) handle(now time.Duration, l *link, pdu []byte) {
 	if in.Err != nil {
 		n.emitError(now, l, "cannot use a message in full: "+in.Err.Error(), "")
 	}
+	for _, departure := range in.Departures {
+		n.emit(now, &Event{Kind: EventNotice, AMF: l.amf, Reason: l.messageName(in.Type) + " departs from the standard, but is accepted: " + departure})
+	}
 	if in.Reply != nil {
 		n.send(now, l, in.Reply)
 	}
 	switch m := in.Message.(type) {
 	case nil:
 		if l.state == LinkSetup && (in.Type == ap.TypeSetupResponse || in.Type == ap.TypeSetupFailure) {
-			n.dropAssociation(now, l, "the answer to NG Setup is faulty", "")
+			n.dropAssociation(now, l, "the answer to "+l.protocol.Words.Setup+" is faulty", "")
 		}
 	case *ap.ErrorIndication:
 		n.errorIndicated(now, l, m)
@@ -66,13 +70,13 @@ func (n *Node) dispatch(now time.Duration, l *link, message ap.Message, diagnost
 		n.send(now, l, &warning.CancelResponse{Key: m.Key, Cancelled: n.cancel(now, l, m), Diagnostics: diagnostics})
 	case *ap.Reset:
 		// A reset clears UE contexts only (TS 38.413 8.7.4), and there are none.
-		notice("NG Reset (" + m.Cause.String() + "); warnings carry on")
+		notice(l.protocol.Words.Reset + " (" + m.Cause.String() + "); warnings carry on")
 		n.send(now, l, &ap.ResetAck{Connections: m.Connections, Diagnostics: diagnostics})
 	case *ap.AMFConfigUpdate:
 		if m.Name != "" {
 			l.amfName = m.Name
 		}
-		notice("AMF Configuration Update")
+		notice(l.protocol.Words.CoreUpdate)
 		n.send(now, l, &ap.AMFConfigAck{FailedTNL: m.AddTNL, Diagnostics: diagnostics})
 	case *ap.RANConfigAck:
 		n.updateAnswered(now, l, nil)
@@ -90,7 +94,7 @@ func (n *Node) dispatch(now time.Duration, l *link, message ap.Message, diagnost
 func (n *Node) unexpected(now time.Duration, l *link, t ap.Type) {
 	reason := "a node does not expect " + l.messageName(t)
 	if l.state == LinkSetup {
-		reason += " before NG Setup is answered"
+		reason += " before " + l.protocol.Words.Setup + " is answered"
 	}
 	n.emitError(now, l, reason, "")
 	if reply := l.protocol.Refuse(t, ap.CauseWrongState); reply != nil {
@@ -99,7 +103,7 @@ func (n *Node) unexpected(now time.Duration, l *link, t ap.Type) {
 }
 
 func (n *Node) errorIndicated(now time.Duration, l *link, m *ap.ErrorIndication) {
-	reason, detail := "Error Indication from the AMF", ""
+	reason, detail := "Error Indication from the "+l.protocol.Words.Core, ""
 	if m.Cause != nil {
 		reason += ": " + m.Cause.String()
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
-// NG Setup must name a default paging cycle, in frames. No warning depends on it.
+// A setup request must name a default paging cycle, in frames. No warning depends on it.
 const pagingDRX = 128
 
 func (n *Node) setupAccepted(now time.Duration, l *link, m *ap.SetupResponse) {
@@ -22,12 +22,12 @@ func (n *Node) setupAccepted(now time.Duration, l *link, m *ap.SetupResponse) {
 }
 
 func (n *Node) setupRefused(now time.Duration, l *link, m *ap.SetupFailure) {
-	reason := "NG Setup refused: " + m.Cause.String()
+	reason := l.protocol.Words.Setup + " refused: " + m.Cause.String()
 	if m.TimeToWait > 0 {
 		l.notBefore = now + m.TimeToWait
 		reason += fmt.Sprintf(" (told to wait %s)", m.TimeToWait)
 	}
-	n.dropAssociation(now, l, reason, n.explainSetup(l, refusalHint(m.Cause)))
+	n.dropAssociation(now, l, reason, n.explainSetup(l, hints[l.core].refusal(m.Cause)))
 }
 
 // tais lists the tracking areas of the cells at these indexes, in the order of their TACs.
@@ -58,8 +58,8 @@ func (n *Node) supportedTAs() (tas []ap.SupportedTA) {
 	return tas
 }
 
-// updateTAs starts a RAN Configuration Update (TS 38.413 8.7.2) if the AMF needs
-// one, unless one is under way or a Time To Wait is running.
+// updateTAs starts a RAN Configuration Update (TS 38.413 8.7.2, TS 36.413 8.7.4)
+// if the AMF needs one, unless one is under way or a Time To Wait is running.
 func (n *Node) updateTAs(now time.Duration, l *link) {
 	if l.state == LinkUp && l.needsTAUpdate && l.wake == Never {
 		l.needsTAUpdate, l.updating, l.wake = false, true, now+n.settings.SetupTimeout
@@ -71,12 +71,12 @@ func (n *Node) updateTAs(now time.Duration, l *link) {
 // Wait invites another try.
 func (n *Node) updateAnswered(now time.Duration, l *link, failure *ap.Refusal) {
 	if !l.updating {
-		n.emitError(now, l, "an answer came to a RAN Configuration Update that is not under way", "")
+		n.emitError(now, l, "an answer came to "+[cores]string{core5G: "a ", coreEPC: "an "}[l.core]+l.protocol.Words.NodeUpdate+" that is not under way", "")
 		return
 	}
 	l.updating, l.wake = false, Never
 	if failure != nil {
-		n.emitError(now, l, "RAN Configuration Update refused: "+failure.Cause.String(), "")
+		n.emitError(now, l, l.protocol.Words.NodeUpdate+" refused: "+failure.Cause.String(), "")
 		if failure.TimeToWait > 0 {
 			l.needsTAUpdate, l.wake = true, now+failure.TimeToWait
 		}

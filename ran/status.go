@@ -70,7 +70,9 @@ type WarningStatus struct {
 
 // LinkStatus is a snapshot of one link.
 type LinkStatus struct {
-	AMF   string
+	AMF string
+	// MME is set if AMF names an MME.
+	MME   bool
 	State LinkState
 	// Peer is the name that the AMF last gave itself.
 	Peer string
@@ -101,7 +103,7 @@ func (n *Node) Links() iter.Seq[LinkStatus] {
 	return func(yield func(LinkStatus) bool) {
 		for i := range n.links {
 			l := &n.links[i]
-			s := LinkStatus{AMF: l.amf, State: l.state, Peer: l.amfName, Trouble: l.downReason, Hint: l.hint, Setup: l.times}
+			s := LinkStatus{AMF: l.amf, MME: l.core == coreEPC, State: l.state, Peer: l.amfName, Trouble: l.downReason, Hint: l.hint, Setup: l.times}
 			if d := l.disturbed; d != nil {
 				s.ToNode, s.ToAMF, s.Outage = d.lanes[inbound].Impairment, d.lanes[outbound].Impairment, d.outage
 			}

@@ -41,7 +41,10 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *warning.Request) cell
 			copies++
 			outcomes[i].Listed = verdict == dedupe.Running || verdict == dedupe.Finished
 			if n.wants(EventDuplicate) {
-				n.emitKey(now, cell, m.Key, &Event{Kind: EventDuplicate, AMF: l.amf, FirstAMF: n.links[first].amf, Reason: duplicateReasons[verdict]})
+				n.emitKey(now, cell, m.Key, &Event{
+					Kind: EventDuplicate, AMF: l.amf, Reason: duplicateReasons[verdict],
+					FirstAMF: n.links[first].amf, FirstMME: n.links[first].core == coreEPC,
+				})
 			}
 			continue
 		}
@@ -70,7 +73,7 @@ func (n *Node) writeReplace(now time.Duration, l *link, m *warning.Request) cell
 	}
 	if started > 0 {
 		w.cells = started
-		n.startRestartsLeft = 0 // a Restart Indication would now claim wrongly that the cells are empty
+		n.restartAfterSetup(0) // a Restart Indication would now claim wrongly that the cells are empty
 		n.planReports(w, match.Cells)
 	} else if w != nil {
 		n.removeWarning(w)

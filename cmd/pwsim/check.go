@@ -26,7 +26,7 @@ func checkCommand() *cobra.Command {
 				}
 				return s.Describe(cmd.OutOrStdout())
 			}
-			nw, err := network.Parse(root, network.Options{})
+			nw, err := network.Parse(root, network.Options{MMEs: true})
 			if err != nil {
 				return err
 			}

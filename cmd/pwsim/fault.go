@@ -2,6 +2,8 @@ package main
 
 import (
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,8 +15,8 @@ import (
 
 func faultCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "fault KIND NODE [CELL...]",
-		Short: "Disturb a node of a running pwsim",
+		Use:   "fault KIND [NODE [CELL...]]",
+		Short: "Disturb a node or a link of a running pwsim",
 		Long: `Disturb some cells of a node, or all of them.
 
   fail       the cells discard their warnings and refuse new ones
@@ -29,16 +31,26 @@ func faultCommand() *cobra.Command {
   shutdown   the node sends a Failure Indication, then goes off
   kill       the node goes off and sends nothing
   reboot     the node is killed and restarts at once
-  reconnect  the node's links close and come up again; broadcasts carry on`,
+  reconnect  the node's links close and come up again; broadcasts carry on
+
+With --amf NAME or --mme NAME, disturb the links to that peer: those of all nodes,
+or that of NODE. Messages keep their order, and setup is not disturbed.
+
+  delay      each message takes --by longer
+  lose       the next --count messages on each link are lost
+  repeat     the next --count messages on each link come twice
+  outage     the links close and stay down
+  clear      all of these end`,
 		Example: `  pwsim fault fail harbour 2 3
   pwsim fault bar harbour 1 --silent
-  pwsim fault restart harbour`,
-		Args: cobra.MinimumNArgs(2),
+  pwsim fault restart harbour
+  pwsim fault delay --amf b --by 15s
+  pwsim fault lose harbour --amf b --count all
+  pwsim fault clear --amf b`,
+		Args: cobra.MinimumNArgs(1),
 		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) (kinds []string, _ cobra.ShellCompDirective) {
-			for _, kind := range ran.FaultKinds() {
-				if len(args) == 0 {
-					kinds = append(kinds, string(kind))
-				}
+			if len(args) == 0 {
+				kinds = web.FaultKinds()
 			}
 			return kinds, cobra.ShellCompDirectiveNoFileComp
 		},
@@ -46,7 +58,21 @@ func faultCommand() *cobra.Command {
 	client := clientFlags(cmd)
 	silent := cmd.Flags().Bool("silent", false, "send no Failure or Restart Indication")
 	areas := cmd.Flags().StringSlice("emergency-area", nil, "for move: the new emergency area `ids`")
+	var link linkFaultFlags
+	link.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if slices.Contains(web.LinkFaultKinds, args[0]) {
+			return link.run(cmd, client(), args)
+		}
+		if !slices.Contains(web.FaultKinds(), args[0]) {
+			return usagef("%s is not a fault; choose from %s", input.Quote(args[0]), strings.Join(web.FaultKinds(), ", "))
+		}
+		if err := refuseFaultFlags(cmd, args[0], "amf", "mme", "by", "count", "direction"); err != nil {
+			return err
+		}
+		if len(args) < 2 {
+			return usagef("name the node, as in: pwsim fault %s NODE", args[0])
+		}
 		fault := ran.Fault{Kind: ran.FaultKind(args[0]), Silent: *silent}
 		if fault.Cells, err = parseIDs[cells.ID]("cell", args[2:], math.MaxUint16); err != nil {
 			return err

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -24,7 +26,7 @@ type networkFlags struct {
 }
 
 // notWithFile is the flags whose values a network file gives instead.
-var notWithFile = []string{"type", "plmn", "tac", "sst", "sd", "nodes", "cells", "first-id", "amf"}
+var notWithFile = []string{"type", "plmn", "tac", "sst", "sd", "nodes", "cells", "first-id", "amf", "mme"}
 
 func (n *networkFlags) register(cmd *cobra.Command) {
 	f := cmd.Flags()
@@ -37,6 +39,13 @@ func (n *networkFlags) register(cmd *cobra.Command) {
 	f.Uint32Var(&n.FirstID, "first-id", 1, "id of the first node")
 	n.registerOverrides(cmd)
 	f.StringVar(&n.shard, "shard", "", "run part `I/N` of the nodes, from 0; N alone takes I from JOB_COMPLETION_INDEX")
+}
+
+// registerMMEs follows register in a command that can run eNBs.
+func (n *networkFlags) registerMMEs(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.StringArrayVar(&n.MMEs, "mme", nil, "an MME's S1 `address`, or name=address (repeatable); the nodes are then eNBs")
+	f.Lookup("type").Usage = "gnb, ng-enb or, with --mme, enb"
 }
 
 // registerOverrides adds the flags that change any network, also that of a file.
@@ -81,17 +90,36 @@ func (n *networkFlags) override(cmd *cobra.Command, nw ran.Network) (ran.Network
 // described returns the network of the file, or else of the flags.
 func (n *networkFlags) described(cmd *cobra.Command) (ran.Network, error) {
 	if n.file == "" {
-		if n.Nodes < 1 || n.Cells < 1 || n.FirstID < 1 {
-			return ran.Network{}, usagef("--nodes, --cells and --first-id must be at least 1")
-		}
-		return n.Network()
+		return n.fromFlags(cmd)
 	}
 	for _, name := range notWithFile {
 		if cmd.Flags().Changed(name) {
 			return ran.Network{}, usagef("--%s cannot be used with a network file; set it in %s", name, n.file)
 		}
 	}
-	return network.Load(n.file)
+	nw, err := network.Load(n.file)
+	if cmd.Flags().Lookup("mme") == nil && slices.ContainsFunc(nw.AMFs, func(a ran.AMF) bool { return a.MME }) {
+		return ran.Network{}, usagef("%s has MMEs, which %s cannot use", n.file, cmd.CommandPath())
+	}
+	return nw, err
+}
+
+func (n *networkFlags) fromFlags(cmd *cobra.Command) (ran.Network, error) {
+	if n.Nodes < 1 || n.Cells < 1 || n.FirstID < 1 {
+		return ran.Network{}, usagef("--nodes, --cells and --first-id must be at least 1")
+	}
+	flags, changed := n.Flags, cmd.Flags().Changed
+	if len(n.MMEs) > 0 && (changed("sst") || changed("sd")) {
+		return ran.Network{}, usagef("--sst and --sd cannot be used with --mme, as eNBs have no slices")
+	}
+	if len(n.MMEs) > 0 && !changed("type") {
+		flags.Type = "enb"
+	}
+	nw, err := flags.Network()
+	if err == nil && len(n.MMEs) == 0 && strings.EqualFold(n.Type, "enb") {
+		fmt.Fprintln(cmd.ErrOrStderr(), "pwsim: with AMFs, --type enb runs ng-eNBs; eNBs need --mme")
+	}
+	return nw, err
 }
 
 // load returns this process's part of the network.

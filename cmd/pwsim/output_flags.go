@@ -24,7 +24,7 @@ func (o *outputFlags) register(cmd *cobra.Command, httpDefault string) {
 	f := cmd.Flags()
 	f.StringVar(&o.events, "events", "", "write events as JSON Lines to this `file`; - is stdout")
 	f.StringVar(&o.kinds, "event-kinds", "all,-n2", "the `kinds` that --events gets, joined by commas")
-	f.StringVar(&o.pcap, "pcap", "", "write N2 messages and SIBs to this pcapng `file`")
+	f.StringVar(&o.pcap, "pcap", "", "write N2 and S1 messages and SIBs to this pcapng `file`")
 	f.StringVar(&o.http, "http", httpDefault, "serve the page, /metrics and /api/v1/ at `HOST:PORT`; off for none")
 	f.StringArrayVar(&o.hosts, "allow-host", nil, "a further host `name` by which --http is reached (repeatable)")
 	f.BoolVar(&o.foldCells, "fold-cells", false, "one metric series per node instead of per cell")

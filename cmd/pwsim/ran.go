@@ -26,18 +26,24 @@ func ranCommand() *cobra.Command {
 	var flags ranFlags
 	cmd := &cobra.Command{
 		Use:   "ran",
-		Short: "Run gNBs and ng-eNBs against AMFs",
-		Long: `Run gNBs and ng-eNBs against AMFs until Ctrl-C, and print what they do.
+		Short: "Run gNBs and ng-eNBs against AMFs, and eNBs against MMEs",
+		Long: `Run gNBs and ng-eNBs against AMFs, and eNBs against MMEs, until Ctrl-C, and
+print what they do.
 
-An address is host[:38412] or sctp://host for SCTP, sctp+raw://host to force
-user-space SCTP over raw IP, or sctp+udp://host[:9899] for SCTP in UDP.`,
+An address is host[:port] or sctp://host for SCTP, sctp://A,B for a multi-homed
+peer, sctp+raw://host to force user-space SCTP over raw IP, or
+sctp+udp://host[:9899] for SCTP in UDP. An AMF's port is 38412 by default, and
+an MME's 36412.`,
 		Example: `  pwsim ran --amf 127.0.0.1:38412 --plmn 208-93 --tac 1 --sst 1 --sd 0x010203
   pwsim ran --amf sctp+udp://127.0.0.1 --nodes 1000 --cells 3
+  pwsim ran --amf 127.0.0.1 --nodes 100 --bind 127.0.1.0/24 --set setup_timeout=20s
+  pwsim ran --mme 127.0.0.1 --nodes 10
   pwsim ran -c network.yaml --events events.jsonl --pcap run.pcapng`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
 	flags.network.register(cmd)
+	flags.network.registerMMEs(cmd)
 	flags.outputs.register(cmd, defaultHTTP)
 	cmd.Flags().DurationVar(&flags.ramp, "ramp", 0, "spread the nodes' first connections over this time")
 	cmd.Flags().DurationVar(&flags.duration, "duration", 0, "stop after this time, and exit 1 if no link ever came up")
@@ -47,8 +53,8 @@ user-space SCTP over raw IP, or sctp+udp://host[:9899] for SCTP in UDP.`,
 }
 
 func (f *ranFlags) run(cmd *cobra.Command) (err error) {
-	if f.network.file == "" && len(f.network.AMFs) == 0 {
-		return usagef("name an AMF with --amf ADDRESS, or a network file with -c FILE")
+	if f.network.file == "" && len(f.network.AMFs)+len(f.network.MMEs) == 0 {
+		return usagef("name an AMF with --amf ADDRESS, an MME with --mme ADDRESS, or a network file with -c FILE")
 	}
 	if f.ramp < 0 || f.duration < 0 {
 		return usagef("--ramp and --duration cannot be negative")

@@ -31,12 +31,6 @@ func (r role) read(peers []ran.AMF, v input.Value, opts Options) []ran.AMF {
 		if item.IsScalar() {
 			peer.Name = input.Scalar(item, ParseName)
 		} else {
-			for _, entry := range item.Entries() {
-				// Within braces, YAML takes what follows a comma for the next key.
-				if strings.ContainsAny(entry.Key.Text(), ".:") {
-					item.Fail("a comma cuts the address short", "put a multi-homed address in quotes")
-				}
-			}
 			m := item.Map("name", "address")
 			peer.Name, peer.Address = input.Scalar(m.Need("name"), ParseName), input.Scalar(m.Get("address"), parseAddress)
 		}

@@ -47,7 +47,7 @@ func Load(path string) (ran.Network, error) {
 	if err != nil {
 		return ran.Network{}, err
 	}
-	return Parse(root, Options{})
+	return Parse(root, Options{MMEs: true})
 }
 
 // reader holds what the nodes of a file share.

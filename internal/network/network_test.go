@@ -29,7 +29,7 @@ func parse(name string, data []byte, opts Options) (ran.Network, error) {
 
 func mustParse(t *testing.T, source string) ran.Network {
 	t.Helper()
-	network, err := parse("f", []byte(source), Options{AddressesOptional: true})
+	network, err := parse("f", []byte(source), Options{AddressesOptional: true, MMEs: true})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -158,7 +158,7 @@ func TestMistakes(t *testing.T) {
 	for _, file := range mistakes(t) {
 		t.Run(file.Name, func(t *testing.T) {
 			first, _, _ := strings.Cut(string(file.Data), "\n")
-			_, err := parse(file.Name, file.Data, Options{})
+			_, err := parse(file.Name, file.Data, Options{MMEs: true})
 			wantError(t, err, file.Name+":"+strings.TrimPrefix(first, "# "))
 		})
 	}
@@ -177,18 +177,23 @@ func TestTooManyAMFsOnANode(t *testing.T) {
 // FuzzNetwork checks that whatever loads is valid, and survives being written.
 func FuzzNetwork(f *testing.F) {
 	f.Add([]byte(everything))
+	f.Add([]byte(mixed))
 	f.Add(testenv.Read(f, "testdata/vectors/network.yaml"))
 	for _, file := range mistakes(f) {
 		f.Add(file.Data)
 	}
 	sameSettings := cmp.Comparer(func(a, b *ran.Settings) bool { return orDefault(a) == orDefault(b) })
 	f.Fuzz(func(t *testing.T, data []byte) {
-		network, err := parse("f", data, Options{AddressesOptional: true})
+		network, err := parse("f", data, Options{AddressesOptional: true, MMEs: true})
 		if err != nil {
 			wantError(t, err, "f:")
 			return
 		}
-		network.Nodes = network.Nodes[:min(len(network.Nodes), 10)]
+		if mmeRole.names(network.AMFs) == nil { // otherwise an AMF or MME might lose its last node
+			network.Nodes = network.Nodes[:min(len(network.Nodes), 10)]
+		} else if len(network.Nodes) > 1000 {
+			return
+		}
 		for _, node := range network.Nodes {
 			if err := node.Validate(); err != nil {
 				t.Fatal(err)

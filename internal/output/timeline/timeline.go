@@ -63,7 +63,8 @@ type lineKey struct {
 	count                uint32
 	sib                  uint8
 	link                 ran.LinkState
-	silent               bool
+	// silent tells a cell's change that the AMFs do not hear of, and silentENB one in an eNB.
+	silent, silentENB bool
 }
 
 type line struct {
@@ -88,7 +89,7 @@ func (t *Timeline) Event(e ran.Event) {
 	if e.Kind&Kinds == 0 || e.Kind == ran.EventLink && e.Link != ran.LinkUp && e.Link != ran.LinkDown {
 		return
 	}
-	about := lineKey{e.Kind, e.AMF, e.Reason, e.Message, e.Key, e.By, e.Count, e.SIB, e.Link, e.Silent}
+	about := lineKey{e.Kind, e.AMF, e.Reason, e.Message, e.Key, e.By, e.Count, e.SIB, e.Link, e.Silent, e.Silent && e.MME}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if e.Kind == ran.EventLink && !t.isLinkChange(about, e.Node) {

@@ -54,7 +54,7 @@ func wrap(text string) string {
 func (t *Timeline) eventRows(e *ran.Event) []string {
 	switch e.Kind {
 	case ran.EventWarning:
-		head := fmt.Sprintf("received warning %s from AMF %s", e.Key, e.AMF)
+		head := fmt.Sprintf("received warning %s from %s", e.Key, peer(e))
 		if t.described[e.Key] {
 			return []string{head}
 		}
@@ -65,14 +65,17 @@ func (t *Timeline) eventRows(e *ran.Event) []string {
 		return append([]string{head}, describe(e.Key, e.Request)...)
 	case ran.EventLink:
 		if e.Link == ran.LinkUp {
-			return []string{"connected to AMF " + e.AMF}
+			return []string{"connected to " + peer(e)}
 		}
-		return []string{fmt.Sprintf("no link to AMF %s: %s", e.AMF, e.Reason), indent(e.Detail)}
+		return []string{fmt.Sprintf("no link to %s: %s", peer(e), e.Reason), indent(e.Detail)}
 	case ran.EventError, ran.EventNotice:
 		if e.AMF == "" {
 			return []string{e.Reason}
 		}
-		return []string{fmt.Sprintf("AMF %s: %s", e.AMF, e.Reason), indent(e.Detail)}
+		if e.Reason == ran.NoticeLost {
+			return []string{lostRow(e)}
+		}
+		return []string{fmt.Sprintf("%s: %s", peer(e), e.Reason), indent(e.Detail)}
 	case ran.EventSkipped:
 		if e.Reason == ran.SkipOutsideArea {
 			return []string{"no cell in the area of " + e.Key.String()}
@@ -83,6 +86,22 @@ func (t *Timeline) eventRows(e *ran.Event) []string {
 		return []string{warningRow(e)}
 	}
 	return []string{cellRow(e)}
+}
+
+func role(mme bool) string { return ran.AMF{MME: mme}.Role() }
+
+// peer names an event's AMF or MME: "AMF a".
+func peer(e *ran.Event) string { return role(e.MME) + " " + e.AMF }
+
+func lostRow(e *ran.Event) string {
+	what, way := e.Message, "from"
+	if e.HasKey {
+		what += " for " + e.Key.String()
+	}
+	if e.Sent {
+		way = "to"
+	}
+	return fmt.Sprintf("the disturbed link lost a %s %s %s", what, way, peer(e))
 }
 
 func indent(detail string) string {
@@ -97,16 +116,16 @@ func warningRow(e *ran.Event) string {
 	switch e.Kind {
 	case ran.EventCancel:
 		if e.All {
-			return "received a cancel of all warnings from AMF " + e.AMF
+			return "received a cancel of all warnings from " + peer(e)
 		}
-		return fmt.Sprintf("received a cancel of %s from AMF %s", e.Key, e.AMF)
+		return fmt.Sprintf("received a cancel of %s from %s", e.Key, peer(e))
 	case ran.EventScheduled:
 		return fmt.Sprintf("put %s on air", e.Key)
 	case ran.EventDuplicate:
 		if e.Reason == "running" {
-			return fmt.Sprintf("dropped AMF %s's duplicate of %s: already on air through AMF %s", e.AMF, e.Key, e.FirstAMF)
+			return fmt.Sprintf("dropped %s's duplicate of %s: already on air through %s %s", peer(e), e.Key, role(e.FirstMME), e.FirstAMF)
 		}
-		return fmt.Sprintf("dropped AMF %s's late copy of %s: already %s", e.AMF, e.Key, e.Reason)
+		return fmt.Sprintf("dropped %s's late copy of %s: already %s", peer(e), e.Key, e.Reason)
 	case ran.EventReplaced:
 		return fmt.Sprintf("replaced %s by %s, %s", e.Key, e.By, after)
 	case ran.EventBroadcast:
@@ -127,9 +146,9 @@ func cellRow(e *ran.Event) string {
 	switch e.Kind {
 	case ran.EventIndication:
 		if strings.Contains(e.Message, "Failure") {
-			return "reported the failure to AMF " + e.AMF
+			return "reported the failure to " + peer(e)
 		}
-		return "reported a restart to AMF " + e.AMF
+		return "reported a restart to " + peer(e)
 	case ran.EventFailure:
 		text = "unavailable: " + e.Reason
 	case ran.EventRestart:
@@ -140,7 +159,7 @@ func cellRow(e *ran.Event) string {
 		text = "moved to other emergency areas"
 	}
 	if e.Silent {
-		text += " (the AMFs are not told)"
+		text += " (the " + role(e.MME) + "s are not told)"
 	}
 	return text
 }

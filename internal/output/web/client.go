@@ -32,9 +32,9 @@ func (c Client) Status(ctx context.Context, node string, key *dedupe.Key) (Statu
 		query = fmt.Sprintf("?message_id=%d&serial=%d", key.MessageID, key.Serial)
 	}
 	if node == "" {
-		return call[Status](ctx, c, http.MethodGet, query, nil)
+		return call[Status](ctx, c, http.MethodGet, "nodes"+query, nil)
 	}
-	status, err := call[NodeStatus](ctx, c, http.MethodGet, "/"+url.PathEscape(node)+query, nil)
+	status, err := call[NodeStatus](ctx, c, http.MethodGet, "nodes/"+url.PathEscape(node)+query, nil)
 	return Status{Nodes: []NodeStatus{status}}, err
 }
 
@@ -44,17 +44,26 @@ func (c Client) Fault(ctx context.Context, node string, fault FaultRequest) (Nod
 	if err != nil {
 		return NodeStatus{}, err
 	}
-	return call[NodeStatus](ctx, c, http.MethodPost, "/"+url.PathEscape(node)+"/faults", body)
+	return call[NodeStatus](ctx, c, http.MethodPost, "nodes/"+url.PathEscape(node)+"/faults", body)
 }
 
-func call[T Status | NodeStatus](ctx context.Context, c Client, method, path string, body []byte) (result T, err error) {
+// LinkFault disturbs links to an AMF or MME, or ends that.
+func (c Client) LinkFault(ctx context.Context, amf string, fault LinkFaultRequest) (LinkFaultResult, error) {
+	body, err := json.Marshal(fault)
+	if err != nil {
+		return LinkFaultResult{}, err
+	}
+	return call[LinkFaultResult](ctx, c, http.MethodPost, "amfs/"+url.PathEscape(amf)+"/faults", body)
+}
+
+func call[T Status | NodeStatus | LinkFaultResult](ctx context.Context, c Client, method, path string, body []byte) (result T, err error) {
 	base := strings.TrimSuffix(c.Address, "/")
 	if !strings.Contains(base, "://") {
 		base = "http://" + base
 	}
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, method, base+"/api/v1/nodes"+path, bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, method, base+"/api/v1/"+path, bytes.NewReader(body))
 	if err != nil {
 		return result, input.Mistake(input.Quote(c.Address)+" is not an address", "write HOST:PORT")
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/text"
+	"github.com/pwsim/pwsim/ran"
 )
 
 // Print writes the status as a table of links and a table of cells.
@@ -19,11 +20,14 @@ func (s Status) Print(w io.Writer) error {
 		}
 		fmt.Fprintln(table, strings.Join(columns, "\t"))
 	}
-	row("NODE", "AMF", "LINK")
+	row("NODE", s.peerHeading(), "LINK")
 	for _, n := range s.Nodes {
 		for _, l := range n.Links {
 			if l.Trouble != "" {
 				l.State += ": " + l.Trouble
+			}
+			if disturbance := l.disturbance(); disturbance != "" {
+				l.State += " (" + disturbance + ")"
 			}
 			row(n.Name, l.AMF, l.State)
 		}
@@ -36,6 +40,19 @@ func (s Status) Print(w io.Writer) error {
 		}
 	}
 	return table.Flush()
+}
+
+func (s Status) peerHeading() string {
+	var amfs, mmes bool
+	for _, n := range s.Nodes {
+		for _, l := range n.Links {
+			amfs, mmes = amfs || !l.MME, mmes || l.MME
+		}
+	}
+	if amfs && mmes {
+		return "AMF/MME"
+	}
+	return ran.AMF{MME: mmes}.Role()
 }
 
 func (c CellStatus) broadcasts() string {

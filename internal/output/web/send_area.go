@@ -48,8 +48,11 @@ func (t *topology) cgi(name string) (cells.CGI, bool) {
 	if node == nil || err != nil {
 		return cells.CGI{}, false
 	}
-	_, found := node.index(cells.ID(id))
-	return node.id.CGI(cells.ID(id)), found
+	i, found := node.index(cells.ID(id))
+	if !found {
+		return cells.CGI{}, false
+	}
+	return node.cgis[i-node.first], true
 }
 
 func coordinatesOf(circles []circle, polygons [][][]float64) (c cbs.Coordinates, err error) {

@@ -79,6 +79,7 @@ func newSite(opts Options, who access) *site {
 	mux.Handle("GET /api/v1/nodes", limit(queries, s.getNodes))
 	mux.Handle("GET /api/v1/nodes/{node}", limit(queries, s.getNode))
 	mux.HandleFunc("POST /api/v1/nodes/{node}/faults", s.postFault)
+	mux.Handle("POST /api/v1/amfs/{amf}/faults", limit(queries, s.postLinkFault))
 	mux.Handle("POST /api/v1/warnings", limit(sends, s.postWarning))
 	mux.Handle("POST /api/v1/cancels", limit(sends, s.postCancel))
 	s.routePage()

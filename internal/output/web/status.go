@@ -22,9 +22,22 @@ type NodeStatus struct {
 // LinkStatus is one of a node's links.
 type LinkStatus struct {
 	AMF     string `json:"amf"`
+	MME     bool   `json:"mme,omitempty"`
 	State   string `json:"state"`
 	Peer    string `json:"peer,omitempty"`
 	Trouble string `json:"trouble,omitempty"`
+	Hint    string `json:"hint,omitempty"`
+	// ToNode, ToAMF and Outage are the disturbances in force.
+	ToNode Impairment `json:"to_node,omitzero"`
+	ToAMF  Impairment `json:"to_amf,omitzero"`
+	Outage bool       `json:"outage,omitempty"`
+}
+
+func linkStatusOf(l ran.LinkStatus) LinkStatus {
+	return LinkStatus{
+		AMF: l.AMF, MME: l.MME, State: l.State.String(), Peer: l.Peer, Trouble: l.Trouble, Hint: l.Hint,
+		ToNode: impairmentOf(l.ToNode), ToAMF: impairmentOf(l.ToAMF), Outage: l.Outage,
+	}
 }
 
 // CellStatus is one of a node's cells. A query with a key gets Count or Cause;
@@ -52,9 +65,9 @@ type WarningStatus struct {
 
 // nodeStatusOf takes a snapshot of a node, for one key or, with nil, for all.
 func nodeStatusOf(n *ran.Node, key *dedupe.Key) NodeStatus {
-	status := NodeStatus{Name: n.Name(), Type: n.ID().RAT.NodeType(), Links: []LinkStatus{}}
+	status := NodeStatus{Name: n.Name(), Type: n.ID().Type(), Links: []LinkStatus{}}
 	for l := range n.Links() {
-		status.Links = append(status.Links, LinkStatus{l.AMF, l.State.String(), l.Peer, l.Trouble})
+		status.Links = append(status.Links, linkStatusOf(l))
 	}
 	var answers []ran.Answer
 	if key != nil {

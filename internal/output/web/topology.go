@@ -12,8 +12,10 @@ import (
 // knows a cell by its index: its position among the cells of all nodes.
 type topology struct {
 	// Run differs from fleet to fleet.
-	Run   string         `json:"run"`
-	AMFs  []string       `json:"amfs"`
+	Run  string   `json:"run"`
+	AMFs []string `json:"amfs"`
+	// Roles is "AMF" or "MME" for each of AMFs.
+	Roles []string       `json:"roles"`
 	Nodes []topologyNode `json:"nodes"`
 
 	cells  int
@@ -28,29 +30,32 @@ type topologyNode struct {
 	// Positions is latitude and longitude, or null, by cell; absent if all are null.
 	Positions []*[2]float64 `json:"positions,omitempty"`
 
-	id    cells.NodeID
+	cgis  []cells.CGI
 	first int // the index of its first cell
 }
 
 func topologyOf(fleet *ran.Fleet) *topology {
 	t := &topology{Run: strconv.FormatInt(fleet.Epoch().UnixNano(), 36), AMFs: []string{}, byName: map[string]*topologyNode{}}
 	for _, a := range fleet.Counters().AMFs() {
-		t.AMFs = append(t.AMFs, a.AMF)
+		t.AMFs, t.Roles = append(t.AMFs, a.AMF), append(t.Roles, ran.AMF{MME: a.MME}.Role())
 	}
 	fleet.Each(func(n *ran.Node) {
-		node := topologyNode{Name: n.Name(), id: n.ID(), first: t.cells}
+		node := topologyNode{Name: n.Name(), first: t.cells}
 		for c := range n.Cells() {
 			var position *[2]float64
 			if c.Position != nil {
 				position = &[2]float64{c.Position.Lat, c.Position.Lon}
 			}
 			node.Cells, node.TACs, node.Positions = append(node.Cells, c.ID), append(node.TACs, c.TAC), append(node.Positions, position)
+			node.cgis = append(node.cgis, c.CGI)
+			for _, tai := range n.ID().TAIsOf(c.Cell) {
+				if !slices.Contains(t.plmns, tai.PLMN) {
+					t.plmns = append(t.plmns, tai.PLMN)
+				}
+			}
 		}
 		if !slices.ContainsFunc(node.Positions, func(p *[2]float64) bool { return p != nil }) {
 			node.Positions = nil
-		}
-		if !slices.Contains(t.plmns, node.id.PLMN) {
-			t.plmns = append(t.plmns, node.id.PLMN)
 		}
 		t.Nodes, t.cells = append(t.Nodes, node), t.cells+len(node.Cells)
 	})

@@ -133,20 +133,24 @@ func (a *amfView) add(node string, l ran.LinkStatus) {
 	a.All++
 	if l.State == ran.LinkUp {
 		a.Up++
-		return
+	} else if l.Trouble != "" {
+		a.addTrouble(node, l.Trouble)
 	}
-	if l.Trouble == "" {
-		return
+	if l.ToNode != (ran.Impairment{}) || l.ToAMF != (ran.Impairment{}) {
+		a.addTrouble(node, linkStatusOf(l).disturbance())
 	}
-	if i := slices.IndexFunc(a.Troubles, func(t trouble) bool { return t.Reason == l.Trouble }); i >= 0 {
+}
+
+func (a *amfView) addTrouble(node, reason string) {
+	if i := slices.IndexFunc(a.Troubles, func(t trouble) bool { return t.Reason == reason }); i >= 0 {
 		a.Troubles[i].Nodes++
 	} else if len(a.Troubles) < maxTroubles {
-		a.Troubles = append(a.Troubles, trouble{l.Trouble, node, 1})
+		a.Troubles = append(a.Troubles, trouble{reason, node, 1})
 	}
 }
 
 func cellViewOf(index int, n *ran.Node, c ran.CellStatus) *cellView {
-	v := &cellView{Index: index, Type: n.ID().RAT.NodeType(), CGI: c.CGI.String(), EmergencyAreas: c.EmergencyAreas, Running: c.Warnings}
+	v := &cellView{Index: index, Type: n.ID().Type(), CGI: c.CGI.String(), EmergencyAreas: c.EmergencyAreas, Running: c.Warnings}
 	for _, s := range c.Sent {
 		v.Broadcasts += s.Broadcasts
 	}

@@ -78,7 +78,7 @@ function showCell() {
   if (!run) return;
   let story = run.verdict.sentence;
   if (run.verdict.taken) {
-    story += `: ${count(run.count, "broadcast")}, first from AMF ${setup.amfs[run.first]}`;
+    story += `: ${count(run.count, "broadcast")}, first from ${setup.roles[run.first]} ${setup.amfs[run.first]}`;
     if (run.copies) story += `, ${run.copies} ${run.copies === 1 ? "copy" : "copies"} dropped`;
   }
   const facts = [`TAC ${place.tac}`];

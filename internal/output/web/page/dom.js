@@ -70,3 +70,6 @@ export const clock = (milliseconds) => times.format(milliseconds);
 
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 export const onTheme = (act) => matchMedia("(prefers-color-scheme: dark)").addEventListener("change", act);
+
+// peerHeading heads a column of the fleet's AMFs, its MMEs, or both.
+export const peerHeading = ({ roles }) => [...new Set(roles ?? ["AMF"])].join(" or ");

@@ -39,7 +39,7 @@ const outcomes = {
   cancelled: [marks.ended, "cancelled", "Cancelled"],
   replaced: [marks.ended, "replaced", "Replaced by another warning"],
   "outside-area": [marks.idle, "outside the area", "Not broadcast: the cell is outside the warning's area"],
-  unreached: [marks.idle, "not addressed", "Not broadcast: no AMF sent the warning to this node"],
+  unreached: [marks.idle, "not addressed", "Not broadcast: the core did not send the warning to this node"],
   lost: [marks.missing, "lost in a fault", "Lost in a fault and not reloaded"],
   refused: [marks.missing, "was unavailable", "Not broadcast: the cell was unavailable when the warning came"],
   full: [marks.missing, "cell full", "Not broadcast: the cell held as many warnings as it may"],

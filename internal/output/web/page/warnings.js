@@ -1,6 +1,6 @@
 // The list of warnings, and the chosen one in full.
 import { post, refreshSoon } from "./api.js";
-import { $, clock, count, h, number, onPress, say, show, table } from "./dom.js";
+import { $, clock, count, h, number, onPress, peerHeading, say, show, table } from "./dom.js";
 
 let listed = [], shown, pinned;
 
@@ -24,8 +24,8 @@ function standing(warning, setup) {
   return ends.length ? h("span", { class: "muted" }, `○ ${ends.join(", ")}`) : h("span", { class: "warn" }, "▲ no cell took it");
 }
 
-function deliveries({ amfs }) {
-  return table(["AMF", "Arrived", "Requests", "Taken by", "Copies dropped"], amfs.map((d, i) => [
+function deliveries({ amfs }, setup) {
+  return table([peerHeading(setup), "Arrived", "Requests", "Taken by", "Copies dropped"], amfs.map((d, i) => [
     d.amf,
     i === 0 ? "first" : d.after < 1000 ? `+${d.after.toFixed(2)} ms` : `+${(d.after / 1000).toFixed(1)} s`,
     number(d.requests), count(d.first, "cell"), number(d.copies + d.late) + (d.late ? ` (${number(d.late)} late)` : ""),
@@ -35,14 +35,14 @@ function deliveries({ amfs }) {
 function detail(w, setup, canSend) {
   if (!w) {
     return [h("h2", {}, "No warning yet"), h("p", { class: "muted" },
-      canSend ? "Send one with the button at the top." : "One appears here as soon as an AMF delivers it to a node.")];
+      canSend ? "Send one with the button at the top." : "One appears here as soon as the core delivers it to a node.")];
   }
   return [
     h("div", { class: "bar" }, h("h2", {}, w.kind), canSend && h("button", { "data-cancel": "", "data-key": "cancel" }, "Cancel warning")),
     h("p", {}, standing(w, setup), h("span", { class: "muted" }, ` · ${w.key} · ${clock(w.since)}`)),
     w.text ? h("blockquote", { dir: "auto" }, w.text) : null,
     h("p", { class: "muted" }, w.facts.join(" · ")),
-    h("div", { class: "scroll" }, deliveries(w)),
+    h("div", { class: "scroll" }, deliveries(w, setup)),
     w.partial && h("p", { class: "warn" }, "The page forgot this warning once, so it shows only what has happened since."),
   ];
 }
