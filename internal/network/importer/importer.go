@@ -98,7 +98,7 @@ func (r *Result) readYAML(text input.Text, opts Options) error {
 	case has("gnodeb"):
 		r.Network = readPacketRusher(top)
 	case has("amfConfigs", "idLength"):
-		r.Network = readUERANSIM(top)
+		r.Network = r.readUERANSIM(top)
 	case has("nodes"):
 		root.Fail("this is a pwsim network file already", "use it as it is")
 	case has("supi"):

@@ -55,6 +55,22 @@ gnb-18: gNB 999-070/18 (28 bits) [SST 1 SST 2 SD 0x010203]
   52 TAC 10 []`)
 }
 
+func TestSourceAddress(t *testing.T) {
+	const file = "mcc: '001'\nmnc: '01'\nnci: 0x50\nidLength: 32\ntac: 1\nslices: [{sst: 1}]\nngapIp: "
+	for source, want := range map[string]string{"192.0.2.77": "192.0.2.77", "'2001:DB8::1'": "2001:db8::1", "0.0.0.0": "", "eth0": ""} {
+		result, err := importBytes("f", []byte(file+source))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := result.Network.Nodes[0].Bind; got != want || strings.Contains(string(result.File), "bind") != (want != "") {
+			t.Errorf("%s: bind is %q, want %q", source, got, want)
+		}
+		if noted := len(result.Notes) > 0; noted != (source != "0.0.0.0") {
+			t.Errorf("%s: the notes are %q", source, result.Notes)
+		}
+	}
+}
+
 func TestPacketRusher(t *testing.T) {
 	const node = "\ngnb-26: gNB 208-93/26 (24 bits) [SST 1 SD 0x010203]\n  0 TAC 16 []"
 	file := sample(t, "packetrusher.yml")

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"net"
+	"net/netip"
 	"strconv"
 	"strings"
 
@@ -16,7 +17,7 @@ import (
 const maxSD = 1<<24 - 1
 
 // readUERANSIM reads a gNB with one cell, whose NCI starts with the gNB's id.
-func readUERANSIM(top input.Map) ran.Network {
+func (r *Result) readUERANSIM(top input.Map) ran.Network {
 	id := cells.NodeID{PLMN: readPLMN(top), Bits: uint8(top.Need("idLength").Uint(22, 32))}
 	nci := top.Need("nci").Uint(0, 1<<cells.NR.IdentityBits()-1)
 	id, cell := splitIdentity(id, nci)
@@ -26,7 +27,25 @@ func readUERANSIM(top input.Map) ran.Network {
 		sd := m.Get("sd")
 		node.Slices = append(node.Slices, cells.Slice{SST: uint8(m.Need("sst").Uint(0, math.MaxUint8)), HasSD: sd.Present(), SD: uint32(sd.Uint(0, maxSD))})
 	}
+	node.Bind = r.readSource(top, "ngapIp")
 	return ran.Network{AMFs: readAMFs(top.Get("amfConfigs"), "address"), Nodes: []ran.NodeConfig{node}}
+}
+
+// readSource reads the address that a node sends from. Other tools also take the
+// name of an interface or a host there, which means something only where they run.
+func (r *Result) readSource(m input.Map, key string) string {
+	if !m.Get(key).Present() {
+		return ""
+	}
+	text := input.Fold(m.Get(key).Text())
+	switch address, err := netip.ParseAddr(text); {
+	case err != nil:
+		r.notef("%s %s is not an IP address, so the node has no bind; add that key if the AMF allows nodes by address", key, input.Quote(text))
+	case !address.IsUnspecified():
+		r.notef("the node sends from %s, the file's %s; remove its bind to run it on a host without that address", address, key)
+		return address.Unmap().String()
+	}
+	return ""
 }
 
 // readPacketRusher reads a gNB whose numbers are all hex without 0x. The file
