@@ -137,7 +137,7 @@ func (r *Report) add(g Group) {
 func (g *Group) list(t *Table, cell int, broadcasts uint16) {
 	g.Cells = append(g.Cells, Reported{CGI: t.base})
 	last := &g.Cells[len(g.Cells)-1]
-	last.CGI.Identity, last.Broadcasts = t.base.Identity|uint64(t.cells[cell].ID), broadcasts
+	last.CGI.Identity, last.Broadcasts = t.base.Identity|uint64(t.id(cell)), broadcasts
 	if t.plmns != nil {
 		last.CGI.PLMN = t.firstPLMN(cell)
 	}

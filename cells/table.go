@@ -47,6 +47,10 @@ type Table struct {
 	cells []Cell
 	// base is the CGI of cell 0, which saves working it out for each item of a list.
 	base CGI
+	// consecutive is set if the cell ids have no gaps, as is usual. An id and its index
+	// then differ by first, so a long list need not touch the cells' memory.
+	consecutive bool
+	first       ID
 	// plmns numbers the PLMNs for taiKey. It is nil unless a cell has its own.
 	plmns []PLMN
 	// Sorted slices, not maps: most nodes have three cells, and a fleet has
@@ -81,6 +85,8 @@ func NewTable(node NodeID, cells []Cell) (*Table, error) {
 			t.byEmergencyArea = t.byEmergencyArea.add(uint32(area), i)
 		}
 	}
+	t.first = t.cells[0].ID
+	t.consecutive = int(t.cells[len(cells)-1].ID-t.first) == len(cells)-1
 	t.byTAI, t.byEmergencyArea = t.byTAI.sorted(), t.byEmergencyArea.sorted()
 	if err := t.checkTAIs(); err != nil {
 		return nil, err
@@ -130,11 +136,17 @@ func (t *Table) Find(cgi CGI) (int, bool) {
 
 // Index finds a cell by its id.
 func (t *Table) Index(id ID) (int, bool) {
-	// Cell ids are usually consecutive, which makes the search a subtraction.
-	if i := int(id) - int(t.cells[0].ID); i >= 0 && i < len(t.cells) && t.cells[i].ID == id {
+	if i := int(id) - int(t.first); t.consecutive && i >= 0 && i < len(t.cells) {
 		return i, true
 	}
 	return slices.BinarySearchFunc(t.cells, id, func(c Cell, id ID) int { return cmp.Compare(c.ID, id) })
+}
+
+func (t *Table) id(i int) ID {
+	if t.consecutive {
+		return t.first + ID(i)
+	}
+	return t.cells[i].ID
 }
 
 // index maps a TAI or an emergency area to cells: each entry is the key above

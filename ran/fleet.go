@@ -224,38 +224,3 @@ func (f *Fleet) Close() error {
 	f.running.Wait()
 	return f.dialer.Close()
 }
-
-func (f *Fleet) wakeNodes() {
-	timer := time.NewTimer(0)
-	defer timer.Stop()
-	for f.ctx.Err() == nil {
-		f.mu.Lock()
-		i, at := f.queue.First()
-		f.mu.Unlock()
-		now := f.now()
-		if at > now {
-			timer.Reset(max(at-now, timeq.Tick))
-			select {
-			case <-timer.C:
-			case <-f.sooner:
-			case <-f.ctx.Done():
-			}
-			continue
-		}
-		h := &f.hosts[i]
-		h.drive(now, h.node.Advance)
-	}
-}
-
-func (f *Fleet) requeue(index int, at time.Duration) {
-	f.mu.Lock()
-	_, before := f.queue.First()
-	f.queue.Set(index, at)
-	f.mu.Unlock()
-	if at < before {
-		select {
-		case f.sooner <- struct{}{}:
-		default:
-		}
-	}
-}
