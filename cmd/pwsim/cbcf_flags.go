@@ -17,6 +17,7 @@ import (
 type cbcfFlags struct {
 	area             areaFlags
 	sbi              sbiFlags
+	sbc              sbcFlags
 	trigger          triggerFlags
 	guard            guardFlags
 	config           cbcf.Config
@@ -33,6 +34,7 @@ func (c *cbcfFlags) register(cmd *cobra.Command) {
 	f.StringVar(&c.serial, "serial", "0x3000", "serial `number`; a warning with other content needs another")
 	c.area.register(cmd)
 	f.StringArrayVar(&c.urls, "sbi", []string{"http://" + defaultSBI}, "an AMF's API root `URL` (repeatable)")
+	c.sbc.register(cmd)
 	c.trigger.register(cmd)
 	f.StringArrayVar(&c.amfs, "amf", []string{"amf"}, "run the trigger with this `name` as PWSIM_AMF (repeatable)")
 	f.BoolVar(&c.failover, "failover", false, "try the AMFs in turn until one takes it, instead of all at once")
@@ -57,6 +59,10 @@ func (c *cbcfFlags) run(cmd *cobra.Command, req cbcf.Request) error {
 		Confirm: func(caution string) error { return c.guard.confirm(cmd, caution) },
 		Out:     cmd.OutOrStdout(), Log: cmd.ErrOrStderr(),
 	}
+	var err error
+	if opts.CBCF.AMFs, err = c.sbc.peers(cmd, c.config.Timeout, "token"); err != nil {
+		return err
+	}
 	trigger, err := c.trigger.parse(cmd, c.config.Timeout, "token", "follow", "restart-window")
 	switch {
 	case err != nil:
@@ -73,7 +79,7 @@ func (c *cbcfFlags) run(cmd *cobra.Command, req cbcf.Request) error {
 		}
 	case cmd.Flags().Changed("amf"):
 		return usagef("--amf names the AMFs of a trigger; without one, give their URLs with --sbi")
-	default:
+	case len(opts.CBCF.AMFs) == 0 || cmd.Flags().Changed("sbi"):
 		for _, url := range c.urls {
 			opts.CBCF.AMFs = append(opts.CBCF.AMFs, cbcf.Peer{URL: url})
 		}

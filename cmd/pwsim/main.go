@@ -37,6 +37,7 @@ func rootCommand() *cobra.Command {
 		ranCommand(),
 		runCommand(),
 		amfCommand(),
+		mmeCommand(),
 		sendCommand(),
 		cancelCommand(),
 		loadCommand(),

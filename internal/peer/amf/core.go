@@ -5,165 +5,71 @@ package amf
 
 import (
 	"cmp"
-	"container/list"
-	"fmt"
-	"maps"
-	"time"
 
-	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/base/timeq"
-	"github.com/pwsim/pwsim/internal/wire/ap"
+	"github.com/pwsim/pwsim/internal/peer/relay"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
+// The types that an AMF shares with an MME.
+type (
+	// Link names one association.
+	Link = relay.Link
+	// Config is how an AMF behaves. The zero value accepts every node.
+	Config = relay.Config
+	// Trace is the record of one transfer.
+	Trace = relay.Trace
+	// Interceptor sees the PDUs between the AMF and its nodes.
+	Interceptor = relay.Interceptor
+)
+
 // Never is the wake time of a Core with nothing to do.
-const Never = timeq.Never
-
-// Link names one association. The host picks it, and may use it again once the
-// association has ended.
-type Link uint64
-
-// Host does a Core's I/O. Its methods must neither block nor call the Core, and
-// must not change what they are given.
-type Host interface {
-	// Send queues one NGAP message.
-	Send(link Link, pdu []byte)
-	// Hangup closes the association after what was sent. The Core has forgotten it.
-	Hangup(link Link)
-	// Notify queues a notification for the subscription that it names.
-	Notify(n namf.Notification)
-	// Trace takes the record of a transfer, once its outcome is known.
-	Trace(t Trace)
-}
-
-// Config is how an AMF behaves. The zero value accepts every node.
-type Config struct {
-	// Name is the AMF Name; "pwsim" if empty.
-	Name string
-	// Protocol gives the port, the PPID and the codec of the links; NGAP if nil.
-	Protocol *ap.Protocol
-	// PLMNs and TACs, if given, are the only ones served. A node needs one of each.
-	PLMNs []cells.PLMN
-	TACs  []cells.TAC
-	// MaxNodes is how many nodes are admitted; DefaultMaxNodes if 0.
-	MaxNodes int
-	// Refuse, if set, is the cause with which every NG Setup is refused.
-	Refuse *ap.Cause
-	// TimeToWait goes into each refusal: 0 (none), 1, 2, 5, 10, 20 or 60 s.
-	TimeToWait time.Duration
-	// Aggregate holds the responses to a transfer until all are in or
-	// ResponseTimeout is over, and notifies them merged.
-	Aggregate bool
-	// ResponseTimeout is how long a transfer's trace waits for the nodes;
-	// DefaultResponseTimeout if 0. A later response is still notified.
-	ResponseTimeout time.Duration
-	// Notice, if set, hears in words of nodes that come, go or misbehave. It
-	// must not call the Core.
-	Notice func(text string)
-}
+const Never = relay.Never
 
 // Defaults and bounds.
 const (
-	DefaultMaxNodes        = 1 << 20
-	DefaultResponseTimeout = 5 * time.Second
+	DefaultMaxNodes        = relay.DefaultMaxNodes
+	DefaultResponseTimeout = relay.DefaultResponseTimeout
 
 	maxSubscriptions = 256
-	// maxOpen bounds the transfers that wait for responses, and maxAwaited the
-	// nodes that they wait for.
-	maxOpen    = 1 << 16
-	maxAwaited = 1 << 24
-	// maxAwaitingSetup bounds the associations without NG Setup, and setupTimeout
-	// how long each may stay so. That outlasts the longest Time To Wait.
-	maxAwaitingSetup = 1 << 17
-	setupTimeout     = 2 * time.Minute
 )
+
+// Host does a Core's I/O.
+type Host interface {
+	relay.Host
+	// Notify queues a notification for the subscription that it names.
+	Notify(n namf.Notification)
+}
 
 // Stats is a Core's state and totals.
 type Stats struct {
-	Nodes, Subscriptions int
-	// Received and Sent count NGAP messages by type.
-	Received, Sent map[ap.Type]uint64
-	// Faulty counts received messages that broke the rules of NGAP.
-	Faulty uint64
-	// Unanswered counts requests to which a node did not respond in time.
-	Unanswered uint64
+	relay.Stats
+	Subscriptions int
 }
 
-// Core is an AMF without I/O. Its methods take the time as an offset from the
-// start of the run, which must never decrease. The same calls always have the
-// same effects, in the same order. It is not safe for concurrent use.
+// Core is an AMF without I/O: a relay.Core with Namf in front of it.
 type Core struct {
+	*relay.Core
 	config Config
 	host   Host
-	stats  Stats
-
-	links map[Link]*link
-	// awaitingSetup holds the links without NG Setup, oldest first.
-	awaitingSetup list.List
-	registry      registry
 
 	subscriptions []*subscription
 	// idPrefix and subscribed make the ids of subscriptions.
 	idPrefix   string
 	subscribed uint64
-
-	// open holds the transfers that wait for responses, oldest first.
-	open    list.List
-	awaited int
-	recent  recentTransfers
 }
 
 // NewCore returns an AMF with no links and no subscriptions.
 func NewCore(config Config, host Host) (*Core, error) {
-	config.Name = ngap.PrintableName(cmp.Or(config.Name, "pwsim"))
 	config.Protocol = cmp.Or(config.Protocol, ngap.Protocol)
-	config.MaxNodes = cmp.Or(config.MaxNodes, DefaultMaxNodes)
-	config.ResponseTimeout = cmp.Or(config.ResponseTimeout, DefaultResponseTimeout)
-	if config.MaxNodes < 0 || config.ResponseTimeout < 0 {
-		return nil, fmt.Errorf("the most nodes (%d) and the response timeout (%s) cannot be negative", config.MaxNodes, config.ResponseTimeout)
+	c := &Core{host: host}
+	var err error
+	if c.Core, err = relay.NewCore(config, host, upstream{c}); err != nil {
+		return nil, err
 	}
-	if _, err := config.Protocol.Encode(&ap.SetupFailure{Refusal: ap.Refusal{TimeToWait: config.TimeToWait}}); err != nil {
-		return nil, fmt.Errorf("a Time To Wait is 1s, 2s, 5s, 10s, 20s or 60s, not %s", config.TimeToWait)
-	}
-	stats := Stats{Received: map[ap.Type]uint64{}, Sent: map[ap.Type]uint64{}}
-	return &Core{config: config, host: host, stats: stats, links: map[Link]*link{}, registry: newRegistry()}, nil
+	c.config = c.Config()
+	return c, nil
 }
 
 // Stats returns the state and the totals so far.
-func (c *Core) Stats() Stats {
-	s := c.stats
-	s.Received, s.Sent = maps.Clone(s.Received), maps.Clone(s.Sent)
-	s.Nodes, s.Subscriptions = len(c.registry.byID), len(c.subscriptions)
-	return s
-}
-
-// NextWake is when Advance next needs calling, or Never. Any other method may
-// change it.
-func (c *Core) NextWake() time.Duration {
-	wake := Never
-	if e := c.open.Front(); e != nil {
-		wake = e.Value.(*transfer).deadline
-	}
-	if e := c.awaitingSetup.Front(); e != nil {
-		wake = min(wake, e.Value.(*link).deadline)
-	}
-	return wake
-}
-
-// Advance does all that is due up to and including now. The other methods that
-// take a time do this first.
-func (c *Core) Advance(now time.Duration) {
-	for e := c.open.Front(); e != nil && e.Value.(*transfer).deadline <= now; e = c.open.Front() {
-		c.expire(e.Value.(*transfer))
-	}
-	for e := c.awaitingSetup.Front(); e != nil && e.Value.(*link).deadline <= now; e = c.awaitingSetup.Front() {
-		c.hangup(now, e.Value.(*link), "no NG Setup within "+setupTimeout.String())
-	}
-}
-
-func (c *Core) notice(l *link, format string, args ...any) {
-	if c.config.Notice != nil {
-		c.config.Notice(l.String() + ": " + fmt.Sprintf(format, args...))
-	}
-}
+func (c *Core) Stats() Stats { return Stats{c.Core.Stats(), len(c.subscriptions)} }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/relay"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
@@ -146,7 +147,7 @@ func TestSetupRefusals(t *testing.T) {
 		r.did = nil
 		must(r.Transfer(0, namf.Transfer{Key: key, PDU: warningPDU, Nodes: []cells.NodeID{gnb(2)}}))
 		r.expect("")
-		r.Advance(setupTimeout)
+		r.Advance(relay.SetupTimeout)
 		if !slices.Contains(r.did, "2:hangup") {
 			t.Errorf("a refused link stays for ever: %v", r.did)
 		}
@@ -279,12 +280,12 @@ func TestTraceAndAggregation(t *testing.T) {
 }
 
 func TestMergedListsStayWithinNGAP(t *testing.T) {
-	var m merger
+	var responses []relay.Response
 	for id := range uint32(70000) {
-		m.add(response{gnb(id), listOf(cells.ByCell, 0, gnb(id).CGI(1))})
+		responses = append(responses, relay.Response{Node: gnb(id), Area: listOf(cells.ByCell, 0, gnb(id).CGI(1))})
 	}
 	var sizes []int
-	for area := range m.results() {
+	for area := range relay.Merge(responses, maxEmptyNodes) {
 		must(ngap.Encode(&warning.CancelResponse{Cancelled: area}))
 		sizes = append(sizes, len(area.Groups[0].Cells))
 	}
@@ -294,7 +295,7 @@ func TestMergedListsStayWithinNGAP(t *testing.T) {
 func TestLimits(t *testing.T) {
 	r := newRig(t, Config{})
 	r.join(1, gnb(1), 1)
-	for range maxOpen {
+	for range relay.MaxOpen {
 		must(r.Transfer(0, flood))
 	}
 	for range maxSubscriptions {
@@ -309,7 +310,7 @@ func TestLimits(t *testing.T) {
 		}
 	}
 	must(r.Transfer(DefaultResponseTimeout, flood))
-	equal(t, r.Stats().Unanswered, maxOpen)
+	equal(t, r.Stats().Unanswered, relay.MaxOpen)
 }
 
 // FuzzReceive checks that whatever one node sends, the AMF stays in order.
@@ -330,7 +331,7 @@ func FuzzReceive(f *testing.F) {
 		r.Disconnected(0, 1, "")
 		r.Disconnected(0, 2, "")
 		equal(t, len(r.traces), 2)
-		equal(t, len(r.links)+len(r.registry.byID)+len(r.registry.byTAI)+r.registry.all.Len()+r.awaited, 0)
+		equal(t, r.Idle(), true)
 		equal(t, r.NextWake(), Never)
 	})
 }

@@ -8,154 +8,87 @@ import (
 	"sync"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
-
 	"github.com/pwsim/pwsim/internal/base/httpguard"
+	"github.com/pwsim/pwsim/internal/peer/assoc"
+	"github.com/pwsim/pwsim/internal/peer/exporter"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
-	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
-// listeners is a Server's sockets from one start to the next Kill or Close.
-type listeners struct {
-	n2   []transport.Listener
-	sbi  net.Listener
-	http *http.Server
-	// running counts the goroutines of the listeners and of their associations.
-	running sync.WaitGroup
+// sbiListener is a Server's HTTP from one start to the next Kill or Close.
+type sbiListener struct {
+	socket  net.Listener
+	http    *http.Server
+	serving sync.WaitGroup
 }
 
-func (s *Server) listen(opts transport.Options) (_ *listeners, err error) {
-	up := &listeners{}
-	defer func() {
-		if err != nil {
-			_ = up.close() // the first error says more
-		}
-	}()
-	for _, text := range s.n2 {
-		address, err := transport.ParseAddress(s.core.config.Protocol, text)
-		if err != nil {
-			return nil, fmt.Errorf("N2: %w", err)
-		}
-		listener, err := transport.Listen(address, opts)
-		if err != nil {
-			return nil, fmt.Errorf("N2: %w", err)
-		}
-		up.n2 = append(up.n2, listener)
-	}
+// front is the Server's SBI as a relay.Front.
+type front struct{ *Server }
+
+func (s front) Open() error {
 	if s.sbi == "" {
-		return up, nil
+		return nil
 	}
 	config, err := s.opts.TLS.Load()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if up.sbi, err = net.Listen("tcp", s.sbi); err != nil {
-		return nil, fmt.Errorf("SBI: %w", err)
+	socket, err := net.Listen("tcp", s.sbi)
+	if err != nil {
+		return fmt.Errorf("SBI: %w", err)
 	}
 	policy := s.opts.Policy
 	policy.Refuse = namf.Refuse
 	// A client certificate proves as much as a token.
 	policy.Open = policy.Open || s.opts.TLS.CA != ""
-	if !httpguard.IsLoopback(up.sbi.Addr()) && !policy.Open && policy.Token == "" {
-		return nil, fmt.Errorf("SBI: on %s anyone on the network could send warnings; add --token, --ca or --allow-anyone", s.sbi)
+	if !httpguard.IsLoopback(socket.Addr()) && !policy.Open && policy.Token == "" {
+		_ = socket.Close() // nothing has used it
+		return fmt.Errorf("SBI: on %s anyone on the network could send warnings; add --token, --ca or --allow-anyone", s.sbi)
 	}
-	up.http = namf.NewHTTPServer(httpguard.Wrap(s.handler(), up.sbi.Addr(), policy))
+	up := &sbiListener{socket: socket, http: namf.NewHTTPServer(httpguard.Wrap(s.handler(), socket.Addr(), policy))}
+	s.front = up
+	s.Drive(func(time.Duration) { s.sbi = socket.Addr().String() })
+	serve := up.http.Serve
 	if len(config.Certificates) > 0 {
 		up.http.TLSConfig = config
+		serve = func(socket net.Listener) error { return up.http.ServeTLS(socket, "", "") }
 	}
-	return up, nil
+	up.serving.Go(func() {
+		if err := serve(socket); !errors.Is(err, http.ErrServerClosed) {
+			s.Notice("the SBI has stopped: " + err.Error())
+		}
+	})
+	return nil
+}
+
+func (s front) Shut(bool) error {
+	up := s.front
+	if s.front = nil; up == nil {
+		return nil
+	}
+	err := up.http.Close()
+	_ = up.socket.Close() // closed already, unless Serve had not begun
+	up.serving.Wait()
+	return err
 }
 
 func (s *Server) handler() http.Handler {
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(s, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
+	mux.Handle("GET /metrics", exporter.Handler(s))
 	mux.Handle("/", namf.Handler{
 		Service: s, Strict: s.opts.Strict,
 		Refused: func(p *namf.Problem) {
 			s.counters.refused.Add(1)
-			s.notice(fmt.Sprintf("Namf request refused with %d: %v", p.Status, p))
+			s.Notice(fmt.Sprintf("Namf request refused with %d: %v", p.Status, p))
 		},
 		Departed: func(operation string, d namf.Departure) {
 			s.counters.departures[d.Rule].Add(1)
-			s.notice(fmt.Sprintf("%s departs from the standard: %s", operation, d))
+			s.Notice(fmt.Sprintf("%s departs from the standard: %s", operation, d))
 		},
 	})
 	return mux
 }
 
-func (up *listeners) addresses() (n2 []string, sbi string) {
-	for _, listener := range up.n2 {
-		n2 = append(n2, listener.Addr().String())
-	}
-	if up.sbi != nil {
-		sbi = up.sbi.Addr().String()
-	}
-	return n2, sbi
-}
-
-func (s *Server) serve(up *listeners) {
-	for _, listener := range up.n2 {
-		up.running.Go(func() { s.accept(up, listener) })
-	}
-	if up.http == nil {
-		return
-	}
-	up.running.Go(func() {
-		var err error
-		if up.http.TLSConfig != nil {
-			err = up.http.ServeTLS(up.sbi, "", "")
-		} else {
-			err = up.http.Serve(up.sbi)
-		}
-		if !errors.Is(err, http.ErrServerClosed) {
-			s.notice("the SBI has stopped: " + err.Error())
-		}
-	})
-}
-
-func (s *Server) accept(up *listeners, listener transport.Listener) {
-	for failing := false; ; {
-		conn, err := listener.Accept()
-		switch {
-		case errors.Is(err, net.ErrClosed):
-			return
-		case err == nil:
-			s.addAssociation(up, conn)
-		default:
-			// The likely cause is a lack of descriptors, which ends when a node leaves.
-			if !failing {
-				s.notice("cannot accept an association: " + err.Error())
-			}
-			time.Sleep(100 * time.Millisecond)
-		}
-		failing = err != nil
-	}
-}
-
-func (up *listeners) close() (err error) {
-	for _, listener := range up.n2 {
-		err = errors.Join(err, listener.Close())
-	}
-	if up.http != nil {
-		err = errors.Join(err, up.http.Close())
-	}
-	if up.sbi != nil {
-		_ = up.sbi.Close() // closed already, unless Serve had not begun
-	}
-	return err
-}
-
 // DefaultN2 is where an AMF listens unless told otherwise: on loopback, over UDP
 // and also over SCTP if this process can use it.
-func DefaultN2() []string {
-	addresses := []string{"sctp+udp://127.0.0.1"}
-	if sctp, err := transport.ParseAddress(ngap.Protocol, "127.0.0.1"); err == nil && transport.Check(sctp) == nil {
-		addresses = append(addresses, sctp.String())
-	}
-	return addresses
-}
+func DefaultN2() []string { return assoc.Loopback(ngap.Protocol, "sctp+udp://127.0.0.1") }

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/relay"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
@@ -64,14 +64,20 @@ func (c *Core) hearsResponses(consumer string) bool {
 	})
 }
 
-func (c *Core) notifyIndication(node cells.NodeID, pdu []byte) {
+// maxEmptyNodes keeps a notification's JSON near 1 MB.
+const maxEmptyNodes = 10000
+
+// upstream makes notifications of what the nodes send.
+type upstream struct{ *Core }
+
+func (c upstream) Indicated(node cells.NodeID, _ warning.Message, pdu []byte) {
 	c.notifyAll(namf.Notification{Class: namf.ClassIndications, Node: &node, PDU: pdu})
 }
 
-func (c *Core) notifyResponse(key dedupe.Key, r response, pdu []byte) {
-	n := namf.Notification{Class: namf.ClassResponses, Node: new(r.node), Key: key, PDU: pdu}
-	if len(r.area.Groups) == 0 {
-		n.EmptyNodes = []cells.NodeID{r.node}
+func (c upstream) Responded(to relay.RequestID, r relay.Response, pdu []byte) {
+	n := namf.Notification{Class: namf.ClassResponses, Node: new(r.Node), Key: to.Key, PDU: pdu}
+	if len(r.Area.Groups) == 0 {
+		n.EmptyNodes = []cells.NodeID{r.Node}
 	}
 	c.notifyAll(n)
 }
@@ -89,28 +95,20 @@ func (c *Core) notify(s *subscription, n namf.Notification) {
 	c.host.Notify(n)
 }
 
-// notifyMerged sends each subscriber the responses of its nodes in as few
+// Merged sends each subscriber the responses of its nodes in as few
 // notifications as NGAP allows.
-func (c *Core) notifyMerged(id requestID, responses []response) {
-	if len(responses) == 0 {
-		return
-	}
+func (c upstream) Merged(id relay.RequestID, responses []relay.Response) {
 	for _, s := range c.subscriptions {
-		var m merger
-		for _, r := range responses {
-			if s.wants(namf.ClassResponses, r.node) {
-				m.add(r)
-			}
-		}
-		for area, empty := range m.results() {
-			var message ap.Message = &warning.Response{Key: id.key, Completed: area}
-			if id.typ == warning.TypeCancel {
-				message = &warning.CancelResponse{Key: id.key, Cancelled: area}
+		wanted := slices.DeleteFunc(slices.Clone(responses), func(r relay.Response) bool { return !s.wants(namf.ClassResponses, r.Node) })
+		for area, empty := range relay.Merge(wanted, maxEmptyNodes) {
+			var message ap.Message = &warning.Response{Key: id.Key, Completed: area}
+			if id.Type == warning.TypeCancel {
+				message = &warning.CancelResponse{Key: id.Key, Cancelled: area}
 			}
 			if pdu, err := c.config.Protocol.Encode(message); err == nil {
-				c.notify(s, namf.Notification{Class: namf.ClassResponses, Key: id.key, PDU: pdu, EmptyNodes: empty})
+				c.notify(s, namf.Notification{Class: namf.ClassResponses, Key: id.Key, PDU: pdu, EmptyNodes: empty})
 			} else if c.config.Notice != nil {
-				c.config.Notice("cannot merge the responses to " + id.key.String() + ": " + err.Error())
+				c.config.Notice("cannot merge the responses to " + id.Key.String() + ": " + err.Error())
 			}
 		}
 	}

@@ -73,7 +73,7 @@ func (s *Server) SubscribeFunc(sub namf.Subscription, receive func(namf.Notifica
 }
 
 func (s *Server) subscribe(sub namf.Subscription, send func(context.Context, namf.Notification) error) (id string, err error) {
-	err = s.operate(func(time.Duration) error {
+	err = s.Operate(func(time.Duration) error {
 		if id, err = s.core.Subscribe(sub); err == nil {
 			added := &subscriber{server: s, send: send, callback: sub.Callback, mailbox: &mailbox{}}
 			for _, other := range s.subscribers {
@@ -91,7 +91,7 @@ func (s *Server) subscribe(sub namf.Subscription, send func(context.Context, nam
 
 // Unsubscribe is NonUeN2InfoUnSubscribe. What is still queued is dropped.
 func (s *Server) Unsubscribe(_ context.Context, id string) error {
-	return s.operate(func(time.Duration) error {
+	return s.Operate(func(time.Duration) error {
 		err := s.core.Unsubscribe(id)
 		if err == nil {
 			s.subscribers[id].cancel()
@@ -102,11 +102,11 @@ func (s *Server) Unsubscribe(_ context.Context, id string) error {
 }
 
 func (s *Server) dropSubscribers() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, sub := range s.subscribers {
-		sub.cancel()
-	}
+	s.Drive(func(time.Duration) {
+		for _, sub := range s.subscribers {
+			sub.cancel()
+		}
+	})
 }
 
 func (s *subscriber) queue(n namf.Notification) {
@@ -166,6 +166,6 @@ func (s *subscriber) deliver(n namf.Notification) {
 	s.failing = err != nil
 	s.mu.Unlock()
 	if first {
-		s.server.notice(fmt.Sprintf("subscription %s loses notifications: %v", n.SubscriptionID, err))
+		s.server.Notice(fmt.Sprintf("subscription %s loses notifications: %v", n.SubscriptionID, err))
 	}
 }

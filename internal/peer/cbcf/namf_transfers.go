@@ -33,7 +33,7 @@ func NamfTransfers(r Request) ([]namf.Transfer, error) {
 		t := whole
 		t.RAT, t.Nodes = &rat, nil
 		for _, node := range whole.Nodes {
-			if node.RAT == rat {
+			if node.RAT == rat && !node.ENB {
 				t.Nodes = append(t.Nodes, node)
 			}
 		}
@@ -43,6 +43,9 @@ func NamfTransfers(r Request) ([]namf.Transfer, error) {
 		if len(t.Nodes) > 0 || len(whole.Nodes) == 0 && (whole.RAT == nil || *whole.RAT == rat) {
 			transfers = append(transfers, t)
 		}
+	}
+	if len(transfers) == 0 {
+		return nil, &finding.Error{Kind: finding.NotSupported, Text: "an AMF reaches gNBs and ng-eNBs, and the target has only eNBs"}
 	}
 	return transfers, nil
 }

@@ -52,7 +52,12 @@ func reloads(now time.Duration, d *debt) (events []Event, err error) {
 	}
 	m := *w.message
 	m.Area, m.Broadcasts = area, remaining
-	o, invalid := Target{Nodes: []cells.NodeID{node}, OMCID: w.target.OMCID}.order(m.Key, &m)
+	target := Target{Nodes: []cells.NodeID{node}, OMCID: w.target.OMCID}
+	if node.ENB {
+		// An MME may ignore the Global eNB ID, and route by the TAIs (TS 23.041 9.2.16).
+		target.TAIs = d.restart.indication.TAIs
+	}
+	o, invalid := target.order(m.Key, &m)
 	if invalid != nil {
 		return nil, d.failure(invalid)
 	}

@@ -1,6 +1,7 @@
-package amf
+package relay
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"time"
@@ -31,9 +32,12 @@ type Trace struct {
 	// Empty answered without a list, Rejected with an Error Indication, and
 	// Silent not in time.
 	Empty, Rejected, Silent []cells.NodeID
-	// The targets that the AMF does not know.
+	// The targets that are not known.
 	UnknownTAIs  []cells.TAI
 	UnknownNodes []cells.NodeID
+
+	// messageName is what the links' protocol calls Message.
+	messageName string
 }
 
 func (t *Trace) add(node cells.NodeID, area cells.Report) {
@@ -74,7 +78,7 @@ func (t Trace) JSON(epoch time.Time) []byte {
 		UnknownTAIs  []string          `json:"unknown_tais,omitempty"`
 		UnknownNodes []string          `json:"unknown_nodes,omitempty"`
 	}{
-		epoch.Add(t.Start).UTC().Format(time.RFC3339Nano), t.Message.String(), t.Key.MessageID, t.Key.Serial, t.OMCID, rat, (t.End - t.Start).Seconds(),
+		epoch.Add(t.Start).UTC().Format(time.RFC3339Nano), cmp.Or(t.messageName, t.Message.String()), t.Key.MessageID, t.Key.Serial, t.OMCID, rat, (t.End - t.Start).Seconds(),
 		t.Nodes, t.Cells, counts, names(t.Empty), names(t.Rejected), names(t.Silent), names(t.UnknownTAIs), names(t.UnknownNodes),
 	})
 	return line

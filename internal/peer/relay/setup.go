@@ -1,4 +1,4 @@
-package amf
+package relay
 
 import (
 	"slices"
@@ -9,7 +9,8 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
-// setup is NG Setup (TS 38.413 8.7.1). It replaces what an earlier one on this link said.
+// setup is NG Setup or S1 Setup (TS 38.413 8.7.1, TS 36.413 8.7.3). It replaces what
+// an earlier one on this link said.
 func (c *Core) setup(now time.Duration, l *link, m *ap.SetupRequest, diagnostics *ap.Diagnostics) {
 	c.awaitSetup(now, l)
 	l.node = m.Node
@@ -27,14 +28,25 @@ func (c *Core) setup(now time.Duration, l *link, m *ap.SetupRequest, diagnostics
 		l.setupEntry = nil
 		c.register(now, l, tais)
 		c.notice(l, "up as %q; tracking areas: %d", m.Name, len(tais))
-		c.send(l, &ap.SetupResponse{
-			Name: c.config.Name, GUAMIs: []ap.GUAMI{{PLMN: plmns[0].PLMN, Region: 1, Set: 1}},
-			Capacity: 255, PLMNs: plmns, Diagnostics: diagnostics,
-		})
+		c.send(l, c.setupResponse(m.Node, plmns, diagnostics))
 		return
 	}
-	c.notice(l, "NG Setup refused: %s", cause)
+	c.notice(l, "%s refused: %s", c.config.Protocol.Words.Setup, cause)
 	c.send(l, &ap.SetupFailure{Refusal: ap.Refusal{Cause: cause, TimeToWait: c.config.TimeToWait, Diagnostics: diagnostics}})
+}
+
+func (c *Core) setupResponse(node cells.NodeID, plmns []ap.PLMNSlices, diagnostics *ap.Diagnostics) *ap.SetupResponse {
+	m := &ap.SetupResponse{Name: c.config.Name, Capacity: 255, Diagnostics: diagnostics}
+	if !node.ENB {
+		m.GUAMIs, m.PLMNs = []ap.GUAMI{{PLMN: plmns[0].PLMN, Region: 1, Set: 1}}, plmns
+		return m
+	}
+	served := ap.ServedGUMMEIs{Groups: []uint16{1}, Codes: []uint8{1}}
+	for _, p := range plmns {
+		served.PLMNs = append(served.PLMNs, p.PLMN)
+	}
+	m.GUMMEIs = []ap.ServedGUMMEIs{served}
+	return m
 }
 
 // register routes the transfers for l's node to l. A node that comes back has lost its old
@@ -46,14 +58,14 @@ func (c *Core) register(now time.Duration, l *link, tais []cells.TAI) {
 	c.registry.add(l, tais)
 }
 
-// update is RAN Configuration Update (TS 38.413 8.7.2).
+// update is RAN or eNB Configuration Update (TS 38.413 8.7.2, TS 36.413 8.7.4).
 func (c *Core) update(now time.Duration, l *link, m *ap.RANConfigUpdate, diagnostics *ap.Diagnostics) {
 	tais := l.tais()
 	if m.TAs != nil {
 		tais, _ = c.served(m.TAs)
 	}
 	if len(tais) == 0 {
-		c.notice(l, "RAN Configuration Update refused: %s", ap.CauseUnknownPLMN)
+		c.notice(l, "%s refused: %s", c.config.Protocol.Words.NodeUpdate, ap.CauseUnknownPLMN)
 		c.send(l, &ap.RANConfigFailure{Refusal: ap.Refusal{Cause: ap.CauseUnknownPLMN, TimeToWait: c.config.TimeToWait, Diagnostics: diagnostics}})
 		return
 	}
@@ -66,7 +78,7 @@ func (c *Core) update(now time.Duration, l *link, m *ap.RANConfigUpdate, diagnos
 	c.send(l, &ap.RANConfigAck{Diagnostics: diagnostics})
 }
 
-// served picks the tracking areas that the AMF serves. It claims to support
+// served picks the tracking areas that are served. It claims to support
 // whatever slices the node named in them, so that no node has a reason to leave.
 func (c *Core) served(tas []ap.SupportedTA) (tais []cells.TAI, plmns []ap.PLMNSlices) {
 	for _, ta := range tas {

@@ -1,4 +1,4 @@
-package amf
+package relay
 
 import (
 	"iter"
@@ -6,8 +6,15 @@ import (
 	"github.com/pwsim/pwsim/cells"
 )
 
-// maxEmptyNodes keeps a notification's JSON near 1 MB.
-const maxEmptyNodes = 10000
+// Merge joins responses into as few area lists as the protocols allow. Beside each
+// list it gives at most maxEmpty of the nodes that answered without one.
+func Merge(responses []Response, maxEmpty int) iter.Seq2[cells.Report, []cells.NodeID] {
+	var m merger
+	for _, r := range responses {
+		m.add(r)
+	}
+	return m.results(maxEmpty)
+}
 
 // merger joins the area lists of many responses. One list holds one form, one
 // RAT and a bounded number of cells, so there may be several.
@@ -29,13 +36,13 @@ type groupName struct {
 	area cells.EmergencyAreaID
 }
 
-func (m *merger) add(r response) {
-	if len(r.area.Groups) == 0 {
-		m.empty = append(m.empty, r.node)
+func (m *merger) add(r Response) {
+	if len(r.Area.Groups) == 0 {
+		m.empty = append(m.empty, r.Node)
 	}
-	for _, group := range r.area.Groups {
+	for _, group := range r.Area.Groups {
 		for _, cell := range group.Cells {
-			m.listFor(r.area.Form, cell.CGI.RAT).add(groupName{group.TAI, group.EmergencyArea}, cell)
+			m.listFor(r.Area.Form, cell.CGI.RAT).add(groupName{group.TAI, group.EmergencyArea}, cell)
 		}
 	}
 }
@@ -59,15 +66,14 @@ func (l *mergedList) add(name groupName, cell cells.Reported) {
 	l.size++
 }
 
-// results gives each notification's area list and its nodes without one.
-func (m *merger) results() iter.Seq2[cells.Report, []cells.NodeID] {
+func (m *merger) results(maxEmpty int) iter.Seq2[cells.Report, []cells.NodeID] {
 	return func(yield func(cells.Report, []cells.NodeID) bool) {
 		for lists, empty := m.lists, m.empty; len(lists)+len(empty) > 0; {
 			var area cells.Report
 			if len(lists) > 0 {
 				area, lists = lists[0].Report, lists[1:]
 			}
-			n := min(len(empty), maxEmptyNodes)
+			n := min(len(empty), maxEmpty)
 			if !yield(area, empty[:n:n]) {
 				return
 			}

@@ -1,10 +1,9 @@
-package amf
+package relay
 
 import (
 	"container/list"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 // registry finds the links of nodes that are set up. Its lists keep the order of
@@ -69,8 +68,8 @@ type routing struct {
 	knownTAI bool
 }
 
-// route follows TS 29.518 5.2.2.4.1.3, and picks each node once.
-func (r *registry) route(t namf.Transfer) (to routing) {
+// route follows TS 29.518 5.2.2.4.1.3 and TS 23.041 9.1.3.4.2, and picks each node once.
+func (r *registry) route(t Request) (to routing) {
 	r.routings++
 	pick := func(l *link) {
 		if l.lastRouting != r.routings {

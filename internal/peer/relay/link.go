@@ -1,8 +1,9 @@
-package amf
+package relay
 
 import (
 	"container/list"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
@@ -10,7 +11,9 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
-// link is an association and, after NG Setup, the node behind it.
+const maxDepartures = 8
+
+// link is an association and, after the setup, the node behind it.
 type link struct {
 	id Link
 	// setupEntry is the link's place in Core.awaitingSetup, and nil once it is set up.
@@ -23,6 +26,8 @@ type link struct {
 	lastRouting uint64
 	// pending is the transfers that the node has yet to answer, oldest first.
 	pending []*transfer
+	// departures is those that were noticed, so that each is named once.
+	departures []string
 }
 
 func (l *link) String() string {
@@ -36,7 +41,7 @@ func (l *link) String() string {
 func (c *Core) Connected(now time.Duration, id Link) {
 	c.Disconnected(now, id, "a new association took its place")
 	if c.awaitingSetup.Len() >= maxAwaitingSetup {
-		c.hangup(now, c.awaitingSetup.Front().Value.(*link), "too many associations wait for NG Setup")
+		c.hangup(now, c.awaitingSetup.Front().Value.(*link), "too many associations wait for "+c.config.Protocol.Words.Setup)
 	}
 	l := &link{id: id}
 	c.links[id] = l
@@ -63,7 +68,7 @@ func (c *Core) removeLink(now time.Duration, l *link, reason string) {
 	delete(c.links, l.id)
 }
 
-// awaitSetup returns a link to the state before NG Setup. Its node is no longer
+// awaitSetup returns a link to the state before the setup. Its node is no longer
 // routed to, and the requests that it has not answered count as unanswered.
 func (c *Core) awaitSetup(now time.Duration, l *link) {
 	if l.setupEntry != nil {
@@ -73,10 +78,10 @@ func (c *Core) awaitSetup(now time.Duration, l *link) {
 	for len(l.pending) > 0 {
 		c.markUnanswered(now, l, 0)
 	}
-	l.deadline, l.setupEntry = now+setupTimeout, c.awaitingSetup.PushBack(l)
+	l.deadline, l.setupEntry = now+SetupTimeout, c.awaitingSetup.PushBack(l)
 }
 
-// Receive handles one NGAP message from a node. The Core may keep pdu.
+// Receive handles one message from a node. The Core may keep pdu.
 func (c *Core) Receive(now time.Duration, id Link, pdu []byte) {
 	c.receive(now, id, pdu, c.config.Protocol.Receive(pdu))
 }
@@ -93,6 +98,12 @@ func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ap.Received) {
 		c.stats.Faulty++
 		c.notice(l, "bad message: %v", in.Err)
 	}
+	for _, departure := range in.Departures {
+		if !slices.Contains(l.departures, departure) && len(l.departures) < maxDepartures {
+			l.departures = append(l.departures, departure)
+			c.notice(l, "accepted, though it departs from the standard: %s", departure)
+		}
+	}
 	if in.Reply != nil {
 		c.send(l, in.Reply)
 	}
@@ -106,7 +117,7 @@ func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ap.Received) {
 		if l.setupEntry != nil || !c.dispatch(now, l, pdu, in) {
 			// A logical error (TS 38.413 10.4).
 			c.stats.Faulty++
-			c.notice(l, "%s does not fit the state of the link", in.Type)
+			c.notice(l, "%s does not fit the state of the link", c.config.Protocol.MessageName(in.Type))
 			c.send(l, c.config.Protocol.Refuse(in.Type, ap.CauseWrongState))
 		}
 	}
@@ -116,11 +127,13 @@ func (c *Core) receive(now time.Duration, id Link, pdu []byte, in ap.Received) {
 func (c *Core) dispatch(now time.Duration, l *link, pdu []byte, in ap.Received) bool {
 	switch m := in.Message.(type) {
 	case *warning.Response:
-		c.responded(now, l, requestID{warning.TypeRequest, m.Key}, m.Completed, pdu)
+		c.responded(now, l, RequestID{warning.TypeRequest, m.Key}, m.Completed, pdu)
 	case *warning.CancelResponse:
-		c.responded(now, l, requestID{warning.TypeCancel, m.Key}, m.Cancelled, pdu)
-	case *warning.Restart, *warning.Failure:
-		c.notifyIndication(l.node, pdu)
+		c.responded(now, l, RequestID{warning.TypeCancel, m.Key}, m.Cancelled, pdu)
+	case *warning.Restart:
+		c.upstream.Indicated(l.node, m, pdu)
+	case *warning.Failure:
+		c.upstream.Indicated(l.node, m, pdu)
 	case *ap.RANConfigUpdate:
 		c.update(now, l, m, in.Diagnostics)
 	case *ap.Reset:
