@@ -58,3 +58,12 @@ func TestWhoseLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestWhoseBacklog(t *testing.T) {
+	trend := Trend{Growth: map[Latency]time.Duration{Notification: 250 * time.Millisecond}, Over: time.Second}
+	for worstSecond, want := range map[Milliseconds]string{20: "broke", 380: "inconclusive"} {
+		if got := (Judge{}).Step(40, &Measures{Simulator: Simulator{WorstSecond: worstSecond}}, trend); got.result() != want {
+			t.Errorf("with %g ms of our own: %+v", worstSecond, got)
+		}
+	}
+}

@@ -26,9 +26,10 @@ type Trend struct {
 func (j Judge) Step(rate float64, m *Measures, trend Trend) Step {
 	var v Verdict
 	j.judge(m, &v)
+	limit := max(time.Duration(tolerableGrowth*float64(trend.Over)), tolerableLag/2)
 	for _, name := range []Latency{Reconnect, Answer, EachNode, Notification, Indication} {
-		if growth := trend.Growth[name]; growth.Seconds() > tolerableGrowth*trend.Over.Seconds() && growth > tolerableLag/2 {
-			sure := trend.Stalled < busyShare && trend.Growth[PacerLag] < growth/2 && len(j.starved(m)) == 0
+		if growth := trend.Growth[name]; growth > limit {
+			sure := trend.Stalled < busyShare && j.surelySlow(m, growth, limit) && len(j.starved(m)) == 0
 			v.blame(sure, "%s grew by %s in %s, so a backlog was building", name, Brief(growth), Brief(trend.Over))
 		}
 	}

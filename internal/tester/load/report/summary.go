@@ -58,6 +58,9 @@ func (r *Report) summary() summary {
 	if len(s.Verdict.Behind) > 0 {
 		s.Own = prefixed("pwsim fell behind: ", s.Verdict.Behind)
 	}
+	if step := Headline(r.Steps); step != nil && step.Measures != nil {
+		s.Own = prefixed(fmt.Sprintf("At %g/s, ", step.Rate), s.Own)
+	}
 	return s
 }
 
