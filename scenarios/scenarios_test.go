@@ -179,3 +179,15 @@ func TestAVirtualRunsTimelineMissesNothing(t *testing.T) {
 		t.Errorf("%d warnings finish", strings.Count(story.String(), " finished "))
 	}
 }
+
+func TestWhatTakesNoEffectIsNamed(t *testing.T) {
+	const source = `network: {amfs: [{name: a, address: "sctp://127.0.0.1"}], nodes: [{name: n, id: 1, cells: 1}]}
+steps:
+  - send: {id: tsunami, serial: 1, etws: tsunami, text: Wave, circles: [{lat: 35, lon: 139, radius_km: 20}]}
+  - send: {id: 4381, serial: 1, text: Drill, circles: [{lat: 35, lon: 139, radius_km: 20}]}
+`
+	notes := run(t, "s.yaml", []byte(source), Options{}).Notes
+	if len(notes) != 2 || !strings.Contains(notes[0], "does not use its address") || !strings.HasPrefix(notes[1], "line 3: ") || !strings.Contains(notes[1], "coordinates") {
+		t.Errorf("the notes are %q", notes)
+	}
+}

@@ -55,7 +55,6 @@ If you name no scenario, or name "` + batch.Conformance + `", the conformance su
 	f.BoolVar(&flags.All, "all", false, "run every built-in scenario")
 	f.BoolVar(&flags.print, "print", false, "print a built-in scenario's file, as a starting point")
 	f.BoolVar(&flags.RealTime, "real-time", false, "run in real time, over SCTP on loopback")
-	f.BoolVar(&flags.IgnoreAddresses, "ignore-addresses", false, "use pwsim's own AMFs, although the scenario gives its AMFs addresses")
 	f.StringVar(&flags.JUnit, "junit", "", "write the results to this JUnit XML `file`")
 	f.StringVar(&flags.Report, "report", "", "write a report with charts to this HTML `file`")
 	f.StringVar(&flags.CSV, "csv", "", "write each cell's counts to this CSV `file`")
@@ -70,7 +69,7 @@ If you name no scenario, or name "` + batch.Conformance + `", the conformance su
 	f.StringVar(&flags.folder, "out", ".", "for --explore: the `folder` that gets the failing scenarios")
 	cmd.MarkFlagsMutuallyExclusive("list", "all", "print", "explore")
 	cmd.MarkFlagsMutuallyExclusive("quiet", "verbose")
-	for _, name := range []string{"real-time", "amf", "sbi", "trigger", "trigger-cancel", "match", "set", "bind", "ignore-addresses", "events", "pcap", "http", "junit", "report", "csv"} {
+	for _, name := range []string{"real-time", "amf", "sbi", "trigger", "trigger-cancel", "match", "set", "bind", "events", "pcap", "http", "junit", "report", "csv"} {
 		cmd.MarkFlagsMutuallyExclusive("explore", name)
 	}
 	return cmd
@@ -125,7 +124,6 @@ func (f *runFlags) checkEffect(cmd *cobra.Command) error {
 		has, accepted bool
 	}{
 		{[]string{"allow-unsupported"}, "the conformance suite", suite, false},
-		{[]string{"ignore-addresses"}, "pwsim's own AMFs", f.Outside == nil, false},
 		{[]string{"match"}, "a scenario", scenarios, false},
 		{[]string{"set", "bind"}, "a scenario, and the conformance suite does not take it", scenarios && !suite, false},
 		{[]string{"bind"}, "--real-time or your own AMFs", f.RealTime || f.Outside != nil, false},

@@ -32,8 +32,6 @@ type Options struct {
 	// Outside, if set, replaces the embedded AMFs. It implies RealTime.
 	Outside                  *Outside
 	RealTime, Quiet, Verbose bool
-	// IgnoreAddresses lets the embedded AMFs play those that have an address in a scenario.
-	IgnoreAddresses bool
 	// Override changes each scenario's network, as --set and --bind do.
 	Override func(ran.Network) (ran.Network, error)
 	// JUnit, Report and CSV are paths of result files; empty for none.
@@ -86,9 +84,6 @@ func New(catalog Catalog, opts Options) (*Batch, error) {
 		}
 		switch s, err := catalog.Load(name, changes); {
 		case err == nil:
-			if err := s.CheckNoAddresses(); err != nil && changes == nil && !opts.IgnoreAddresses {
-				return nil, err
-			}
 			if s.Network, err = opts.Override(s.Network); err != nil {
 				return nil, err
 			}

@@ -8,7 +8,6 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
-	"github.com/pwsim/pwsim/ran"
 )
 
 // Outside describes a user's own AMFs, which take the places of a scenario's.
@@ -51,18 +50,6 @@ func (r *reader) noteUnusedAddresses() {
 			r.Notes = append(r.Notes, fmt.Sprintf("pwsim plays AMF %s itself, and does not use its address %s; to use it, add --sbi %[1]s=URL or --trigger", amf.Name, amf.Address))
 		}
 	}
-}
-
-// CheckNoAddresses refuses a scenario that itself gives an AMF an address, and so asks
-// for that AMF. A separate network file has addresses anyway, for "pwsim ran".
-func (s *Scenario) CheckNoAddresses() error {
-	i := slices.IndexFunc(s.Network.AMFs, func(a ran.AMF) bool { return a.Address != "" })
-	if i < 0 || s.source.LooseMap().Get("network").IsScalar() {
-		return nil
-	}
-	name := s.Network.AMFs[i].Name
-	return input.At(s.File, s.network.LooseMap().Get("amfs").Line(), input.Mistake("AMF "+name+" has an address, but nothing makes it send",
-		"add --sbi "+name+"=URL or --trigger, or use pwsim's own AMFs with --ignore-addresses"))
 }
 
 func (r *reader) fitNetwork(v input.Value) {
