@@ -1,10 +1,10 @@
 package conformance
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net/http"
 	"slices"
 
@@ -13,7 +13,6 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/conformance/rawnamf"
 	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -24,12 +23,9 @@ type cbcf struct {
 	opts     Options
 	client   *rawnamf.Client
 	listener *rawnamf.Listener
-	inbox    inbox
+	inbox    suite.Inbox[rawnamf.Notification]
 
 	instanceID string
-	serial     dedupe.Serial
-	// onAir is the warnings to cancel at the end.
-	onAir map[dedupe.Key]*warning.Request
 	// subscriptions is all that were made, and indications and responses the two
 	// that the checks listen to.
 	subscriptions          []*subscription
@@ -43,11 +39,7 @@ type cbcf struct {
 }
 
 func newCBCF(bed *suite.Testbed, root string, opts Options, listener *rawnamf.Listener) (c *cbcf, err error) {
-	c = &cbcf{
-		Testbed: bed, opts: opts, listener: listener, instanceID: rawnamf.NewInstanceID(), onAir: map[dedupe.Key]*warning.Request{},
-		// An AMF or a node may remember the keys of an earlier run.
-		serial: dedupe.Serial(0x4000 | rand.N(0x3f00)),
-	}
+	c = &cbcf{Testbed: bed, opts: opts, listener: listener, instanceID: rawnamf.NewInstanceID()}
 	settings := rawnamf.Options{Token: opts.Client.Token, HTTP1: opts.Client.HTTP1, Timeout: opts.Timeout}
 	if opts.Client.TLS != (namf.TLSFiles{}) {
 		if settings.TLS, err = opts.Client.TLS.Load(); err != nil {
@@ -60,25 +52,25 @@ func newCBCF(bed *suite.Testbed, root string, opts Options, listener *rawnamf.Li
 	return c, listener.ReachableFrom(c.client)
 }
 
-const testText = "This is a test of the AMF. No action is needed."
-
-// warning returns a test with a new key, for the cells of these nodes.
-func (c *cbcf) warning(nodes ...string) *warning.Request {
-	c.serial++
-	dcs, content, _ := cbs.Encode(testText, cbs.Options{}) // the text fits one page
-	return &warning.Request{
-		Key: dedupe.Key{MessageID: suite.TestIdentifier, Serial: c.serial}, Area: c.cellsOf(nodes...),
-		Period: 600, Broadcasts: 2, Concurrent: true, DCS: &dcs, Content: content,
-	}
+// route returns a new callback URI that leads to the inbox.
+func (c *cbcf) route() string {
+	return c.listener.Route(func(n rawnamf.Notification) {
+		c.inbox.Add(n)
+		c.Wake()
+	})
 }
 
-func cancelOf(w *warning.Request) *warning.Cancel { return &warning.Cancel{Key: w.Key, Area: w.Area} }
+func anything(rawnamf.Notification) bool { return true }
+
+func readable(n rawnamf.Notification) bool { return n.Message != nil }
+
+func (c *cbcf) tai() cells.TAI { return c.TAI(firstGNB) }
 
 // to is a transfer for named gNBs. A cancel has no such form in TS 23.041.
 func (c *cbcf) to(nodes ...string) rawnamf.Transfer {
 	t := rawnamf.Transfer{WantResponses: true, InstanceID: c.instanceID}
 	for _, node := range nodes {
-		t.GNBs = append(t.GNBs, c.id(node))
+		t.GNBs = append(t.GNBs, c.ID(node))
 	}
 	return t
 }
@@ -105,12 +97,7 @@ func (c *cbcf) send(ctx context.Context, m warning.Message, t rawnamf.Transfer, 
 	t.Key, _ = ngap.PeekKey(t.PDU)
 	x.Transfer = t
 	x.answer, err = c.client.Transfer(ctx, t)
-	// Without an answer, the AMF may still have acted.
-	if w, isWarning := m.(*warning.Request); isWarning && (err != nil || x.answer.Success()) && c.onAir[w.Key] == nil {
-		c.onAir[w.Key] = w
-	} else if !isWarning && x.answer.Success() {
-		delete(c.onAir, t.Key)
-	}
+	c.Note(m, err == nil, x.answer.Success())
 	if x.answer.SubscriptionMissing() && c.responses != nil && !c.responses.deleted {
 		c.falselyMissing = true
 	}
@@ -118,6 +105,29 @@ func (c *cbcf) send(ctx context.Context, m warning.Message, t rawnamf.Transfer, 
 		c.Settle(ctx) // a foreign warning must be seen before the next request goes out
 	}
 	return x, o
+}
+
+// Send implements suite.Sender.
+func (c *cbcf) Send(ctx context.Context, m warning.Message, r suite.Route, awaited bool) (suite.Exchange, suite.Outcome) {
+	t := c.to(r.Nodes...)
+	t.TAIs, t.WantResponses = r.TAIs, r.Report
+	if cancel, ok := m.(*warning.Cancel); ok {
+		t.RAT = cancel.Area.Cells[0].RAT
+	}
+	x, o := c.send(ctx, m, t, awaited)
+	return suite.Exchange{PDU: x.PDU, Key: x.Key, Answered: x.answer.Status != 0}, o
+}
+
+// Reported implements suite.Sender. It reads every subscription's notifications.
+func (c *cbcf) Reported(response warning.Type, key dedupe.Key) (r suite.Reports) {
+	for _, n := range c.inbox.Since(0, readable) {
+		if listed, ok := suite.Listed(n.Message, key); ok && n.Message.Type() == response {
+			empty, err := n.EmptyNodes()
+			r.Messages++
+			r.Cells, r.Empty, r.EmptyErr = append(r.Cells, listed...), append(r.Empty, empty...), cmp.Or(r.EmptyErr, err)
+		}
+	}
+	return r
 }
 
 // deliver sends a request and waits until these nodes have it.
@@ -161,7 +171,7 @@ func nonStandard(a rawnamf.Answer, err error) suite.Outcome {
 func (c *cbcf) Alive(ctx context.Context) (err error) {
 	switch {
 	case c.Works[cancels]:
-		if x, o := c.send(ctx, cancelOf(c.warning(firstGNB)), unasked(c.in(cells.NR, c.tai())), false); x.answer.Status == 0 {
+		if x, o := c.Send(ctx, suite.CancelOf(c.Warning(firstGNB)), suite.In(c.tai()), false); !x.Answered {
 			err = errors.New(o.Finding)
 		}
 	case c.Works[reachable]:
@@ -172,13 +182,7 @@ func (c *cbcf) Alive(ctx context.Context) (err error) {
 	return err
 }
 
-func unasked(t rawnamf.Transfer) rawnamf.Transfer {
-	t.WantResponses = false
-	return t
-}
-
-// Tidy implements suite.Sender. A warning that stays behind is in no cell but the
-// suite's, which end with the run.
+// Tidy implements suite.Sender.
 func (c *cbcf) Tidy(ctx context.Context) {
 	for _, s := range slices.Backward(c.subscriptions) {
 		if s.deleted {
@@ -188,9 +192,5 @@ func (c *cbcf) Tidy(ctx context.Context) {
 			return
 		}
 	}
-	for _, w := range c.onAir {
-		if x, _ := c.send(ctx, cancelOf(w), unasked(c.in(w.Area.Cells[0].RAT, c.tai())), false); x.answer.Status == 0 {
-			return
-		}
-	}
+	c.CancelTests(ctx)
 }

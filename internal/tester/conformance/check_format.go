@@ -20,7 +20,7 @@ func (c *cbcf) subscriptionOf(n rawnamf.Notification) *subscription {
 }
 
 func (c *cbcf) judge(match func(rawnamf.Notification) bool, what string, rule func(rawnamf.Notification) error) suite.Outcome {
-	all := c.inbox.since(0, func(n rawnamf.Notification) bool { return c.subscriptionOf(n) != nil && match(n) })
+	all := c.inbox.Since(0, func(n rawnamf.Notification) bool { return c.subscriptionOf(n) != nil && match(n) })
 	if len(all) == 0 {
 		return suite.NotRun.Because("there is no notification to judge")
 	}
@@ -75,7 +75,7 @@ func (c *cbcf) checkCorrelation(context.Context) suite.Outcome {
 		}
 		return nil
 	})
-	if o.Verdict == suite.NotRun && len(c.inbox.since(0, readable)) > 0 {
+	if o.Verdict == suite.NotRun && len(c.inbox.Since(0, readable)) > 0 {
 		return suite.NotSupported.Because("no notification has a notifCorrelationId")
 	}
 	return o

@@ -17,9 +17,9 @@ func (c *cbcf) indication(node string, t warning.Type) func(rawnamf.Notification
 	return func(n rawnamf.Notification) bool {
 		switch m := n.Message.(type) {
 		case *warning.Failure:
-			return t == m.Type() && m.Node == c.id(node)
+			return t == m.Type() && m.Node == c.ID(node)
 		case *warning.Restart:
-			return t == m.Type() && m.Node == c.id(node)
+			return t == m.Type() && m.Node == c.ID(node)
 		}
 		return false
 	}
@@ -35,13 +35,13 @@ func (c *cbcf) checkRestart(ctx context.Context) suite.Outcome {
 
 // forwards disturbs a cell of the second gNB and expects the indication.
 func (c *cbcf) forwards(ctx context.Context, fault ran.FaultKind, t warning.Type) suite.Outcome {
-	mark := c.inbox.mark()
+	mark := c.inbox.Mark()
 	if err := c.Disturb(ctx, secondGNB, fault); err != nil {
 		return suite.Inconclusive.Because("%v", err)
 	}
 	var heard []rawnamf.Notification
 	c.Await(ctx, func() bool {
-		heard = c.inbox.since(mark, c.indication(secondGNB, t))
+		heard = c.inbox.Since(mark, c.indication(secondGNB, t))
 		return len(heard) > 0 || c.Objection(secondGNB) != ""
 	})
 	switch {
@@ -56,7 +56,7 @@ func (c *cbcf) forwards(ctx context.Context, fault ran.FaultKind, t warning.Type
 		return suite.Pass.Because("reached the subscriber unchanged")
 	case c.Objection(secondGNB) != "":
 		return suite.NotSupported.Because("the AMF answers %s with %s", t, c.Objection(secondGNB))
-	case c.inbox.mark() == 0:
+	case c.inbox.Mark() == 0:
 		return suite.Inconclusive.Because("nothing at all has reached %s: either the AMF forwards no %s, or it cannot reach --callback", c.listener.Root(), t)
 	}
 	return suite.Fail.Because("no readable %s reached the subscriber within %s", t, c.Timeout)
@@ -69,7 +69,7 @@ func at(route string) func(rawnamf.Notification) bool {
 // restartAt is the condition that the second gNB's restart has come to a route.
 func (c *cbcf) restartAt(mark int, route string) func() bool {
 	return func() bool {
-		return slices.ContainsFunc(c.inbox.since(mark, at(route)), c.indication(secondGNB, warning.TypeRestart))
+		return slices.ContainsFunc(c.inbox.Since(mark, at(route)), c.indication(secondGNB, warning.TypeRestart))
 	}
 }
 
@@ -80,7 +80,7 @@ func (c *cbcf) checkEverySubscriber(ctx context.Context) suite.Outcome {
 	} else if second == nil {
 		return o
 	}
-	mark := c.inbox.mark()
+	mark := c.inbox.Mark()
 	if err := c.Disturb(ctx, secondGNB, ran.Restart); err != nil {
 		return suite.Inconclusive.Because("%v", err)
 	}
@@ -96,7 +96,7 @@ func (c *cbcf) checkEverySubscriber(ctx context.Context) suite.Outcome {
 func (c *cbcf) checkRedirect(ctx context.Context) suite.Outcome {
 	s := c.indications
 	for _, status := range []int{http.StatusTemporaryRedirect, http.StatusPermanentRedirect} {
-		elsewhere, mark := c.route(), c.inbox.mark()
+		elsewhere, mark := c.route(), c.inbox.Mark()
 		c.listener.Redirect(s.Callback, status, elsewhere)
 		if err := c.Disturb(ctx, secondGNB, ran.Restart); err != nil {
 			return suite.Inconclusive.Because("%v", err)
@@ -104,7 +104,7 @@ func (c *cbcf) checkRedirect(ctx context.Context) suite.Outcome {
 		followed := c.Await(ctx, c.restartAt(mark, elsewhere))
 		// Later checks must not depend on redirects.
 		c.listener.Redirect(s.Callback, http.StatusNoContent, "")
-		wrong := c.inbox.since(mark, at(elsewhere))
+		wrong := c.inbox.Since(mark, at(elsewhere))
 		switch {
 		case followed:
 		case len(wrong) > 0:

@@ -87,14 +87,14 @@ func (c *cbcf) checkUnsubscribe(ctx context.Context) suite.Outcome {
 		}
 	}
 	c.Works[unsubscribed] = true
-	if !c.Works[responds] && !c.Works[indicates] {
+	if !c.Works[suite.ReportsWarnings] && !c.Works[indicates] {
 		return suite.NotRun.Because("the answer is 204, but no notification ever came that could now stop")
 	}
 	// Older notifications may still be on their way. So the nodes now send what they
 	// have not sent before: a response with a new key, and a failure of the first gNB.
 	var key dedupe.Key
-	if c.Works[responds] {
-		x, o := c.deliver(ctx, c.warning(firstGNB), c.to(firstGNB), firstGNB)
+	if c.Works[suite.ReportsWarnings] {
+		x, o := c.deliver(ctx, c.Warning(firstGNB), c.to(firstGNB), firstGNB)
 		if !o.Passed() {
 			return o
 		}
@@ -104,7 +104,7 @@ func (c *cbcf) checkUnsubscribe(ctx context.Context) suite.Outcome {
 		return suite.Inconclusive.Because("%v", err)
 	}
 	c.Settle(ctx)
-	if len(c.notified(warning.TypeResponse, key))+len(c.inbox.since(0, c.indication(firstGNB, warning.TypeFailure))) > 0 {
+	if c.Reported(warning.TypeResponse, key).Messages+len(c.inbox.Since(0, c.indication(firstGNB, warning.TypeFailure))) > 0 {
 		return suite.Fail.Because("a notification came after the subscriptions were deleted")
 	}
 	return suite.Pass.Because("204, and nothing was notified afterwards")

@@ -1,7 +1,6 @@
 package conformance
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -10,7 +9,6 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/tester/conformance/rawnamf"
 	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
-	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
 func (c *cbcf) checkReachable(ctx context.Context) suite.Outcome {
@@ -25,7 +23,7 @@ func (c *cbcf) checkReachable(ctx context.Context) suite.Outcome {
 }
 
 func (c *cbcf) checkAnswer(ctx context.Context) suite.Outcome {
-	x, o := c.send(ctx, c.warning(firstGNB), c.to(firstGNB), true)
+	x, o := c.send(ctx, c.Warning(firstGNB), c.to(firstGNB), true)
 	if !o.Passed() {
 		return o
 	}
@@ -49,13 +47,8 @@ func (x exchange) judge() suite.Outcome {
 // checkWarningUnchanged sends the longest text, coordinates, and a period that
 // S1AP could not carry: what an AMF that decodes and encodes again might lose.
 func (c *cbcf) checkWarningUnchanged(ctx context.Context) suite.Outcome {
-	w := c.warning(firstGNB)
-	_, content, err := cbs.Encode(strings.Repeat("This is a test. ", 87), cbs.Options{})
-	coordinates, err2 := cbs.Coordinates{Circles: []cbs.Circle{{Centre: cells.Position{Lat: 1, Lon: 1}, Radius: 1000}}}.Encode()
-	if err = cmp.Or(err, err2); err != nil {
-		return suite.Inconclusive.Because("%v", err)
-	}
-	w.Content, w.Coordinates, w.Period = content, coordinates, 6000
+	w := c.Warning(firstGNB)
+	w.Content, w.Coordinates, w.Period = suite.LongestContent(), suite.Coordinates(), 6000
 	x, o := c.deliver(ctx, w, c.to(firstGNB), firstGNB)
 	if !o.Passed() {
 		return o
@@ -64,11 +57,11 @@ func (c *cbcf) checkWarningUnchanged(ctx context.Context) suite.Outcome {
 }
 
 func (c *cbcf) checkCancelUnchanged(ctx context.Context) suite.Outcome {
-	w := c.warning(firstGNB)
+	w := c.Warning(firstGNB)
 	if _, o := c.deliver(ctx, w, c.to(firstGNB), firstGNB); !o.Passed() {
 		return o
 	}
-	x, o := c.deliver(ctx, cancelOf(w), c.in(cells.NR, c.tai()), firstGNB)
+	x, o := c.deliver(ctx, suite.CancelOf(w), c.in(cells.NR, c.tai()), firstGNB)
 	if !o.Passed() {
 		return o
 	}
@@ -77,13 +70,13 @@ func (c *cbcf) checkCancelUnchanged(ctx context.Context) suite.Outcome {
 }
 
 func (c *cbcf) checkUnknownTAI(ctx context.Context) suite.Outcome {
-	want := []cells.TAI{c.unservedTAI()}
-	w, t := c.warning(firstGNB), c.in(cells.NR, c.tai(), want[0])
+	want := []cells.TAI{c.UnservedTAI()}
+	w, t := c.Warning(firstGNB), c.in(cells.NR, c.tai(), want[0])
 	started, o := c.deliver(ctx, w, t, firstGNB)
 	if !o.Passed() {
 		return o
 	}
-	stopped, o := c.deliver(ctx, cancelOf(w), t, firstGNB)
+	stopped, o := c.deliver(ctx, suite.CancelOf(w), t, firstGNB)
 	if !o.Passed() {
 		return o
 	}
@@ -107,7 +100,7 @@ func (c *cbcf) checkUnknownTAI(ctx context.Context) suite.Outcome {
 
 // checkRefusal uses the one refusal that a correct request can provoke.
 func (c *cbcf) checkRefusal(ctx context.Context) suite.Outcome {
-	x, o := c.send(ctx, c.warning(firstGNB), c.in(cells.NR, c.unservedTAI()), false)
+	x, o := c.send(ctx, c.Warning(firstGNB), c.in(cells.NR, c.UnservedTAI()), false)
 	if x.answer.Status == 0 {
 		return o
 	}
@@ -140,7 +133,7 @@ func (c *cbcf) checkSubscriptionMissing(ctx context.Context) suite.Outcome {
 	t.InstanceID = rawnamf.NewInstanceID()
 	// This sender has no subscription, even if one of the suite's could not be deleted.
 	c.responses = nil
-	x, o := c.deliver(ctx, c.warning(firstGNB), t, firstGNB)
+	x, o := c.deliver(ctx, c.Warning(firstGNB), t, firstGNB)
 	if !o.Passed() {
 		return o
 	}

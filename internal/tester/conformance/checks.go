@@ -15,8 +15,6 @@ const (
 	refuses         suite.Ability = "the AMF has refused no transfer in the standard's way"
 	subscribed      suite.Ability = "there is no subscription to indications"
 	awaitsResponses suite.Ability = "there is no subscription to responses"
-	responds        suite.Ability = "no response to a warning reaches the subscriber"
-	respondsToStop  suite.Ability = "no response to a cancel reaches the subscriber"
 	indicates       suite.Ability = "no Restart Indication reaches the subscriber"
 	unsubscribed    suite.Ability = "no subscription was deleted"
 )
@@ -40,7 +38,7 @@ func checks(t *suite.Testbed, ofNamf []suite.Check) []suite.Check {
 	linked := needs(suite.Linked)
 	return slices.Concat([]suite.Check{
 		{Name: "ng-setup", Clause: clauseSetup, Level: required, Run: t.CheckSetup},
-		{Name: "ng-enb-setup", Clause: clauseSetup, Level: optional, Needs: linked, Run: t.CheckDispensable},
+		{Name: "ng-enb-setup", Clause: clauseSetup, Level: optional, Needs: linked, Run: t.CheckAccepts(ngENB)},
 	}, ofNamf, []suite.Check{
 		{Name: "indications-accepted", Clause: "TS 38.413 8.9.3, 8.9.4", Level: required, Needs: linked, Run: t.CheckIndicationsAccepted, BySilence: true},
 		{Name: "ran-configuration-update", Clause: "TS 38.413 8.7.2", Level: required, Needs: linked, Run: t.CheckConfigurationUpdate},
@@ -63,21 +61,21 @@ func (c *cbcf) checks() []suite.Check {
 		{Name: "warning-unchanged", Clause: clauseWarning, Level: required, Needs: needs(transfers), Run: c.checkWarningUnchanged},
 		{Name: "cancel-unchanged", Clause: clauseCancel, Level: required, Needs: delivers, Run: c.checkCancelUnchanged},
 		{Name: "cancel-answer", Clause: clauseTransfer, Level: required, Needs: needs(answers, cancels), Run: c.checkCancelAnswer},
-		{Name: "route-by-node", Clause: clauseTransfer, Level: required, Needs: delivers, Run: c.checkRouteByNode},
-		{Name: "route-by-tai", Clause: clauseTransfer, Level: required, Needs: delivers, Run: c.checkRouteByTAI},
+		{Name: "route-by-node", Clause: clauseTransfer, Level: required, Needs: delivers, Run: c.CheckRouteByNode(suite.Fail)},
+		{Name: "route-by-tai", Clause: clauseTransfer, Level: required, Needs: delivers, Run: c.CheckRouteByTAI},
 		{Name: "route-by-rat", Clause: clauseTransfer, Level: required, Needs: delivers, Run: c.checkRouteByRAT},
 		{Name: "nodes-before-tais", Clause: clauseTransfer, Level: suite.Since("V16.4.0"), Needs: delivers, Run: c.checkPrecedence},
 		{Name: "unknown-tai", Clause: clauseWarning, Level: optional, Needs: needs(answers, cancels), Run: c.checkUnknownTAI},
 		{Name: "transfer-refusal", Clause: clauseTransfer, Level: optional, Needs: needs(answers, suite.Delivers), Run: c.checkRefusal},
 		{Name: "refusal-cause", Clause: "TS 23.041 9.3.57", Level: suite.Since("V16.4.0"), Needs: needs(refuses), Run: c.checkRefusalCause},
-		{Name: "warning-response", Clause: clauseNotify, Level: optional, Needs: needs(suite.Delivers, awaitsResponses), Run: c.checkWarningResponse},
-		{Name: "cancel-response", Clause: clauseNotify, Level: optional, Needs: needs(cancels, awaitsResponses), Run: c.checkCancelResponse},
-		{Name: "empty-area", Clause: clauseCancel, Level: suite.Since("V16.4.0"), Needs: needs(respondsToStop), Run: c.checkEmptyAreaOfCancel},
-		{Name: "empty-area-warning", Clause: clauseWarning, Level: suite.Since("V17.3.0"), Needs: needs(responds), Run: c.checkEmptyAreaOfWarning},
-		{Name: "response-only-if-asked", Clause: clauseTransfer, Level: required, Needs: needs(responds), Run: c.checkUnasked},
+		{Name: "warning-response", Clause: clauseNotify, Level: optional, Needs: needs(suite.Delivers, awaitsResponses), Run: c.CheckWarningReport},
+		{Name: "cancel-response", Clause: clauseNotify, Level: optional, Needs: needs(cancels, awaitsResponses), Run: c.CheckCancelReport},
+		{Name: "empty-area", Clause: clauseCancel, Level: suite.Since("V16.4.0"), Needs: needs(suite.ReportsCancels), Run: c.CheckEmptyAreaOfCancel},
+		{Name: "empty-area-warning", Clause: clauseWarning, Level: suite.Since("V17.3.0"), Needs: needs(suite.ReportsWarnings), Run: c.CheckEmptyAreaOfWarning},
+		{Name: "response-only-if-asked", Clause: clauseTransfer, Level: required, Needs: needs(suite.ReportsWarnings), Run: c.CheckUnasked},
 		{Name: "failure-indication", Clause: clauseNotify, Level: required, Needs: needs(suite.Linked, subscribed), Run: c.checkFailure},
 		{Name: "restart-indication", Clause: clauseNotify, Level: required, Needs: needs(suite.Linked, subscribed), Run: c.checkRestart},
-		{Name: "reload-one-node", Clause: clauseWarning, Level: required, Needs: delivers, Run: c.checkReload},
+		{Name: "reload-one-node", Clause: clauseWarning, Level: required, Needs: delivers, Run: c.CheckReload},
 		{Name: "every-subscriber", Clause: "TS 23.041 6", Level: required, Needs: needs(indicates), Run: c.checkEverySubscriber},
 		{Name: "notify-redirect", Clause: "TS 29.518 6.1.10", Level: suite.Since("V16.6.0"), Needs: needs(indicates), Run: c.checkRedirect},
 		{Name: "notify-http2", Clause: "TS 29.518 6.1.2.1", Level: required, Run: c.checkHTTP2},

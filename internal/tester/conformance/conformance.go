@@ -1,8 +1,9 @@
-// Package conformance checks how an AMF relays warnings, by playing both of its
-// neighbours: a CBCF on Namf and a few nodes on N2.
+// Package conformance checks how a core relays warnings, by playing both of its
+// neighbours: a few nodes, and a CBCF on Namf or a CBC on SBc-AP. The checks of an
+// AMF are here, those of an MME in mmecheck, and what they share in suite.
 //
 // Every warning that it asks for is a concurrent test for named targets, whose
-// area lists only the suite's own cells. If the AMF sends any other, it stops.
+// area lists only the suite's own cells. If the core sends any other, it stops.
 package conformance
 
 import (
@@ -14,6 +15,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/tester/conformance/mmecheck"
 	"github.com/pwsim/pwsim/internal/tester/conformance/rawnamf"
 	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 	"github.com/pwsim/pwsim/internal/wire/namf"
@@ -28,15 +30,19 @@ type AMF struct {
 	N2, SBI string
 }
 
-// Options says what to test. PLMN, TACs and Slices must be served by the AMFs.
+// MME is one MME under test.
+type MME = mmecheck.MME
+
+// Options says what to test. The cores must serve PLMN and TACs, and the AMFs Slices.
 type Options struct {
 	AMFs []AMF
+	MMEs []MME
 	PLMN cells.PLMN
 	// TACs needs one entry. A second makes the check of routing by TAI stricter.
 	TACs   []cells.TAC
 	Slices []cells.Slice
 	// FirstID starts the four consecutive ids of the suite's nodes, and must fit
-	// the 20 bits of an ng-eNB. 0 is DefaultFirstID.
+	// the 20 bits of a macro eNB. 0 is DefaultFirstID.
 	FirstID uint32
 
 	Client   namf.ClientOptions
@@ -61,13 +67,13 @@ const (
 // ErrForeignWarning is in the error of a run after which nothing more may be sent.
 var ErrForeignWarning = suite.ErrForeignWarning
 
-// Run tests the AMFs one after another, each with nodes of its own, and removes
+// Run tests the AMFs and then the MMEs in turn, each with nodes of its own, and removes
 // its warnings and subscriptions again. An error is for bad options, a foreign
 // warning or ctx's end. Beside the last two come the reports so far.
 func Run(ctx context.Context, opts Options) (reports []suite.Report, err error) {
 	opts.Timeout, opts.FirstID = cmp.Or(opts.Timeout, DefaultTimeout), cmp.Or(opts.FirstID, DefaultFirstID)
-	if len(opts.AMFs) == 0 || len(opts.TACs) == 0 {
-		return nil, errors.New("the suite needs an AMF and a TAC that it serves")
+	if len(opts.AMFs)+len(opts.MMEs) == 0 || len(opts.TACs) == 0 {
+		return nil, errors.New("the suite needs an AMF or an MME, and a TAC that it serves")
 	}
 	var listener *rawnamf.Listener
 	if slices.ContainsFunc(opts.AMFs, func(a AMF) bool { return a.SBI != "" }) {
@@ -76,12 +82,19 @@ func Run(ctx context.Context, opts Options) (reports []suite.Report, err error) 
 		}
 		defer func() { err = errors.Join(err, listener.Close()) }()
 	}
-	// All options are checked before the first AMF is touched.
+	// All options are checked before the first core is touched.
 	var runs []func() (suite.Report, error)
 	for _, amf := range opts.AMFs {
 		run, err := prepare(ctx, amf, opts, listener)
 		if err != nil {
 			return nil, fmt.Errorf("AMF %s: %w", cmp.Or(amf.Name, amf.N2), err)
+		}
+		runs = append(runs, run)
+	}
+	for _, mme := range opts.MMEs {
+		run, err := mmecheck.Prepare(ctx, mme, opts.site())
+		if err != nil {
+			return nil, fmt.Errorf("MME %s: %w", cmp.Or(mme.Name, mme.S1), err)
 		}
 		runs = append(runs, run)
 	}
@@ -97,8 +110,15 @@ func Run(ctx context.Context, opts Options) (reports []suite.Report, err error) 
 	return reports, nil
 }
 
+func (o Options) site() suite.Site {
+	return suite.Site{
+		PLMN: o.PLMN, TACs: o.TACs, Slices: o.Slices, FirstID: o.FirstID,
+		Timeout: o.Timeout, Quiet: cmp.Or(o.Quiet, o.Timeout/10), Fleet: o.Fleet,
+	}
+}
+
 func prepare(ctx context.Context, amf AMF, opts Options, listener *rawnamf.Listener) (func() (suite.Report, error), error) {
-	bed, err := suite.New(plan(amf, opts))
+	bed, err := suite.New(plan(amf, opts.site()))
 	if err != nil {
 		return nil, err
 	}

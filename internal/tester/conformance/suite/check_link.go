@@ -21,7 +21,7 @@ func (t *Testbed) CheckSetup(ctx context.Context) Outcome {
 		})
 	})
 	// The first two nodes are enough to go on with.
-	t.Works[Linked] = t.Up(t.Network.Nodes[0].Name) && t.Up(t.Network.Nodes[1].Name)
+	t.Works[Linked] = t.Up(t.First) && t.Up(t.Second)
 	var up []string
 	for _, node := range t.Network.Nodes {
 		if slices.Contains(t.Dispensable, node.Name) {
@@ -35,14 +35,14 @@ func (t *Testbed) CheckSetup(ctx context.Context) Outcome {
 	return Pass.Because("accepted %s", strings.Join(up, ", "))
 }
 
-// CheckDispensable says whether the core accepted the nodes that it need not.
-func (t *Testbed) CheckDispensable(context.Context) Outcome {
-	for _, node := range t.Dispensable {
+// CheckAccepts says whether the core accepted a node that it need not.
+func (t *Testbed) CheckAccepts(node string) func(context.Context) Outcome {
+	return func(context.Context) Outcome {
 		if !t.Up(node) {
 			return NotSupported.Because("%s", t.whyDown(node))
 		}
+		return Pass.Because("accepted %s", t.ID(node))
 	}
-	return Pass.Because("accepted %s", strings.Join(t.Dispensable, ", "))
 }
 
 func (t *Testbed) whyDown(node string) string {
@@ -52,7 +52,7 @@ func (t *Testbed) whyDown(node string) string {
 
 // CheckIndicationsAccepted expects no objection to a Failure and a Restart Indication.
 func (t *Testbed) CheckIndicationsAccepted(ctx context.Context) Outcome {
-	node := t.Network.Nodes[1].Name
+	node := t.Second
 	for _, fault := range []ran.FaultKind{ran.Fail, ran.Restart} {
 		if err := t.Disturb(ctx, node, fault); err != nil {
 			return Inconclusive.Because("%v", err)
@@ -84,16 +84,13 @@ func (t *Testbed) describe(pdu []byte) string {
 func (t *Testbed) CheckMessages(context.Context) Outcome {
 	t.seen.mu.Lock()
 	defer t.seen.mu.Unlock()
-	if t.seen.faulty != nil {
-		return Fail.Because("%v", t.seen.faulty)
-	}
-	return Pass.Because("none of %d messages had a fault", t.seen.received)
+	return t.seen.faults.Or(Pass.Because("none of %d messages had a fault", t.seen.received))
 }
 
 // Unchanged expects a node that has a request to have it once, octet for octet.
 func (t *Testbed) Unchanged(ctx context.Context, pdu []byte, node string) Outcome {
 	t.Settle(ctx)
-	copies := t.copies(node, pdu)
+	copies := t.Copies(node, pdu)
 	if len(copies) != 1 {
 		return Fail.Because("%s received the request %d times", node, len(copies))
 	}

@@ -22,6 +22,8 @@ type requests struct {
 	asked map[dedupe.Key]bool
 	// awaited is the latest request, until a node has it.
 	awaited *request
+	// cancelsAll is the key of the one Cancel-All that may be sent, or nil.
+	cancelsAll *dedupe.Key
 	// foreign describes the first request that was not asked for, and altered is
 	// set if it had one of the suite's keys.
 	foreign string
@@ -58,17 +60,29 @@ func (t *Testbed) Ask(m warning.Message, awaited bool) ([]byte, error) {
 	return pdu, nil
 }
 
+// PermitCancelAll lets Ask pass a Cancel-All with this key, for the suite's cells.
+// The caller must have shown that it reaches no node but the suite's.
+func (t *Testbed) PermitCancelAll(key dedupe.Key) {
+	t.seen.mu.Lock()
+	defer t.seen.mu.Unlock()
+	t.seen.cancelsAll = &key
+}
+
+func (o *observations) owns(a cells.Area) bool {
+	return a.Form == cells.ByCell && len(a.Cells) > 0 && !slices.ContainsFunc(a.Cells, func(c cells.CGI) bool { return !o.own[c] })
+}
+
 // dangers lists the ways in which a request could affect real cells.
 func (o *observations) dangers(m ap.Message) (dangers []string) {
 	switch m := m.(type) {
 	case *warning.Cancel:
-		if m.All {
+		if m.All && (o.cancelsAll == nil || *o.cancelsAll != m.Key || !o.owns(m.Area)) {
 			dangers = append(dangers, "that cancels all warnings")
 		}
 	case *warning.Request:
 		if len(m.Area.Cells)+len(m.Area.TAIs)+len(m.Area.EmergencyAreas) == 0 {
 			dangers = append(dangers, "for every cell")
-		} else if m.Area.Form != cells.ByCell || slices.ContainsFunc(m.Area.Cells, func(c cells.CGI) bool { return !o.own[c] }) {
+		} else if !o.owns(m.Area) {
 			dangers = append(dangers, "for more than the suite's cells")
 		}
 		if m.WarningType != nil {
@@ -123,7 +137,7 @@ func (t *Testbed) checkOnlyAsked(ctx context.Context) Outcome {
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	const after = "Check that it is not on air in real cells. The suite sent nothing more, not even to remove its tests and subscriptions"
+	const after = "Check that it is not on air in real cells. The suite sent nothing more, not even to tidy up"
 	switch {
 	case o.altered:
 		return Fail.Because("the %s altered the suite's request: %s. %s", t.Kind, o.foreign, after)

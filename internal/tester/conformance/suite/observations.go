@@ -30,9 +30,9 @@ type observations struct {
 	events []ran.Event
 	// lost is the first link that was up and went down.
 	lost error
-	// received counts the core's messages, and faulty is the first with a fault.
+	// received counts the core's messages.
 	received int
-	faulty   error
+	faults   Faults
 	requests
 }
 
@@ -43,7 +43,7 @@ func newObservations(c Config) *observations {
 	}
 	for _, node := range c.Network.Nodes {
 		for _, cell := range node.Cells {
-			o.own[node.ID.CGI(cell.ID)] = true
+			o.own[node.ID.CGIOf(cell)] = true
 		}
 	}
 	return o
@@ -72,7 +72,7 @@ func (o *observations) receive(node string, pdu []byte) {
 	r := o.protocol.Receive(pdu)
 	// A procedure or an IE of a later release is no fault, unless the message cannot be executed.
 	if r.Message == nil && r.Type != ap.TypeOther {
-		o.faulty = cmp.Or(o.faulty, fmt.Errorf("%s got a faulty %s: %w", node, o.protocol.MessageName(r.Type), r.Err))
+		o.faults.Add(string(r.Type), fmt.Sprintf("%s got a faulty %s: %v", node, o.protocol.MessageName(r.Type), r.Err))
 	}
 	o.vet(node, pdu, r.Message)
 }
@@ -111,9 +111,6 @@ func (o *observations) pdus(node string, sent bool, t ap.Type) (pdus [][]byte) {
 	return pdus
 }
 
-// Forget drops what the nodes have seen so far in this check.
-func (t *Testbed) Forget() { t.seen.beginCheck() }
-
 // Up reports whether a node is set up.
 func (t *Testbed) Up(node string) bool {
 	e, _ := t.seen.link(node)
@@ -123,8 +120,8 @@ func (t *Testbed) Up(node string) bool {
 // Sent returns the messages of one type that a node has sent during this check.
 func (t *Testbed) Sent(node string, kind ap.Type) [][]byte { return t.seen.pdus(node, true, kind) }
 
-// Aired counts a warning's broadcasts in all cells during this check.
-func (t *Testbed) Aired(key dedupe.Key) (n int) {
+// aired counts a warning's broadcasts in all cells during this check.
+func (t *Testbed) aired(key dedupe.Key) (n int) {
 	t.seen.mu.Lock()
 	defer t.seen.mu.Unlock()
 	for _, e := range t.seen.events {

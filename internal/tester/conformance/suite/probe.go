@@ -20,12 +20,7 @@ var errHungUp = errors.New("the association was closed")
 // converse opens an association and sends the requests in turn, each after the
 // answer to the one before. It returns the answers that came.
 func (t *Testbed) converse(ctx context.Context, requests ...ap.Message) (answers [][]byte, err error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	dialling, cancel := context.WithTimeout(ctx, t.Timeout)
-	defer cancel()
-	conn, err := t.dialer.Dial(dialling, t.address)
+	conn, err := t.Dial(ctx, t.address)
 	if err != nil {
 		return nil, fmt.Errorf("a new node cannot connect: %w", err)
 	}
@@ -110,7 +105,7 @@ func (t *Testbed) CheckReset(ctx context.Context) Outcome {
 	return t.answered(ctx, &ap.Reset{Cause: ap.CauseOMIntervention}, ap.TypeResetAck)
 }
 
-// CheckUnknownPLMN expects the refusal of a node in a PLMN that the core has not
+// CheckUnknownPLMN expects the well-formed refusal of a node in a PLMN that the core has not
 // announced.
 func (t *Testbed) CheckUnknownPLMN(ctx context.Context) Outcome {
 	known := []cells.PLMN{t.Probe.Node.PLMN}
@@ -134,7 +129,11 @@ func (t *Testbed) CheckUnknownPLMN(ctx context.Context) Outcome {
 	if err != nil {
 		return Fail.Because("a node in PLMN %s is not refused: %v", plmn, err)
 	}
-	switch m := t.Protocol.Receive(answers[0]).Message.(type) {
+	got := t.Protocol.Receive(answers[0])
+	if got.Type == ap.TypeSetupFailure && got.Err != nil {
+		return Fail.Because("a node in PLMN %s is refused with a faulty message: %v", plmn, got.Err)
+	}
+	switch m := got.Message.(type) {
 	case *ap.SetupFailure:
 		return Pass.Because("a node in PLMN %s is refused (%s)", plmn, m.Cause)
 	case *ap.SetupResponse:

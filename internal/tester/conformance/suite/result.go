@@ -1,5 +1,6 @@
 // Package suite is the part of a conformance suite that does not depend on how
-// warnings reach the core: the results, the runner, and the nodes that watch.
+// warnings reach the core: the results, the runner, the nodes that watch, and the
+// checks that are alike for an AMF and an MME.
 package suite
 
 import (
@@ -47,6 +48,9 @@ type Outcome struct {
 func (v Verdict) Because(format string, args ...any) Outcome {
 	return Outcome{v, fmt.Sprintf(format, args...)}
 }
+
+// Within puts the step in which something was seen in front of the finding.
+func (o Outcome) Within(step string) Outcome { return o.Verdict.Because("%s: %s", step, o.Finding) }
 
 // Passed reports whether the verdict is Pass.
 func (o Outcome) Passed() bool { return o.Verdict == Pass }

@@ -14,10 +14,14 @@ import (
 // what is wrong without it.
 type Ability string
 
-// The abilities that the nodes can see for themselves.
+// The abilities that this package's checks find.
 const (
-	Linked   Ability = "the nodes are not set up"
-	Delivers Ability = "no warning reaches a node"
+	Linked          Ability = "the nodes are not set up"
+	Delivers        Ability = "no warning reaches a node"
+	RoutesByNode    Ability = "a warning for one node does not reach that node alone"
+	RoutesCancels   Ability = "a cancel does not keep to its tracking areas"
+	ReportsWarnings Ability = "no response to a warning is passed on"
+	ReportsCancels  Ability = "no response to a cancel is passed on"
 )
 
 // Check is one thing to find out about a core.
@@ -29,15 +33,6 @@ type Check struct {
 	// BySilence marks a check that passes because something did not happen. A
 	// dead core would pass it too, so the core must then show that it is alive.
 	BySilence bool
-}
-
-// Sender is the suite's side of the interface by which warnings reach the core.
-type Sender interface {
-	// Alive returns an error if the core answered on this interface and no longer does.
-	Alive(context.Context) error
-	// Tidy removes what the checks have left in the core. It gives up at the
-	// first request that gets no answer.
-	Tidy(context.Context)
 }
 
 // The checks that end every run.
@@ -53,7 +48,7 @@ var ErrForeignWarning = errors.New("pwsim did not ask for it, and sends nothing 
 // Run starts the nodes, runs the checks in order and tidies up. The sender may be
 // nil. Beside the error of ctx come the results so far.
 func (t *Testbed) Run(ctx context.Context, checks []Check, sender Sender) (report Report, err error) {
-	report.Core = t.Kind + " " + t.name()
+	report.Core, t.sender = t.Kind+" "+t.name(), sender
 	// Ending this context stops a check in the middle, before its next request.
 	checking, interrupt := context.WithCancel(ctx)
 	defer interrupt()
@@ -71,13 +66,13 @@ func (t *Testbed) Run(ctx context.Context, checks []Check, sender Sender) (repor
 	}
 	for _, c := range checks {
 		began := time.Now()
-		o := t.perform(checking, c, sender)
+		o := t.perform(checking, c)
 		if ctx.Err() != nil {
 			break
 		}
 		add(c, o, time.Since(began))
 	}
-	t.examine(checking, "at the end of the run", sender)
+	t.examine(checking, "at the end of the run")
 	if sender != nil && tidying.Err() == nil {
 		sender.Tidy(tidying)
 		t.Settle(tidying)
@@ -96,7 +91,7 @@ func (t *Testbed) Run(ctx context.Context, checks []Check, sender Sender) (repor
 	return report, errors.Join(err, ctx.Err())
 }
 
-func (t *Testbed) perform(ctx context.Context, c Check, sender Sender) Outcome {
+func (t *Testbed) perform(ctx context.Context, c Check) Outcome {
 	if o, halted := t.halted(); halted {
 		return o
 	}
@@ -108,7 +103,7 @@ func (t *Testbed) perform(ctx context.Context, c Check, sender Sender) Outcome {
 	t.seen.beginCheck()
 	o := c.Run(ctx)
 	if !o.Passed() && o.Verdict != NotRun || c.BySilence || ctx.Err() != nil {
-		t.examine(ctx, "during "+c.Name+" or just before", sender)
+		t.examine(ctx, "during "+c.Name+" or just before")
 	}
 	if why, halted := t.halted(); halted {
 		return why
@@ -129,7 +124,7 @@ func (t *Testbed) halted() (Outcome, bool) {
 }
 
 // examine finds out whether the core has died or frozen.
-func (t *Testbed) examine(ctx context.Context, when string, sender Sender) {
+func (t *Testbed) examine(ctx context.Context, when string) {
 	if _, halted := t.halted(); halted {
 		return
 	}
@@ -137,8 +132,8 @@ func (t *Testbed) examine(ctx context.Context, when string, sender Sender) {
 	if t.Works[Linked] {
 		err = t.answersSetup(ctx)
 	}
-	if err == nil && sender != nil {
-		err = sender.Alive(ctx)
+	if err == nil && t.sender != nil {
+		err = t.sender.Alive(ctx)
 	}
 	if ctx.Err() != nil {
 		err = nil // the question was cut short
