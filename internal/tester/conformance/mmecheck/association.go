@@ -3,7 +3,6 @@ package mmecheck
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -86,8 +85,15 @@ func (f *formats) judge(pdu []byte, ppid uint32) heard {
 	if ppid != sbcap.Protocol.PPID {
 		f.corrupt.Add("PPID", fmt.Sprintf("a %s came with PPID %d, not %d", name, ppid, sbcap.Protocol.PPID))
 	}
-	if i := slices.IndexFunc(h.Departures, func(d string) bool { return strings.HasSuffix(d, "out of order") }); i >= 0 {
-		f.disorder.Add(name, fmt.Sprintf("in a %s, %s", name, h.Departures[i]))
+	for _, departure := range h.Departures {
+		switch text := fmt.Sprintf("in a %s, %s", name, departure); {
+		case strings.HasSuffix(departure, "out of order"):
+			f.disorder.Add(name, text)
+		case h.Type == sbcap.TypeIndication && strings.HasPrefix(departure, emptyList):
+			// The table of TS 29.168 4.3.4.2.5 does not say which container holds it.
+		default:
+			f.corrupt.Add(name, text)
+		}
 	}
 	return h
 }

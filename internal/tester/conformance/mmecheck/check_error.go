@@ -45,8 +45,7 @@ func withUnknownIE(criticality ap.Criticality) func([]byte) []byte {
 
 // unforwarded sends a faulty request, and passes if no eNB gets it.
 func (c *cbc) unforwarded(ctx context.Context, route suite.Route, spoil func([]byte) []byte) (exchange, suite.Outcome) {
-	// It counts as awaited, so that an MME which invents a key for it gets the blame.
-	x, _ := c.send(ctx, request{message: c.Warning(c.First), route: route, spoil: spoil, awaited: true})
+	x, _ := c.send(ctx, request{message: c.Warning(c.First), route: route, spoil: spoil})
 	c.Settle(ctx)
 	if strays := c.Strays(x.PDU); strays != "" {
 		return x, suite.Fail.Because("the faulty request reached %s", strays)

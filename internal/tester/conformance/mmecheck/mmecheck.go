@@ -29,6 +29,8 @@ const (
 	longENB  = "long-macro-enb"
 )
 
+const emptyList = "Broadcast Empty Area List"
+
 // Prepare checks the options, and returns the run. Nothing is sent before that is called.
 func Prepare(ctx context.Context, mme MME, site suite.Site) (func() (suite.Report, error), error) {
 	bed, err := suite.New(plan(mme, site))
@@ -69,7 +71,7 @@ func plan(mme MME, site suite.Site) suite.Config {
 	}
 	return suite.Config{
 		Site: site, Kind: "MME", Clause: "TS 23.041 9.1.3.4.2", Protocol: s1ap.Protocol, Dispensable: others, Probe: site.ProbeAs(macro),
-		Words:   suite.Words{Receiver: "the CBC", Report: "indication", EmptyList: "Broadcast Empty Area List", Asking: "the Send Indication IE"},
+		Words:   suite.Words{Receiver: "the CBC", Report: "indication", EmptyList: emptyList, Asking: "the Send Indication IE"},
 		Network: ran.Network{AMFs: []ran.AMF{{Name: cmp.Or(mme.Name, mme.S1), Address: mme.S1, MME: true}}, Nodes: nodes},
 	}
 }

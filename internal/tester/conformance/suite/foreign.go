@@ -25,7 +25,7 @@ type requests struct {
 	// cancelsAll is the key of the one Cancel-All that may be sent, or nil.
 	cancelsAll *dedupe.Key
 	// foreign describes the first request that was not asked for, and altered is
-	// set if it had one of the suite's keys.
+	// set if it had one of the suite's keys, or its identifier and its cells.
 	foreign string
 	altered bool
 }
@@ -114,7 +114,9 @@ func (o *observations) vet(node string, pdu []byte, m ap.Message) {
 	if !hasKey {
 		what = fmt.Sprintf("%s got a %s without a readable key", node, o.protocol.MessageName(kind))
 	}
-	o.foreign, o.altered = strings.TrimSpace(what+" "+strings.Join(dangers, ", ")), o.asked[key]
+	w, isWarning := m.(*warning.Request)
+	o.foreign = strings.TrimSpace(what + " " + strings.Join(dangers, ", "))
+	o.altered = o.asked[key] || isWarning && key.MessageID == TestIdentifier && o.owns(w.Area)
 	o.onForeign()
 }
 

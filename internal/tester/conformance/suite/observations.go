@@ -73,6 +73,8 @@ func (o *observations) receive(node string, pdu []byte) {
 	// A procedure or an IE of a later release is no fault, unless the message cannot be executed.
 	if r.Message == nil && r.Type != ap.TypeOther {
 		o.faults.Add(string(r.Type), fmt.Sprintf("%s got a faulty %s: %v", node, o.protocol.MessageName(r.Type), r.Err))
+	} else if len(r.Departures) > 0 {
+		o.faults.Add(string(r.Type), fmt.Sprintf("%s got a faulty %s: %s", node, o.protocol.MessageName(r.Type), r.Departures[0]))
 	}
 	o.vet(node, pdu, r.Message)
 }

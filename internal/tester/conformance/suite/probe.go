@@ -130,6 +130,9 @@ func (t *Testbed) CheckUnknownPLMN(ctx context.Context) Outcome {
 		return Fail.Because("a node in PLMN %s is not refused: %v", plmn, err)
 	}
 	got := t.Protocol.Receive(answers[0])
+	if len(got.Departures) > 0 {
+		got.Err = errors.New(got.Departures[0])
+	}
 	if got.Type == ap.TypeSetupFailure && got.Err != nil {
 		return Fail.Because("a node in PLMN %s is refused with a faulty message: %v", plmn, got.Err)
 	}

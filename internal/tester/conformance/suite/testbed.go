@@ -148,9 +148,9 @@ func (t *Testbed) Apply(ctx context.Context, node string, fault ran.Fault) error
 func (t *Testbed) Mute(node string, mute bool) error {
 	lose := 0
 	if mute {
-		lose = maxObserved
+		lose = ran.EveryMessage
 	}
-	return t.fleet.Disturb(node, ran.Disturbance{Direction: ran.ToAMF, Lose: &lose})
+	return t.fleet.Disturb(node, ran.Disturbance{AMF: t.name(), Direction: ran.ToAMF, Lose: &lose})
 }
 
 // Dial opens an association, which ends with the run at the latest.
