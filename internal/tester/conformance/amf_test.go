@@ -109,11 +109,11 @@ func (tr traits) start(t *testing.T) (*testAMF, AMF) {
 	served.SetHTTP2(true)
 	spoken.SetHTTP1(tr.notifiesOverHTTP1)
 	spoken.SetUnencryptedHTTP2(!tr.notifiesOverHTTP1)
-	a.client = &http.Client{Transport: &http.Transport{Protocols: &spoken}}
+	a.client = &http.Client{Transport: &http.Transport{Protocols: &spoken, DialContext: inMemory.Dial}}
 	if tr.ignoresRedirects {
 		a.client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	}
-	a.server = httptest.NewUnstartedServer(a)
+	a.server = &httptest.Server{Listener: must(inMemory.Listen("tcp", "")), Config: &http.Server{Handler: a}}
 	if a.server.Config.Protocols, a.server.EnableHTTP2 = &served, tr.tls; tr.tls {
 		a.server.StartTLS()
 	} else {

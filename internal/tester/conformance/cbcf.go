@@ -40,7 +40,7 @@ type cbcf struct {
 
 func newCBCF(bed *suite.Testbed, root string, opts Options, listener *rawnamf.Listener) (c *cbcf, err error) {
 	c = &cbcf{Testbed: bed, opts: opts, listener: listener, instanceID: rawnamf.NewInstanceID()}
-	settings := rawnamf.Options{Token: opts.Client.Token, HTTP1: opts.Client.HTTP1, Timeout: opts.Timeout}
+	settings := rawnamf.Options{Token: opts.Client.Token, HTTP1: opts.Client.HTTP1, Timeout: opts.Timeout, Network: opts.network}
 	if opts.Client.TLS != (namf.TLSFiles{}) {
 		if settings.TLS, err = opts.Client.TLS.Load(); err != nil {
 			return nil, err

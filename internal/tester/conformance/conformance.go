@@ -54,6 +54,9 @@ type Options struct {
 	AllowUnsupported bool
 	// Fleet passes on the nodes' events and notices.
 	Fleet ran.Options
+
+	// network lets tests keep HTTP in memory, and so run on a simulated clock.
+	network rawnamf.Network
 }
 
 // Defaults.
@@ -77,7 +80,7 @@ func Run(ctx context.Context, opts Options) (reports []suite.Report, err error) 
 	}
 	var listener *rawnamf.Listener
 	if slices.ContainsFunc(opts.AMFs, func(a AMF) bool { return a.SBI != "" }) {
-		if listener, err = rawnamf.Listen(opts.Callback.Listen, opts.Callback.URL); err != nil {
+		if listener, err = rawnamf.Listen(opts.network, opts.Callback.Listen, opts.Callback.URL); err != nil {
 			return nil, err
 		}
 		defer func() { err = errors.Join(err, listener.Close()) }()

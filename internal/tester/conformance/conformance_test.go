@@ -11,10 +11,12 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/tester/conformance/rawnamf"
 	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -22,7 +24,7 @@ import (
 func options(amfs ...AMF) Options {
 	return Options{
 		AMFs: amfs, PLMN: testPLMN, TACs: []cells.TAC{7, 8}, Slices: []cells.Slice{{SST: 1}},
-		Timeout: 5 * time.Second, Quiet: 200 * time.Millisecond,
+		Timeout: 5 * time.Second, Quiet: 200 * time.Millisecond, network: inMemory,
 	}
 }
 
@@ -87,23 +89,15 @@ func printed(reports []suite.Report) string {
 	return table.String()
 }
 
-// Many trials run at once whatever -parallel says: they mostly wait.
+// The trials run in memory on a simulated clock, so a busy machine cannot change a verdict.
 func TestVerdicts(t *testing.T) {
-	t.Parallel()
-	var all sync.WaitGroup
-	running := make(chan struct{}, 48)
-	for i, trials := range []map[string]trial{rightAMFs(), unableAMFs(), wrongAMFs()} {
-		kind := []string{"right", "unable", "wrong"}[i]
+	for kind, trials := range map[string]map[string]trial{"right": rightAMFs(), "unable": unableAMFs(), "wrong": wrongAMFs()} {
 		for name, c := range trials {
-			running <- struct{}{}
-			all.Go(func() {
-				t.Run(kind+"/"+name, func(t *testing.T) { c.run(t, kind == "right") })
-				<-running
+			t.Run(kind+"/"+name, func(t *testing.T) {
+				synctest.Test(t, func(t *testing.T) { c.run(t, kind == "right") })
 			})
-			time.Sleep(50 * time.Millisecond) // so that they do not all want the processor at the same moments
 		}
 	}
-	all.Wait()
 }
 
 func TestEveryCheckHasAnAMFThatDoesNotPassIt(t *testing.T) {
@@ -130,7 +124,9 @@ func TestPwsimsOwnAMFPasses(t *testing.T) {
 	for _, config := range []amf.Config{{}, {Aggregate: true, PLMNs: []cells.PLMN{testPLMN}}} {
 		all.Go(func() {
 			server := must(amf.Start(amf.Options{Config: config, N2: []string{"mem://"}, SBI: "127.0.0.1:0"}))
-			reports, err := Run(t.Context(), options(AMF{N2: server.N2()[0], SBI: server.URL()}))
+			opts := options(AMF{N2: server.N2()[0], SBI: server.URL()})
+			opts.network, opts.Timeout = rawnamf.Network{}, 30*time.Second
+			reports, err := Run(t.Context(), opts)
 			if err = errors.Join(err, server.Close()); err != nil || reports[0].Err(false) != nil {
 				t.Errorf("%v\n%s", err, printed(reports))
 			}
@@ -140,7 +136,10 @@ func TestPwsimsOwnAMFPasses(t *testing.T) {
 }
 
 func TestSendsNothingAfterAForeignWarning(t *testing.T) {
-	t.Parallel()
+	synctest.Test(t, sendsNothingAfterAForeignWarning)
+}
+
+func sendsNothingAfterAForeignWarning(t *testing.T) {
 	first, a := earthquake().start(t)
 	second, b := traits{}.start(t)
 	_, err := Run(t.Context(), options(a, b))
@@ -156,8 +155,9 @@ func TestSendsNothingAfterAForeignWarning(t *testing.T) {
 	}
 }
 
-func TestTidiesUpAlsoWhenInterrupted(t *testing.T) {
-	t.Parallel()
+func TestTidiesUpAlsoWhenInterrupted(t *testing.T) { synctest.Test(t, tidiesUpAlsoWhenInterrupted) }
+
+func tidiesUpAlsoWhenInterrupted(t *testing.T) {
 	first, a := traits{}.start(t)
 	second, b := traits{}.start(t)
 	b.Name = "y"

@@ -32,11 +32,14 @@ type route struct {
 
 // Listen listens on a host:port, or on a free port of loopback if that is empty.
 // public is how AMFs reach it, where a NAT or a proxy is in between.
-func Listen(address, public string) (*Listener, error) {
+func Listen(n Network, address, public string) (*Listener, error) {
 	if u, err := url.Parse(public); public != "" && (err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https") {
 		return nil, fmt.Errorf("the callback URL %q does not start with http:// and a host", public)
 	}
-	socket, err := net.Listen("tcp", cmp.Or(address, "127.0.0.1:0"))
+	if n.Listen == nil {
+		n.Listen = net.Listen
+	}
+	socket, err := n.Listen("tcp", cmp.Or(address, "127.0.0.1:0"))
 	if err != nil {
 		return nil, fmt.Errorf("callback: %w", err)
 	}

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/url"
 	"strings"
@@ -32,6 +33,12 @@ const (
 // ErrOtherHost is in the error for a redirect that leads away from the AMF's host.
 var ErrOtherHost = errors.New("the suite's nodes do not watch that host, so test it directly")
 
+// Network is how HTTP connections are made. The zero value is the host's TCP.
+type Network struct {
+	Listen func(network, address string) (net.Listener, error)
+	Dial   func(ctx context.Context, network, address string) (net.Conn, error)
+}
+
 // Options is how to talk to an AMF.
 type Options struct {
 	Token string
@@ -39,6 +46,7 @@ type Options struct {
 	TLS     *tls.Config
 	HTTP1   bool
 	Timeout time.Duration
+	Network Network
 }
 
 // Client is a CBCF's end. Its operations return an error only if no answer came.
@@ -66,7 +74,7 @@ func NewClient(given string, opts Options) (*Client, error) {
 	protocols.SetHTTP1(opts.HTTP1)
 	protocols.SetHTTP2(!opts.HTTP1)
 	protocols.SetUnencryptedHTTP2(!opts.HTTP1)
-	return &Client{opts, u, &http.Transport{Protocols: &protocols, TLSClientConfig: opts.TLS, DisableCompression: true}}, nil
+	return &Client{opts, u, &http.Transport{Protocols: &protocols, TLSClientConfig: opts.TLS, DisableCompression: true, DialContext: opts.Network.Dial}}, nil
 }
 
 // Root returns the API root.
