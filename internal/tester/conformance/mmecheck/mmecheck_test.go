@@ -12,6 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/mme"
 	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 	"github.com/pwsim/pwsim/internal/warning"
 )
@@ -171,5 +172,19 @@ func TestBadOptionsAreRefusedBeforeAnythingIsSent(t *testing.T) {
 		if _, err := Prepare(t.Context(), c.MME, c.Site); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error for %s is %v", want, err)
 		}
+	}
+}
+
+func TestPwsimsOwnMMEPasses(t *testing.T) {
+	for _, merges := range []bool{false, true} {
+		synctest.Test(t, func(t *testing.T) {
+			config := mme.Config{Aggregate: merges, PLMNs: []cells.PLMN{testPLMN}}
+			server := must(mme.Start(mme.Options{Config: config, S1: []string{"mem://"}, SBc: []string{"mem://"}}))
+			report, err := must(Prepare(t.Context(), MME{S1: server.S1()[0], SBc: server.SBc()[0]}, site()))()
+			lacks := slices.ContainsFunc(report.Results, func(r suite.Result) bool { return !r.Passed() })
+			if err = errors.Join(err, server.Close()); err != nil || lacks {
+				t.Errorf("%v\n%s", err, printed(report))
+			}
+		})
 	}
 }
