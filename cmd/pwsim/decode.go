@@ -16,12 +16,13 @@ func decodeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "decode FILE|HEX...",
 		Short: "Explain a capture or a PDU, or turn a capture into a scenario",
-		Long: `Explain a pcap or pcapng file: who sent which warning, its text and areas, how
-the nodes answered, and which copies were duplicates. With --scenario, print a
-scenario that replays it instead.
+		Long: `Explain the NGAP, S1AP and SBc-AP of a pcap or pcapng file: who sent which
+warning, its text and areas, how the nodes answered, and which copies were
+duplicates. With --scenario, print a scenario that replays it instead.
 
-Given hex, as arguments or in a text file, decode explains that one PDU. The hex may
-have spaces, colons or 0x. The file name "-" means standard input.`,
+Given hex, as arguments or in a text file, decode explains that one PDU, in the
+protocol that fits it. The hex may have spaces, colons or 0x. The file name "-"
+means standard input.`,
 		Example: `  pwsim decode incident.pcap
   pwsim decode --scenario incident.pcap > incident.yaml
   pwsim decode 00 20 00 0f 00 00 02 00 23 00 02 11 00 00 5f 00 02 30 01
@@ -39,7 +40,9 @@ have spaces, colons or 0x. The file name "-" means standard input.`,
 		},
 	}
 	cmd.Flags().BoolVar(&options.Scenario, "scenario", false, "print a scenario with the capture's requests, AMFs and timing")
-	cmd.Flags().StringVar(&radio, "sib", "", "read the hex as a BCCH-DL-SCH message of this `radio`, nr or lte, instead of NGAP")
+	cmd.Flags().StringVar(&radio, "sib", "", "read the hex as a BCCH-DL-SCH message of this `radio`, nr or lte")
+	cmd.Flags().StringVar(&options.Protocol, "protocol", "", "the `protocol` of the hex, or of messages that a capture names none for: ngap, s1ap or sbcap")
 	cmd.MarkFlagsMutuallyExclusive("scenario", "sib")
+	cmd.MarkFlagsMutuallyExclusive("protocol", "sib")
 	return cmd
 }

@@ -33,6 +33,9 @@ type Options struct {
 	Scenario bool
 	// SIB, if set, says that the hex is a BCCH-DL-SCH message of this radio.
 	SIB *cells.RAT
+	// Protocol, if set, names that of the hex, or of the messages that a capture
+	// names none for.
+	Protocol string
 }
 
 // looksLikePath tells a mistyped path from mistyped hex.
@@ -40,6 +43,9 @@ var looksLikePath = regexp.MustCompile(`[./\\]|^[^0-9]`)
 
 // Run decodes what the arguments name: a file, "-" for stdin, or a PDU in hex.
 func (o Options) Run(ctx context.Context, args []string, stdin io.Reader, out io.Writer) error {
+	if o.Protocol != "" && exchange.ProtocolNamed(o.Protocol) == nil {
+		return input.Mistake("--protocol is ngap, s1ap or sbcap, not "+input.Quote(o.Protocol), "")
+	}
 	name := args[0]
 	if len(args) == 1 && name == "-" {
 		return o.file(ctx, "stdin", stdin, out)
@@ -79,12 +85,14 @@ func (o Options) file(ctx context.Context, name string, source io.Reader, out io
 	if o.SIB != nil {
 		return input.Mistake(fmt.Sprintf("--sib is for hex, and %s is a capture", name), "")
 	}
-	x, err := exchange.ReadFile(ctx, name, in)
+	x, err := exchange.ReadFile(ctx, name, in, exchange.ProtocolNamed(o.Protocol))
 	if err != nil {
 		return err
 	}
 	write := report.Write
-	if o.Scenario {
+	if o.Scenario && x.Empty() {
+		return x.Err()
+	} else if o.Scenario {
 		write = replay.Write
 	}
 	return errors.Join(write(out, x, verdict.Judge(x)), x.Err())
@@ -98,8 +106,10 @@ func (o Options) pdu(octets []byte, out io.Writer) error {
 		return input.Mistake("--scenario needs a pcap or pcapng file, not one PDU", "")
 	case o.SIB != nil:
 		return describe.SIB(out, *o.SIB == cells.EUTRA, octets)
+	case o.Protocol != "":
+		return describe.PDU(out, exchange.ParsePDU(exchange.ProtocolNamed(o.Protocol), octets))
 	}
-	return describe.PDU(out, exchange.ParsePDU(octets))
+	return describe.PDU(out, exchange.Readings(octets)...)
 }
 
 // readHex reads a text file that holds one PDU, on any number of lines.

@@ -17,6 +17,7 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/capture"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/s1ap"
 	"github.com/pwsim/pwsim/ran"
 	"github.com/pwsim/pwsim/scenarios"
 )
@@ -39,8 +40,12 @@ func play(t testing.TB, source []byte) played {
 	opts := scenarios.Options{Events: ran.EventN2 | ran.EventSIB | ran.EventBroadcast | ran.EventDuplicate | ran.EventScheduled, OnEvent: func(e ran.Event) {
 		switch e.Kind {
 		case ran.EventN2:
-			must(t, w.Signalling(e.Time, ngap.Protocol, e.Node, e.AMF, e.Sent, e.PDU))
-			if ngap.TypeOf(e.PDU).IsRequest() {
+			protocol := ngap.Protocol
+			if e.MME {
+				protocol = s1ap.Protocol
+			}
+			must(t, w.Signalling(e.Time, protocol, e.Node, e.AMF, e.Sent, e.PDU))
+			if protocol.TypeOf(e.PDU).IsRequest() {
 				p.requests[e.Node] = append(p.requests[e.Node], fmt.Sprintf("%s %s %x", e.Time, e.AMF, e.PDU))
 			}
 		case ran.EventSIB:
@@ -89,11 +94,13 @@ func (m *tape) Next() (next capture.Message, err error) {
 	return next, nil
 }
 
-func (*tape) Stats() capture.Stats { return capture.Stats{} }
+func (*tape) Stats() capture.Stats                   { return capture.Stats{} }
+func (*tape) Skipped() []capture.Skipped             { return nil }
+func (*tape) OwnEnds() map[capture.Flow]capture.Ends { return nil }
 
 func tapeOf(t testing.TB, pcap []byte) (messages tape) {
 	t.Helper()
-	r, err := capture.NewReader(bytes.NewReader(pcap))
+	r, err := capture.NewReader(bytes.NewReader(pcap), exchange.Protocols...)
 	must(t, err)
 	for m, err := r.Next(); err == nil; m, err = r.Next() {
 		messages = append(messages, m)
@@ -101,13 +108,18 @@ func tapeOf(t testing.TB, pcap []byte) (messages tape) {
 	return messages
 }
 
-// add appends a message between two addresses.
+// add appends a message of NGAP between two addresses.
 func (m *tape) add(t testing.TB, at time.Duration, from, to string, message ap.Message) {
 	t.Helper()
-	octets, err := ngap.Encode(message)
+	m.addOf(t, ngap.Protocol, at, from, to, message)
+}
+
+func (m *tape) addOf(t testing.TB, p *ap.Protocol, at time.Duration, from, to string, message ap.Message) {
+	t.Helper()
+	octets, err := p.Encode(message)
 	must(t, err)
 	*m = append(*m, capture.Message{
-		Time: time.Unix(0, 0).Add(at), Frame: len(*m) + 1, Src: netip.MustParseAddrPort(from), Dst: netip.MustParseAddrPort(to), PDU: octets,
+		Time: time.Unix(0, 0).Add(at), Frame: len(*m) + 1, Protocol: p, Src: netip.MustParseAddrPort(from), Dst: netip.MustParseAddrPort(to), PDU: octets,
 	})
 }
 

@@ -1,25 +1,17 @@
 package decode
 
 import (
-	"bufio"
-	"bytes"
-	"compress/gzip"
 	"encoding/hex"
 	"fmt"
-	"io"
 	"strings"
 	"testing"
 	"time"
 	"unicode"
 
 	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/internal/base/testenv"
-	"github.com/pwsim/pwsim/internal/tester/decode/describe"
-	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 func wantPrintable(t *testing.T, text string) {
@@ -105,21 +97,4 @@ func TestTextFromTheNetworkStaysText(t *testing.T) {
 	text := output(t, c.Scenario)
 	wantPrintable(t, text)
 	wantText(t, play(t, []byte(text)).requests["192.0.2.1"][0], hex.EncodeToString(m[0].PDU))
-}
-
-func TestEveryVectorIsExplained(t *testing.T) {
-	vectors, err := gzip.NewReader(bytes.NewReader(testenv.Read(t, "testdata/vectors/ngap.txt.gz")))
-	must(t, err)
-	lines, explained := bufio.NewScanner(vectors), 0
-	for lines.Buffer(nil, 1<<24); lines.Scan(); explained++ {
-		name, digits, _ := strings.Cut(lines.Text(), " ")
-		octets, err := readHex(name, strings.NewReader(digits))
-		must(t, err)
-		text := output(t, func(w io.Writer) error { return describe.PDU(w, exchange.ParsePDU(octets)) })
-		wantText(t, text, ngap.TypeOf(octets).String(), "\n  ", "! more\n")
-		wantPrintable(t, text)
-	}
-	if must(t, lines.Err()); explained == 0 {
-		t.Error("no vectors")
-	}
 }

@@ -27,10 +27,7 @@ import (
 
 func wantSameRun(t *testing.T, original played, text string) played {
 	t.Helper()
-	replay := play(t, []byte(text))
-	if replay.Expectations == 0 || len(replay.Failures) > 0 {
-		t.Errorf("%d expectations, and these failed: %v\n%s", replay.Expectations, replay.Failures, text)
-	}
+	replay := wantPassing(t, text)
 	if diff := cmp.Diff(original.counts, replay.counts); diff != "" {
 		t.Errorf("broadcasts (-original +replay):\n%s", diff)
 	}
@@ -205,13 +202,17 @@ func TestLimitsOfAScenario(t *testing.T) {
 }
 
 func FuzzCapture(f *testing.F) {
-	f.Add(testenv.Read(f, "testdata/vectors/free5gc-fork-warning.pcap"))
+	for _, name := range captures(f) {
+		if !strings.Contains(name, "ap-warning") && name != realLTE {
+			f.Add(sample(f, name))
+		}
+	}
 	f.Add(play(f, []byte(varied)).pcap)
 	for _, name := range []string{"air-time", "area-forms", "bad-request", "etws", "geofence", "late-copy-unguarded", "outage-failure"} {
 		f.Add(play(f, builtin(f, name)).pcap)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		x, err := exchange.ReadFile(t.Context(), "fuzz.pcap", bytes.NewReader(data))
+		x, err := exchange.ReadFile(t.Context(), "fuzz.pcap", bytes.NewReader(data), nil)
 		if err != nil {
 			return
 		}

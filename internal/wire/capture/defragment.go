@@ -22,6 +22,8 @@ type defragmenter struct {
 	stats *Stats
 	// waiting holds the oldest first.
 	waiting []*partial
+	// others counts the packets that were given up, and are not known to matter.
+	others int
 }
 
 type fragmentKey struct {
@@ -33,7 +35,7 @@ type fragmentKey struct {
 type partial struct {
 	key   fragmentKey
 	since time.Time
-	// isSCTP keeps the loss of other UDP traffic out of the counts.
+	// isSCTP is set for SCTP and for tunnels, to tell their loss from that of other UDP traffic.
 	isSCTP bool
 	// pieces ascend by offset, do not overlap, and hold filled octets in all.
 	pieces []piece
@@ -63,10 +65,12 @@ func (f *defragmenter) add(now time.Time, d datagram, id uint32, offset int, mor
 		f.waiting = append(f.waiting, &partial{key: key, since: now})
 	}
 	p := f.waiting[at]
-	p.isSCTP = p.isSCTP || d.announcesSCTP(offset)
+	p.isSCTP = p.isSCTP || d.mayHoldSCTP(offset)
 	if !p.insert(piece{offset, more, bytes.Clone(d.payload)}) {
 		if p.isSCTP {
 			f.stats.Malformed++
+		} else {
+			f.others++
 		}
 		f.waiting = slices.Delete(f.waiting, at, at+1)
 		return d, false
@@ -104,6 +108,8 @@ func (f *defragmenter) abandon(n int) {
 	for _, p := range f.waiting[:n] {
 		if p.isSCTP {
 			f.stats.Incomplete++
+		} else {
+			f.others++
 		}
 	}
 	f.waiting = slices.Delete(f.waiting, 0, n)

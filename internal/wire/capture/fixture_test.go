@@ -12,6 +12,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 var (
@@ -142,7 +144,7 @@ func zipped(file []byte) []byte {
 
 // read returns all messages of a file. The error is nil at a clean end.
 func read(file []byte) (messages []Message, stats Stats, err error) {
-	r, err := NewReader(bytes.NewReader(file))
+	r, err := NewReader(bytes.NewReader(file), ngap.Protocol)
 	if err != nil {
 		return nil, stats, err
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"container/list"
-	"net/netip"
 	"slices"
 )
 
@@ -17,31 +16,17 @@ const (
 	// fragmentCost more than its data.
 	maxHeld      = 64 << 20
 	fragmentCost = 128
-	// nearTSN is how far a TSN on another path may be from a flow's highest and
-	// still belong to it. Further off, two associations share a tag by chance.
-	nearTSN = 1 << 12
 )
-
-// path is where an SCTP packet went, and its verification tag.
-type path struct {
-	src, dst netip.AddrPort
-	tag      uint32
-}
-
-// associationKey is what all paths of a multi-homed association have in common.
-type associationKey struct {
-	srcPort, dstPort uint16
-	tag              uint32
-}
-
-func (p path) associationKey() associationKey {
-	return associationKey{p.src.Port(), p.dst.Port(), p.tag}
-}
 
 // flow is one direction of an association. Its TSNs are widened so as not to wrap.
 type flow struct {
-	first path
-	use   *list.Element
+	route
+	id  Flow
+	use *list.Element
+	// reverse is the other direction, if it is known.
+	reverse *flow
+	// initialTSN is that of the INIT or INIT ACK which announced the flow's tag.
+	initialTSN uint32
 	// seen ascends, and no two spans touch.
 	seen      []span
 	fragments map[int64]*fragment
@@ -67,16 +52,22 @@ type fragment struct {
 
 // flowTable drops retransmitted DATA chunks and joins the rest into messages.
 type flowTable struct {
-	stats  *Stats
-	byPath map[path]*flow
-	byTag  map[associationKey]*flow
+	stats      *Stats
+	byPath     map[path]*flow
+	byTag      map[associationKey]*flow
+	byTagAlone map[uint32]*flow
+	byEnds     map[Ends]*flow
 	// byUse has the flow that has been quiet longest in front.
-	byUse *list.List
-	held  int
+	byUse  *list.List
+	held   int
+	opened Flow
 }
 
 func newFlowTable(stats *Stats) flowTable {
-	return flowTable{stats: stats, byPath: map[path]*flow{}, byTag: map[associationKey]*flow{}, byUse: list.New()}
+	return flowTable{
+		stats: stats, byUse: list.New(),
+		byPath: map[path]*flow{}, byTag: map[associationKey]*flow{}, byTagAlone: map[uint32]*flow{}, byEnds: map[Ends]*flow{},
+	}
 }
 
 // open starts a flow afresh.
@@ -84,63 +75,52 @@ func (t *flowTable) open(p path) *flow {
 	if old := t.byPath[p]; old != nil {
 		t.remove(old)
 	}
-	if len(t.byPath) == maxFlows {
+	if t.byUse.Len() == maxFlows {
 		t.remove(t.byUse.Front().Value.(*flow))
 		t.stats.Forgotten++
 	}
-	f := &flow{first: p}
+	t.opened++
+	f := &flow{id: t.opened}
 	f.use = t.byUse.PushBack(f)
-	t.byPath[p], t.byTag[p.associationKey()] = f, f
-	return f
+	t.byTag[p.associationKey()], t.byTagAlone[p.tag] = f, f
+	return t.addPath(f, p)
 }
 
 func (t *flowTable) remove(f *flow) {
 	t.abandon(f)
 	t.byUse.Remove(f.use)
-	delete(t.byPath, f.first)
-	if t.byTag[f.first.associationKey()] == f {
-		delete(t.byTag, f.first.associationKey())
-	}
+	t.forget(f)
 }
 
-func (t *flowTable) find(p path, tsn uint32) *flow {
-	if f := t.byPath[p]; f != nil {
-		return f
-	}
-	// No real association has tag 0, but tools that make up packets use it for all.
-	if f := t.byTag[p.associationKey()]; f != nil && p.tag != 0 {
-		if len(f.seen) == 0 || max(f.ahead(tsn), -f.ahead(tsn)) <= nearTSN {
-			return f
-		}
-	}
-	return t.open(p)
-}
-
-// add takes a DATA chunk. If that completes a message, it returns the message and
-// the first path of its flow.
-func (t *flowTable) add(p path, wireTSN uint32, added fragment) (first path, pdu []byte) {
-	f := t.find(p, wireTSN)
+// add takes a DATA chunk. It returns its flow, and the message that it completes, if any.
+func (t *flowTable) add(p path, s sighting, wireTSN uint32, added fragment) (f *flow, pdu []byte) {
+	f = t.find(p, wireTSN)
 	t.byUse.MoveToBack(f.use)
 	tsn := int64(wireTSN)
 	if len(f.seen) > 0 {
 		tsn = f.highest() + f.ahead(wireTSN)
 	}
 	if f.fragments[tsn] != nil || !f.markSeen(tsn) {
-		t.stats.Retransmissions++
-		return f.first, nil
+		if !f.sawAgain(p, tsn, s) {
+			t.stats.Retransmissions++
+		} else if added.end {
+			t.stats.Translated++
+		}
+		return f, nil
 	}
+	f.sawNew(p, tsn, s)
 	if len(f.seen) > maxSpans {
 		f.seen = slices.Delete(f.seen, 0, 1)
 		t.stats.Forgotten++
 	}
 	added.data = bytes.Clone(added.data)
 	if added.begin && added.end {
-		return f.first, added.data
+		return f, added.data
 	}
 	if t.held > maxHeld {
 		t.abandonDownTo(maxHeld / 2)
 	}
-	return f.first, t.join(f, tsn, added)
+	return f, t.join(f, tsn, added)
 }
 
 func (f *flow) highest() int64 { return f.seen[len(f.seen)-1].to }

@@ -49,14 +49,14 @@ func TestTablesAreBounded(t *testing.T) {
 		for tag := range maxFlows + 5 {
 			table.open(tagged(tag))
 		}
-		if len(table.byPath) != maxFlows || len(table.byTag) != maxFlows || table.stats.Forgotten != 5 {
+		if len(table.byPath) != maxFlows || len(table.byTag) != maxFlows || len(table.byTagAlone) != maxFlows || table.stats.Forgotten != 5 {
 			t.Errorf("%d paths, %d tags, %+v", len(table.byPath), len(table.byTag), table.stats)
 		}
 	})
 	t.Run("gaps", func(t *testing.T) {
 		table := newFlowTable(&Stats{})
 		for i := range uint32(maxSpans + 5) {
-			table.add(tagged(1), 2*i, fragment{begin: true, end: true, data: cancel})
+			table.add(tagged(1), sighting{}, 2*i, fragment{begin: true, end: true, data: cancel})
 		}
 		if spans := len(table.byPath[tagged(1)].seen); spans != maxSpans || table.stats.Forgotten != 5 {
 			t.Errorf("%d spans, %+v", spans, table.stats)
@@ -66,9 +66,9 @@ func TestTablesAreBounded(t *testing.T) {
 		table := newFlowTable(&Stats{})
 		piece := make([]byte, 60000)
 		for tsn := range uint32(1200) {
-			table.add(tagged(1), tsn, fragment{begin: tsn == 0, data: piece})
+			table.add(tagged(1), sighting{}, tsn, fragment{begin: tsn == 0, data: piece})
 		}
-		if _, pdu := table.add(tagged(1), 1200, fragment{end: true, data: piece}); pdu != nil || table.held > maxHeld || table.stats.Incomplete != 1 {
+		if _, pdu := table.add(tagged(1), sighting{}, 1200, fragment{end: true, data: piece}); pdu != nil || table.held > maxHeld || table.stats.Incomplete != 1 {
 			t.Errorf("a message of %d octets, %d held, %+v", len(pdu), table.held, table.stats)
 		}
 	})

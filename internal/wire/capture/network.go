@@ -8,21 +8,6 @@ import (
 	"github.com/google/gopacket/layers"
 )
 
-// Link types, as registered at tcpdump.org.
-const (
-	linkNull       = 0
-	linkEthernet   = 1
-	linkRawLinux   = 12
-	linkRawOpenBSD = 14
-	linkRaw        = 101
-	linkLoop       = 108
-	linkCooked     = 113
-	linkIPv4       = 228
-	linkIPv6       = 229
-	linkExported   = 252
-	linkCooked2    = 276
-)
-
 const (
 	udpHeader = 8
 	// sctpOverUDPPort is the registered port for SCTP in UDP (RFC 6951).
@@ -33,47 +18,12 @@ const (
 type datagram struct {
 	src, dst netip.Addr
 	protocol layers.IPProtocol
+	ttl      uint8
 	payload  []byte
 	// cut is set if the capture lacks the end of the payload.
 	cut bool
 	// joined is set if it was put together from fragments.
 	joined bool
-}
-
-func (r *Reader) readLink() {
-	data := r.frame.data
-	switch r.frame.link {
-	case linkEthernet:
-		r.readEtherType(data, 12, 14)
-	case linkCooked:
-		r.readEtherType(data, 14, 16)
-	case linkCooked2:
-		r.readEtherType(data, 0, 20)
-	case linkNull, linkLoop:
-		// The address family's value and byte order vary by system, and the IP
-		// version says as much.
-		r.readIP(data[min(4, len(data)):])
-	case linkRaw, linkRawLinux, linkRawOpenBSD, linkIPv4, linkIPv6:
-		r.readIP(data)
-	case linkExported:
-		r.readExported()
-	default:
-		r.stats.Unsupported++
-	}
-}
-
-// readEtherType steps over a link header and any VLAN tags.
-func (r *Reader) readEtherType(data []byte, typeAt, payloadAt int) {
-	const oldQinQ = 0x9100
-	for ; payloadAt <= len(data); typeAt, payloadAt = payloadAt+2, payloadAt+4 {
-		switch layers.EthernetType(binary.BigEndian.Uint16(data[typeAt:])) {
-		case layers.EthernetTypeDot1Q, layers.EthernetTypeQinQ, oldQinQ:
-			continue
-		case layers.EthernetTypeIPv4, layers.EthernetTypeIPv6:
-			r.readIP(data[payloadAt:])
-		}
-		return
-	}
 }
 
 func (r *Reader) readIP(packet []byte) {
@@ -82,6 +32,10 @@ func (r *Reader) readIP(packet []byte) {
 		r.readIPv4(packet)
 	case len(packet) >= 40 && packet[0]>>4 == 6:
 		r.readIPv6(packet)
+	case r.frame.cut:
+		r.stats.Cut++
+	default:
+		r.skipped.add(notIP)
 	}
 }
 
@@ -90,12 +44,14 @@ func (r *Reader) readIPv4(packet []byte) {
 	if err := ip.DecodeFromBytes(packet, gopacket.NilDecodeFeedback); err != nil {
 		if ip.Protocol == layers.IPProtocolSCTP {
 			r.countDamaged(r.frame.cut)
+		} else {
+			r.skipped.add(notIP)
 		}
 		return
 	}
 	d := datagram{
 		src: netip.AddrFrom4([4]byte(ip.SrcIP)), dst: netip.AddrFrom4([4]byte(ip.DstIP)),
-		protocol: ip.Protocol, payload: ip.Payload, cut: int(ip.Length) > len(packet),
+		protocol: ip.Protocol, ttl: ip.TTL, payload: ip.Payload, cut: int(ip.Length) > len(packet),
 	}
 	if more := ip.Flags&layers.IPv4MoreFragments != 0; more || ip.FragOffset > 0 {
 		r.readFragment(d, uint32(ip.Id), 8*int(ip.FragOffset), more)
@@ -108,7 +64,7 @@ func (r *Reader) readIPv6(packet []byte) {
 	end := 40 + int(binary.BigEndian.Uint16(packet[4:]))
 	d := datagram{
 		src: netip.AddrFrom16([16]byte(packet[8:])), dst: netip.AddrFrom16([16]byte(packet[24:])),
-		protocol: layers.IPProtocol(packet[6]), payload: packet[40:min(end, len(packet))], cut: end > len(packet),
+		protocol: layers.IPProtocol(packet[6]), ttl: packet[7], payload: packet[40:min(end, len(packet))], cut: end > len(packet),
 	}
 	for len(d.payload) >= 8 {
 		header := d.payload
@@ -131,18 +87,22 @@ func (r *Reader) readIPv6(packet []byte) {
 }
 
 func (r *Reader) readFragment(d datagram, id uint32, offset int, more bool) {
-	if d.protocol != layers.IPProtocolSCTP && d.protocol != layers.IPProtocolUDP {
-		return
-	}
-	if d.cut {
-		if d.announcesSCTP(offset) {
-			r.stats.Cut++
+	switch {
+	case d.protocol != layers.IPProtocolUDP && !d.mayHoldSCTP(offset), d.cut && !d.mayHoldSCTP(offset):
+		r.skipped.add(ofIPProtocol(d.protocol))
+	case d.cut:
+		r.stats.Cut++
+	default:
+		if whole, done := r.fragments.add(r.frame.time, d, id, offset, more); done {
+			r.readTransport(whole)
 		}
-		return
 	}
-	if whole, done := r.fragments.add(r.frame.time, d, id, offset, more); done {
-		r.readTransport(whole)
-	}
+}
+
+// mayHoldSCTP is announcesSCTP, and true for a tunnel as well.
+func (d datagram) mayHoldSCTP(offset int) bool {
+	open, _ := tunnelOf(d)
+	return d.announcesSCTP(offset) || open != nil && (offset == 0 || d.protocol != layers.IPProtocolUDP)
 }
 
 // announcesSCTP reports whether the headers say that a payload, which starts at
@@ -158,16 +118,22 @@ func (d datagram) announcesSCTP(offset int) bool {
 // to catch fragments of two packets with one identification. In a capture taken at
 // the sender, a whole packet often leaves it for the network card to fill in.
 func (r *Reader) readTransport(d datagram) {
-	isSCTP := d.announcesSCTP(0)
+	isSCTP, other := d.announcesSCTP(0), ofIPProtocol(d.protocol)
+	open, tunnelled := tunnelOf(d)
 	if d.protocol == layers.IPProtocolUDP && len(d.payload) >= udpHeader {
+		other = ofUDPPorts(binary.BigEndian.Uint16(d.payload), binary.BigEndian.Uint16(d.payload[2:]))
 		d.payload = d.payload[udpHeader:]
-		isSCTP = isSCTP || !d.cut && hasChecksum(d.payload)
+		isSCTP = isSCTP && open == nil || !d.cut && hasChecksum(d.payload)
 	}
 	switch {
 	case isSCTP && d.joined && !hasChecksum(d.payload):
 		r.stats.Malformed++
 	case isSCTP:
 		r.readSCTP(d)
+	case open != nil:
+		r.readTunnel(open, tunnelled)
+	default:
+		r.skipped.add(other)
 	}
 }
 

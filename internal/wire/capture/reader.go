@@ -1,44 +1,48 @@
 package capture
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"net/netip"
 
 	"github.com/pwsim/pwsim/internal/wire/ap"
-
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // Reader yields the messages of a capture in the order in which they became
 // complete. Its memory is bounded, whatever the file claims.
 type Reader struct {
+	// Assume, if set, is the protocol of messages with PPID 0 on unknown ports, and
+	// of frames with a private link type.
+	Assume *ap.Protocol
+
 	file      frameSource
 	protocols []*ap.Protocol
 	fragments defragmenter
 	flows     flowTable
 	stats     Stats
+	skipped   skipCounts
 
 	// frame is the one being read, and ready holds the messages it completed.
 	frame frame
 	ready []Message
-	err   error
+	// tunnels counts those that were opened in the frame.
+	tunnels int
+	err     error
 }
 
 // NewReader reads the start of a pcap or pcapng file, which may be compressed
-// with gzip. For any other kind of file the error is ErrNotCapture. The
-// Reader yields the messages of the protocols given, or of NGAP if there are none.
+// with gzip. For any other kind of file the error is ErrNotCapture. The Reader
+// yields the messages of the protocols given. With none, it yields those of N2,
+// under a Protocol that has no codec.
 func NewReader(in io.Reader, protocols ...*ap.Protocol) (*Reader, error) {
 	file, err := openFile(in)
 	if err != nil {
 		return nil, err
 	}
 	if len(protocols) == 0 {
-		protocols = []*ap.Protocol{ngap.Protocol}
+		protocols = []*ap.Protocol{{Name: "NGAP", Port: 38412, PPID: 60}}
 	}
-	r := &Reader{file: file, protocols: protocols}
+	r := &Reader{file: file, protocols: protocols, skipped: skipCounts{}}
 	r.fragments.stats = &r.stats
 	r.flows = newFlowTable(&r.stats)
 	return r, nil
@@ -56,7 +60,7 @@ func (r *Reader) Next() (Message, error) {
 			r.finish(err)
 			continue
 		}
-		r.stats.Frames++
+		r.stats.Frames, r.tunnels = r.stats.Frames+1, 0
 		r.readLink()
 	}
 	m := r.ready[0]
@@ -66,6 +70,12 @@ func (r *Reader) Next() (Message, error) {
 
 // Stats returns the counts so far.
 func (r *Reader) Stats() Stats { return r.stats }
+
+// OwnEnds corrects Src and Dst for the flows that were seen on several paths, once
+// Next has returned an error or io.EOF. Both directions of an association then have
+// the same ends. Behind address translation, each end has the address that it uses
+// itself: a pod's, and not its Service's.
+func (r *Reader) OwnEnds() map[Flow]Ends { return r.flows.ownEnds() }
 
 func (r *Reader) finish(err error) {
 	r.fragments.abandon(len(r.fragments.waiting))
@@ -83,17 +93,4 @@ func (r *Reader) finish(err error) {
 func (r *Reader) emit(m Message) {
 	m.Time, m.Frame = r.frame.time, r.stats.Frames
 	r.ready = append(r.ready, m)
-}
-
-func (r *Reader) readExported() {
-	dissector, src, pdu := splitExported(r.frame.data)
-	switch {
-	case dissector == dissectorPaging:
-	case r.frame.cut:
-		r.stats.Cut++
-	case dissector == dissectorNR, dissector == dissectorLTE:
-		r.emit(Message{Kind: SIB, Src: netip.AddrPortFrom(src, 0), LTE: dissector == dissectorLTE, PDU: bytes.Clone(pdu)})
-	default:
-		r.stats.Unsupported++
-	}
 }

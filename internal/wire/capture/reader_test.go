@@ -46,8 +46,10 @@ func TestRealCaptures(t *testing.T) {
 	}
 }
 
-func TestForms(t *testing.T) {
-	for name, file := range forms() {
+func TestForms(t *testing.T) { wantBothMessages(t, forms()) }
+
+func wantBothMessages(t *testing.T, files map[string][]byte) {
+	for name, file := range files {
 		t.Run(name, func(t *testing.T) {
 			messages, stats := mustRead(t, file)
 			if diff := cmp.Diff([][]byte{request, cancel}, pdus(messages)); diff != "" || stats != (Stats{Frames: stats.Frames}) {
@@ -114,8 +116,6 @@ func TestWhatIsDroppedAndCounted(t *testing.T) {
 		"PPID 60 elsewhere":              {withPPID(36412, 60), once, Stats{}},
 		"PPID 60 in host order":          {withPPID(38412, 60<<24), once, Stats{}},
 		"DTLS":                           {withPPID(38412, 66), none, Stats{}},
-		"I-DATA":                         {rawPcap(packet(chunk(64, whole, make([]byte, 20)))), none, Stats{Unsupported: 1}},
-		"link type 257 is not 1":         {linkPcap(257, ethernet("0800", packet(one))), none, Stats{Unsupported: 1}},
 	} {
 		messages, stats := mustRead(t, c.file)
 		stats.Frames = 0
@@ -200,18 +200,20 @@ func TestDamagedFilesCostLittleMemory(t *testing.T) {
 }
 
 func FuzzReader(f *testing.F) {
-	for _, files := range []map[string][]byte{forms(), damagedFiles()} {
+	for _, files := range []map[string][]byte{forms(), tunnelled(), bare(), damagedFiles()} {
 		for _, name := range slices.Sorted(maps.Keys(files)) {
 			f.Add(files[name])
 		}
 	}
 	f.Add(testenv.Read(f, "testdata/vectors/free5gc-fork-warning.pcap"))
+	f.Add(testenv.Read(f, "testdata/inputs/nodeport-nat.pcap"))
+	f.Add(translations()["NodePort, handshake"].file)
 	f.Add(sample(f))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		messages, stats, _ := read(file)
 		total, frame := 0, 1
 		for _, m := range messages {
-			if m.Frame < frame || m.Frame > stats.Frames || m.Kind == Signalling && (len(m.PDU) == 0 || !m.Src.IsValid()) {
+			if m.Frame < frame || m.Frame > stats.Frames || m.Kind == Signalling && (len(m.PDU) == 0 || m.Flow > 0 && !m.Src.IsValid()) {
 				t.Fatalf("%+v after frame %d of %d", m, frame, stats.Frames)
 			}
 			total, frame = total+len(m.PDU), m.Frame

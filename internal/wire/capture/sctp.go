@@ -16,6 +16,7 @@ const (
 	sctpHeader  = 12
 	chunkHeader = 4
 	dataHeader  = 16
+	initHeader  = 20
 
 	flagEnd       = 1
 	flagBegin     = 2
@@ -48,65 +49,79 @@ func (r *Reader) readSCTP(d datagram) {
 		dst: netip.AddrPortFrom(d.dst, binary.BigEndian.Uint16(d.payload[2:])),
 		tag: binary.BigEndian.Uint32(d.payload[4:]),
 	}
-	rest := d.payload[sctpHeader:]
+	rest, hasData := d.payload[sctpHeader:], false
 	for len(rest) >= chunkHeader {
 		size := int(binary.BigEndian.Uint16(rest[2:]))
-		if size < chunkHeader || size > len(rest) || !r.readChunk(p, rest[:size]) {
+		if size < chunkHeader || size > len(rest) || !r.readChunk(p, d.ttl, rest[:size]) {
 			break
 		}
+		hasData = hasData || rest[0] == byte(layers.SCTPChunkTypeData) || rest[0] == chunkIData
 		rest = rest[min(padded(size), len(rest)):]
 	}
 	if d.cut || len(rest) > 0 {
 		r.countDamaged(d.cut)
+	} else if !hasData {
+		r.skipped.add(sctpWithoutData)
 	}
 }
 
 // readChunk reports false for a chunk that is too short for its type.
-func (r *Reader) readChunk(p path, chunk []byte) bool {
+func (r *Reader) readChunk(p path, ttl uint8, chunk []byte) bool {
 	switch layers.SCTPChunkType(chunk[0]) {
 	case layers.SCTPChunkTypeData:
 		if len(chunk) <= dataHeader {
 			return false
 		}
-		r.readData(p, chunk)
+		r.readData(p, ttl, chunk)
 	case layers.SCTPChunkTypeInit, layers.SCTPChunkTypeInitAck:
-		if len(chunk) < chunkHeader+4 {
+		if len(chunk) < initHeader {
 			return false
 		}
 		// The sender announces the tag that it wants to receive.
-		r.flows.open(path{src: p.dst, dst: p.src, tag: binary.BigEndian.Uint32(chunk[chunkHeader:])})
+		r.flows.handshake(path{src: p.dst, dst: p.src, tag: binary.BigEndian.Uint32(chunk[chunkHeader:])}, binary.BigEndian.Uint32(chunk[16:]))
 	case chunkIData:
-		r.stats.Unsupported++
+		r.skipped.add(interleaved)
 	}
 	return true
 }
 
 // protocolOf goes by the PPID, which some stacks send in the host's byte order.
 // Others send 0, and then the port decides.
-func (r *Reader) protocolOf(p path, ppid uint32) *ap.Protocol {
+func (r *Reader) protocolOf(p path, ppid uint32) (protocol *ap.Protocol, departure string) {
+	const noPPID = "the PPID is 0"
 	for _, protocol := range r.protocols {
-		if ppid == protocol.PPID || bits.ReverseBytes32(ppid) == protocol.PPID ||
-			ppid == 0 && (p.src.Port() == protocol.Port || p.dst.Port() == protocol.Port) {
-			return protocol
+		switch {
+		case ppid == protocol.PPID:
+			return protocol, ""
+		case bits.ReverseBytes32(ppid) == protocol.PPID:
+			return protocol, "the PPID is in the wrong byte order"
+		case ppid == 0 && (p.src.Port() == protocol.Port || p.dst.Port() == protocol.Port):
+			return protocol, noPPID
 		}
 	}
-	return nil
+	if ppid == 0 && r.Assume != nil {
+		r.stats.Assumed++
+		return r.Assume, noPPID
+	}
+	return nil, ""
 }
 
-func (r *Reader) readData(p path, chunk []byte) {
-	protocol := r.protocolOf(p, binary.BigEndian.Uint32(chunk[12:]))
+func (r *Reader) readData(p path, ttl uint8, chunk []byte) {
+	ppid := binary.BigEndian.Uint32(chunk[12:])
+	protocol, departure := r.protocolOf(p, ppid)
 	if protocol == nil {
+		r.skipped.add(ofPPID(ppid))
 		return
 	}
 	flags := chunk[1]
-	f := fragment{
+	added := fragment{
 		message: messageID{stream: binary.BigEndian.Uint16(chunk[8:]), unordered: flags&flagUnordered != 0},
 		begin:   flags&flagBegin != 0, end: flags&flagEnd != 0, data: chunk[dataHeader:],
 	}
-	if !f.message.unordered {
-		f.message.ssn = binary.BigEndian.Uint16(chunk[10:])
+	if !added.message.unordered {
+		added.message.ssn = binary.BigEndian.Uint16(chunk[10:])
 	}
-	if first, pdu := r.flows.add(p, binary.BigEndian.Uint32(chunk[4:]), f); pdu != nil {
-		r.emit(Message{Kind: Signalling, Protocol: protocol, Src: first.src, Dst: first.dst, PDU: pdu})
+	if f, pdu := r.flows.add(p, sighting{r.frame.time, ttl}, binary.BigEndian.Uint32(chunk[4:]), added); pdu != nil {
+		r.emit(Message{Kind: Signalling, Protocol: protocol, Src: f.paths[0].src, Dst: f.paths[0].dst, Flow: f.id, Departure: departure, PDU: pdu})
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -246,6 +247,28 @@ func TestInteropReaderSeesWhatTsharkSees(t *testing.T) {
 			}
 			if diff := cmp.Diff(want, got); diff != "" || len(got) == 0 {
 				t.Errorf("%d messages (-tshark +ours)\n%s", len(got), diff)
+			}
+		})
+	}
+}
+
+func TestInteropTsharkCountsTheSameMessages(t *testing.T) {
+	files := tunnelled()
+	maps.Copy(files, bare())
+	for name, c := range translations() {
+		files[name] = c.file
+	}
+	// Wireshark takes any pseudowire that starts with a 4 for IPv4.
+	delete(files, "MPLS to an address with a 4")
+	// It joins the fragments of two paths into one message.
+	delete(files, "in fragments")
+	// It must be told what pwsim works out, and to show retransmissions too.
+	args := []string{"-d", "udp.port==8472,vxlan", "-d", "udp.port==9789,vxlan", "-o", "sctp.tsn_analysis:FALSE", "-o", `uat:user_dlts:"User 5 (DLT=152)","ngap","0","","0",""`}
+	for name, file := range files {
+		t.Run(name, func(t *testing.T) {
+			shown := strings.Count(strings.Join(runTshark(t, file, slices.Clone(args), "frame.protocols"), ":"), ":ngap")
+			if messages, stats := mustRead(t, file); len(messages) != shown-stats.Translated-stats.Retransmissions {
+				t.Errorf("%d messages and %+v, where tshark shows %d", len(messages), stats, shown)
 			}
 		})
 	}

@@ -64,6 +64,8 @@ func (d Describer) Details(message ap.Message) (lines []string) {
 			lines = append(lines, "cause: "+m.Cause.String())
 		}
 		return d.WithDiagnostics(lines, m.Diagnostics)
+	default:
+		return d.sbcDetails(message)
 	}
 	return lines
 }
@@ -85,6 +87,9 @@ func (d Describer) WithDiagnostics(lines []string, diagnostics *ap.Diagnostics) 
 }
 
 func (d Describer) slices(p ap.PLMNSlices) string {
+	if len(p.Slices) == 0 {
+		return p.PLMN.String()
+	}
 	return fmt.Sprintf("%s (%s)", p.PLMN, text.List(p.Slices, d.MaxItems, lists.Sprint))
 }
 

@@ -28,7 +28,15 @@ func Nodes(nodes []*exchange.Node) string {
 	return text.List(nodes, MaxItems, func(n *exchange.Node) string { return n.Name })
 }
 
-// AMFs names AMFs.
+// Clients names the nodes or the CBC of some records.
+func Clients(records []*exchange.Record) string {
+	if cbc := records[0].CBC; cbc != nil {
+		return cbc.Title()
+	}
+	return Nodes(exchange.NodesOf(records))
+}
+
+// AMFs names cores.
 func AMFs(amfs []*exchange.AMF) string {
 	return text.List(amfs, MaxItems, (*exchange.AMF).Title)
 }

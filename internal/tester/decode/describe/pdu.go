@@ -9,33 +9,64 @@ import (
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/tester/decode/exchange"
+	"github.com/pwsim/pwsim/internal/tester/decode/lists"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/sib"
 )
 
-// PDU explains one PDU, with its lists in full. A faulty one is an *input.Error.
-func PDU(w io.Writer, p *exchange.PDU) error {
+// PDU explains the first of the readings of one PDU, with its lists in full, and
+// names the others. A faulty one is an *input.Error.
+func PDU(w io.Writer, readings ...*exchange.PDU) error {
+	p := readings[0]
 	if p.Err != nil {
-		remedy := "check that it is one whole PDU, without the SCTP header"
-		for flag, lte := range map[string]bool{"nr": false, "lte": true} {
-			if block, err := sib.Decode(lte, p.Octets); err == nil {
-				remedy = fmt.Sprintf("it reads as a %s: add --sib %s", block.Type, flag)
-			}
-		}
-		return input.Mistake(fmt.Sprintf("not a valid %s PDU: %v", p.Protocol.Name, p.Err), remedy)
+		return faultOf(readings)
 	}
-	title := exchange.MessageName(p.Message)
-	if p.Type.IsRequest() || p.Type.IsResponse() {
+	title := p.Name()
+	if p.Protocol != exchange.Protocols[0] {
+		title = p.Protocol.Name + " " + title
+	}
+	if _, keyed := p.Protocol.PeekKey(p.Octets); keyed || p.Type.IsRequest() || p.Type.IsResponse() {
 		title += " for " + p.Key().String()
 	}
 	lines := Describer{Protocol: p.Protocol, MaxItems: math.MaxInt, NameCells: CGIs(math.MaxInt)}.Details(p.Message)
-	if p.Message.Type() == ap.TypeOther {
+	if p.Type == ap.TypeOther {
 		lines = []string{"this procedure is not about warnings, and its contents are not decoded"}
-	} else if tolerated := p.Protocol.Receive(p.Octets).Err; tolerated != nil {
-		lines = append(lines, "a fault that the receiver passes over: "+tolerated.Error())
+	}
+	for _, departure := range p.Departures {
+		lines = append(lines, "a fault that the receiver passes over: "+departure)
+	}
+	if len(readings) > 1 {
+		lines = append(lines, fmt.Sprintf("ambiguous: this is read as %s, but %s", p.Protocol.Name, alternatives(readings[1:])))
 	}
 	return writeBlock(w, title, lines)
+}
+
+func alternatives(readings []*exchange.PDU) string {
+	return "it may be " + strings.Join(lists.Map(readings, func(p *exchange.PDU) string {
+		name := fmt.Sprintf("%s's %s", p.Protocol.Name, p.Name())
+		if p.Err != nil {
+			return name + " with a fault"
+		}
+		return name
+	}), " or ") + "; choose with --protocol"
+}
+
+func faultOf(readings []*exchange.PDU) error {
+	p := readings[0]
+	remedy := "check that it is one whole PDU, without the SCTP header"
+	if p.Whole() && len(readings) > 1 {
+		remedy = alternatives(readings[1:])
+	}
+	for flag, lte := range map[string]bool{"nr": false, "lte": true} {
+		if block, err := sib.Decode(lte, p.Octets); err == nil {
+			remedy = fmt.Sprintf("it reads as a %s: add --sib %s", block.Type, flag)
+		}
+	}
+	if key, keyed := p.Protocol.PeekKey(p.Octets); keyed && p.Whole() {
+		remedy = fmt.Sprintf("the PDU for %s is whole, so the fault is its sender's", key)
+	}
+	return input.Mistake(fmt.Sprintf("not a valid %s PDU: %v", p.Protocol.Name, p.Err), remedy)
 }
 
 // SIB explains one BCCH-DL-SCH message of NR or LTE.

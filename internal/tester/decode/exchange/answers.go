@@ -8,6 +8,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
+	"github.com/pwsim/pwsim/internal/wire/sbcap"
 )
 
 // Key is the zero Key if the message has none that can be read.
@@ -77,11 +78,18 @@ func ListedCells(message ap.Message) iter.Seq[cells.Reported] {
 	}
 }
 
-// Responded reports whether a request got a response.
-func (r *Record) Responded() bool { return r.Answer != nil && r.Answer.Role == RoleResponse }
+// Responded reports whether a request got a response, or an order a receipt.
+func (r *Record) Responded() bool { return r.Answer != nil && r.Answer.Role != RoleOther }
 
-// Refused reports whether a request got an Error Indication.
-func (r *Record) Refused() bool { return r.Answer != nil && r.Answer.Role != RoleResponse }
+// Refused reports whether a request got an Error Indication, or an order that or
+// a receipt with any cause but "accepted".
+func (r *Record) Refused() bool {
+	if r.Answer == nil {
+		return false
+	}
+	outcome := OutcomeOf(r.Answer.Message)
+	return !r.Responded() || outcome != nil && outcome.Cause != sbcap.CauseAccepted
+}
 
 // pairAnswers gives each response the oldest open request with its key, and an
 // Error Indication the oldest of the procedure that it names: a warning request
@@ -90,6 +98,7 @@ func (x *Exchange) pairAnswers() {
 	const faulty = -1
 	type requestKey struct {
 		node      *Node
+		cbc       *CBC
 		amf       *AMF
 		procedure int
 		key       dedupe.Key
@@ -107,21 +116,26 @@ func (x *Exchange) pairAnswers() {
 		open[s] = list
 	}
 	for _, r := range x.Records {
-		exact := requestKey{r.Node, r.AMF, x.Protocol.ProcedureCode(r.Type), r.Key(), false}
-		of := func(procedure int) requestKey {
-			return requestKey{node: r.Node, amf: r.AMF, procedure: procedure, anyKey: true}
+		if r.Role == RoleSIB {
+			continue
 		}
-		switch m, isError := r.Message.(*ap.ErrorIndication); {
-		case r.Role == RoleRequest:
+		exact := requestKey{r.Node, r.CBC, r.AMF, r.Protocol.ProcedureCode(r.Type), r.Key(), false}
+		of := func(procedure int) requestKey {
+			return requestKey{node: r.Node, cbc: r.CBC, amf: r.AMF, procedure: procedure, anyKey: true}
+		}
+		// An answer comes from the node, or on SBc-AP from the core.
+		fromAsker := r.CBC == nil && r.FromCore() || r.CBC != nil && r.FromClient()
+		switch d := r.diagnosticsOfError(); {
+		case r.Role == RoleRequest, r.Role == RoleOrder:
 			open[exact], open[of(exact.procedure)] = append(open[exact], r), append(open[of(exact.procedure)], r)
 			if r.Err != nil {
 				open[of(faulty)] = append(open[of(faulty)], r)
 			}
-		case r.Role == RoleResponse:
+		case r.Role == RoleResponse, r.Role == RoleReceipt:
 			pair(exact, r)
-		case !isError || !r.FromNode():
-		case m.Diagnostics != nil && m.Diagnostics.ProcedureCode != nil:
-			pair(of(int(*m.Diagnostics.ProcedureCode)), r)
+		case r.Type != ap.TypeErrorIndication || r.Err != nil || fromAsker:
+		case d != nil && d.ProcedureCode != nil:
+			pair(of(int(*d.ProcedureCode)), r)
 		default:
 			pair(of(faulty), r)
 		}

@@ -7,14 +7,19 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/decode/lists"
 )
 
-// Batch is records of several nodes that have one BatchKey and about the same time.
+// Batch is records, usually of several nodes, that have one BatchKey and about the same time.
 type Batch []*Record
 
 // BatchKey is what the records of a batch share.
 type BatchKey struct {
 	PDU  *PDU
 	AMF  *AMF
+	CBC  *CBC
 	Kind string
+	// Only keeps a record to itself.
+	Only *Record
+	// Window, if it is longer, takes the place of that of Batches.
+	Window time.Duration
 }
 
 // Batches gathers the records that have one key and lie within a window of the first.
@@ -28,7 +33,7 @@ func Batches(records []*Record, window time.Duration, keyOf func(*Record) (Batch
 			continue
 		}
 		list := open[key]
-		for len(list) > 0 && r.At-batches[list[0]-1][0].At > window {
+		for len(list) > 0 && r.At-batches[list[0]-1][0].At > max(window, key.Window) {
 			list = list[1:]
 		}
 		// The earliest that fits, so that two AMFs which race make three batches, not hundreds.
@@ -38,7 +43,9 @@ func Batches(records []*Record, window time.Duration, keyOf func(*Record) (Batch
 			list = append(list, len(batches))
 		}
 		at := list[i]
-		batches[at-1], open[key], latest[r.Node] = append(batches[at-1], r), list, at
+		if batches[at-1], open[key] = append(batches[at-1], r), list; r.Node != nil {
+			latest[r.Node] = at
+		}
 	}
 	return batches
 }

@@ -9,13 +9,19 @@ import (
 	"github.com/pwsim/pwsim/internal/warning"
 )
 
-// cellPlan is a node's cells, as far as N2 shows them: NG Setup names only tracking
+// cellPlan is a node's cells, as far as the capture shows them: a setup names only tracking
 // areas, so the cells come from indications and area lists.
 type cellPlan struct {
 	// Cells ascends by id, as the table does, once inferCells is done.
 	Cells []*Cell
 	Table *cells.Table
-	byID  map[cells.ID]*Cell
+	// TableErr says why there is no Table.
+	TableErr error
+	byID     map[cells.ID]*Cell
+	// broadcast has the PLMNs of each tracking area, as far as they are known.
+	broadcast map[cells.TAC][]cells.PLMN
+	// assumedTACs stands in for the setup of a node that Behind has assumed.
+	assumedTACs []cells.TAC
 	// AssumedCells is set if no message names a cell, so that one per tracking area is assumed.
 	AssumedCells bool
 	// ForeignCell is a cell that the node listed, though its id does not cover it.
@@ -34,12 +40,13 @@ type Cell struct {
 }
 
 // CGI is the cell's global identity.
-func (c *Cell) CGI() cells.CGI { return c.Node.ID.CGI(c.ID) }
+func (c *Cell) CGI() cells.CGI { return c.Node.ID.CGIOf(c.Cell) }
 
 // CellOf is nil for a cell that is not in the plan.
 func (n *Node) CellOf(cgi cells.CGI) *Cell {
-	if id, own := n.ID.Cell(cgi); own {
-		return n.byID[id]
+	id, own := n.cellID(cgi)
+	if c := n.byID[id]; own && c != nil && (slices.Contains(c.PLMNs, cgi.PLMN) || c.PLMNs == nil && cgi.PLMN == n.ID.PLMN) {
+		return c
 	}
 	return nil
 }
@@ -72,7 +79,9 @@ func (x *Exchange) inferCells() {
 		}
 		if r.Answer == nil {
 			for _, cgi := range r.Area().Cells {
-				p.add(r.Node, cgi)
+				if cgi.PLMN == r.Node.ID.PLMN || r.Node.broadcasts(cgi.PLMN) {
+					p.add(r.Node, cgi)
+				}
 			}
 		}
 	}
@@ -106,24 +115,29 @@ func (p *cellFinder) tacsOf(request *PDU) []cells.TAC {
 	return p.requested[request]
 }
 
-// ServedTACs is the TACs of the node's NG Setup Request, ascending.
+// ServedTACs is the TACs of the node's Setup Request, ascending.
 func (n *Node) ServedTACs() (tacs []cells.TAC) {
-	if n.Setup != nil {
-		for _, ta := range n.Setup.TAs {
-			tacs = append(tacs, ta.TAC)
-		}
+	if n.Setup == nil {
+		return slices.Clone(n.assumedTACs)
+	}
+	for _, ta := range n.Setup.TAs {
+		tacs = append(tacs, ta.TAC)
 	}
 	slices.Sort(tacs)
 	return slices.Compact(tacs)
 }
 
-// add returns nil for a cell that cannot be the node's.
+// add returns nil for a cell that cannot be the node's. A shared cell may be named
+// in several PLMNs.
 func (p *cellFinder) add(n *Node, cgi cells.CGI) *Cell {
-	if id, own := n.ID.Cell(cgi); own && !p.taken[cgi] {
+	if id, own := n.cellID(cgi); own && !p.taken[cgi] {
 		if n.byID == nil {
 			n.byID = map[cells.ID]*Cell{}
 		}
-		n.byID[id], p.taken[cgi] = &Cell{Cell: cells.Cell{ID: id}, Node: n, tacs: n.ServedTACs()}, true
+		if n.byID[id] == nil {
+			n.byID[id] = &Cell{Cell: cells.Cell{ID: id}, Node: n, tacs: n.ServedTACs()}
+		}
+		n.byID[id].PLMNs, p.taken[cgi] = append(n.byID[id].PLMNs, cgi.PLMN), true
 	}
 	return n.CellOf(cgi)
 }
@@ -134,6 +148,7 @@ func (p *cellFinder) learnCells(r *Record) {
 	restart, _ := r.Message.(*warning.Restart)
 	if restart != nil {
 		tacs = sortedTACs(restart.TAIs)
+		r.Node.serve(restart.TAIs...)
 	} else if r.AnswerTo != nil {
 		tacs, areas = p.tacsOf(r.AnswerTo.PDU), r.AnswerTo.Area().EmergencyAreas
 	}
@@ -162,6 +177,7 @@ func (p *cellFinder) learnCells(r *Record) {
 			case c == nil:
 			case report.Form == cells.ByTAI:
 				c.tacs = []cells.TAC{group.TAI.TAC}
+				r.Node.serve(group.TAI)
 			case report.Form == cells.ByEmergencyArea:
 				c.join(group.EmergencyArea)
 			}
@@ -224,8 +240,9 @@ func (n *Node) CellsListedIn(r *Record) map[*Cell]bool {
 // the TAC for a cell that no message says anything about.
 func (p *cellFinder) finish(n *Node, fallback []cells.TAC) {
 	if n.AssumedCells = len(n.byID) == 0; n.AssumedCells {
-		for id := cells.ID(1); id <= n.ID.MaxCell() && len(n.byID) < max(len(n.ServedTACs()), 1); id++ {
-			p.add(n, n.ID.CGI(id))
+		// The id of a home eNB leaves room for cell 0 only.
+		for id := min(1, n.ID.MaxCell()); id <= n.ID.MaxCell() && len(n.byID) < max(len(n.ServedTACs()), 1); id++ {
+			p.add(n, n.assumedCGI(id))
 		}
 	}
 	used := map[cells.TAC]bool{}
@@ -241,9 +258,10 @@ func (p *cellFinder) finish(n *Node, fallback []cells.TAC) {
 		if c.AssumedTAC = c.AssumedTAC || len(c.tacs) != 1; c.tacs == nil {
 			c.tacs = fallback
 		}
-		// Every tracking area of NG Setup has a cell somewhere.
+		// Every tracking area of the setup has a cell somewhere.
 		c.TAC = c.tacs[max(slices.IndexFunc(c.tacs, func(tac cells.TAC) bool { return !used[tac] }), 0)]
+		c.settlePLMNs()
 		used[c.TAC], list = true, append(list, c.Cell)
 	}
-	n.Table, _ = cells.NewTable(n.ID, list) // without one, only the listed cells are judged
+	n.Table, n.TableErr = cells.NewTable(n.ID, list) // without one, only the listed cells are judged
 }

@@ -1,38 +1,61 @@
-// Package exchange reads a capture into the messages that nodes and AMFs exchanged.
+// Package exchange reads a capture into the messages that nodes, cores and CBCs exchanged.
 // It works out who sent each, what answers what, and which cells the nodes have.
 // It is the only part of decode that chooses a protocol.
 package exchange
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/base/text"
-	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/capture"
-	"github.com/pwsim/pwsim/internal/wire/sib"
 )
 
 // Exchange is what a capture says about warnings.
 type Exchange struct {
 	File         string
-	Protocol     *ap.Protocol
 	start, End   time.Time
 	Records      []*Record
 	associations []*association
 	Nodes        []*Node
 	AMFs         []*AMF
-	// Others counts the messages that are not about warnings, by name.
-	Others                         map[string]int
-	Messages, SIBs, unreadableSIBs int
-	Stats                          capture.Stats
-	readErr                        error
+	CBCs         []*CBC
+	// Messages counts all messages, and Others those that are not about warnings, by name.
+	Messages             map[*ap.Protocol]int
+	Others               map[*ap.Protocol]map[string]int
+	SIBs, unreadableSIBs int
+	// readable counts the messages and SIBs that can at least be named.
+	readable int
+	// assumed is the protocol that the user named, if any.
+	assumed *ap.Protocol
+	Stats   capture.Stats
+	Skipped []capture.Skipped
+	// Inferred marks an exchange that Behind has worked out.
+	Inferred bool
+	readErr  error
 }
 
-// Err says why only a part of the capture is explained, or is nil.
-func (x *Exchange) Err() error { return input.At(x.File, 0, x.readErr) }
+// Err says why only a part of the capture is explained, or none of it. It is nil otherwise.
+func (x *Exchange) Err() error {
+	if x.readErr != nil || !x.Empty() {
+		return input.At(x.File, 0, x.readErr)
+	}
+	cause, remedy := "the capture has no NGAP, S1AP or SBc-AP message that can be read", "capture the SCTP packets of N2, S1 or SBc, outside any encryption"
+	if gaps := x.Gaps(true); gaps != nil {
+		cause += "; it has " + strings.Join(gaps[:min(len(gaps), 3)], "; ")
+	}
+	if slices.ContainsFunc(x.Skipped, func(s capture.Skipped) bool { return s.Assumable }) {
+		remedy = "if you know the protocol, name it with --protocol"
+	}
+	return input.At(x.File, 0, input.Mistake(cause, remedy))
+}
+
+// Empty reports whether nothing in the capture can be read.
+func (x *Exchange) Empty() bool { return x.readable == 0 }
 
 // Offset is the time since the first message.
 func (x *Exchange) Offset(t time.Time) time.Duration { return min(t.Sub(x.start), MaxSpan) }
@@ -50,11 +73,16 @@ func (x *Exchange) Gaps(harmless bool) (lines []string) {
 	}
 	if harmless {
 		add(x.Stats.Retransmissions, "SCTP retransmission", ": the same chunk again, which is not a duplicate warning")
+		add(x.Stats.Translated, "message", " seen again after address translation: the same packet, which is not a duplicate warning")
 	}
 	add(x.Stats.Cut, "packet", " captured only in part; capture with a larger snap length (tcpdump -s 0)")
 	add(x.Stats.Malformed, "packet", " with impossible lengths")
 	add(x.Stats.Incomplete, "message", " with fragments missing")
-	add(x.Stats.Unsupported, "frame", " of an unknown link type, or with I-DATA chunks")
+	for _, s := range x.Skipped {
+		if harmless || s.Opaque {
+			add(s.Count, s.Unit, " "+s.What)
+		}
+	}
 	add(x.Stats.Forgotten, "time", " the table of associations was full, so a retransmission may pass for a duplicate")
 	add(x.unreadableSIBs, "SIB", " that could not be decoded")
 	if x.readErr != nil {
@@ -63,29 +91,21 @@ func (x *Exchange) Gaps(harmless bool) (lines []string) {
 	return lines
 }
 
-// PDU is shared by all the records that have the same octets.
-type PDU struct {
-	// Protocol is nil for a SIB.
-	Protocol *ap.Protocol
-	Octets   []byte
-	Type     warning.Type
-	// One of these is set.
-	Message ap.Message
-	SIB     *sib.Block
-	Err     error
-}
-
 // Role is the part that a record plays in a warning.
 type Role uint8
 
 // The roles. A message from the wrong side has RoleOther, as has a faulty one
-// that is not a request.
+// that is not a request. An order, a receipt and a notification are a request, a
+// response and an indication between a CBC and a core.
 const (
 	RoleOther Role = iota
 	RoleRequest
 	RoleResponse
 	RoleIndication
 	RoleSIB
+	RoleOrder
+	RoleReceipt
+	RoleNotification
 )
 
 // Record is one message of the capture.
@@ -96,17 +116,21 @@ type Record struct {
 	// At counts from the first message.
 	At          time.Duration
 	association *association
-	// sender is a position in association.ends.
+	// sender is a position in association.ends, or unknownSender.
 	sender int
 	Role   Role
-	Node   *Node
-	AMF    *AMF
+	// FramingDeparture is how the SCTP chunk around the PDU breaks the standard, if it does.
+	FramingDeparture string
+	// Node is nil on SBc-AP, and CBC elsewhere.
+	Node *Node
+	CBC  *CBC
+	AMF  *AMF
 	// Answer is a request's response or Error Indication, and AnswerTo is the reverse.
 	Answer, AnswerTo *Record
 	// CopyOf is the same cancel or indication between the node and another AMF.
 	CopyOf *Record
-	// Routine marks a message that a report need not point out: an NG Setup Request
-	// that was answered, the first NG Setup Response between a node and an AMF, or a
+	// Routine marks a message that a report need not point out: a Setup Request
+	// that was answered, the first Setup Response between a node and an AMF, or a
 	// Restart Indication that comes before any request or failure.
 	Routine bool
 }

@@ -19,7 +19,10 @@ func (x *Exchange) giveNames() {
 	for _, n := range x.Nodes {
 		users[n.Address.Addr()]++
 	}
-	byAddress := func(address netip.AddrPort) string {
+	byAddress := func(address netip.AddrPort, role string) string {
+		if !address.IsValid() {
+			return role
+		}
 		if users[address.Addr()] > 1 {
 			return address.String()
 		}
@@ -27,15 +30,22 @@ func (x *Exchange) giveNames() {
 	}
 	taken := Names{}
 	for _, a := range x.AMFs {
-		a.Name = taken.Unique(a.Name, byAddress(a.Address))
+		a.Name = taken.Unique(a.Name, byAddress(a.Address, a.Role))
+	}
+	for _, c := range x.CBCs {
+		if c.Name = "CBC"; c.Address.IsValid() {
+			c.Name = c.Address.Addr().String()
+		}
 	}
 	taken = Names{}
 	for _, n := range x.Nodes {
-		given, fallback := "", fmt.Sprintf("%s-%d", strings.ToLower(n.ID.RAT.NodeType()), n.ID.ID)
+		given, fallback := "", fmt.Sprintf("%s-%d", strings.ToLower(n.ID.Type()), n.ID.ID)
 		if n.Setup != nil {
 			given = n.Setup.Name
+		} else if n.Mixed {
+			fallback = "some node"
 		} else if n.AssumedID {
-			fallback = byAddress(n.Address)
+			fallback = byAddress(n.Address, fallback)
 		}
 		n.Name = taken.Unique(given, fallback)
 	}

@@ -10,49 +10,55 @@ import (
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/s1ap"
 )
 
-// association is an SCTP association, or the source of some SIBs.
-type association struct {
-	ends [2]netip.AddrPort
-	// nodeSide is a position in ends. sideKnown is set once a message that
-	// only one side may send has shown it.
-	nodeSide  int
-	sideKnown bool
-	node      *Node
-	amf       *AMF
-	// reported is the cells in the association's responses and indications.
-	reported []cells.CGI
-	// setup is the latest NG Setup Request.
-	setup *Record
-}
+// The roles of a core.
+const (
+	amfRole = "AMF"
+	mmeRole = "MME"
+	iwfRole = "PWS-IWF"
+)
 
-func (l *association) nodeEnd() netip.AddrPort { return l.ends[l.nodeSide] }
-
-// AMF is identified by its address, since two cores with default settings have the
-// same name.
+// AMF is an AMF, an MME or a PWS-IWF. It is identified by its address, since two
+// cores with default settings have the same name.
 type AMF struct {
-	Name      string
-	Address   netip.AddrPort
-	NodeCount int
+	Name, Role string
+	Address    netip.AddrPort
+	NodeCount  int
 }
 
-// Title puts "AMF" before the name, unless it starts that way as free5GC's does.
-func (a *AMF) Title() string {
-	if strings.HasPrefix(a.Name, "AMF") {
-		return a.Name
+// IsMME reports whether the core speaks S1AP.
+func (a *AMF) IsMME() bool { return a.Role == mmeRole }
+
+// Title puts the role before the name.
+func (a *AMF) Title() string { return title(a.Role, a.Name) }
+
+// title leaves out a role that the name starts with, as that of free5GC's AMF does.
+func title(role, name string) string {
+	if strings.HasPrefix(name, role) {
+		return name
 	}
-	return "AMF " + a.Name
+	return role + " " + name
 }
 
-// Node is a gNB or ng-eNB of the capture.
+func (x *Exchange) addCore(role string, address netip.AddrPort) *AMF {
+	x.AMFs = append(x.AMFs, &AMF{Role: role, Address: address})
+	return x.AMFs[len(x.AMFs)-1]
+}
+
+// Node is a gNB, ng-eNB or eNB of the capture.
 type Node struct {
 	Name    string
 	Address netip.AddrPort
 	ID      cells.NodeID
 	// AssumedID is set if no message gave the id.
 	AssumedID bool
-	Setup     *ap.SetupRequest
+	// Mixed is set if it stands for several nodes, or a node's several cores, that
+	// the capture cannot tell apart.
+	Mixed bool
+	onN2  bool
+	Setup *ap.SetupRequest
 	// AMFs is those that accepted the node, or exchanged warning messages with it.
 	AMFs []*AMF
 	cellPlan
@@ -60,51 +66,45 @@ type Node struct {
 	HasSIBs bool
 }
 
-var roles = map[warning.Type]Role{
-	warning.TypeRequest: RoleRequest, warning.TypeCancel: RoleRequest,
-	warning.TypeResponse: RoleResponse, warning.TypeCancelResponse: RoleResponse,
-	warning.TypeRestart: RoleIndication, warning.TypeFailure: RoleIndication,
+// SetupName is what the node's protocol calls its setup.
+func (n *Node) SetupName() string {
+	if n.ID.ENB {
+		return s1ap.Protocol.Words.Setup
+	}
+	return ngap.Protocol.Words.Setup
 }
 
-// sentByNode has the messages that only one side may send.
-var sentByNode = map[warning.Type]bool{
-	warning.TypeResponse: true, warning.TypeCancelResponse: true, warning.TypeRestart: true, warning.TypeFailure: true,
-	ap.TypeSetupRequest: true, ap.TypeRANConfigUpdate: true, ap.TypeAMFConfigAck: true, ap.TypeAMFConfigFailure: true,
-
-	warning.TypeRequest: false, warning.TypeCancel: false, ap.TypeSetupResponse: false, ap.TypeSetupFailure: false,
-	ap.TypeRANConfigAck: false, ap.TypeRANConfigFailure: false, ap.TypeAMFConfigUpdate: false, ap.TypeAMFStatusIndication: false,
-	ap.TypeOverloadStart: false, ap.TypeOverloadStop: false,
-}
-
-// FromNode reports whether the node sent the message.
-func (r *Record) FromNode() bool { return r.sender == r.association.nodeSide }
-
-// identify finds the node and the AMF of every record.
+// identify finds the parties of every record.
 func (x *Exchange) identify() {
+	x.learnSides()
+	x.markMixed()
 	d := identifier{Exchange: x, byID: map[cells.NodeID]*Node{}}
 	seen := map[reportedCell]bool{}
 	for _, r := range x.Records {
-		if r.Role != RoleSIB {
-			d.learnSides(r, seen)
+		if r.Role != RoleSIB && !r.association.isSBc() && !r.association.mixed && r.FromClient() {
+			d.learnNode(r, seen)
 		}
 	}
-	byAddress := map[netip.AddrPort]*AMF{}
+	cores := map[associationKey]*AMF{}
 	for _, l := range x.associations {
-		if !l.sideKnown && l.ends[0].Port() == x.Protocol.Port {
-			l.nodeSide = 1
+		if l.isSBc() {
+			continue
 		}
-		address := l.ends[1-l.nodeSide]
-		if byAddress[address] == nil {
-			byAddress[address] = &AMF{Address: address}
-			x.AMFs = append(x.AMFs, byAddress[address])
+		key := associationKey{l.protocol, [2]netip.AddrPort{l.coreEnd()}}
+		if cores[key] == nil {
+			cores[key] = x.addCore(l.protocol.Words.Core, l.coreEnd())
 		}
-		l.amf = byAddress[address]
+		l.amf = cores[key]
 	}
+	x.identifySBc()
 	d.placeUnidentified()
 	for _, r := range x.Records {
 		if r.Role != RoleSIB {
 			d.attribute(r)
 		}
+	}
+	for _, n := range x.Nodes {
+		n.ID.ENB = !n.onN2
 	}
 	x.attributeSIBs()
 	x.giveNames()
@@ -112,7 +112,15 @@ func (x *Exchange) identify() {
 
 type identifier struct {
 	*Exchange
+	// byID has its keys withoutKind.
 	byID map[cells.NodeID]*Node
+}
+
+// withoutKind makes an eNB and an ng-eNB with the same id one node, as they have
+// the same cells.
+func withoutKind(id cells.NodeID) cells.NodeID {
+	id.ENB = false
+	return id
 }
 
 type reportedCell struct {
@@ -120,22 +128,9 @@ type reportedCell struct {
 	cell        cells.CGI
 }
 
-// learnSides learns which end of an association is the node, and the first node
-// that gives its id on it.
-func (d *identifier) learnSides(r *Record, seen map[reportedCell]bool) {
+// learnNode learns the first node that gives its id on an association, and its cells.
+func (d *identifier) learnNode(r *Record, seen map[reportedCell]bool) {
 	l := r.association
-	byNode, oneWay := sentByNode[r.Type]
-	if oneWay && !l.sideKnown {
-		if l.sideKnown, l.nodeSide = true, r.sender; !byNode {
-			l.nodeSide = 1 - r.sender
-		}
-	}
-	if !oneWay || byNode != r.FromNode() {
-		return
-	}
-	if r.Role = roles[r.Type]; r.Err != nil && r.Role != RoleRequest {
-		r.Role = RoleOther // a faulty request is still one to replay
-	}
 	if id, named := nodeIn(r.Message); named && l.node == nil {
 		l.node = d.nodeWith(id, l)
 	}
@@ -159,8 +154,8 @@ func nodeIn(message ap.Message) (id cells.NodeID, named bool) {
 }
 
 func (d *identifier) nodeWith(id cells.NodeID, l *association) *Node {
-	if d.byID[id] == nil {
-		d.byID[id] = &Node{ID: id, Address: l.nodeEnd()}
+	if id = withoutKind(id); d.byID[id] == nil {
+		d.byID[id] = &Node{ID: id, Address: l.clientEnd(), onN2: !l.isS1()}
 		d.Nodes = append(d.Nodes, d.byID[id])
 	}
 	return d.byID[id]
@@ -168,19 +163,27 @@ func (d *identifier) nodeWith(id cells.NodeID, l *association) *Node {
 
 func (d *identifier) attribute(r *Record) {
 	l := r.association
-	// Another node may come to use the same ports.
-	if setup, ok := r.Message.(*ap.SetupRequest); ok && r.FromNode() && setup.Node.Validate() == nil {
-		l.node = d.nodeWith(setup.Node, l)
-		l.node.Setup = setup
+	if r.AMF, r.CBC = l.amf, l.cbc; l.isSBc() {
+		return
 	}
-	r.Node, r.AMF = l.node, l.amf
+	// Another node may come to use the same ports.
+	if setup, ok := r.Message.(*ap.SetupRequest); ok && r.FromClient() && !l.mixed && setup.Node.Validate() == nil {
+		l.node = d.nodeWith(setup.Node, l)
+		l.node.serveTAs(setup.TAs)
+		// Only NGAP's has the slices.
+		if !l.isS1() || l.node.Setup == nil || l.node.Setup.Node.ENB {
+			l.node.Setup = setup
+		}
+	}
+	r.Node = l.node
+	r.Node.onN2, r.Node.Mixed = r.Node.onN2 || !l.isS1(), r.Node.Mixed || l.mixed
 	if r.Type == ap.TypeSetupRequest {
 		l.setup = r
 	} else if l.setup != nil && (r.Type == ap.TypeSetupResponse || r.Type == ap.TypeSetupFailure) {
 		l.setup.Routine = true
 	}
 	accepted, _ := r.Message.(*ap.SetupResponse)
-	if accepted != nil {
+	if accepted != nil && !l.mixed {
 		r.AMF.Name = accepted.Name
 	}
 	if (accepted != nil || r.Role != RoleOther) && !slices.Contains(r.Node.AMFs, r.AMF) {

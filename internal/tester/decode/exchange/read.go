@@ -5,14 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/capture"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/sib"
 )
 
@@ -27,25 +25,33 @@ const (
 	CutRemedy = "cut out the part that matters with editcap, or filter it with tshark"
 )
 
-// ReadFile reads a capture to its end, or as far as it can: see Err.
-func ReadFile(ctx context.Context, file string, in io.Reader) (*Exchange, error) {
-	source, err := capture.NewReader(in)
+// ReadFile reads a capture to its end, or as far as it can: see Err. If assume
+// is set, it is the protocol of the messages that the capture names none for.
+func ReadFile(ctx context.Context, file string, in io.Reader, assume *ap.Protocol) (*Exchange, error) {
+	source, err := capture.NewReader(in, Protocols...)
 	if err != nil {
 		return nil, input.At(file, 0, err)
 	}
-	return Read(ctx, file, source)
+	source.Assume = assume
+	x, err := Read(ctx, file, source)
+	if err == nil {
+		x.assumed = assume
+	}
+	return x, err
 }
 
 // Source yields messages as a capture.Reader does.
 type Source interface {
 	Next() (capture.Message, error)
 	Stats() capture.Stats
+	Skipped() []capture.Skipped
+	OwnEnds() map[capture.Flow]capture.Ends
 }
 
 // Read is ReadFile for messages that are already taken out of their frames.
 func Read(ctx context.Context, file string, source Source) (*Exchange, error) {
-	x := &Exchange{File: file, Protocol: ngap.Protocol, Others: map[string]int{}}
-	r := reader{Exchange: x, pdus: map[pduKey]*PDU{}, byEnds: map[[2]netip.AddrPort]*association{}}
+	x := &Exchange{File: file, Messages: map[*ap.Protocol]int{}, Others: map[*ap.Protocol]map[string]int{}}
+	r := reader{Exchange: x, pdus: map[pduKey]*PDU{}, flows: map[flow]*flow{}}
 	for x.readErr == nil {
 		if ctx.Err() != nil {
 			return nil, errors.New("interrupted before the capture's end")
@@ -58,7 +64,8 @@ func Read(ctx context.Context, file string, source Source) (*Exchange, error) {
 			x.readErr = r.add(m)
 		}
 	}
-	x.Stats = source.Stats()
+	x.Stats, x.Skipped = source.Stats(), source.Skipped()
+	x.associate(r.flowOf, source.OwnEnds())
 	// Frames from several interfaces, or from merged files, need not be in order.
 	slices.SortStableFunc(x.Records, func(a, b *Record) int { return a.Time.Compare(b.Time) })
 	for _, r := range x.Records {
@@ -72,26 +79,30 @@ func Read(ctx context.Context, file string, source Source) (*Exchange, error) {
 }
 
 type pduKey struct {
+	// protocol is nil for a SIB.
+	protocol *ap.Protocol
+	lte      bool
 	octets   string
-	sib, lte bool
 }
 
 type reader struct {
 	*Exchange
-	pdus   map[pduKey]*PDU
-	byEnds map[[2]netip.AddrPort]*association
+	pdus map[pduKey]*PDU
+	// flowOf is by the position of the record, and points into flows.
+	flowOf []*flow
+	flows  map[flow]*flow
 	octets int
 }
 
 func (r *reader) add(m capture.Message) error {
-	first := r.Messages+r.SIBs == 0
+	first := len(r.Messages)+r.SIBs == 0
 	if first || m.Time.Before(r.start) {
 		r.start = m.Time
 	}
 	if first || m.Time.After(r.End) {
 		r.End = m.Time
 	}
-	key := pduKey{string(m.PDU), m.Kind == capture.SIB, m.LTE}
+	key := pduKey{m.Protocol, m.LTE, string(m.PDU)}
 	p, known := r.pdus[key]
 	if !known {
 		p = parse(m)
@@ -105,20 +116,23 @@ func (r *reader) add(m capture.Message) error {
 	if len(r.Records) == maxRecords || r.octets > maxOctets {
 		return input.Mistake(fmt.Sprintf("frame %d: the limit of %d messages or %d MiB about warnings is reached", m.Frame, maxRecords, maxOctets>>20), CutRemedy)
 	}
-	rec := &Record{PDU: p, Frame: m.Frame, Time: m.Time}
+	rec := &Record{PDU: p, Frame: m.Frame, Time: m.Time, FramingDeparture: m.Departure}
 	if p.SIB != nil {
-		rec.Role, rec.association = RoleSIB, r.associationOf([2]netip.AddrPort{m.Src})
-	} else if m.Src.Compare(m.Dst) <= 0 {
-		rec.association = r.associationOf([2]netip.AddrPort{m.Src, m.Dst})
-	} else {
-		rec.association, rec.sender = r.associationOf([2]netip.AddrPort{m.Dst, m.Src}), 1
+		rec.Role = RoleSIB
 	}
-	r.Records = append(r.Records, rec)
+	f := flow{m.Flow, capture.Ends{Src: m.Src, Dst: m.Dst}}
+	if r.flows[f] == nil {
+		r.flows[f] = new(f)
+	}
+	r.Records, r.flowOf = append(r.Records, rec), append(r.flowOf, r.flows[f])
 	return nil
 }
 
 // count tallies a message, and reports whether it is worth keeping.
 func (r *reader) count(kind capture.Kind, p *PDU) bool {
+	if p.SIB != nil || p.Protocol != nil && (p.Type != ap.TypeOther || p.fit() > fitNothing) {
+		r.readable++
+	}
 	if kind == capture.SIB {
 		if r.SIBs++; p.SIB == nil {
 			r.unreadableSIBs++
@@ -126,52 +140,24 @@ func (r *reader) count(kind capture.Kind, p *PDU) bool {
 		}
 		return p.SIB.Last || p.SIB.Segment == 0
 	}
-	r.Messages++
-	if p.Err == nil && roles[p.Type] == RoleOther {
-		r.Others[MessageName(p.Message)]++
+	r.Messages[p.Protocol]++
+	if p.Err == nil && p.role() == RoleOther {
+		if r.Others[p.Protocol] == nil {
+			r.Others[p.Protocol] = map[string]int{}
+		}
+		r.Others[p.Protocol][p.Name()]++
 	}
 	_, unmodelled := p.Message.(*ap.Other)
 	return !unmodelled
 }
 
-func (r *reader) associationOf(ends [2]netip.AddrPort) *association {
-	l := r.byEnds[ends]
-	if l == nil {
-		l = &association{ends: ends}
-		if r.byEnds[ends] = l; ends[1].IsValid() {
-			r.associations = append(r.associations, l)
-		}
-	}
-	return l
-}
-
 func parse(m capture.Message) *PDU {
 	if m.Kind == capture.Signalling {
-		return ParsePDU(m.PDU)
+		return ParsePDU(m.Protocol, m.PDU)
 	}
 	p := &PDU{Octets: m.PDU}
 	if block, err := sib.Decode(m.LTE, m.PDU); err == nil {
 		p.SIB = &block
 	}
 	return p
-}
-
-// ParsePDU decodes one message between a node and its core.
-func ParsePDU(octets []byte) *PDU {
-	p := &PDU{Protocol: ngap.Protocol, Octets: octets}
-	p.Type = p.Protocol.TypeOf(octets)
-	p.Message, p.Err = p.Protocol.Decode(octets)
-	return p
-}
-
-// MessageName also names the messages that pwsim does not model.
-func MessageName(message ap.Message) string {
-	other, unmodelled := message.(*ap.Other)
-	switch {
-	case !unmodelled:
-		return message.Type().String()
-	case other.Name != "":
-		return other.Name
-	}
-	return fmt.Sprintf("procedure %d (%s)", other.ProcedureCode, other.Kind)
 }

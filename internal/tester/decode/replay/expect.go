@@ -53,7 +53,8 @@ func (w *writer) expectBefore(batches []exchange.Batch) {
 			m = &responses{map[*exchange.Node]*exchange.Record{}, map[*exchange.Node]*exchange.Record{}}
 			w.responses.byKey[key], w.responses.order = m, append(w.responses.order, key)
 		}
-		if slices.ContainsFunc(b, func(r *exchange.Record) bool { return m.unchecked[r.Node] != nil }) {
+		// The step for a Kill may reach more nodes than the captured one did.
+		if isKill(b[0]) || slices.ContainsFunc(b, func(r *exchange.Record) bool { return m.unchecked[r.Node] != nil }) {
 			m.expect(key, &list)
 		}
 		for _, r := range b {
@@ -126,7 +127,7 @@ func (w *writer) expectAtEnd() {
 		w.responses.byKey[key].expect(key, &list)
 	}
 	for _, r := range w.Records {
-		if r.Role != exchange.RoleRequest {
+		if r.Role != exchange.RoleRequest || w.leftOut[r] {
 			continue
 		}
 		if r.Refused() {

@@ -30,28 +30,60 @@ func networkOf(x *exchange.Exchange, verdicts *verdict.Result) (net replayNetwor
 	net.settings = verdicts.Settings
 	net.byCell, net.serving = map[cells.CGI]*exchange.Cell{}, map[cells.TAI][]*exchange.Node{}
 	used := slices.DeleteFunc(slices.Clone(x.AMFs), func(a *exchange.AMF) bool { return a.NodeCount == 0 })
-	net.config.AMFs = lists.Map(used, func(a *exchange.AMF) ran.AMF { return ran.AMF{Name: a.Name} })
+	net.config.AMFs = lists.Map(used, func(a *exchange.AMF) ran.AMF { return ran.AMF{Name: a.Name, MME: a.IsMME()} })
 	for _, n := range x.Nodes {
 		if n.AMFs == nil {
 			continue
 		}
-		if plmn, err := network.ParsePLMN(n.ID.PLMN.String()); err != nil || plmn != n.ID.PLMN {
-			return net, input.Mistake(fmt.Sprintf("node %s has the PLMN %x, which is not an MCC and an MNC", n.Name, n.ID.PLMN[:]), "filter its packets out with tshark")
+		if err := check(n); err != nil {
+			return net, input.Mistake(fmt.Sprintf("node %s %v", n.Name, err), "filter its packets out with tshark")
 		}
 		node := ran.NodeConfig{Name: n.Name, ID: n.ID, Slices: n.Slices(), Settings: net.settings[n]}
-		if len(n.AMFs) < len(used) {
-			node.AMFs = lists.Map(n.AMFs, func(a *exchange.AMF) string { return a.Name })
+		if own := namesOf(n.AMFs, n.ID.ENB); len(own) < len(namesOf(used, n.ID.ENB)) {
+			node.AMFs = own
+		}
+		if !n.ID.ENB {
+			node.MMEs = namesOf(n.AMFs, true)
 		}
 		for _, cell := range n.Cells {
 			node.Cells, net.byCell[cell.CGI()] = append(node.Cells, cell.Cell), cell
-			tai := cells.TAI{PLMN: n.ID.PLMN, TAC: cell.TAC}
-			if list := net.serving[tai]; list == nil || list[len(list)-1] != n {
-				net.serving[tai] = append(list, n)
+			for _, tai := range n.ID.TAIsOf(cell.Cell) {
+				if list := net.serving[tai]; list == nil || list[len(list)-1] != n {
+					net.serving[tai] = append(list, n)
+				}
+				net.plmns = lists.AppendNew(net.plmns, tai.PLMN)
 			}
 		}
-		net.members, net.plmns, net.config.Nodes = append(net.members, n), lists.AppendNew(net.plmns, n.ID.PLMN), append(net.config.Nodes, node)
+		net.members, net.config.Nodes = append(net.members, n), append(net.config.Nodes, node)
 	}
 	return net, nil
+}
+
+// check says, after the node's name, why a network file could not hold it.
+func check(n *exchange.Node) error {
+	plmns := []cells.PLMN{n.ID.PLMN}
+	for _, cell := range n.Cells {
+		plmns = append(plmns, cell.PLMNs...)
+	}
+	for _, plmn := range lists.Distinct(plmns) {
+		if parsed, err := network.ParsePLMN(plmn.String()); err != nil || parsed != plmn {
+			return fmt.Errorf("has the PLMN %x, which is not an MCC and an MNC", plmn[:])
+		}
+	}
+	if n.TableErr != nil {
+		return fmt.Errorf("cannot be simulated: %w", n.TableErr)
+	}
+	return nil
+}
+
+// namesOf names the MMEs among some cores, or else the others.
+func namesOf(cores []*exchange.AMF, mme bool) (names []string) {
+	for _, a := range cores {
+		if a.IsMME() == mme {
+			names = append(names, a.Name)
+		}
+	}
+	return names
 }
 
 func (net *replayNetwork) writeNetwork(out io.Writer) error {
@@ -98,8 +130,9 @@ func (net *replayNetwork) assumptions() (notes []string) {
 			notes = append(notes, fmt.Sprintf(format, describe.Cells(list)))
 		}
 	}
-	aboutNodes("Assumed: the id and slices of %s, for lack of an NG Setup Request.", func(n *exchange.Node) bool { return n.AssumedID })
-	aboutNodes("Assumed: the slices of %s, for lack of an NG Setup Request.", func(n *exchange.Node) bool { return !n.AssumedID && n.Setup == nil })
+	aboutNodes("Assumed: the id and slices of %s, for lack of an NG Setup Request.", func(n *exchange.Node) bool { return n.AssumedID && !n.ID.ENB })
+	aboutNodes("Assumed: the id of %s, for lack of an S1 Setup Request.", func(n *exchange.Node) bool { return n.AssumedID && n.ID.ENB })
+	aboutNodes("Assumed: the slices of %s, for lack of an NG Setup Request.", func(n *exchange.Node) bool { return !n.AssumedID && !n.ID.ENB && n.Setup == nil })
 	aboutNodes("Assumed: one cell in each tracking area of %s, since no message names a cell.", func(n *exchange.Node) bool { return n.AssumedCells })
 	aboutCells("Assumed: the TAC of %s.", func(c *exchange.Cell) bool { return c.AssumedTAC })
 	aboutCells("Assumed: which of a request's emergency areas holds %s.", func(c *exchange.Cell) bool { return c.AssumedAreas })
@@ -107,7 +140,7 @@ func (net *replayNetwork) assumptions() (notes []string) {
 	aboutNodes("Assumed: the segment_size of %s, from the SIBs.", func(n *exchange.Node) bool { return net.settings[n].SegmentSize > 0 })
 	for _, n := range net.members {
 		if n.ForeignCell != nil {
-			aboutNodes("Left out: cells listed by %s that are not under the node's id and PLMN, such as "+n.ForeignCell.String()+".", func(n *exchange.Node) bool { return n.ForeignCell != nil })
+			aboutNodes("Left out: cells listed by %s that are not under the node's id, such as "+n.ForeignCell.String()+".", func(n *exchange.Node) bool { return n.ForeignCell != nil })
 			break
 		}
 	}

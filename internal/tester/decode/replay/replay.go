@@ -40,6 +40,8 @@ type writer struct {
 	count     int
 	now       time.Duration
 	stepTexts map[*exchange.PDU]stepText
+	// leftOut is the requests that no step can give their nodes.
+	leftOut   map[*exchange.Record]bool
 	responses responseTable
 }
 
@@ -54,9 +56,27 @@ func Write(out io.Writer, x *exchange.Exchange, verdicts *verdict.Result) error 
 	return err
 }
 
+func nothingToReplay() error {
+	return input.Mistake("the capture has no request that a node got to start or stop a warning, so there is nothing to replay", "without --scenario, decode shows what it has")
+}
+
+func hasRequests(x *exchange.Exchange) bool {
+	return slices.ContainsFunc(x.Records, func(r *exchange.Record) bool { return r.Role == exchange.RoleRequest })
+}
+
 func compose(x *exchange.Exchange, verdicts *verdict.Result) ([]byte, error) {
-	if !slices.ContainsFunc(x.Records, func(r *exchange.Record) bool { return r.Role == exchange.RoleRequest }) {
-		return nil, input.Mistake("the capture has no Write-Replace Warning or PWS Cancel Request, so there is nothing to replay", "without --scenario, decode shows what it has")
+	if !hasRequests(x) {
+		var err error
+		if x, err = x.Behind(); err != nil {
+			return nil, err
+		}
+		verdicts = verdict.Judge(x)
+	}
+	if !hasRequests(x) {
+		return nil, nothingToReplay()
+	}
+	if slices.ContainsFunc(x.Nodes, func(n *exchange.Node) bool { return n.Mixed }) {
+		return nil, input.Mistake("the capture has no addresses, and several nodes or cores, so it does not show who got each request", "capture the SCTP packets with tcpdump")
 	}
 	// The last SIB must lie within the scenario after rounding.
 	end := x.Offset(x.End).Truncate(time.Microsecond) + finestWindow
@@ -72,8 +92,11 @@ func compose(x *exchange.Exchange, verdicts *verdict.Result) ([]byte, error) {
 		if window > coarsestWindow {
 			return nil, input.Mistake(fmt.Sprintf("the capture needs %d steps, and a scenario has at most %d", w.count, scenario.MaxSteps), exchange.CutRemedy)
 		}
-		w = &writer{Exchange: x, broadcasts: verdicts.Broadcasts, replayNetwork: net, stepTexts: map[*exchange.PDU]stepText{}}
+		w = &writer{Exchange: x, broadcasts: verdicts.Broadcasts, replayNetwork: net, stepTexts: map[*exchange.PDU]stepText{}, leftOut: map[*exchange.Record]bool{}}
 		w.writeSteps(window, end)
+	}
+	if w.count == 0 {
+		return nil, nothingToReplay()
 	}
 	text, err := w.document(end)
 	if err != nil {
@@ -95,7 +118,10 @@ func (w *writer) document(end time.Duration) ([]byte, error) {
 	file := text.Printable(filepath.Base(w.File))
 	fmt.Fprintf(&out, "# Made by pwsim decode --scenario. Time 0 is %s.\n", w.StartText())
 	fmt.Fprintln(&out, "# An expectation that fails shows where pwsim differs from the captured nodes.")
-	for _, note := range slices.Concat(w.assumptions(), w.notes, lists.Map(w.Gaps(false), func(gap string) string { return "Not read: " + gap + "." })) {
+	if w.Inferred {
+		fmt.Fprintln(&out, "# Assumed: the nodes and what each got, since the capture has only the CBC's side. Requests that the core refused are left out.")
+	}
+	for _, note := range slices.Concat(w.Assumptions(), w.assumptions(), w.notes, lists.Map(w.Gaps(false), func(gap string) string { return "Not read: " + gap + "." })) {
 		fmt.Fprintln(&out, "#", text.Printable(note))
 	}
 	name := exchange.Names{}.Unique(strings.TrimSuffix(file, filepath.Ext(file)), "capture")
@@ -128,7 +154,15 @@ func (w *writer) writeSteps(window, end time.Duration) {
 		if r.Role == exchange.RoleIndication {
 			return exchange.BatchKey{Kind: r.Type.String()}, !r.Routine && r.CopyOf == nil
 		}
-		return exchange.BatchKey{PDU: r.PDU, AMF: r.AMF}, r.Role == exchange.RoleRequest
+		if r.Role != exchange.RoleRequest {
+			return exchange.BatchKey{}, false
+		}
+		key := exchange.BatchKey{PDU: r.PDU, AMF: r.AMF}
+		if isKill(r) {
+			key.Window = killWindow
+		}
+		w.leftOut[r] = !w.replayable(r)
+		return key, !w.leftOut[r]
 	})
 	for len(batches) > 0 {
 		b, alike := batches[0], 1
@@ -139,13 +173,13 @@ func (w *writer) writeSteps(window, end time.Duration) {
 			for ; alike < len(batches) && repeats(batches[alike], b, window) && !slices.Contains(via, batches[alike][0].AMF); alike++ {
 				via = append(via, batches[alike][0].AMF)
 			}
-			w.expectBefore(batches[:alike])
-			w.writeRequest(b, via)
+			w.writeRequest(batches[:alike], via)
 		}
 		batches = batches[alike:]
 	}
 	w.now = end
 	w.expectAtEnd()
+	w.noteLeftOut()
 }
 
 // repeats reports whether a batch is the same request as another, to the same nodes.
@@ -174,15 +208,24 @@ func (w *writer) writeFault(b exchange.Batch) {
 	fmt.Fprintf(&w.steps, "    %s: %s\n", action, flow(cellNames(sorted(affected))))
 }
 
-func (w *writer) writeRequest(b exchange.Batch, via []*exchange.AMF) {
-	r := b[0]
-	f, known := w.stepTexts[r.PDU]
-	if !known {
-		f = w.stepTextOf(r.PDU)
-		w.stepTexts[r.PDU] = f
+// writeRequest writes one step for batches that differ only in their cores.
+func (w *writer) writeRequest(batches []exchange.Batch, via []*exchange.AMF) {
+	r, nodes := batches[0][0], exchange.NodesOf(batches[0])
+	f := w.stepTextOf(r.PDU)
+	named := slices.ContainsFunc(via, func(a *exchange.AMF) bool { return !w.routesTo(a, f.tais, nodes) })
+	if named && isKill(r) {
+		var found bool
+		if f, found = killFields(batches[0]); !found {
+			for _, r := range slices.Concat(batches...) {
+				w.leftOut[r] = true
+			}
+			return
+		}
+		named = false
 	}
+	w.expectBefore(batches)
 	fields := append(slices.Clone(f.fields), "via: "+flow(lists.Map(via, func(a *exchange.AMF) string { return scenario.Scalar(a.Name) })))
-	if nodes := exchange.NodesOf(b); slices.ContainsFunc(via, func(a *exchange.AMF) bool { return !w.routesTo(a, f.tais, nodes) }) {
+	if named {
 		fields = append(fields, "nodes: "+flow(lists.Map(nodes, func(n *exchange.Node) string { return scenario.Scalar(n.Name) })))
 	}
 	w.step(fmt.Sprint("frame ", r.Frame))

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"reflect"
+	"slices"
 	"strconv"
 
 	"github.com/pwsim/pwsim/cells"
@@ -16,6 +18,7 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/ran"
 )
 
 // stepText is a request as the fields of a step, without its AMFs and nodes.
@@ -24,6 +27,9 @@ type stepText struct {
 	fields, comments []string
 	// tais is what the AMF picks nodes by, if the step names none.
 	tais []cells.TAI
+	// invalid is set if a scenario would refuse the step, and sameContent if it has
+	// the captured content and coding scheme.
+	invalid, sameContent bool
 }
 
 func (f *stepText) add(format string, args ...any) {
@@ -35,43 +41,63 @@ func keyFields(key dedupe.Key) string {
 }
 
 // stepTextOf writes a request as a send or cancel step if that step encodes to the
-// same octets, and otherwise as a raw step. To find out, it builds the request that
-// the scenario's parser would build from the fields.
+// same octets, and otherwise as a raw step or, for an MME, the nearest one.
 func (w *writer) stepTextOf(p *exchange.PDU) stepText {
+	f, known := w.stepTexts[p]
+	if known {
+		return f
+	}
+	f, exact := w.compose(p, false)
+	switch {
+	case exact:
+	case p.Protocol.Words.Core == (ran.AMF{MME: true}).Role():
+		if f, exact = w.compose(p, !f.sameContent); !exact {
+			f = nearest(p, f)
+		}
+	case p.Err != nil:
+		f = rawStep(p, p.Err.Error())
+	default:
+		s := describe.Describer{Protocol: p.Protocol, MaxItems: describe.MaxItems, NameCells: describe.CGIs(describe.MaxItems)}
+		f = rawStep(p, append([]string{fmt.Sprintf("%s for %s", p.Type, p.Key())}, s.Details(p.Message)...)...)
+	}
+	w.stepTexts[p] = f
+	return f
+}
+
+// compose writes a send or cancel step, and builds the request that the scenario's
+// parser would build from its fields. With inHex, the content is not written as text.
+func (w *writer) compose(p *exchange.PDU, inHex bool) (f stepText, exact bool) {
 	var rebuilt cbcf.Request
-	f := stepText{fields: []string{keyFields(p.Key())}, tais: p.Area().TAIs}
+	f = stepText{fields: []string{keyFields(p.Key())}, tais: p.Area().TAIs, invalid: true}
 	switch m := p.Message.(type) {
 	case *warning.Request:
-		f.action, rebuilt = "send", w.warningFields(&f, m)
+		f.action, rebuilt = "send", w.warningFields(&f, m, inHex)
 	case *warning.Cancel:
 		if m.All {
 			f.add("all: true")
 		}
 		f.action, rebuilt = "cancel", cbcf.Cancel{Key: m.Key, All: m.All, Area: w.areaFields(&f, m.Area)}
 	default:
-		return rawStep(p, p.Err.Error())
+		return f, false
 	}
-	if encodesTo(rebuilt, p.Octets) {
-		return f
-	}
-	s := describe.Describer{Protocol: p.Protocol, MaxItems: describe.MaxItems, NameCells: describe.CGIs(describe.MaxItems)}
-	return rawStep(p, append([]string{fmt.Sprintf("%s for %s", p.Type, p.Key())}, s.Details(p.Message)...)...)
-}
-
-func encodesTo(request cbcf.Request, octets []byte) bool {
-	order, err := request.Order()
+	order, err := rebuilt.Order()
 	if err != nil {
-		return false
+		return f, false
 	}
-	t, err := cbcf.NamfTransfer(order)
-	return err == nil && bytes.Equal(t.PDU, octets)
+	if m, ok := order.Message.(*warning.Request); ok {
+		captured := p.Message.(*warning.Request)
+		f.sameContent = bytes.Equal(m.Content, captured.Content) && reflect.DeepEqual(m.DCS, captured.DCS)
+	}
+	octets, err := p.Protocol.Encode(order.Message)
+	f.invalid = err != nil
+	return f, bytes.Equal(octets, p.Octets)
 }
 
 func rawStep(p *exchange.PDU, comments ...string) stepText {
 	return stepText{action: "raw", fields: []string{fmt.Sprintf("pdu: %x", p.Octets)}, comments: comments}
 }
 
-func (w *writer) warningFields(f *stepText, m *warning.Request) cbcf.Warning {
+func (w *writer) warningFields(f *stepText, m *warning.Request, inHex bool) cbcf.Warning {
 	warning := cbcf.Warning{Key: m.Key, Period: m.Interval(), Broadcasts: m.Broadcasts, Concurrent: m.Concurrent}
 	if m.WarningType != nil {
 		name := cbs.WarningType(*m.WarningType).String()
@@ -80,7 +106,13 @@ func (w *writer) warningFields(f *stepText, m *warning.Request) cbcf.Warning {
 			warning.Type = &t
 		}
 	}
-	if m.DCS != nil && !triggerFields(f, m, &warning) {
+	switch {
+	case m.DCS == nil:
+	case inHex && len(m.Content) > 0:
+		f.add("content: %s, dcs: 0x%02x", scenario.Scalar(fmt.Sprintf("%x", m.Content)), *m.DCS)
+		f.comments = append(f.comments, describe.Content(m.Key.MessageID, m.DCS, m.Content))
+		warning.Content, warning.DCS = m.Content, m.DCS
+	case !triggerFields(f, m, &warning):
 		textFields(f, m, &warning)
 	}
 	if m.Period != 0 || m.Broadcasts != 1 {
@@ -127,17 +159,14 @@ func textFields(f *stepText, m *warning.Request, warning *cbcf.Warning) {
 func (w *writer) areaFields(f *stepText, a cells.Area) cells.Area {
 	switch a.Form {
 	case cells.ByCell:
-		list := lists.Map(a.Cells, func(cgi cells.CGI) *exchange.Cell { return w.byCell[cgi] })
-		for _, c := range list {
-			if c == nil {
-				return cells.Area{} // a scenario cannot name a cell that no node has
-			}
-		}
-		f.add("area: {cells: %s}", flow(cellNames(list)))
+		// A scenario cannot name a cell that no node has.
+		a.Cells = slices.DeleteFunc(slices.Clone(a.Cells), func(cgi cells.CGI) bool { return w.byCell[cgi] == nil })
+		f.add("area: {cells: %s}", flow(cellNames(lists.Map(a.Cells, func(cgi cells.CGI) *exchange.Cell { return w.byCell[cgi] }))))
 		return a
 	case cells.ByTAI:
 		// A scenario means a TAC in each of its PLMNs.
-		tacs := lists.Distinct(lists.Map(a.TAIs, func(tai cells.TAI) cells.TAC { return tai.TAC }))
+		ours := slices.DeleteFunc(slices.Clone(a.TAIs), func(tai cells.TAI) bool { return !slices.Contains(w.plmns, tai.PLMN) })
+		tacs := lists.Distinct(lists.Map(ours, func(tai cells.TAI) cells.TAC { return tai.TAC }))
 		f.add("area: {tacs: %s}", flow(lists.Map(tacs, lists.Sprint)))
 		rebuilt := cells.Area{Form: cells.ByTAI}
 		for _, tac := range tacs {

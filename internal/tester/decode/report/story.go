@@ -23,12 +23,16 @@ func (p *reporter) story() {
 		switch {
 		case r.Role == exchange.RoleSIB, r.AnswerTo != nil, r.CopyOf != nil && r.Role == exchange.RoleIndication:
 			return exchange.BatchKey{}, false
+		case r.Role == exchange.RoleOrder:
+			return exchange.BatchKey{Only: r}, true
+		case r.Role == exchange.RoleNotification:
+			return exchange.BatchKey{AMF: r.AMF, CBC: r.CBC, Kind: fmt.Sprint(r.Type, r.Key())}, true
 		case r.Role == exchange.RoleIndication:
 			return exchange.BatchKey{Kind: fmt.Sprint(r.Type, r.Routine)}, true
 		case r.Err == nil && (r.Type == ap.TypeSetupRequest || r.Type == ap.TypeSetupResponse):
 			return exchange.BatchKey{AMF: r.AMF, Kind: r.Type.String()}, !r.Routine
 		}
-		return exchange.BatchKey{PDU: r.PDU, AMF: r.AMF, Kind: fmt.Sprint(r.FromNode())}, r.Err != nil || r.Type.IsRequest() || r.Type.IsResponse() || r.Type.IsIndication() || slices.Contains(failureTypes, r.Type)
+		return exchange.BatchKey{PDU: r.PDU, AMF: r.AMF, CBC: r.CBC, Kind: fmt.Sprint(r.FromClient())}, r.Err != nil || r.Type.IsRequest() || r.Type.IsResponse() || r.Type.IsIndication() || r.CBC != nil || slices.Contains(failureTypes, r.Type)
 	})
 	if batches == nil {
 		return
@@ -46,7 +50,9 @@ func (p *reporter) story() {
 		}
 		var lines []string
 		switch r := b[0]; r.Role {
-		case exchange.RoleRequest:
+		case exchange.RoleNotification:
+			lines = p.notification(b)
+		case exchange.RoleRequest, exchange.RoleOrder:
 			lines = slices.Concat(p.request(b, !told[r.PDU]), p.verdicts(b, batchOf), p.answers(b))
 			told[r.PDU] = true
 		case exchange.RoleIndication:
@@ -63,14 +69,15 @@ var failureTypes = []warning.Type{ap.TypeSetupFailure, ap.TypeRANConfigFailure, 
 // request leaves out the details of octets that have been explained before.
 func (p *reporter) request(b exchange.Batch, inFull bool) []string {
 	r, verb := b[0], "sends warning "+b[0].Key().String()+" to"
-	if m, ok := r.Message.(*warning.Cancel); ok && m.All {
+	if m, ok := exchange.Relayed(r.Message).(*warning.Cancel); ok && m.All {
 		verb = "cancels all warnings at"
 	} else if ok {
 		verb = "cancels " + m.Key.String() + " at"
 	} else if r.Err != nil {
 		verb = "sends a faulty request to"
 	}
-	lines := []string{fmt.Sprintf("%s %s %s", r.AMF.Title(), verb, describe.Nodes(exchange.NodesOf(b)))}
+	from, to := direction(b)
+	lines := []string{fmt.Sprintf("%s %s %s", from, verb, to)}
 	if took := b[len(b)-1].At - r.At; took >= time.Millisecond {
 		lines[0] += ", over " + span(took)
 	}
@@ -78,7 +85,7 @@ func (p *reporter) request(b exchange.Batch, inFull bool) []string {
 		return append(lines, r.Err.Error())
 	}
 	if inFull || !slices.ContainsFunc(b, p.isCopy) {
-		lines = append(lines, p.Details(r.Message)...)
+		lines = append(lines, p.about(r).Details(r.Message)...)
 	}
 	return lines
 }
@@ -94,7 +101,7 @@ func span(times ...time.Duration) string {
 	return strings.Join(slices.Compact([]string{round(slices.Min(times)), round(slices.Max(times))}), " to ")
 }
 
-// answers tells how the nodes of a batch answered, and groups equal answers.
+// answers tells how the receivers of a batch answered, and groups equal answers.
 func (p *reporter) answers(b exchange.Batch) (lines []string) {
 	type answerKey struct {
 		typ  warning.Type
@@ -106,25 +113,28 @@ func (p *reporter) answers(b exchange.Batch) (lines []string) {
 		case a == nil:
 			groups.Add(answerKey{}, r)
 		case a.Role == exchange.RoleResponse && exchange.AreaList(a.Message).Groups != nil:
-			groups.Add(answerKey{a.Type, strings.Join(p.WithDiagnostics(nil, diagnosticsIn(a.Message)), "")}, r)
+			groups.Add(answerKey{a.Type, strings.Join(p.about(a).WithDiagnostics(nil, diagnosticsIn(a.Message)), "")}, r)
 		default:
-			groups.Add(answerKey{text: strings.Join(p.Details(a.Message), "; ") + " "}, r)
+			groups.Add(answerKey{text: strings.Join(p.about(a).Details(a.Message), "; ") + " "}, r)
 		}
 	}
 	for _, m := range groups.Keys {
 		list := groups.ByKey[m]
+		_, asked := direction(list)
 		if list[0].Answer == nil {
-			lines = append(lines, "no answer in the capture from "+describe.Nodes(exchange.NodesOf(list)))
+			lines = append(lines, "no answer in the capture from "+asked)
 			continue
 		}
 		what, details := "response", []string{strings.TrimSpace(m.text)}
-		if list[0].Refused() {
+		if !list[0].Responded() {
 			what = "REFUSED with an Error Indication"
+		} else if list[0].Refused() {
+			what = "REFUSED with a response"
 		} else if m.typ.IsResponse() {
 			details = append(p.AreaLists(m.typ, lists.Map(list, func(r *exchange.Record) cells.Report { return exchange.AreaList(r.Answer.Message) })...), m.text)
 		}
 		delays := lists.Map(list, func(r *exchange.Record) time.Duration { return r.Answer.At - r.At })
-		lines = append(lines, fmt.Sprintf("%s from %s after %s (frame %d)", what, describe.Nodes(exchange.NodesOf(list)), span(delays...), list[0].Answer.Frame))
+		lines = append(lines, fmt.Sprintf("%s from %s after %s (frame %d)", what, asked, span(delays...), list[0].Answer.Frame))
 		for _, detail := range details {
 			if detail != "" {
 				lines = append(lines, "  "+detail)
@@ -159,23 +169,35 @@ func (p *reporter) indication(b exchange.Batch, copies map[*exchange.Record][]*e
 	return []string{fmt.Sprintf("%s %s, reported to %s", what, p.nameCells(named), describe.AMFs(lists.Distinct(told)))}
 }
 
+// direction names the sender and the receivers of records that went the same way.
+func direction(records []*exchange.Record) (from, to string) {
+	core, clients := records[0].AMF.Title(), describe.Clients(records)
+	if records[0].FromClient() {
+		return clients, core
+	}
+	return core, clients
+}
+
 func (p *reporter) otherMessage(b exchange.Batch) []string {
 	r := b[0]
-	from, to := r.AMF.Title(), describe.Nodes(exchange.NodesOf(b))
-	if r.FromNode() {
-		from, to = to, from
+	from, to := direction(b)
+	route, setup, details := fmt.Sprintf("from %s to %s", from, to), r.Protocol.Words.Setup, p.about(r).Details(r.Message)
+	if !r.FromClient() && !r.FromCore() {
+		route = fmt.Sprintf("between %s and %s", from, to)
 	}
-	switch {
+	switch _, keyed := r.Protocol.PeekKey(r.Octets); {
+	case r.Err != nil && keyed:
+		return []string{fmt.Sprintf("a faulty PDU %s, for %s", route, r.Key()), r.Err.Error()}
 	case r.Err != nil:
-		return []string{fmt.Sprintf("a faulty PDU from %s to %s", from, to), r.Err.Error()}
+		return []string{"a faulty PDU " + route, r.Err.Error()}
 	case r.Type == ap.TypeSetupRequest:
-		return []string{fmt.Sprintf("NG Setup from %s to %s, with no answer in the capture", from, to)}
+		return []string{fmt.Sprintf("%s %s, with no answer in the capture", setup, route)}
 	case r.Type == ap.TypeSetupResponse:
-		return []string{fmt.Sprintf("NG Setup again between %s and %s", to, from)}
+		return []string{fmt.Sprintf("%s again between %s and %s", setup, to, from)}
 	case r.Type == ap.TypeSetupFailure:
-		return append([]string{fmt.Sprintf("%s REFUSES the NG Setup of %s", from, to)}, p.Details(r.Message)...)
-	case r.Role == exchange.RoleResponse:
-		return append([]string{fmt.Sprintf("%s for %s from %s to %s, with no request in the capture", r.Type, r.Key(), from, to)}, p.Details(r.Message)...)
+		return append([]string{fmt.Sprintf("%s REFUSES the %s of %s", from, setup, to)}, details...)
+	case r.Role == exchange.RoleResponse, r.Role == exchange.RoleReceipt:
+		return append([]string{fmt.Sprintf("%s for %s %s, with no request in the capture", r.Name(), r.Key(), route)}, details...)
 	}
-	return append([]string{fmt.Sprintf("%s from %s to %s", r.Type, from, to)}, p.Details(r.Message)...)
+	return append([]string{r.Name() + " " + route}, details...)
 }

@@ -20,10 +20,18 @@ import (
 // summary says what came of each warning.
 func (p *reporter) summary() {
 	var byKey lists.Groups[dedupe.Key, *exchange.Record]
-	all := func(r *exchange.Record) bool { m, ok := r.Message.(*warning.Cancel); return ok && m.All }
+	all := func(r *exchange.Record) bool {
+		m, ok := exchange.Relayed(r.Message).(*warning.Cancel)
+		return ok && m.All
+	}
+	cancelledAll := map[dedupe.Key]bool{}
 	for _, r := range p.Records {
 		// The key of a Cancel-All names no warning.
-		if r.Role == exchange.RoleOther || r.Role == exchange.RoleIndication || r.Err != nil || all(r) || r.AnswerTo != nil && all(r.AnswerTo) {
+		if r.Role == exchange.RoleOrder {
+			cancelledAll[r.Key()] = all(r)
+		}
+		if r.Role == exchange.RoleOther || r.Type == warning.TypeRestart || r.Type == warning.TypeFailure || r.Err != nil ||
+			all(r) || r.AnswerTo != nil && all(r.AnswerTo) || r.Role == exchange.RoleNotification && cancelledAll[r.Key()] {
 			continue
 		}
 		byKey.Add(r.Key(), r)
@@ -50,11 +58,12 @@ func (p *reporter) outcome(records []*exchange.Record) (lines []string) {
 		cancels   int
 	)
 	for _, r := range records {
+		if m, ok := exchange.Relayed(r.Message).(*warning.Request); ok && lines == nil && m.Content != nil {
+			lines = append(lines, describe.Content(m.Key.MessageID, m.DCS, m.Content))
+		}
 		switch m := r.Message.(type) {
 		case *warning.Request:
-			if requests = append(requests, r); len(requests) == 1 && m.Content != nil {
-				lines = append(lines, describe.Content(m.Key.MessageID, m.DCS, m.Content))
-			}
+			requests = append(requests, r)
 		case *warning.Cancel:
 			cancels++
 		case *warning.Response:
@@ -63,13 +72,16 @@ func (p *reporter) outcome(records []*exchange.Record) (lines []string) {
 			}
 		case *warning.CancelResponse:
 			stopped.Cells = slices.AppendSeq(stopped.Cells, exchange.ListedCells(m))
-		default:
+		case nil:
 			if r.SIB.Last || r.SIB.Type.IsPrimary() {
 				passes[r.SIB.Type]++
 			}
 		}
 	}
-	lines = append(lines, p.deliveries(requests))
+	orders := p.orders(records)
+	if lines = append(lines, orders...); requests != nil || orders == nil {
+		lines = append(lines, p.deliveries(requests))
+	}
 	if scheduled != nil {
 		lines = append(lines, "scheduled: "+p.nameCells(scheduled))
 	}
@@ -95,19 +107,34 @@ func (p *reporter) deliveries(requests []*exchange.Record) string {
 			return slices.ContainsFunc(p.findings[r], func(f verdict.Finding) bool { return f.Kind == v })
 		}
 	}
-	amfs := lists.Distinct(lists.Map(requests, func(r *exchange.Record) *exchange.AMF { return r.AMF }))
 	parts := []string{fmt.Sprintf("%s from frame %d on, through %s, to %s",
-		text.Count(len(requests), "request"), requests[0].Frame, describe.AMFs(amfs), describe.Nodes(exchange.NodesOf(requests)))}
-	for _, kind := range []struct {
-		label string
-		is    func(*exchange.Record) bool
-	}{
-		{"duplicates", has(verdict.Duplicate)}, {"late copies", has(verdict.Late)}, {"late copies back on air", has(verdict.BackOnAir)}, {"reloads", has(verdict.Reload)},
-		{"refused", (*exchange.Record).Refused}, {"unanswered", func(r *exchange.Record) bool { return r.Answer == nil }},
-	} {
-		if n := len(requests) - len(slices.DeleteFunc(slices.Clone(requests), kind.is)); n > 0 {
+		text.Count(len(requests), "request"), requests[0].Frame, describe.AMFs(coresOf(requests)), describe.Nodes(exchange.NodesOf(requests)))}
+	parts = append(parts, tallies(requests, tally{"duplicates", has(verdict.Duplicate)}, tally{"late copies", has(verdict.Late)},
+		tally{"late copies back on air", has(verdict.BackOnAir)}, tally{"reloads", has(verdict.Reload)})...)
+	return strings.Join(append(parts, tallies(requests, unaccepted...)...), "; ")
+}
+
+func coresOf(records []*exchange.Record) []*exchange.AMF {
+	return lists.Distinct(lists.Map(records, func(r *exchange.Record) *exchange.AMF { return r.AMF }))
+}
+
+// tally is a kind of request that a summary counts.
+type tally struct {
+	label string
+	is    func(*exchange.Record) bool
+}
+
+var unaccepted = []tally{{"refused", (*exchange.Record).Refused}, {"unanswered", func(r *exchange.Record) bool { return r.Answer == nil }}}
+
+func tallies(requests []*exchange.Record, kinds ...tally) (parts []string) {
+	for _, kind := range kinds {
+		if n := count(requests, kind.is); n > 0 {
 			parts = append(parts, fmt.Sprintf("%s: %d", kind.label, n))
 		}
 	}
-	return strings.Join(parts, "; ")
+	return parts
+}
+
+func count(records []*exchange.Record, is func(*exchange.Record) bool) int {
+	return len(records) - len(slices.DeleteFunc(slices.Clone(records), is))
 }

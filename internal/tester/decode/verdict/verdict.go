@@ -92,7 +92,7 @@ func Judge(x *exchange.Exchange) *Result {
 	}
 	j.readSIBs(x.Records)
 	for i, r := range x.Records {
-		if r.Role != exchange.RoleRequest && r.Role != exchange.RoleIndication {
+		if r.Role != exchange.RoleRequest && r.Role != exchange.RoleIndication || r.Node.Mixed {
 			continue
 		}
 		n := j.nodes[r.Node]

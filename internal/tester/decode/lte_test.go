@@ -1,0 +1,81 @@
+package decode
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/ap/aptest"
+	"github.com/pwsim/pwsim/internal/wire/s1ap"
+	"github.com/pwsim/pwsim/internal/wire/sbcap"
+)
+
+const realLTE = "vectors/vectorcore-cbc-and-mme.pcap"
+
+const enbAt, mmeAt, cbcAt, sbcAt = "192.0.2.1:40001", "192.0.2.4:36412", "192.0.2.9:40002", "192.0.2.4:29168"
+
+var enb = cells.NodeID{PLMN: plmn, RAT: cells.EUTRA, Bits: 20, ENB: true, ID: 1}
+
+func TestARealCBCAndMMEAreExplained(t *testing.T) {
+	wantText(t, explain(t, Options{}, sample(t, realLTE)),
+		"frame 21: CBC 127.0.0.1 sends warning 4380/0x4000 to MME vectorcore-mme", "frame 23: MME vectorcore-mme sends warning 4380/0x4000 to",
+		"CBC 127.0.0.1, 10 messages from frame 21 on: read as SBc-AP, though the PPID is 0",
+		"frame 60: MME vectorcore-mme tells CBC 127.0.0.1 of the restart of", "a reload in", "!AMF", "!NG Setup")
+}
+
+func TestFaultsAreTheSenders(t *testing.T) {
+	var m tape
+	for _, v := range aptest.Vectors(t, "real-peers.txt") {
+		if v.Name == "vectorcore-mme/mme.write-cells.Write-Replace-Warning-Indication" || v.Name == "vectorcore-mme/mme-1cell.restart-0.PWS-Restart-Indication" {
+			m.addOf(t, sbcap.Protocol, 0, sbcAt, cbcAt, &sbcap.Indication{})
+			m[len(m)-1].PDU = v.PDU
+		}
+	}
+	wantText(t, output(t, m.read(t).Report), "a faulty PDU from MME 192.0.2.4 to CBC 192.0.2.9, for 4380/0x0020",
+		"MME 192.0.2.4, frame 1: cannot be used: undecodable Write-Replace-Warning-Indication",
+		"MME 192.0.2.4, frame 2: read as PWS-Restart-Indication, though", "is out of order")
+}
+
+func TestARefusedOrderIsNotReplayed(t *testing.T) {
+	var m tape
+	tais := []cells.TAI{{PLMN: plmn, TAC: 9}}
+	m.addOf(t, sbcap.Protocol, 0, cbcAt, sbcAt, &sbcap.Request{Warning: *primary(flood, cells.Area{}), Envelope: sbcap.Envelope{EPS: sbcap.Scope{TAIs: tais}}})
+	m.addOf(t, sbcap.Protocol, 0, sbcAt, cbcAt, &sbcap.Response{Outcome: sbcap.Outcome{Key: flood, Cause: sbcap.CauseTrackingAreaNotValid}})
+	c := m.read(t)
+	wantText(t, output(t, c.Report), "for: the eNBs that serve TAC 9 of 001-01", "REFUSED with a response from MME 192.0.2.4", "cause: tracking area not valid", "refused: 1")
+	wantText(t, fmt.Sprint(c.Scenario(nil)), "nothing to replay")
+}
+
+func TestAnIWFIsReplayedWithAnAMF(t *testing.T) {
+	var m tape
+	tais := []cells.TAI{{PLMN: plmn, TAC: 5}}
+	report := sbcap.Report{Key: flood}
+	report.Add5GS(listing(gnb.CGI(1), gnb.CGI(2), cells.NodeID{PLMN: plmn, Bits: 24, ID: 2}.CGI(1)))
+	m.addOf(t, sbcap.Protocol, 0, cbcAt, sbcAt, &sbcap.Request{Warning: *primary(flood, cells.Area{}),
+		Envelope: sbcap.Envelope{NR: true, SendIndication: true, FiveGS: sbcap.Scope{TAIs: tais, Area: cells.Area{Form: cells.ByTAI, TAIs: tais}}}})
+	m.addOf(t, sbcap.Protocol, time.Millisecond, sbcAt, cbcAt, &sbcap.Indication{Report: report})
+	c := m.read(t)
+	wantText(t, output(t, c.Report), "PWS-IWF 192.0.2.4 tells CBC 192.0.2.9 where 4370/0x0001 is scheduled", "the gNBs that serve TAC 5")
+	text := output(t, c.Scenario)
+	wantText(t, text, "only the CBC's side", "area: {tacs: [5]}", "cells: [gnb-1, gnb-2]")
+	if replay := wantPassing(t, text); len(replay.counts) != 3 {
+		t.Errorf("broadcasts: %v", replay.counts)
+	}
+}
+
+// bothCores has an eNB get one warning on S1, and then a node at its address on N2.
+func bothCores(t *testing.T, onN2 cells.NodeID) judged {
+	var m tape
+	m.addOf(t, s1ap.Protocol, 0, mmeAt, enbAt, lasting(cells.Area{}))
+	m.addOf(t, s1ap.Protocol, 0, enbAt, mmeAt, &warning.Response{Key: flood, Completed: listing(enb.CGI(1))})
+	m.add(t, 100*time.Millisecond, amfAt, nodeAt, lasting(cells.Area{}))
+	m.add(t, 100*time.Millisecond, nodeAt, amfAt, &warning.Response{Key: flood, Completed: listing(onN2.CGI(1))})
+	return m.read(t)
+}
+
+func TestOnlyTheSameCellsMakeADuplicateAcrossCores(t *testing.T) {
+	wantText(t, output(t, bothCores(t, gnb).Report), "2 NGAP messages, 2 S1AP messages", "no S1 Setup", "no NG Setup", "!DUPLICATE")
+	wantText(t, output(t, bothCores(t, enb).Report), "DUPLICATE of frame 1 in E-UTRA cell 001-01/0000101, 100ms after that came through MME 192.0.2.4")
+}
