@@ -38,6 +38,7 @@ func rootCommand() *cobra.Command {
 		runCommand(),
 		amfCommand(),
 		mmeCommand(),
+		iwfCommand(),
 		sendCommand(),
 		cancelCommand(),
 		loadCommand(),
