@@ -56,8 +56,10 @@ type Result struct {
 	Notes []string
 }
 
-// Run plays the scenario in source. The file name is for messages, and to find a
-// network file. The error is for a mistake in the file, or a run that broke.
+// Run plays the scenario in source. The file name is for messages, and need not exist.
+// A network file or a CAP file that the scenario names by a relative path is read from
+// the disk, in that name's folder: for a name without a folder, the working directory.
+// The error is for a mistake in the file, or a run that broke.
 func Run(ctx context.Context, file string, source []byte, opts Options) (Result, error) {
 	root, err := input.ParseYAML(file, source)
 	if err != nil {

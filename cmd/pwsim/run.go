@@ -32,11 +32,12 @@ func runCommand() *cobra.Command {
 	var flags runFlags
 	cmd := &cobra.Command{
 		Use:   "run NAME|FILE...",
-		Short: "Run scenarios, or test your own AMF",
+		Short: "Run scenarios, or test your own AMF or MME",
 		Long: `Run built-in scenarios or scenario files, in virtual time unless told otherwise.
 
 With --amf and --sbi, your own AMFs stand between pwsim's CBCF and its nodes.
---trigger takes the place of --sbi for an AMF that sends warnings in its own way.
+--mme and --sbc do the same for MMEs. --trigger takes the place of --sbi and --sbc
+for a core that sends warnings in its own way.
 If you name no scenario, or name "` + batch.Conformance + `", the conformance suite tests them.`,
 		Example: `  pwsim run --list
   pwsim run late-copy
@@ -46,7 +47,8 @@ If you name no scenario, or name "` + batch.Conformance + `", the conformance su
   pwsim run incident.yaml --set late_copy_window=2s
   pwsim run late-copy --amf a=127.0.0.1:38412 --amf b=127.0.0.1:38413 --trigger ./send.sh
   pwsim run --all --junit results.xml
-  pwsim run --amf 127.0.0.1:38412 --sbi http://127.0.0.1:8000 --plmn 208-93 --tac 1`,
+  pwsim run --amf 127.0.0.1:38412 --sbi http://127.0.0.1:8000 --plmn 208-93 --tac 1
+  pwsim run mme-duplicate --mme a=127.0.0.1 --sbc a=127.0.0.1 --mme b=127.0.0.2 --sbc b=127.0.0.2`,
 		ValidArgsFunction: cobra.FixedCompletions(append(scenarios.Names(), batch.Conformance), cobra.ShellCompDirectiveDefault),
 		RunE:              flags.run,
 	}
@@ -63,13 +65,13 @@ If you name no scenario, or name "` + batch.Conformance + `", the conformance su
 	flags.outputs.register(cmd, "")
 	flags.outside.register(cmd)
 	flags.outside.network.registerOverrides(cmd)
-	f.IntVar(&flags.explore.Runs, "explore", 0, "search for races: rerun the scenario `N` times with the AMFs delayed")
+	f.IntVar(&flags.explore.Runs, "explore", 0, "search for races: rerun the scenario `N` times with the AMFs and MMEs delayed")
 	f.Uint64Var(&flags.explore.Seed, "seed", 1, "for --explore: the seed of the delays")
 	f.DurationVar(&flags.explore.MaxDelay, "max-delay", 5*time.Second, "for --explore: the longest delay")
 	f.StringVar(&flags.folder, "out", ".", "for --explore: the `folder` that gets the failing scenarios")
 	cmd.MarkFlagsMutuallyExclusive("list", "all", "print", "explore")
 	cmd.MarkFlagsMutuallyExclusive("quiet", "verbose")
-	for _, name := range []string{"real-time", "amf", "sbi", "trigger", "trigger-cancel", "match", "set", "bind", "events", "pcap", "http", "junit", "report", "csv"} {
+	for _, name := range []string{"real-time", "amf", "sbi", "mme", "sbc", "trigger", "trigger-cancel", "match", "set", "bind", "events", "pcap", "http", "junit", "report", "csv"} {
 		cmd.MarkFlagsMutuallyExclusive("explore", name)
 	}
 	return cmd
@@ -126,10 +128,11 @@ func (f *runFlags) checkEffect(cmd *cobra.Command) error {
 		{[]string{"allow-unsupported"}, "the conformance suite", suite, false},
 		{[]string{"match"}, "a scenario", scenarios, false},
 		{[]string{"set", "bind"}, "a scenario, and the conformance suite does not take it", scenarios && !suite, false},
-		{[]string{"bind"}, "--real-time or your own AMFs", f.RealTime || f.Outside != nil, false},
+		{[]string{"bind"}, "--real-time or your own AMFs or MMEs", f.RealTime || f.Outside != nil, false},
+		{[]string{"sst", "sd"}, "an AMF, as eNBs have no slices", !f.outside.onlyMMEs(), false},
 		{[]string{"first-id"}, "the conformance suite", suite, true},
 		{[]string{"seed", "max-delay", "out"}, "--explore", f.explore.Runs > 0, true},
-		{[]string{"timeout", "allow-real-alerts", "yes"}, "your own AMFs", f.Outside != nil, true},
+		{[]string{"timeout", "allow-real-alerts", "yes"}, "your own AMFs or MMEs", f.Outside != nil, true},
 		{[]string{"sbi-token", "ca", "cert", "key", "http1", "callback", "callback-url"}, "--sbi", len(f.outside.urls) > 0, true},
 	} {
 		for _, name := range rule.flags {

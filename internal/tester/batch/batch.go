@@ -67,7 +67,7 @@ func New(catalog Catalog, opts Options) (*Batch, error) {
 	if opts.Outside != nil {
 		changes = &opts.Outside.Scenarios
 	} else if b.conformance {
-		return nil, input.Mistake("the conformance suite tests an AMF: add --amf ADDRESS and --sbi URL", "")
+		return nil, input.Mistake("the conformance suite tests an AMF or an MME: add --amf ADDRESS and --sbi URL, or --mme ADDRESS and --sbc ADDRESS", "")
 	}
 	if b.conformance {
 		if err := opts.Outside.bindSuite(); err != nil {
@@ -99,7 +99,7 @@ func New(catalog Catalog, opts Options) (*Batch, error) {
 	}
 	if len(b.scenarios) == 0 && !b.conformance {
 		first := b.unplayed[0]
-		return nil, input.Mistake("no scenario can run on these AMFs: "+first.Cases[0].Lines[0], "")
+		return nil, input.Mistake("no scenario can run on this core: "+first.Cases[0].Lines[0], "")
 	}
 	return b, b.eachFile(func(path string, _ func(io.Writer) error) error { return resultfile.CheckWritable(path) })
 }

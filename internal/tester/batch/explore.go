@@ -20,6 +20,7 @@ import (
 // in the folder.
 func Explore(ctx context.Context, out io.Writer, s *scenario.Scenario, opts explore.Options, folder string) error {
 	printNotes(out, s, s.Notes)
+	opts.Folder = folder
 	found, err := explore.Run(ctx, s, opts)
 	if err != nil {
 		return err

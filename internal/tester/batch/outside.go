@@ -2,8 +2,10 @@ package batch
 
 import (
 	"context"
+	"slices"
 	"strings"
 
+	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
@@ -13,7 +15,7 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
-// Outside is a user's own AMFs.
+// Outside is a user's own AMFs and MMEs.
 type Outside struct {
 	play.Outside
 	// Scenarios is where these AMFs are, and what changes in a scenario so that
@@ -26,9 +28,9 @@ type Outside struct {
 }
 
 // Identify asks each AMF whether it is pwsim's. If one does not say so, real phones
-// may be behind it, and scenarios may send only tests.
+// may be behind it, and scenarios may send only tests. SBc-AP has no way to ask.
 func (o *Outside) Identify(ctx context.Context) error {
-	o.Scenarios.Trigger, o.foreign = o.Trigger, o.Trigger != nil
+	o.Scenarios.Trigger, o.foreign = o.Trigger, o.Trigger != nil || len(o.Scenarios.SBc) > 0
 	for _, sbi := range o.Scenarios.SBI {
 		client, err := namf.NewClient(sbi.Address, o.Client)
 		if err != nil {
@@ -42,34 +44,61 @@ func (o *Outside) Identify(ctx context.Context) error {
 	return nil
 }
 
-// bindSuite gives the conformance suite its AMFs.
+// bindSuite gives the conformance suite its AMFs and MMEs.
 func (o *Outside) bindSuite() error {
+	e := o.Scenarios.Endpoints
 	if o.Trigger != nil {
-		return input.Mistake("the conformance suite tests Namf, so it has no use for a trigger", "name a scenario, such as late-copy")
+		return input.Mistake("the conformance suite tests Namf and SBc-AP, so it has no use for a trigger", "name a scenario, such as late-copy")
 	}
-	var specs []string
-	for _, n2 := range o.Scenarios.N2 {
-		specs = append(specs, strings.TrimPrefix(n2.Name+"="+n2.Address, "="))
+	if slices.ContainsFunc(e.SBc, func(p scenario.Endpoint) bool { return p.SBc.Role == cbcf.IWF }) {
+		return input.Mistake("the conformance suite does not test a PWS-IWF", "name a scenario, such as late-copy")
 	}
-	amfs, err := network.ParseAMFs(specs)
+	amfs, err := suitePeers("--amf", e.N2, scenario.Endpoints{SBI: e.SBI})
 	if err != nil {
-		return input.About("--amf", err)
+		return err
 	}
-	if len(o.Scenarios.SBI) == 0 {
-		for _, amf := range amfs {
-			o.Suite.AMFs = append(o.Suite.AMFs, conformance.AMF{Name: amf.Name, N2: amf.Address})
-		}
-		return nil
-	}
-	given := scenario.Endpoints{SBI: o.Scenarios.SBI}
 	for _, amf := range amfs {
-		given.N2 = append(given.N2, scenario.Endpoint{Name: amf.Name, Address: amf.Address})
-	}
-	bound, _, err := given.Bind(amfs)
-	for _, amf := range bound {
 		o.Suite.AMFs = append(o.Suite.AMFs, conformance.AMF{Name: amf.Name, N2: amf.Address, SBI: amf.SBI})
 	}
+	mmes, err := suitePeers("--mme", e.S1, scenario.Endpoints{SBc: e.SBc})
+	for _, mme := range mmes {
+		given := conformance.MME{Name: mme.Name, S1: mme.Address}
+		if mme.SBc != nil {
+			given.SBc = mme.SBc.String()
+		}
+		o.Suite.MMEs = append(o.Suite.MMEs, given)
+	}
 	return err
+}
+
+// suitePeers names the peers of one kind, and gives each its SBI or SBc if there are any.
+func suitePeers(flag string, links []scenario.Endpoint, e scenario.Endpoints) (bound []scenario.BoundAMF, err error) {
+	controls := len(e.SBI) + len(e.SBc)
+	if len(links)+controls == 0 {
+		return nil, nil
+	}
+	var specs []string
+	for _, link := range links {
+		specs = append(specs, strings.TrimPrefix(link.Name+"="+link.Address, "="))
+	}
+	flags, named := network.Flags{AMFs: specs}, &e.N2
+	if flag == "--mme" {
+		flags, named = network.Flags{MMEs: specs}, &e.S1
+	}
+	if len(links) == 0 {
+		return nil, input.Mistake("the conformance suite needs an address for its nodes", "add "+flag+" ADDRESS")
+	}
+	sample, err := flags.Network()
+	if err != nil {
+		return nil, err
+	}
+	for _, peer := range sample.AMFs {
+		*named, bound = append(*named, scenario.Endpoint{Name: peer.Name, Address: peer.Address}), append(bound, scenario.BoundAMF{AMF: peer})
+	}
+	if controls > 0 {
+		bound, _, err = e.Bind(sample.AMFs)
+	}
+	return bound, err
 }
 
 // Caution is what the user must know before the batch's scenarios go to AMFs that
@@ -82,11 +111,16 @@ func (b *Batch) Caution() string {
 	var orders []cbcf.Order
 	for _, s := range b.scenarios {
 		for _, node := range s.Network.Nodes {
-			audience.Own = append(audience.Own, node.ID)
+			audience.Own = append(audience.Own, scenario.IDsOf(&node)...)
 		}
 		for _, step := range s.Steps {
-			if request, ok := step.Action.(scenario.Request); ok {
+			requests, _ := step.Action.(scenario.Requests)
+			for _, request := range requests {
 				order, _ := request.Order() // the reader has built it once
+				// An MME may ignore the eNB's id, and then only a list of cells confines a request.
+				if form := order.Area().Form; s.Bound[request.Via.AMFs[0]].MME && (form == cells.ByTAI || form == cells.ByEmergencyArea) {
+					order.Target.Nodes = nil
+				}
 				orders = append(orders, order)
 			}
 		}

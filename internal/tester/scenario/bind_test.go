@@ -15,7 +15,7 @@ func endpoints(specs string) (list []Endpoint) {
 		if !named {
 			name, address = "", spec
 		}
-		list = append(list, Endpoint{name, address})
+		list = append(list, Endpoint{Name: name, Address: address})
 	}
 	return list
 }

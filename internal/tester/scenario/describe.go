@@ -30,6 +30,9 @@ func (s *Scenario) Describe(w io.Writer) error {
 				fmt.Fprintf(w, "%10s  %s %s\n", s.Steps[i].At, key, text.Printable(flow(e.Value)))
 			}
 		}
+		for _, reason := range s.alerts[i].reasons {
+			fmt.Fprintf(w, "%10s    %s\n", "", reason)
+		}
 	}
 	fmt.Fprintln(w)
 	return network.Describe(w, s.Network)

@@ -61,19 +61,27 @@ func (r *reader) readExpectations(v input.Value) (list Expectations) {
 
 func (r *reader) readExpectation(kind Kind, v input.Value) Expectation {
 	g := grammars[kind]
-	m := v.Map(strings.Fields(strings.ReplaceAll(g.selectors, "!", "") + " " + g.facts)...)
+	keys := strings.Fields(strings.ReplaceAll(g.selectors, "!", "") + " " + g.facts)
+	if slices.Contains(keys, "amf") {
+		keys = append(keys, "mme")
+	}
+	m := v.Map(keys...)
 	e := Expectation{Kind: kind, Line: v.Line()}
 	var cell Cell
 	for key := range strings.FieldsSeq(g.selectors) {
 		key, required := strings.CutSuffix(key, "!")
+		if key == "amf" && m.Get("mme").Present() {
+			key = "mme"
+		}
 		if !required && !m.Get(key).Present() {
 			continue
 		}
 		switch value := m.Need(key); key {
 		case "id", "serial":
 			e.Key = new(readKey(m))
-		case "amf":
-			e.AMF = r.Network.AMFs[r.amf(value)].Name
+		case "amf", "mme":
+			peer := r.Network.AMFs[r.peer(m)]
+			e.AMF, e.MME = peer.Name, peer.MME
 		case "node":
 			e.Node = r.node(value).Name
 		case "cell":

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/ran"
 )
 
 // Expectations is checked at one instant.
@@ -20,6 +21,8 @@ type Expectation struct {
 	// These select what is checked, where they are set.
 	Key              *dedupe.Key
 	AMF, Node, Phone string
+	// MME is set if AMF names an MME.
+	MME bool
 	// Primary asks about a phone's primary notification instead of the content.
 	Primary bool
 	Facts   []Fact
@@ -91,7 +94,7 @@ func (e *Expectation) String() string {
 		text += " from " + e.Node
 	}
 	if e.AMF != "" {
-		text += " at AMF " + e.AMF
+		text += " at " + ran.AMF{MME: e.MME}.Role() + " " + e.AMF
 	}
 	return text
 }

@@ -46,13 +46,43 @@ func suggest(name string, names []string) string {
 	return input.Suggest(name, names[:min(len(names), 20)])
 }
 
-// amf returns the position of an AMF among those that take part in the run.
-func (r *reader) amf(v input.Value) int { return r.givenAMF(v, r.amfs[pick(v, "AMF", r.amfs)]) }
+// amf returns the position of an AMF or an MME among those that take part in the run.
+func (r *reader) amf(v input.Value) int {
+	var names, roles []string
+	for _, peer := range r.peers {
+		names, roles = append(names, peer.Name), append(roles, peer.Role())
+	}
+	return r.givenAMF(v, names[pick(v, strings.Join(slices.Compact(roles), " or "), names)])
+}
+
+// mme is amf for a key that must name an MME.
+func (r *reader) mme(v input.Value) int {
+	i := r.amf(v)
+	if peer := r.Network.AMFs[i]; !peer.MME {
+		v.Fail(peer.Name+" is an AMF", "write amf in place of mme")
+	}
+	return i
+}
+
+// peer reads a mapping's amf or mme, one of which it must have.
+func (r *reader) peer(m input.Map) int {
+	mme := m.Get("mme")
+	if !mme.Present() {
+		return r.amf(m.Need("amf"))
+	}
+	if m.Get("amf").Present() {
+		mme.Fail("this has both amf and mme", "write one for each")
+	}
+	return r.mme(mme)
+}
 
 func (r *reader) givenAMF(v input.Value, name string) int {
-	i := slices.IndexFunc(r.Network.AMFs, func(a ran.AMF) bool { return a.Name == name })
+	named := func(peer ran.AMF) bool { return peer.Name == name }
+	i := slices.IndexFunc(r.Network.AMFs, named)
 	if i < 0 {
-		v.Fail(fmt.Sprintf("the scenario needs AMF %s, and only %d is given", name, len(r.Network.AMFs)), "add --amf "+name+"=ADDRESS")
+		c := coreOf(r.peers[slices.IndexFunc(r.peers, named)])
+		given := slices.DeleteFunc(slices.Clone(r.Network.AMFs), func(peer ran.AMF) bool { return peer.MME != c.mme })
+		v.Fail(fmt.Sprintf("the scenario needs %s %s, and only %d is given", c.role, name, len(given)), c.addLink(name))
 	}
 	return max(i, 0)
 }

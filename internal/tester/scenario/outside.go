@@ -10,7 +10,7 @@ import (
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 )
 
-// Outside describes a user's own AMFs, which take the places of a scenario's.
+// Outside describes a user's own AMFs and MMEs, which take the places of a scenario's.
 type Outside struct {
 	Endpoints
 	// Each of these, if set, replaces the value in the scenario. Its TACs are
@@ -39,7 +39,7 @@ func (o *Outside) check(order cbcf.Order) error {
 
 func (r *reader) needOwnAMF(v input.Value) {
 	if r.outside != nil {
-		v.Fail("this cannot be applied to an outside AMF", "run this scenario without --amf")
+		v.Fail("this cannot be applied to an outside AMF or MME", "run this scenario without --amf and --mme")
 	}
 }
 
@@ -47,7 +47,8 @@ func (r *reader) needOwnAMF(v input.Value) {
 func (r *reader) noteUnusedAddresses() {
 	for _, amf := range r.Network.AMFs {
 		if amf.Address != "" {
-			r.Notes = append(r.Notes, fmt.Sprintf("pwsim plays AMF %s itself, and does not use its address %s; to use it, add --sbi %[1]s=URL or --trigger", amf.Name, amf.Address))
+			r.Notes = append(r.Notes, fmt.Sprintf("pwsim plays %s %s itself, and does not use its address %s; to use it, %s or --trigger",
+				amf.Role(), amf.Name, amf.Address, coreOf(amf).addControl(amf.Name)))
 		}
 	}
 }
@@ -58,9 +59,9 @@ func (r *reader) fitNetwork(v input.Value) {
 	if !v.Check(err) {
 		return
 	}
-	network.AMFs, r.Notes = nil, append(r.Notes, notes...)
+	network.AMFs, r.Bound, r.Notes = nil, bound, append(r.Notes, notes...)
 	for _, amf := range bound {
-		network.AMFs, r.SBI = append(network.AMFs, amf.AMF), append(r.SBI, amf.SBI)
+		network.AMFs = append(network.AMFs, amf.AMF)
 	}
 	if o.TACs != nil {
 		r.mapTACs(v)
@@ -70,10 +71,10 @@ func (r *reader) fitNetwork(v input.Value) {
 		if o.PLMN != nil {
 			node.ID.PLMN = *o.PLMN
 		}
-		if o.Slices != nil {
+		if o.Slices != nil && !node.ID.ENB {
 			node.Slices = o.Slices
 		}
-		for _, name := range node.AMFs {
+		for _, name := range slices.Concat(node.AMFs, node.MMEs) {
 			r.givenAMF(v, name)
 		}
 		if r.tacs != nil {
@@ -93,7 +94,7 @@ func (r *reader) mapTACs(v input.Value) {
 		}
 	}
 	if len(r.tacs) > len(r.outside.TACs) {
-		v.Fail(fmt.Sprintf("the scenario needs %d TACs, and %d is given", len(r.tacs), len(r.outside.TACs)), "give --tac more that the AMF serves")
+		v.Fail(fmt.Sprintf("the scenario needs %d TACs, and %d is given", len(r.tacs), len(r.outside.TACs)), "give --tac more that your core serves")
 		return
 	}
 	for i, tac := range slices.Sorted(maps.Keys(r.tacs)) {
@@ -108,7 +109,7 @@ func (r *reader) tac(v input.Value) cells.TAC {
 	}
 	mapped, known := r.tacs[tac]
 	if !known {
-		v.Fail(fmt.Sprintf("no cell of the scenario is in TAC %d, so behind an outside AMF it may be a real one", tac), "leave out --tac, or this TAC")
+		v.Fail(fmt.Sprintf("no cell of the scenario is in TAC %d, so behind an outside core it may be a real one", tac), "leave out --tac, or this TAC")
 	}
 	return mapped
 }

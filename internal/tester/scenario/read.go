@@ -12,6 +12,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/alert"
 	"github.com/pwsim/pwsim/internal/peer/ue"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/ran"
@@ -42,10 +43,15 @@ type reader struct {
 	*Scenario
 	outside *Outside
 	nodes   map[string]*ran.NodeConfig
-	// amfs is all the AMF names in the file. There may be fewer outside AMFs than names.
-	amfs     []string
-	tacs     map[cells.TAC]cells.TAC
-	plmnList []cells.PLMN
+	// peers is all the AMFs and MMEs in the file. There may be fewer outside ones.
+	peers []ran.AMF
+	tacs  map[cells.TAC]cells.TAC
+	// plmns is those that the cells broadcast, and sharedCells the cells with their own.
+	plmns       []cells.PLMN
+	sharedCells map[Cell]cells.CGI
+	// plans is the CAP alerts so far, for an Update or a Cancel to refer to.
+	plans    []*alert.Plan
+	noted    map[string]bool
 	mentions int
 }
 
@@ -61,12 +67,13 @@ func Parse(root input.Value, outside *Outside) (*Scenario, error) {
 	}
 	top := root.Map("version", "name", "description", "network", "settings", "cbcf", "aggregate", "phones", "steps", "until")
 	file := filepath.Base(root.File())
-	r := reader{outside: outside, Scenario: &Scenario{
+	r := reader{outside: outside, noted: map[string]bool{}, Scenario: &Scenario{
 		Name:        input.Scalar(top.Get("name").Or(strings.TrimSuffix(file, filepath.Ext(file))), network.ParseName),
 		Description: top.Get("description").Text(),
 		File:        root.File(),
 		Aggregate:   top.Get("aggregate").Bool(),
 		source:      root,
+		alerts:      map[int]sentAlert{},
 	}}
 	if err := r.readNetwork(top); err != nil {
 		return nil, err
@@ -92,10 +99,7 @@ func (r *reader) readNetwork(top input.Map) (err error) {
 		return err
 	}
 	if named := r.network; named.IsScalar() {
-		path := named.Text()
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(filepath.Dir(r.File), path)
-		}
+		path := r.beside(named.Text())
 		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 			named.Fail("there is no network file "+input.Quote(path), "name one from the scenario's folder, or write the network here")
 			return top.Err()
@@ -104,15 +108,13 @@ func (r *reader) readNetwork(top input.Map) (err error) {
 			return err
 		}
 	}
-	if r.Network, err = network.Parse(r.network, network.Options{AddressesOptional: true}); err != nil {
+	if r.Network, err = network.Parse(r.network, network.Options{AddressesOptional: true, MMEs: true}); err != nil {
 		return err
 	}
 	if r.Network, err = network.OverrideSettings(top.Get("settings"), r.Network); err != nil {
 		return err
 	}
-	for _, amf := range r.Network.AMFs {
-		r.amfs = append(r.amfs, amf.Name)
-	}
+	r.peers = r.Network.AMFs
 	if r.outside != nil {
 		r.fitNetwork(top.Get("network"))
 	} else {
@@ -122,7 +124,16 @@ func (r *reader) readNetwork(top input.Map) (err error) {
 	for i := range r.Network.Nodes {
 		r.nodes[r.Network.Nodes[i].Name] = &r.Network.Nodes[i]
 	}
+	r.indexPLMNs()
 	return top.Err()
+}
+
+// beside returns where a file that the scenario names is.
+func (r *reader) beside(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(r.File), path)
 }
 
 func (r *reader) readCBCF(v input.Value) {
@@ -156,8 +167,8 @@ func (r *reader) readPhones(v input.Value) {
 		if p.Cell = r.oneCell(m.Need("cell")); v.Err() != nil {
 			return
 		}
-		node := r.nodes[p.Cell.Node].ID
-		p.LTE, p.PLMN = node.RAT == cells.EUTRA, node.PLMN
+		cell := r.cgi(p.Cell)
+		p.LTE, p.PLMN = cell.RAT == cells.EUTRA, cell.PLMN
 		r.Phones = append(r.Phones, p)
 	}
 }
@@ -205,4 +216,8 @@ func optional[T any](v input.Value, read func(input.Value) T) *T {
 		return nil
 	}
 	return new(read(v))
+}
+
+func optionalScalar[T any](v input.Value, parse func(string) (T, error)) *T {
+	return optional(v, func(v input.Value) T { return input.Scalar(v, parse) })
 }

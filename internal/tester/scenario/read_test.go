@@ -102,7 +102,7 @@ func TestAScenarioTakesAnOutsideAMFsIdentities(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	byTAC, everywhere := s.Steps[1].Action.(Request).Request.(cbcf.Cancel), s.Steps[2].Action.(Request).Request.(cbcf.Cancel)
+	byTAC, everywhere := s.Steps[1].Action.(Requests)[0].Request.(cbcf.Cancel), s.Steps[2].Action.(Requests)[0].Request.(cbcf.Cancel)
 	if !cmp.Equal(byTAC.Area.TAIs, []cells.TAI{{PLMN: plmn, TAC: 20}}) || s.Network.Nodes[0].Cells[1].TAC != 20 {
 		t.Errorf("area %v, cells %v", byTAC.Area, s.Network.Nodes[0].Cells)
 	}

@@ -1,10 +1,12 @@
 // Package scenario reads the scenario language; docs/reference/scenarios.md is its
 // reference. Package play runs a scenario. Every mistake in a file is an
-// *input.Error.
+// *input.Error. As in package ran, a field or a type named AMF stands for an MME too.
 package scenario
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
@@ -18,12 +20,13 @@ import (
 type Scenario struct {
 	Name, Description, File string
 	Network                 ran.Network
-	// SBI is the Namf URL of each AMF, if the scenario was read for outside AMFs.
-	SBI []string
+	// Bound is how to reach each of the network's AMFs and MMEs, if the scenario was
+	// read for outside ones.
+	Bound []BoundAMF
 	// Notes names what the file or the flags have that takes no effect.
 	Notes []string
 	CBCF  cbcf.Config
-	// Aggregate makes the AMFs merge the responses to each request.
+	// Aggregate makes the AMFs and MMEs merge the responses to each request.
 	Aggregate bool
 	Phones    []Phone
 	Steps     []Step
@@ -32,6 +35,8 @@ type Scenario struct {
 
 	// The documents of the scenario and its network, for Write.
 	source, network input.Value
+	// alerts is the steps with a CAP file, by position.
+	alerts map[int]sentAlert
 }
 
 // Cell names a cell.
@@ -59,13 +64,29 @@ type Step struct {
 	Action Action
 }
 
-// Action is a Request, Faults, Link, AMF, Walk or Expectations.
+// Action is Requests, Faults, Link, AMF, Walk or Expectations.
 type Action interface{ isAction() }
 
-// Request makes the CBCF send a warning, a cancel or a raw PDU.
+// Requests is what one step makes the CBCF send, in order. There are several if the AMFs
+// and the MMEs get different shares, or if a CAP alert needs them.
+type Requests []Request
+
+// Request is a warning, a cancel or a raw PDU. Its Via always lists the peers.
 type Request struct {
 	cbcf.Request
 	Via cbcf.Via
+}
+
+// Peers lists the AMFs and MMEs that the requests go through, each once.
+func (list Requests) Peers() (peers []int) {
+	for _, request := range list {
+		for _, peer := range request.Via.AMFs {
+			if !slices.Contains(peers, peer) {
+				peers = append(peers, peer)
+			}
+		}
+	}
+	return peers
 }
 
 // Faults disturbs nodes.
@@ -77,7 +98,7 @@ type NodeFault struct {
 	ran.Fault
 }
 
-// Link changes how N2 treats the messages between an AMF and some nodes. Nil
+// Link changes how N2 or S1 treats the messages between an AMF and some nodes. Nil
 // leaves a property as it was.
 type Link struct {
 	AMF           int
@@ -102,7 +123,7 @@ type Walk struct {
 	Position *cells.Position
 }
 
-func (Request) isAction()      {}
+func (Requests) isAction()     {}
 func (Faults) isAction()       {}
 func (Link) isAction()         {}
 func (AMF) isAction()          {}
@@ -117,4 +138,13 @@ func (s *Scenario) Expectations() (n int) {
 		}
 	}
 	return n
+}
+
+// PeerKinds is "AMFs", "MMEs" or "AMFs and MMEs", as the network has them.
+func (s *Scenario) PeerKinds() string {
+	var kinds []string
+	for _, peer := range s.Network.AMFs {
+		kinds = append(kinds, peer.Role()+"s")
+	}
+	return strings.Join(slices.Compact(kinds), " and ")
 }

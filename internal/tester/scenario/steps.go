@@ -13,7 +13,7 @@ import (
 const maxTimes = 1_000_000
 
 func (r *reader) readSteps(v input.Value) {
-	actions := []string{"send", "cancel", "raw", "link", "amf", "walk", "expect"}
+	actions := []string{"send", "cancel", "raw", "link", "amf", "mme", "walk", "expect"}
 	for _, kind := range ran.FaultKinds() {
 		actions = append(actions, string(kind))
 	}
@@ -56,7 +56,9 @@ func (r *reader) readAction(name string, v input.Value) Action {
 	case "link":
 		return r.readLink(v)
 	case "amf":
-		return r.readAMF(v)
+		return readAMF(v, r.amf)
+	case "mme":
+		return readAMF(v, r.mme)
 	case "walk":
 		m := v.Map("phone", "lat", "lon")
 		return Walk{Phone: r.phone(m.Need("phone")), Position: readOptionalPosition(m)}
@@ -69,10 +71,10 @@ func (r *reader) readAction(name string, v input.Value) Action {
 func readTimes(v input.Value) int { return int(v.Uint(0, maxTimes)) }
 
 func (r *reader) readLink(v input.Value) Link {
-	m := v.Map("amf", "nodes", "direction", "delay", "lose", "repeat")
-	direction := m.Get("direction").Or("to-node").OneOf("to-node", "to-amf", "both")
+	m := v.Map("amf", "mme", "nodes", "direction", "delay", "lose", "repeat")
+	direction := m.Get("direction").Or("to-node").OneOf("to-node", "to-amf", "to-mme", "both")
 	l := Link{
-		AMF: r.amf(m.Need("amf")), ToNode: direction != "to-amf", ToAMF: direction != "to-node",
+		AMF: r.peer(m), ToNode: direction == "to-node" || direction == "both", ToAMF: direction != "to-node",
 		Delay: optional(m.Get("delay"), readTime), Lose: optional(m.Get("lose"), readTimes), Repeat: optional(m.Get("repeat"), readTimes),
 	}
 	for _, item := range some(m.Get("nodes")) {
@@ -89,10 +91,10 @@ func (r *reader) readLink(v input.Value) Link {
 	return l
 }
 
-func (r *reader) readAMF(v input.Value) AMF {
+func readAMF(v input.Value, find func(name input.Value) int) AMF {
 	m := v.Map("name", "state", "delay")
 	a := AMF{
-		AMF:   r.amf(m.Need("name")),
+		AMF:   find(m.Need("name")),
 		Up:    optional(m.Get("state"), func(v input.Value) bool { return v.OneOf("up", "down") == "up" }),
 		Delay: optional(m.Get("delay"), readTime),
 	}

@@ -3,6 +3,7 @@ package scenario
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
@@ -18,10 +19,12 @@ type Edit struct {
 	// go last.
 	Before map[int][]string
 	Until  time.Duration
+	// Folder is where the file will be kept.
+	Folder string
 }
 
-// Write prints the scenario with an edit, as a file that needs no other. It
-// keeps every value as it was spelled, but neither the comments nor the AMFs' addresses.
+// Write prints the scenario with an edit, as a file that needs no other but its CAP alerts.
+// It keeps every value as it was spelled, but neither the comments nor the peers' addresses.
 func (s *Scenario) Write(w io.Writer, edit Edit) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "name: %s\n", Scalar(edit.Name))
@@ -31,8 +34,8 @@ func (s *Scenario) Write(w io.Writer, edit Edit) error {
 		case "network":
 			out.WriteString("network:\n")
 			for _, part := range s.network.Entries() {
-				if part.Key.Text() == "amfs" {
-					fmt.Fprintf(&out, "  amfs: [%s]\n", strings.Join(namesOf(part.Value), ", "))
+				if key := part.Key.Text(); key == "amfs" || key == "mmes" {
+					fmt.Fprintf(&out, "  %s: [%s]\n", key, strings.Join(namesOf(part.Value), ", "))
 				} else {
 					writeEntry(&out, "  ", part)
 				}
@@ -48,11 +51,39 @@ func (s *Scenario) Write(w io.Writer, edit Edit) error {
 			fmt.Fprintf(&out, "  - %s\n", step)
 		}
 		if i < len(steps) {
-			fmt.Fprintf(&out, "  - %s\n", flow(steps[i]))
+			fmt.Fprintf(&out, "  - %s\n", s.flowStep(steps[i], i, edit.Folder))
 		}
 	}
 	_, err := io.WriteString(w, out.String())
 	return err
+}
+
+// flowStep writes a step so that its CAP file, if any, is found from the folder.
+func (s *Scenario) flowStep(step input.Value, index int, folder string) string {
+	sent, isAlert := s.alerts[index]
+	if !isAlert {
+		return flow(step)
+	}
+	path := sent.path
+	if from, err := filepath.Abs(folder); err == nil {
+		if relative, err := filepath.Rel(from, path); err == nil {
+			path = filepath.ToSlash(relative)
+		}
+	}
+	return flowMap(step, map[string]string{"send": flowMap(step.LooseMap().Get("send"), map[string]string{"cap": Scalar(path)})})
+}
+
+// flowMap writes a mapping, with other values for some keys.
+func flowMap(v input.Value, replaced map[string]string) string {
+	var parts []string
+	for _, e := range v.Entries() {
+		value, isReplaced := replaced[e.Key.Text()]
+		if !isReplaced {
+			value = flow(e.Value)
+		}
+		parts = append(parts, flow(e.Key)+": "+value)
+	}
+	return "{" + strings.Join(parts, ", ") + "}"
 }
 
 func namesOf(amfs input.Value) (names []string) {
@@ -80,10 +111,7 @@ func flow(v input.Value) string {
 	var parts []string
 	switch {
 	case v.IsMap():
-		for _, e := range v.Entries() {
-			parts = append(parts, flow(e.Key)+": "+flow(e.Value))
-		}
-		return "{" + strings.Join(parts, ", ") + "}"
+		return flowMap(v, nil)
 	case v.IsList():
 		for _, item := range v.List() {
 			parts = append(parts, flow(item))

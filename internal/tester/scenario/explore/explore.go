@@ -1,5 +1,5 @@
 // Package explore searches for races: it reruns a scenario in virtual time with
-// the AMFs delayed in many ways, groups the outcomes, and shrinks the timing of
+// the AMFs and MMEs delayed in many ways, groups the outcomes, and shrinks the timing of
 // each failure.
 package explore
 
@@ -28,6 +28,8 @@ type Options struct {
 	Seed uint64
 	// MaxDelay is the most that an AMF is delayed by.
 	MaxDelay time.Duration
+	// Folder is where the findings' files will be kept.
+	Folder string
 }
 
 // Report is what a search found.
@@ -40,6 +42,9 @@ type Report struct {
 	Others int
 	// Findings has one entry for each way of failing.
 	Findings []*Finding
+
+	// delayed names the kinds of peer in the scenario.
+	delayed string
 }
 
 // Outcome is the runs that made the same broadcasts and failed in the same ways.
@@ -79,11 +84,11 @@ type search struct {
 func Run(ctx context.Context, s *scenario.Scenario, opts Options) (*Report, error) {
 	x := &search{Options: opts, scenario: s, end: min(s.End+opts.MaxDelay, scenario.MaxLength)}
 	for i, step := range s.Steps {
-		if _, ok := step.Action.(scenario.Request); ok {
+		if _, ok := step.Action.(scenario.Requests); ok {
 			x.requests = append(x.requests, i)
 		}
 	}
-	report, byText := &Report{Options: opts}, map[string]*Outcome{}
+	report, byText := &Report{Options: opts, delayed: s.PeerKinds()}, map[string]*Outcome{}
 	random := rand.New(rand.NewPCG(opts.Seed, 0))
 	for run := range opts.Runs {
 		t := x.noDelay()

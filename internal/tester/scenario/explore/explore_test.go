@@ -110,3 +110,20 @@ func TestEachFileFailsUntilTheWindowCoversTheLongestDelay(t *testing.T) {
 		}
 	}
 }
+
+func TestItFindsARaceBetweenMMEsBesideAnAMF(t *testing.T) {
+	report := explore(t, `
+network: {amfs: [a], mmes: [m, n], nodes: [{name: g, id: 1, cells: 1}, {name: e, type: enb, id: 2, cells: 1}]}
+settings: {late_copy_window: 0}
+steps: [{send: {id: 4381, serial: 1, text: x, period: 1s, broadcasts: 2}}]`)
+	if len(report.Findings) != 1 || !strings.Contains(report.Findings[0].String(), "repeated in e/1 when MME ") {
+		t.Fatal(report.Findings)
+	}
+	var file bytes.Buffer
+	if err := report.Findings[0].Write(&file); err != nil {
+		t.Fatal(err)
+	}
+	if result, err := play.Run(t.Context(), parse(t, file.String()), play.Options{}); err != nil || result.Failures() != 1 {
+		t.Errorf("%v, or the file does not fail:\n%s", err, &file)
+	}
+}

@@ -26,21 +26,21 @@ func (x *search) amfs() int { return len(x.scenario.Network.AMFs) }
 
 func (x *search) noDelay() timing { return make(timing, len(x.requests)*x.amfs()) }
 
-// via lists the AMFs of a request.
+// via lists the AMFs and MMEs of a request.
 func (x *search) via(request int) []int {
-	via := x.scenario.Steps[x.requests[request]].Action.(scenario.Request).Via.AMFs
-	if via == nil {
-		for amf := range x.amfs() {
-			via = append(via, amf)
-		}
-	}
-	return via
+	return x.scenario.Steps[x.requests[request]].Action.(scenario.Requests).Peers()
+}
+
+// pool lists those of a request's peers that are of the same core as one of them.
+func (x *search) pool(request, peer int) []int {
+	peers := x.scenario.Network.AMFs
+	return slices.DeleteFunc(x.via(request), func(other int) bool { return peers[other].MME != peers[peer].MME })
 }
 
 // draw picks a random timing. In half of the runs an AMF has one delay for all requests,
 // and in the rest a new delay for each.
-// One AMF stays on time wherever a request has several: delaying them all would
-// only shift the scenario against its expectations.
+// One AMF stays on time wherever a request has several, and so does one MME: delaying
+// them all would only shift the scenario against its expectations.
 func (x *search) draw(random *rand.Rand) timing {
 	delay := func() time.Duration {
 		// Squaring favours the short delays, where the narrow races are.
@@ -54,7 +54,7 @@ func (x *search) draw(random *rand.Rand) timing {
 			if !steady {
 				d = delay()
 			}
-			if via := x.via(request); slices.Contains(via, amf) && (len(via) == 1 || amf != onTime(via, punctual)) {
+			if via := x.pool(request, amf); slices.Contains(via, amf) && (len(via) == 1 || amf != onTime(via, punctual)) {
 				t[request*x.amfs()+amf] = min(d, x.MaxDelay)
 			}
 		}
@@ -81,7 +81,7 @@ func (x *search) changes(t timing) map[int][]scenario.AMF {
 			if a.Delay != nil {
 				written[a.AMF], current[a.AMF] = *a.Delay, *a.Delay
 			}
-		case scenario.Request:
+		case scenario.Requests:
 			for amf := range current {
 				wanted := min(written[amf]+t[request*x.amfs()+amf], scenario.MaxLength)
 				if slices.Contains(x.via(request), amf) && wanted != current[amf] {

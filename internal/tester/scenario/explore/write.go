@@ -16,8 +16,8 @@ const shownOutcomes = 12
 
 // Print writes the outcomes, with the broadcasts in which each differs from the first.
 func (r *Report) Print(w io.Writer) {
-	fmt.Fprintf(w, "%s with AMFs up to %s late (seed %d) had %s:\n",
-		text.Count(r.Runs, "run"), r.MaxDelay, r.Seed, text.Count(len(r.Outcomes), "outcome"))
+	fmt.Fprintf(w, "%s with %s up to %s late (seed %d) had %s:\n",
+		text.Count(r.Runs, "run"), r.delayed, r.MaxDelay, r.Seed, text.Count(len(r.Outcomes), "outcome"))
 	rest := r.Others
 	for i, o := range r.Outcomes {
 		if i >= shownOutcomes {
@@ -69,7 +69,7 @@ func (x *search) describe(t timing) string {
 	for i, d := range t {
 		if d > 0 {
 			step := x.scenario.Steps[x.requests[i/x.amfs()]]
-			delays = append(delays, fmt.Sprintf("AMF %s is %s late with the request at line %d", x.scenario.Network.AMFs[i%x.amfs()].Name, d, step.Line))
+			delays = append(delays, fmt.Sprintf("%s is %s late with the request at line %d", play.PartyOf(x.scenario.Network.AMFs[i%x.amfs()]), d, step.Line))
 		}
 	}
 	return strings.Join(delays, " and ")
@@ -90,12 +90,13 @@ func (f *Finding) AboutFile() (sentences []string) {
 // Write prints the finding as a scenario that fails.
 func (f *Finding) Write(w io.Writer) error {
 	s := f.search.scenario
-	edit := scenario.Edit{Name: f.Name(), Before: map[int][]string{}, Until: f.search.end}
+	edit := scenario.Edit{Name: f.Name(), Before: map[int][]string{}, Until: f.search.end, Folder: f.search.Folder}
 	changes := f.search.changes(f.hardest)
 	for _, i := range slices.Sorted(maps.Keys(changes)) {
 		for _, c := range changes[i] {
-			name := scenario.Scalar(s.Network.AMFs[c.AMF].Name)
-			edit.Before[i] = append(edit.Before[i], fmt.Sprintf("{at: %s, amf: {name: %s, delay: %s}}", s.Steps[i].At, name, c.Delay))
+			peer := s.Network.AMFs[c.AMF]
+			edit.Before[i] = append(edit.Before[i], fmt.Sprintf("{at: %s, %s: {name: %s, delay: %s}}",
+				s.Steps[i].At, strings.ToLower(peer.Role()), scenario.Scalar(peer.Name), c.Delay))
 		}
 	}
 	// The race may break none of the scenario's expectations, so add one that it does break.

@@ -8,6 +8,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
@@ -103,10 +104,10 @@ func (l *live) follow(e cbcf.Event) {
 
 func targets(t cbcf.Target, node *ran.NodeConfig) bool {
 	if len(t.Nodes) > 0 {
-		return slices.Contains(t.Nodes, node.ID)
+		return slices.ContainsFunc(scenario.IDsOf(node), func(id cells.NodeID) bool { return slices.Contains(t.Nodes, id) })
 	}
 	return len(t.TAIs) == 0 || slices.ContainsFunc(node.Cells, func(c cells.Cell) bool {
-		return slices.Contains(t.TAIs, cells.TAI{PLMN: node.ID.PLMN, TAC: c.TAC})
+		return slices.ContainsFunc(node.ID.TAIsOf(c), func(tai cells.TAI) bool { return slices.Contains(t.TAIs, tai) })
 	})
 }
 
@@ -197,7 +198,7 @@ func (l *live) learnKey(d *delivery, key dedupe.Key) {
 
 // remark tells the user, once, of something that an AMF did.
 func (r *run) remark(amf, what string) {
-	who := Party{AMF, amf}
+	who := r.party(amf)
 	if text := who.String() + " " + what; len(r.result.Remarks) < maxRemarks && !slices.Contains(r.result.Remarks, text) {
 		if r.result.Remarks = append(r.result.Remarks, text); len(r.result.Remarks) == maxRemarks {
 			r.result.Remarks = append(r.result.Remarks, "there may be more of this, which only the timeline shows")

@@ -38,24 +38,19 @@ func (l *live) applyDisturbance(node string, d ran.Disturbance) error {
 // withoutDown leaves out the AMFs that the scenario has taken down. They still run,
 // and would otherwise take a request that no node then gets.
 func (l *live) withoutDown(via cbcf.Via, order cbcf.Order) cbcf.Via {
-	wanted := via.AMFs
-	via.AMFs = nil
-	for amf := range l.Network.AMFs {
-		if wanted == nil {
-			via.AMFs = append(via.AMFs, amf)
-		}
-	}
-	via.AMFs = slices.DeleteFunc(append(via.AMFs, wanted...), func(amf int) bool {
-		if l.links.down[amf] {
-			l.note(Note{Kind: Remark, Who: Party{Role: CBCF}, Key: &order.Key, Text: couldNotSend(order.Key, l.amfName(amf), errAMFDown)})
+	via.AMFs = slices.DeleteFunc(slices.Clone(via.AMFs), func(amf int) bool {
+		if peer := l.Network.AMFs[amf]; l.links.down[amf] {
+			l.note(Note{Kind: Remark, Who: Party{Role: CBCF}, Key: &order.Key, Text: couldNotSend(order.Key, PartyOf(peer), errDown(peer))})
 		}
 		return l.links.down[amf]
 	})
 	return via
 }
 
-func couldNotSend(key fmt.Stringer, amf string, err error) string {
-	return fmt.Sprintf("could not send %s through AMF %s: %v", key, amf, err)
+func errDown(peer ran.AMF) error { return errors.New("the " + peer.Role() + " is down") }
+
+func couldNotSend(key fmt.Stringer, through Party, err error) string {
+	return fmt.Sprintf("could not send %s through %s: %v", key, through, err)
 }
 
 // fromLink takes a message that a node sent, received or lost.
@@ -73,7 +68,7 @@ func (l *live) fromLink(e *ran.Event) {
 	if isSetup(protocol.TypeOf(e.PDU)) {
 		return
 	}
-	m := n2Message(l.now, e.Node, e.AMF, true)
+	m := l.linkMessage(e.Node, e.AMF, true)
 	if d := l.match(e, protocol); d != nil {
 		m.Sent = d.at
 	}

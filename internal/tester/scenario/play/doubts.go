@@ -45,10 +45,10 @@ func (l *live) doubt(c *Check) string {
 			continue
 		}
 		if triggered && d.err != nil {
-			return fmt.Sprintf("%s did not come through AMF %s: %v", d, d.amf, d.err)
+			return fmt.Sprintf("%s did not come through %s: %v", d, l.party(d.amf), d.err)
 		}
 		if met && l.now >= d.due {
-			why := fmt.Sprintf("no node got %s from AMF %s, so the scenario did not happen as written", d, d.amf)
+			why := fmt.Sprintf("no node got %s from %s, so the scenario did not happen as written", d, l.party(d.amf))
 			if d.err != nil {
 				why += ": " + d.err.Error()
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/s1ap"
 )
 
 // direction is one direction of the link between a node and an AMF.
@@ -46,7 +47,9 @@ func newLinks(s *scenario.Scenario) links {
 	n := len(s.Network.AMFs)
 	l := links{directions: map[direction]laneState{}, protocols: map[string]*ap.Protocol{}, delays: make([]time.Duration, n), down: make([]bool, n)}
 	for _, peer := range s.Network.AMFs {
-		l.protocols[peer.Name] = ngap.Protocol
+		if l.protocols[peer.Name] = ngap.Protocol; peer.MME {
+			l.protocols[peer.Name] = s1ap.Protocol
+		}
 	}
 	return l
 }
@@ -56,6 +59,11 @@ func (r *run) amfConfig(index int) amf.Config {
 }
 
 func (r *run) amfName(amf int) string { return r.Network.AMFs[amf].Name }
+
+// party returns the AMF or the MME of that name.
+func (r *run) party(name string) Party {
+	return PartyOf(ran.AMF{Name: name, MME: r.links.protocols[name] == s1ap.Protocol})
+}
 
 func (r *run) amfIndex(name string) int {
 	return slices.IndexFunc(r.Network.AMFs, func(a ran.AMF) bool { return a.Name == name })
@@ -121,7 +129,7 @@ func (r *run) changeAMF(change scenario.AMF) error {
 }
 
 func (r *run) noteAMF(kind NoteKind, amf int, text string) {
-	r.note(Note{Kind: kind, Who: Party{AMF, r.amfName(amf)}, Text: text})
+	r.note(Note{Kind: kind, Who: PartyOf(r.Network.AMFs[amf]), Text: text})
 }
 
 // carry sends a message along a direction, which may delay, lose or repeat it. At each
@@ -139,7 +147,7 @@ func (r *run) carry(l direction, pdu []byte, open func() bool, deliver func()) {
 		})
 		return
 	}
-	state, message := r.links.directions[l], n2Message(r.now, l.node, r.amfName(l.amf), l.toNode)
+	state, message := r.links.directions[l], r.linkMessage(l.node, r.amfName(l.amf), l.toNode)
 	arrival, copies, association := r.now+r.links.delayOf(l), 1, state.association
 	switch {
 	case state.lose > 0:
@@ -175,7 +183,7 @@ func (r *run) lose(m Message, node string, pdu []byte) {
 
 func (r *run) arrived(m Message, pdu []byte) {
 	protocol := r.recordN2(&m, pdu)
-	if m.To.Role == AMF {
+	if m.From.Role == Node {
 		key, _ := protocol.PeekKey(pdu)
 		decoded, _ := protocol.Decode(pdu) // pwsim's own node encoded it
 		r.tallies.atAMF(uplink{m.To.Name, m.From.Name, protocol.TypeOf(pdu), key}, decoded)
@@ -186,11 +194,12 @@ func (r *run) arrived(m Message, pdu []byte) {
 // and adds the message to the history.
 func (r *run) recordN2(m *Message, pdu []byte) *ap.Protocol {
 	peer := m.To
-	if peer.Role != AMF {
+	if peer.Role == Node {
 		peer = m.From
 	}
 	protocol := r.links.protocols[peer.Name]
-	m.Name = protocol.TypeOf(pdu).String()
+	m.Type = protocol.TypeOf(pdu)
+	m.Name = protocol.MessageName(m.Type)
 	if key, ok := protocol.PeekKey(pdu); ok {
 		m.Key = &key
 	}
@@ -198,8 +207,8 @@ func (r *run) recordN2(m *Message, pdu []byte) *ap.Protocol {
 	return protocol
 }
 
-func n2Message(now time.Duration, node, amf string, toNode bool) Message {
-	m := Message{Sent: now, From: Party{Node, node}, To: Party{AMF, amf}}
+func (r *run) linkMessage(node, amf string, toNode bool) Message {
+	m := Message{Sent: r.now, From: Party{Node, node}, To: r.party(amf)}
 	if toNode {
 		m.From, m.To = m.To, m.From
 	}

@@ -3,6 +3,7 @@ package play
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pwsim/pwsim/internal/base/text"
 
@@ -62,12 +63,16 @@ func (r *run) record(h Entry) {
 func (r *run) note(n Note) { r.record(Entry{At: r.now, Note: &n}) }
 
 func (r *run) fromCBCF(e cbcf.Event) {
-	r.audit.CBCF(e)
-	m := Message{Sent: r.now, From: Party{AMF, e.AMF}, To: Party{Role: CBCF}, Name: "notify " + string(e.Kind)}
+	r.audit.CBCF(r.withOwnIDs(e))
+	peer, ask, tell := r.party(e.AMF), "transfer ", "notify "
+	if peer.Role == MME {
+		ask, tell = "request ", "indicate "
+	}
+	m := Message{Sent: r.now, From: peer, To: Party{Role: CBCF}, Name: tell + string(e.Kind)}
 	note := Note{Kind: Remark, Who: Party{Role: CBCF}}
 	switch e.Kind {
 	case cbcf.Sent, cbcf.Reload:
-		m.From, m.To, m.Name, m.Key = m.To, m.From, "transfer "+requestName(e), &e.Key
+		m.From, m.To, m.Name, m.Key = m.To, m.From, ask+requestName(e), &e.Key
 		// A request gets one note, however many AMFs it goes through.
 		if r.tallies.lastSent != e.Request {
 			note.Kind, note.Key, note.Text = Caption, &e.Key, r.describeRequest(e)
@@ -77,9 +82,9 @@ func (r *run) fromCBCF(e cbcf.Event) {
 		m.Key = &e.Key
 	case cbcf.Failure, cbcf.Restart:
 	case cbcf.DuplicateRestart:
-		note.Node, note.Text = r.tallies.names[*e.Node], fmt.Sprintf("ignores AMF %s's copy of the restart report", e.AMF)
+		note.Node, note.Text = r.tallies.names[*e.Node], fmt.Sprintf("ignores %s's copy of the restart report", peer)
 	case cbcf.Unanswered:
-		m.Name, note.Key, note.Text = "", &e.Key, couldNotSend(e.Key, e.AMF, e.Err)
+		m.Name, note.Key, note.Text = "", &e.Key, couldNotSend(e.Key, peer, e.Err)
 	case cbcf.Trouble:
 		m.Name, note.Text = "", e.Err.Error()
 	default:
@@ -91,6 +96,20 @@ func (r *run) fromCBCF(e cbcf.Event) {
 	if note.Text != "" {
 		r.note(note)
 	}
+}
+
+// withOwnIDs names an order's nodes as the network does. An ng-eNB with both cores is an
+// eNB to its MMEs.
+func (r *run) withOwnIDs(e cbcf.Event) cbcf.Event {
+	if e.Order == nil || len(e.Order.Target.Nodes) == 0 {
+		return e
+	}
+	e.Order = new(*e.Order)
+	e.Order.Target.Nodes = slices.Clone(e.Order.Target.Nodes)
+	for i, id := range e.Order.Target.Nodes {
+		e.Order.Target.Nodes[i] = r.tallies.ids[r.tallies.names[id]]
+	}
+	return e
 }
 
 func requestName(e cbcf.Event) string {

@@ -1,6 +1,7 @@
 // Package play runs a scenario, in virtual time or over sockets. Both ways use
 // the same cores and the same octets, and one loop that owns all the
-// scenario's state: links, phones, tallies and expectations.
+// scenario's state: links, phones, tallies and expectations. As in package ran, names
+// that say AMF stand for an MME too.
 package play
 
 import (
@@ -45,9 +46,9 @@ type Options struct {
 	Linger func(*Result)
 }
 
-// Outside is how to reach a user's own AMFs, whose addresses are in the scenario.
+// Outside is how to reach a user's own AMFs and MMEs, whose addresses are in the scenario.
 type Outside struct {
-	// Trigger, if set, takes the place of Namf.
+	// Trigger, if set, takes the place of Namf and SBc-AP.
 	Trigger         *cbcf.Trigger
 	Match           Match
 	Client          namf.ClientOptions
@@ -61,7 +62,7 @@ type world interface {
 	runUntil(ctx context.Context, t time.Duration) error
 	// settle waits for the messages under way, except those that the scenario delays.
 	settle(ctx context.Context) error
-	submit(scenario.Request) error
+	submit(scenario.Requests) error
 	apply(scenario.NodeFault) error
 	// disturb follows a change of a direction's delay, or of its next messages' fate.
 	disturb(d direction, lose, repeat *int) error
@@ -166,16 +167,16 @@ func (r *run) playSteps(ctx context.Context) error {
 // waits reports whether a step needs the effects of the one before it, which in
 // real time takes a moment.
 func waits(step, before scenario.Step) bool {
-	a, isRequest := step.Action.(scenario.Request)
-	b, follows := before.Action.(scenario.Request)
+	a, isRequest := step.Action.(scenario.Requests)
+	b, follows := before.Action.(scenario.Requests)
 	// Waiting would make a request late. So a request waits only if the step before it
 	// has the same time and is not a request through the same AMFs, which would stay ahead.
-	return !isRequest || step.At == before.At && (!follows || !slices.Equal(a.Via.AMFs, b.Via.AMFs))
+	return !isRequest || step.At == before.At && (!follows || !slices.Equal(a.Peers(), b.Peers()))
 }
 
 func (r *run) act(step scenario.Step) error {
 	switch a := step.Action.(type) {
-	case scenario.Request:
+	case scenario.Requests:
 		return r.world.submit(a)
 	case scenario.Faults:
 		for _, fault := range a {

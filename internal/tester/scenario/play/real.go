@@ -4,13 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
-	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -27,14 +28,14 @@ type live struct {
 	*run
 	inbox
 	epoch   time.Time
-	servers []*amf.Server
+	servers []io.Closer
 	fleet   *ran.Fleet
 	centre  *cbcf.Centre
 	// early keeps what the nodes say before time 0 is known.
 	early        []ran.Event
 	stopTimeline func()
 	// sent is the warnings that went to outside AMFs.
-	sent       []cbcf.Warning
+	sent       []sentWarning
 	deliveries deliveries
 }
 
@@ -84,35 +85,6 @@ func startReal(ctx context.Context, r *run) (_ world, err error) {
 	return l, nil
 }
 
-// findAMFs starts the embedded AMFs or takes the user's, and fills in where they are.
-func (l *live) findAMFs(amfs []ran.AMF, centre *cbcf.Options) error {
-	outside := l.opts.Outside
-	if outside != nil {
-		l.result.Triggered = outside.Trigger != nil
-		centre.Client, centre.Callback, centre.AllowRealAlerts = outside.Client, outside.Callback, outside.AllowRealAlerts
-		if centre.Timeout == 0 {
-			centre.Timeout = outside.Client.Timeout
-		}
-	}
-	for i := range amfs {
-		peer := cbcf.Peer{Name: amfs[i].Name}
-		switch {
-		case l.result.Triggered:
-			peer.Client = outside.Trigger.Client(peer.Name)
-		case outside != nil:
-			peer.URL = l.SBI[i]
-		default:
-			server, err := amf.Start(amf.Options{Config: l.amfConfig(i), N2: []string{"sctp+udp://127.0.0.1:0"}})
-			if err != nil {
-				return err
-			}
-			l.servers, amfs[i].Address, peer.Embedded = append(l.servers, server), server.N2()[0], server
-		}
-		centre.AMFs = append(centre.AMFs, peer)
-	}
-	return nil
-}
-
 // outside is the zero Outside for the embedded AMFs.
 func (l *live) outside() Outside {
 	if l.opts.Outside == nil {
@@ -145,7 +117,7 @@ func (l *live) startFleet(ctx context.Context, network ran.Network) (err error) 
 	}
 	for _, e := range slices.Backward(l.early) {
 		if e.Kind == ran.EventLink && e.Link == ran.LinkDown {
-			return fmt.Errorf("%s has no link to AMF %s: %s. %s", e.Node, e.AMF, e.Reason, e.Detail)
+			return fmt.Errorf("%s has no link to %s: %s. %s", e.Node, l.party(e.AMF), e.Reason, e.Detail)
 		}
 	}
 	return err
@@ -212,51 +184,37 @@ func (l *live) settle(ctx context.Context) error {
 	return nil
 }
 
-func (l *live) submit(request scenario.Request) error {
-	if _, isCancel := request.Request.(cbcf.Cancel); l.result.Halted && !isCancel {
-		l.deliveries.doubt = WhyHalted
-		return nil
-	}
-	order, err := request.Order()
-	if err != nil {
-		return err
-	}
-	via := l.withoutDown(request.Via, order)
-	if len(via.AMFs) == 0 {
-		return nil
-	}
-	if w, ok := request.Request.(cbcf.Warning); ok && l.opts.Outside != nil {
-		l.sent = append(l.sent, w)
-	}
-	id, err := l.centre.Submit(request, via)
-	if err == nil {
+func (l *live) submit(requests scenario.Requests) error {
+	for _, request := range requests {
+		order, err := request.Order()
+		if err != nil {
+			return err
+		}
+		if _, isCancel := order.Message.(*warning.Cancel); l.result.Halted && (!isCancel || order.Raw != nil) {
+			l.deliveries.doubt = WhyHalted
+			continue
+		}
+		via := l.withoutDown(request.Via, order)
+		if len(via.AMFs) == 0 {
+			continue
+		}
+		if _, isWarning := order.Message.(*warning.Request); isWarning && order.Raw == nil && l.opts.Outside != nil {
+			l.sent = append(l.sent, sentWarning{order, request.Via})
+		}
+		id, err := l.centre.Submit(order, via)
+		if err != nil {
+			return err
+		}
 		l.deliveries.open[id], l.deliveries.failover[id] = true, via.Failover
 		l.deliveries.steps[id] = len(l.ranAt) - 1
 	}
-	return err
+	return nil
 }
 
 func (l *live) apply(f scenario.NodeFault) error { return l.fleet.Apply(f.Node, f.Fault) }
 
 func (l *live) inspect(node string, read func(*ran.Node)) {
 	_ = l.fleet.Inspect(node, read) // the scenario's names are checked
-}
-
-// withdraw cancels what is left behind an outside AMF, which may have passed a
-// warning on to nodes that outlive the run.
-func (l *live) withdraw() (err error) {
-	for _, left := range l.centre.Live() {
-		if trigger := l.outside().Trigger; trigger != nil && trigger.Cancel == "" {
-			l.result.Remarks = append(l.result.Remarks, fmt.Sprintf("without --trigger-cancel, %s stays on air in any other cells that got it", l.arrivedKey(left.Message.Key)))
-			continue
-		}
-		for _, w := range l.sent {
-			if w.Key == left.Message.Key {
-				err = errors.Join(err, l.centre.Do(context.Background(), cbcf.Cancel{Key: w.Key, Area: w.Area, Target: w.Target}, cbcf.Via{}))
-			}
-		}
-	}
-	return err
 }
 
 func (l *live) close() (err error) {

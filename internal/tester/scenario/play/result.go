@@ -8,6 +8,7 @@ import (
 	"github.com/pwsim/pwsim/internal/peer/ue"
 	"github.com/pwsim/pwsim/internal/tester/audit"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -126,7 +127,8 @@ type Race struct {
 	At   time.Duration
 	Key  dedupe.Key
 	Cell scenario.Cell
-	AMF  string
+	// From sent the copy.
+	From Party
 }
 
 // Role is the part that a Party plays.
@@ -136,6 +138,7 @@ type Role uint8
 const (
 	CBCF Role = iota
 	AMF
+	MME
 	Node
 )
 
@@ -145,16 +148,26 @@ type Party struct {
 	Name string
 }
 
-func (p Party) String() string { return [...]string{"CBCF", "AMF ", ""}[p.Role] + p.Name }
+func (p Party) String() string { return [...]string{"CBCF", "AMF ", "MME ", ""}[p.Role] + p.Name }
 
-// Message is a message between a node and an AMF, or a transfer or notification on Namf. The
-// time of its Entry is when it arrived or was lost.
+// PartyOf returns the party that an AMF or an MME is.
+func PartyOf(peer ran.AMF) Party {
+	if peer.MME {
+		return Party{MME, peer.Name}
+	}
+	return Party{AMF, peer.Name}
+}
+
+// Message passes between an AMF or an MME and either a node or the CBCF. The time of
+// its Entry is when it arrived or was lost.
 type Message struct {
 	Sent     time.Duration
 	From, To Party
 	Name     string
-	Key      *dedupe.Key
-	Lost     bool
+	// Type is set on a node's link, whose protocol gives the Name.
+	Type warning.Type
+	Key  *dedupe.Key
+	Lost bool
 }
 
 // NoteKind is what a Note is about.

@@ -75,7 +75,10 @@ func newTallies(s *scenario.Scenario) tallies {
 		cells: map[cellKey]*tally{}, uplinks: map[uplink]*arrivals{}, reports: map[nodeKey]*reports{},
 	}
 	for _, node := range s.Network.Nodes {
-		b.names[node.ID], b.ids[node.Name] = node.Name, node.ID
+		b.ids[node.Name] = node.ID
+		for _, id := range scenario.IDsOf(&node) {
+			b.names[id] = node.Name
+		}
 	}
 	return b
 }
@@ -135,7 +138,7 @@ func (b *tallies) fromNode(e *ran.Event, at time.Duration) (race Race, found boo
 		}
 	case ran.EventScheduled:
 		t.starts++
-		return Race{Kind: t.ended, At: at, Key: e.Key, Cell: cell, AMF: e.AMF}, t.see(b.delivering) && t.ended != ""
+		return Race{Kind: t.ended, At: at, Key: e.Key, Cell: cell, From: PartyOf(ran.AMF{Name: e.AMF, MME: e.MME})}, t.see(b.delivering) && t.ended != ""
 	case ran.EventFinished, ran.EventReplaced, ran.EventCancelled, ran.EventLost:
 		t.ended, t.endedAt = racesAfter[e.Kind], at
 	}

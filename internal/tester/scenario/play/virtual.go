@@ -3,17 +3,14 @@ package play
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/base/timeq"
-	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -32,16 +29,18 @@ type virtual struct {
 	events int
 	// relaying is the CBCF's request that an AMF is passing on, if any.
 	relaying cbcf.RequestID
+	// firstOfStep ties a step's later requests to its first, because a node with both
+	// cores gets them as copies of each other.
+	firstOfStep map[cbcf.RequestID]cbcf.RequestID
 }
 
 func startVirtual(ctx context.Context, r *run) (world, error) {
-	v := &virtual{run: r, byName: map[string]*virtualNode{}, wakes: timeq.New(len(r.Network.Nodes))}
+	v := &virtual{run: r, byName: map[string]*virtualNode{}, wakes: timeq.New(len(r.Network.Nodes)), firstOfStep: map[cbcf.RequestID]cbcf.RequestID{}}
 	r.begin(cmp.Or(r.opts.Epoch, VirtualEpoch))
 	var peers []cbcf.AMF
 	for i, given := range r.Network.AMFs {
-		a := &virtualAMF{virtual: v, index: i, associations: map[amf.Link]*association{}}
-		var err error
-		if a.core, err = amf.NewCore(r.amfConfig(i), a); err != nil {
+		a, err := newVirtualAMF(v, i)
+		if err != nil {
 			return nil, err
 		}
 		v.amfs, peers = append(v.amfs, a), append(peers, cbcf.AMF{Name: given.Name, Own: true})
@@ -60,7 +59,7 @@ func startVirtual(ctx context.Context, r *run) (world, error) {
 	}
 	r.forgetStart()
 	for _, a := range v.amfs {
-		if _, err := a.core.Subscribe(namf.Subscription{Class: namf.ClassPWS}); err != nil {
+		if err := a.subscribe(); err != nil {
 			return nil, err
 		}
 	}
@@ -145,9 +144,18 @@ func (v *virtual) wakeCore() {
 
 func (v *virtual) settle(ctx context.Context) error { return v.runUntil(ctx, v.now) }
 
-func (v *virtual) submit(request scenario.Request) error {
-	_, err := v.centre.Submit(v.now, request, request.Via)
-	return err
+func (v *virtual) submit(requests scenario.Requests) error {
+	var first cbcf.RequestID
+	for _, request := range requests {
+		id, err := v.centre.Submit(v.now, request, request.Via)
+		if err != nil {
+			return err
+		}
+		if first = cmp.Or(first, id); id != first {
+			v.firstOfStep[id] = first
+		}
+	}
+	return nil
 }
 
 func (v *virtual) apply(f scenario.NodeFault) error {
@@ -160,7 +168,7 @@ func (v *virtual) setAMF(index int, up bool) error {
 	for _, n := range v.nodes {
 		for _, a := range n.current {
 			if !up && a != nil && a.amf.index == index {
-				a.end("the AMF aborted the association")
+				a.end("the " + a.amf.role + " aborted the association")
 			}
 		}
 	}
@@ -181,16 +189,14 @@ func (v *virtual) close() error {
 	return nil
 }
 
-var errAMFDown = errors.New("the AMF is down")
-
 // Transfer implements cbcf.Host.
 func (v *virtual) Transfer(id cbcf.TransferID, index int, o cbcf.Order) {
 	request := v.tallies.lastSent
 	v.queue.add(v.now, func() {
-		receipt, err := cbcf.Receipt{}, errAMFDown
+		receipt, err := cbcf.Receipt{}, errDown(v.Network.AMFs[index])
 		if !v.links.down[index] {
-			v.relaying = request
-			receipt, err = cbcf.SendNamf(o, func(t namf.Transfer) (namf.TransferResult, error) { return v.amfs[index].core.Transfer(v.now, t) })
+			v.relaying = cmp.Or(v.firstOfStep[request], request)
+			receipt, err = v.amfs[index].take(o)
 			v.relaying = 0
 		}
 		v.centre.Answered(v.now, id, receipt, err)

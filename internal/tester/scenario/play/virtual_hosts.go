@@ -2,8 +2,6 @@ package play
 
 import (
 	"github.com/pwsim/pwsim/internal/peer/amf"
-	"github.com/pwsim/pwsim/internal/peer/cbcf"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -75,35 +73,3 @@ func (n *virtualNode) Hangup(slot int) {
 	n.current[slot] = nil
 	n.closeAfter(a.direction(false), func() { a.end("the node closed the association") })
 }
-
-// virtualAMF implements amf.Host.
-type virtualAMF struct {
-	*virtual
-	index        int
-	core         *amf.Core
-	associations map[amf.Link]*association
-	lastLink     amf.Link
-}
-
-func (m *virtualAMF) Send(link amf.Link, pdu []byte) {
-	a, request := m.associations[link], m.relaying
-	m.carry(a.direction(true), pdu, a.atNode, func() {
-		m.tallies.delivering = request
-		a.node.core.Receive(m.now, a.slot, pdu)
-		m.tallies.delivering = 0
-		a.node.requeue()
-	})
-}
-
-func (m *virtualAMF) Hangup(link amf.Link) {
-	a := m.associations[link]
-	delete(m.associations, link)
-	m.queue.add(m.now, func() { a.end("the AMF closed the association") })
-}
-
-func (m *virtualAMF) Notify(given namf.Notification) {
-	n, err := cbcf.NamfNotification(given)
-	m.queue.add(m.now, func() { m.centre.Notified(m.now, m.index, n, err) })
-}
-
-func (*virtualAMF) Trace(amf.Trace) {}

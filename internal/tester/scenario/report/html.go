@@ -9,6 +9,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/output/chart"
+	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/output/junit"
 	"github.com/pwsim/pwsim/internal/peer/ue"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
@@ -25,7 +26,7 @@ var (
 // HTML writes one page that needs no script and no other file. others is what has no
 // Result: the conformance suite, and scenarios that broke or did not run.
 func HTML(w io.Writer, results []*play.Result, others []junit.Suite) error {
-	page, err := template.New("page").Funcs(template.FuncMap{"text": shown, "clock": clock, "count": text.Count, "estimate": newEstimateCell}).Parse(pageSource)
+	page, err := template.New("page").Funcs(template.FuncMap{"text": shown, "clock": clock, "count": text.Count, "peers": network.CountPeers, "estimate": newEstimateCell}).Parse(pageSource)
 	if err != nil {
 		return err
 	}

@@ -25,9 +25,9 @@ func (h *history) lanes() lanes {
 	l := lanes{Lanes: []string{"CBCF"}, index: map[play.Party]int{}}
 	var amfs, nodes []play.Party
 	for _, amf := range h.Scenario.Network.AMFs {
-		amfs = append(amfs, play.Party{Role: play.AMF, Name: amf.Name})
+		amfs = append(amfs, play.PartyOf(amf))
 	}
-	l.addRole(amfs, min(len(amfs), maxLanes-1), "AMF")
+	l.addRole(amfs, min(len(amfs), maxLanes-1), peerWord(h.Scenario.Network.AMFs))
 	l.firstNode = len(l.Lanes)
 	for _, node := range h.Scenario.Network.Nodes {
 		nodes = append(nodes, play.Party{Role: play.Node, Name: node.Name})
@@ -38,6 +38,14 @@ func (h *history) lanes() lanes {
 	}
 	l.addRole(nodes, min(len(faulty), maxLanes-1), "node")
 	return l
+}
+
+// peerWord is what the peers that share a lane are called.
+func peerWord(peers []ran.AMF) string {
+	if peers[0].MME != peers[len(peers)-1].MME {
+		return "core node"
+	}
+	return peers[0].Role()
 }
 
 // faultyNodes returns the nodes that failed, restarted or lost a message. They are

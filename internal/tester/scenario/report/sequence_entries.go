@@ -17,11 +17,12 @@ type sequenceEntry struct {
 }
 
 type delivery struct {
-	node, amf, name string
-	key             dedupe.Key
+	node, amf string
+	message   warning.Type
+	key       dedupe.Key
 }
 
-var requestNames = map[ran.Kinds]string{ran.EventWarning: warning.TypeRequest.String(), ran.EventCancel: warning.TypeCancel.String()}
+var requestTypes = map[ran.Kinds]warning.Type{ran.EventWarning: warning.TypeRequest, ran.EventCancel: warning.TypeCancel}
 
 // sequenceEntries picks what the sequence shows, and gives each request its effects.
 func (h *history) sequenceEntries() (list []*sequenceEntry) {
@@ -33,15 +34,15 @@ func (h *history) sequenceEntries() (list []*sequenceEntry) {
 		switch m, e := what.Message, what.Event; {
 		case m != nil:
 			if m.To.Role == play.Node && m.Key != nil && !m.Lost {
-				d := delivery{m.To.Name, m.From.Name, m.Name, *m.Key}
+				d := delivery{m.To.Name, m.From.Name, m.Type, *m.Key}
 				waiting[d] = append(waiting[d], shown)
 			}
 		case e == nil:
 			if what.Note == nil || what.Note.Kind == play.Caption {
 				continue // phones have their own table, and a caption would repeat its message's row
 			}
-		case requestNames[e.Kind] != "":
-			handling[e.Node] = waiting.take(delivery{e.Node, e.AMF, requestNames[e.Kind], e.Key}, what.At-40*h.tolerance)
+		case requestTypes[e.Kind] != "":
+			handling[e.Node] = waiting.take(delivery{e.Node, e.AMF, requestTypes[e.Kind], e.Key}, what.At-40*h.tolerance)
 			continue
 		case e.Kind&effects != 0 && handling[e.Node] != nil:
 			handling[e.Node].effects = append(handling[e.Node].effects, e)
@@ -85,7 +86,7 @@ func describeEvent(e *ran.Event) string {
 		return "put on air"
 	case ran.EventDuplicate:
 		if e.Reason == "running" {
-			return "duplicate dropped, on air through AMF " + e.FirstAMF
+			return "duplicate dropped, on air through " + play.PartyOf(ran.AMF{Name: e.FirstAMF, MME: e.FirstMME}).String()
 		}
 		return "late copy dropped, already " + e.Reason
 	case ran.EventSkipped:
@@ -93,7 +94,7 @@ func describeEvent(e *ran.Event) string {
 	case ran.EventReplaced, ran.EventCancelled:
 		return text + " " + e.Key.String()
 	case ran.EventLink:
-		return "link to AMF " + e.AMF + " is " + e.Link.String()
+		return "link to " + play.PartyOf(ran.AMF{Name: e.AMF, MME: e.MME}).String() + " is " + e.Link.String()
 	case ran.EventError, ran.EventNotice:
 		return e.Reason
 	case ran.EventFailure:

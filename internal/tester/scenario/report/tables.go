@@ -69,7 +69,7 @@ func (h *history) races() excerpt[string] {
 	}
 	var lines []string
 	for _, race := range races.order {
-		lines = append(lines, fmt.Sprintf("At %s, a late copy from AMF %s put %s back on air in %s (%s).", clock(race.At), race.AMF, race.Key, races.of(race), race.Kind))
+		lines = append(lines, fmt.Sprintf("At %s, a late copy from %s put %s back on air in %s (%s).", clock(race.At), race.From, race.Key, races.of(race), race.Kind))
 	}
 	return firstOf(lines, shownMismatches)
 }
