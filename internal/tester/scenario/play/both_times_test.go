@@ -21,7 +21,7 @@ func TestScenariosWithMMEsCountTheSameInVirtualAndRealTime(t *testing.T) {
 		// They mostly sleep, so they need not wait for a core as parallel tests do.
 		all.Go(func() {
 			t.Run(name, func(t *testing.T) {
-				root, err := input.LoadYAML(testenv.Path(t, "scenarios/testdata/"+name+".yaml"))
+				root, err := input.LoadYAML(testenv.Path(t, "scenarios/builtin/"+name+".yaml"))
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/internal/base/text"
-	"github.com/pwsim/pwsim/internal/output/chart"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/output/chart"
 	"github.com/pwsim/pwsim/internal/output/junit"
 	"github.com/pwsim/pwsim/internal/peer/ue"
 	"github.com/pwsim/pwsim/internal/tester/scenario/play"
