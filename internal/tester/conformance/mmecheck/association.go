@@ -80,7 +80,7 @@ func (f *formats) judge(pdu []byte, ppid uint32) heard {
 		h.fault = fmt.Errorf("the MME sent a message that SBc-AP does not have: %w", h.Err)
 	}
 	if h.fault != nil {
-		f.corrupt.Add(name, h.fault.Error())
+		f.corrupt.Add(name, fmt.Sprintf("%v (it starts %.64x)", h.fault, pdu))
 	}
 	if ppid != sbcap.Protocol.PPID {
 		f.corrupt.Add("PPID", fmt.Sprintf("a %s came with PPID %d, not %d", name, ppid, sbcap.Protocol.PPID))

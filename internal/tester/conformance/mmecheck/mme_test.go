@@ -157,7 +157,10 @@ func (m *testMME) serveENB(conn transport.Conn) {
 			}
 		})
 	}
-	m.locked(func() { m.enbs = slices.DeleteFunc(m.enbs, func(other *testENB) bool { return other == n }) })
+	// Like a real MME, this one takes a moment to forget an eNB.
+	time.AfterFunc(100*time.Millisecond, func() {
+		m.locked(func() { m.enbs = slices.DeleteFunc(m.enbs, func(other *testENB) bool { return other == n }) })
+	})
 	conn.Abort()
 }
 
@@ -172,10 +175,7 @@ func (m *testMME) handle(n *testENB, message ap.Message) {
 			m.refuseSetup(n)
 			return
 		}
-		// The probe is about to leave, and a merging MME must not wait for it.
-		if n.id, n.tac = message.Node, message.TAs[0].TAC; message.Name != "probe" {
-			m.enbs = append(m.enbs, n)
-		}
+		n.id, n.tac, m.enbs = message.Node, message.TAs[0].TAC, append(m.enbs, n)
 		m.tell(n, &ap.SetupResponse{GUMMEIs: []ap.ServedGUMMEIs{{PLMNs: []cells.PLMN{testPLMN}, Groups: []uint16{1}, Codes: []uint8{1}}}})
 	case *ap.RANConfigUpdate:
 		m.tell(n, &ap.RANConfigAck{})

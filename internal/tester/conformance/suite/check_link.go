@@ -39,7 +39,9 @@ func (t *Testbed) CheckSetup(ctx context.Context) Outcome {
 func (t *Testbed) CheckAccepts(node string) func(context.Context) Outcome {
 	return func(context.Context) Outcome {
 		if !t.Up(node) {
-			return NotSupported.Because("%s", t.whyDown(node))
+			// The event's hint about PLMN and TAC would mislead: other nodes have the same.
+			e, _ := t.seen.link(node)
+			return NotSupported.Because("%s: %s", t.ID(node), e.Reason)
 		}
 		return Pass.Because("accepted %s", t.ID(node))
 	}

@@ -24,7 +24,12 @@ func (t *Testbed) converse(ctx context.Context, requests ...ap.Message) (answers
 	if err != nil {
 		return nil, fmt.Errorf("a new node cannot connect: %w", err)
 	}
-	defer conn.Close() //nolint:errcheck // the answers are in
+	defer func() {
+		_ = conn.Close() // the answers are in
+		// The core must have forgotten the probe before the next request, or it would
+		// send that to the probe too, and might wait for its response.
+		t.Settle(ctx)
+	}()
 	exchange := func(m ap.Message) ([]byte, error) {
 		pdu, err := t.Protocol.Encode(m)
 		if err != nil {
@@ -64,7 +69,7 @@ func (t *Testbed) converse(ctx context.Context, requests ...ap.Message) (answers
 
 func (t *Testbed) probeEvent(sent bool, pdu []byte) {
 	t.event(ran.Event{
-		Time: time.Now(), Kind: ran.EventN2, Node: probeName, AMF: t.name(),
+		Time: time.Now(), Kind: ran.EventN2, Node: probeName, AMF: t.name(), MME: t.Probe.Node.ENB,
 		Sent: sent, Message: t.Protocol.MessageName(t.Protocol.TypeOf(pdu)), PDU: pdu,
 	})
 }
