@@ -44,7 +44,7 @@ func checks(t *suite.Testbed, ofNamf []suite.Check) []suite.Check {
 		{Name: "ran-configuration-update", Clause: "TS 38.413 8.7.2", Level: required, Needs: linked, Run: t.CheckConfigurationUpdate},
 		{Name: "ng-reset", Clause: "TS 38.413 8.7.4", Level: required, Needs: linked, Run: t.CheckReset},
 		{Name: "unknown-plmn", Clause: clauseSetup, Level: required, Needs: linked, Run: t.CheckUnknownPLMN},
-		{Name: "ngap-encoding", Clause: "TS 38.413 9.4", Level: required, Needs: linked, Run: t.CheckMessages},
+		{Name: "ngap-encoding", Clause: "TS 38.413 9.4", Level: required, Needs: linked, Run: t.CheckMessages, Passive: true},
 	})
 }
 

@@ -164,13 +164,14 @@ func (c *cbc) checkEveryCBC(ctx context.Context) suite.Outcome {
 	if err != nil {
 		return suite.NotRun.Because("the MME admits no second CBC at this address: %v", err)
 	}
-	// Once the MME has answered on the new association, it knows of it.
-	_, o := c.ping(ctx, second)
-	if o.Passed() {
+	// Once the MME has answered on the new association, it knows of it. An MME that
+	// tells CBCs by their address now serves only one of the two.
+	o := suite.NotRun.Because("the MME takes two associations from one address for one CBC")
+	if !slices.ContainsFunc([]*association{second, c.link}, func(a *association) bool {
+		x, _ := c.ping(ctx, a)
+		return !x.Answered
+	}) {
 		o = c.reachBoth(ctx, second)
-	}
-	if !o.Passed() && cmp.Or(second.err(), c.link.err()) != nil {
-		o = suite.NotRun.Because("the MME keeps only one association for each address")
 	}
 	_ = second.conn.Close() // the verdict is in
 	if o.Passed() {

@@ -46,12 +46,12 @@ func checks(t *suite.Testbed, ofSBc []suite.Check) []suite.Check {
 		{Name: "home-enb-setup", Clause: clauseSetup, Level: optional, Needs: linked, Run: t.CheckAccepts(homeENB)},
 		{Name: "short-macro-setup", Clause: "TS 36.413 9.2.1.37", Level: suite.Since("V14.2.0"), Needs: linked, Run: t.CheckAccepts(shortENB)},
 		{Name: "long-macro-setup", Clause: "TS 36.413 9.2.1.37", Level: suite.Since("V14.2.0"), Needs: linked, Run: t.CheckAccepts(longENB)},
-	}, ofSBc, []suite.Check{
 		{Name: "indications-accepted", Clause: "TS 36.413 8.12.3, 8.12.4", Level: suite.Since("V13.2.0"), Needs: linked, Run: t.CheckIndicationsAccepted, BySilence: true},
 		{Name: "enb-configuration-update", Clause: "TS 36.413 8.7.4", Level: required, Needs: linked, Run: t.CheckConfigurationUpdate},
 		{Name: "s1-reset", Clause: "TS 36.413 8.7.1", Level: required, Needs: linked, Run: t.CheckReset},
 		{Name: "unknown-plmn", Clause: "TS 36.413 8.7.3.4", Level: required, Needs: linked, Run: t.CheckUnknownPLMN},
-		{Name: "s1ap-encoding", Clause: "TS 36.413 9.3", Level: required, Needs: linked, Run: t.CheckMessages},
+	}, ofSBc, []suite.Check{
+		{Name: "s1ap-encoding", Clause: "TS 36.413 9.3", Level: required, Needs: linked, Run: t.CheckMessages, Passive: true},
 	})
 }
 
@@ -101,6 +101,6 @@ func (c *cbc) checks() []suite.Check {
 		{Name: "undecodable", Clause: "TS 29.168 4.5.2", Level: optional, Needs: keeps, Run: c.checkUndecodable},
 		{Name: "unknown-procedure", Clause: "TS 29.168 4.5.3.4.1", Level: required, Needs: needs{accepts}, Run: c.checkUnknownProcedure},
 		{Name: "faulty-error-indication", Clause: "TS 29.168 4.5.5", Level: required, Needs: needs{accepts}, Run: c.checkFaultyErrorIndication},
-		{Name: "sbcap-encoding", Clause: "TS 29.168 4.4", Level: required, Needs: needs{associated}, Run: c.checkEncoding},
+		{Name: "sbcap-encoding", Clause: "TS 29.168 4.4", Level: required, Needs: needs{associated}, Run: c.checkEncoding, Passive: true},
 	}
 }

@@ -32,6 +32,8 @@ var testPLMN = cells.PLMN{0x02, 0xf8, 0x39}
 type traits struct {
 	// merges sends one indication for all eNBs, and waits holds the response back till then.
 	merges, waits bool
+	// answersLast sends every response on the latest association.
+	answersLast bool
 	// neighbour is a real eNB in this TAC, which answers after two seconds.
 	neighbour cells.TAC
 	// admit, fromENB and fromCBC report true if they have dealt with their argument.
@@ -235,6 +237,9 @@ func (m *testMME) serveCBC(conn transport.Conn) {
 }
 
 func (m *testMME) execute(cbc transport.Conn, got sbcap.Received) {
+	if m.answersLast {
+		cbc = m.cbcs[len(m.cbcs)-1]
+	}
 	if got.Reply != nil {
 		m.answer(cbc, got.Reply)
 	}

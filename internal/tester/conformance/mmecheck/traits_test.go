@@ -135,6 +135,9 @@ func wideCellIDs(m *sbcap.Indication, pdu []byte) []byte {
 
 func octets(s string) []byte { return must(hex.DecodeString(s)) }
 
+// illegalTimeToWait sends the S1 Setup Failure of a real MME.
+var illegalTimeToWait = rewrites(func(*ap.SetupFailure, []byte) []byte { return octets("4011000d00000200024001450041400160") })
+
 // earthquakePDU is an ETWS primary notification for every cell.
 var earthquakePDU = octets("00240021000005006f00021100007000020040007200020005007300020001007440020180")
 

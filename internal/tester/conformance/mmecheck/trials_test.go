@@ -79,6 +79,7 @@ func rightMMEs() map[string]trial {
 			}
 			return len(m.cbcs) > 0
 		}}},
+		"answers the last CBC": {notRun: "every-cbc", traits: traits{answersLast: true}},
 		"keeps the last CBC": {notRun: "every-cbc", traits: traits{admit: func(m *testMME, _ transport.Conn) bool {
 			for _, old := range m.cbcs {
 				old.Abort()
@@ -117,9 +118,7 @@ func wrongOnS1() map[string]trial {
 			m.Node.PLMN = testPLMN
 			return false
 		})},
-		"illegal Time To Wait": {fails: "unknown-plmn s1ap-encoding", finding: "Time to Wait", traits: traits{
-			toENB: rewrites(func(*ap.SetupFailure, []byte) []byte { return octets("4011000d00000200024001450041400160") }),
-		}},
+		"illegal Time To Wait": {fails: "unknown-plmn s1ap-encoding", finding: "Time to Wait", traits: traits{toENB: illegalTimeToWait}},
 		"refuses without a cause": {fails: "unknown-plmn", finding: "Cause is missing", traits: traits{
 			toENB: rewrites(func(*ap.SetupFailure, []byte) []byte { return octets("40110003000000") }),
 		}},
@@ -211,12 +210,20 @@ func wrongRelays() map[string]trial {
 			}
 		})},
 		"dies of a Failure": {
-			traits: hears(func(m *testMME, _ *testENB, _ *warning.Failure) bool { m.die(); return true }), fails: "stays-up", finding: "during failure-indication",
+			traits: hears(func(m *testMME, _ *testENB, _ *warning.Failure) bool { m.die(); return true }), fails: "stays-up", finding: "during indications-accepted",
 		},
 		"freezes on a Restart": {
 			traits: hears(func(m *testMME, _ *testENB, _ *warning.Restart) bool { m.frozen = true; return true }), noSBc: true,
 			fails: "stays-up", finding: "during indications-accepted",
 		},
+		"garbles and dies": {fails: "unknown-plmn s1ap-encoding stays-up", finding: "during stop-accepted", traits: traits{
+			toENB: illegalTimeToWait, fromCBC: func(m *testMME, got *sbcap.Received, _ []byte) bool {
+				if got.Type == warning.TypeCancel {
+					m.die()
+				}
+				return m.frozen
+			},
+		}},
 		"only SBc freezes": {
 			traits: traits{fromCBC: func(m *testMME, _ *sbcap.Received, _ []byte) bool { return m.received > 2 }}, fails: "stays-up", finding: "during stop-accepted",
 		},

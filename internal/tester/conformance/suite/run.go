@@ -33,6 +33,9 @@ type Check struct {
 	// BySilence marks a check that passes because something did not happen. A
 	// dead core would pass it too, so the core must then show that it is alive.
 	BySilence bool
+	// Passive marks a check that judges only what has already come, and so runs
+	// even after the run has stopped.
+	Passive bool
 }
 
 // The checks that end every run.
@@ -92,13 +95,16 @@ func (t *Testbed) Run(ctx context.Context, checks []Check, sender Sender) (repor
 }
 
 func (t *Testbed) perform(ctx context.Context, c Check) Outcome {
-	if o, halted := t.halted(); halted {
+	if o, halted := t.halted(); halted && !c.Passive {
 		return o
 	}
 	for _, need := range c.Needs {
 		if !t.Works[need] {
 			return NotRun.Because("%s", need)
 		}
+	}
+	if c.Passive {
+		return c.Run(ctx)
 	}
 	t.seen.beginCheck()
 	o := c.Run(ctx)
