@@ -16,14 +16,15 @@ func loadCommand() *cobra.Command {
 	var flags loadFlags
 	cmd := &cobra.Command{
 		Use:   "load",
-		Short: "Put load on AMFs, and account for every message",
-		Long: `Connect many nodes to AMFs, run a workload at a fixed rate, and report latencies
-and every message that was lost, duplicated, altered or misrouted. Without --amf
-or a network file, the AMF is pwsim's own, in this process.
+		Short: "Put load on AMFs and MMEs, and account for every message",
+		Long: `Connect many nodes to AMFs or MMEs, run a workload at a fixed rate, and report
+latencies and every message that was lost, duplicated, altered or misrouted. Without
+--amf, --mme or a network file, the AMF is pwsim's own, in this process, and so is
+the MME with --type enb.
 
 Workloads:
-  warnings  warnings through Namf or a --trigger, each cancelled a little later
-  setup     NG Setup only: all nodes at once, or spread over --ramp
+  warnings  warnings through Namf, SBc-AP or a --trigger, each cancelled later
+  setup     NG Setup or S1 Setup only: all nodes at once, or spread over --ramp
   churn     nodes close their links and connect again
   restart   nodes send PWS Restart Indications
   failure   nodes send PWS Failure Indications
@@ -34,6 +35,7 @@ see enough. Only a pass has exit code 0.`,
 		Example: `  pwsim load --nodes 10000 --cells 3 --warnings 20 --rate 1 --report load.html
   pwsim load --amf 192.0.2.5 --nodes 1000 --workload churn --rate 200 --max reconnect.p99=100ms
   pwsim load --amf 192.0.2.5 --sbi http://192.0.2.5:8000 --callback 192.0.2.9:0 --nodes 500 --find-max
+  pwsim load --mme 192.0.2.6 --sbc 192.0.2.6 --nodes 100 --tac 1-10 --rate 5
   pwsim load --amf 192.0.2.5 --nodes 100 --trigger ./send-warning.sh --warnings 20
   pwsim load --nodes 200 --area-size 100 --impair drop=5%,repeat=2%,misroute=1%`,
 		Args: cobra.NoArgs,

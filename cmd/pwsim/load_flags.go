@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -23,6 +24,7 @@ type loadFlags struct {
 	network            networkFlags
 	outputs            outputFlags
 	sbi                sbiFlags
+	sbc                sbcFlags
 	trigger            triggerFlags
 	guard              guardFlags
 	match              string
@@ -48,8 +50,8 @@ func (l *loadFlags) register(cmd *cobra.Command) {
 
 	f.StringVar((*string)(&p.Area), "area", string(p.Area), "what a warning's area lists: nodes, cells, tais or emergency-areas")
 	f.IntVar(&p.AreaSize, "area-size", 0, "how many nodes, cells, TAIs or emergency areas a warning covers (default all)")
-	f.StringVar((*string)(&p.Target), "target", string(p.Target), "how a request tells the AMF which nodes to reach: nodes, tais or all")
-	f.StringVar((*string)(&p.Via), "via", string(p.Via), "which AMFs get a warning: all, or rotate for one after another")
+	f.StringVar((*string)(&p.Target), "target", string(p.Target), "how a request tells the core which nodes to reach: nodes, tais or all; SBc-AP has tais in place of nodes")
+	f.StringVar((*string)(&p.Via), "via", string(p.Via), "which AMFs or MMEs get a warning: all, or rotate for one after another")
 	f.IntVar(&p.Pages, "pages", p.Pages, "pages of text in a warning, 1 to 15")
 	f.DurationVar(&p.Period, "period", p.Period, "a warning's repetition period")
 	f.DurationVar(&p.Hold, "hold", 0, "time from a warning to its cancel (default about 3s, less if cells would fill up)")
@@ -63,15 +65,19 @@ func (l *loadFlags) register(cmd *cobra.Command) {
 	f.BoolVarP(&l.quiet, "quiet", "q", false, "print no progress")
 
 	l.network.register(cmd)
+	l.network.registerMMEs(cmd)
+	f.Lookup("type").Usage = "gnb, ng-enb or enb; eNBs need --mme or the embedded MME"
 	f.StringArrayVar(&l.opts.SBIs, "sbi", nil, "the API root `URL` of each AMF, in their order (repeatable)")
+	l.sbc.register(cmd)
+	f.Lookup("sbc").Usage = "the SBc-AP `address` of each MME, in their order; iwf=ADDRESS is an AMF's PWS-IWF, in place of --sbi (repeatable)"
 	l.trigger.register(cmd)
 	f.StringVar(&l.match, "match", "", "what ties an arrival to its warning: key, serial or order (default key, or serial with --trigger)")
-	f.BoolVar(&l.opts.AllowRealAlerts, "allow-real-alerts", false, "towards an AMF that is not pwsim's, allow warnings that other cells may take: no list of cells, or --target tais or all")
+	f.BoolVar(&l.opts.AllowRealAlerts, "allow-real-alerts", false, "towards a core that is not pwsim's, allow --target all, and add no list of pwsim's cells to --area nodes")
 	l.guard.register(cmd)
-	f.BoolVar(&l.embed, "embedded", false, "run the AMFs of the network file in this process")
-	f.IntVar(&l.amfs, "amfs", 1, "number of embedded AMFs")
-	f.StringVar(&l.transport, "transport", string(transport.SchemeMem), "N2 transport to the embedded AMFs: mem, sctp+udp, sctp or sctp+raw")
-	f.StringSliceVar(&l.impair, "impair", nil, "make the embedded AMFs drop, delay, repeat, alter or misroute a `share` of deliveries, such as drop=5%")
+	f.BoolVar(&l.embed, "embedded", false, "run the AMFs and MMEs of the network file in this process")
+	f.IntVar(&l.amfs, "amfs", 1, "number of embedded AMFs, or of MMEs with --type enb")
+	f.StringVar(&l.transport, "transport", string(transport.SchemeMem), "N2 or S1 transport to the embedded core: mem, sctp+udp, sctp or sctp+raw")
+	f.StringSliceVar(&l.impair, "impair", nil, "make the embedded core drop, delay, repeat, alter or misroute a `share` of deliveries, such as drop=5%")
 	l.outputs.register(cmd, "off")
 	l.sbi.register(cmd, "sbi-token")
 }
@@ -88,7 +94,7 @@ func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
 	kind := l.opts.Workload
 	return cmp.Or(
 		needs(kind == workload.Warnings, "--workload warnings", "warnings", "area", "area-size", "target", "via", "pages", "period", "hold", "match", "trigger", "trigger-cancel"),
-		needs(kind != workload.Observe, "a workload other than observe, which sends nothing", "rate", "burst", "sbi"),
+		needs(kind != workload.Observe, "a workload other than observe, which sends nothing", "rate", "burst", "sbi", "sbc"),
 		needs(changed("trigger"), "--trigger", "trigger-cancel"),
 		needs(!changed("trigger") || changed("trigger-cancel"), "--trigger-cancel, or nothing is cancelled", "hold"),
 		needs(kind != workload.Setup, "a workload other than setup, whose pace is --ramp", "rate", "burst", "duration"),
@@ -96,7 +102,8 @@ func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
 		needs(!changed("duration"), "no --duration: give one of them", "warnings"),
 		needs(l.opts.FindMax, "--find-max", "max-rate"),
 		needs(len(l.network.AMFs) == 0, "no --amf", "embedded"),
-		needs(embedded, "the embedded AMF", "transport", "impair", "amfs"),
+		needs(len(l.network.MMEs) == 0, "no --mme", "embedded"),
+		needs(embedded, "the embedded AMF or MME", "transport", "impair", "amfs"),
 		needs(l.network.file == "", "no network file, which names its own", "amfs"),
 		needs(l.amfs >= 1 && l.amfs <= ran.AllAMFs, "a number from 1 to 32", "amfs"),
 		needs(!slices.Contains(l.reports, "-") || l.outputs.events != "-" && l.outputs.pcap != "-", "stdout to itself", "report"),
@@ -108,6 +115,9 @@ func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 	opts.Client, opts.Callback = l.sbi.client(), l.sbi.callback
 	trigger, err := l.trigger.parse(cmd, opts.Timeout, "area", "area-size", "target", "allow-real-alerts")
 	if err != nil {
+		return opts, err
+	}
+	if opts.SBcs, err = l.sbc.parse(cmd); err != nil {
 		return opts, err
 	}
 	if trigger != nil {
@@ -123,7 +133,7 @@ func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 	opts.Shard, shardErr = network.ParseShard(l.network.shard)
 	maxErr := opts.SetThresholds(l.thresholds)
 	shares, impairErr := impair.Parse(l.impair)
-	embedded := l.embed || l.network.file == "" && len(l.network.AMFs) == 0
+	embedded := l.embed || l.network.file == "" && len(l.network.AMFs)+len(l.network.MMEs) == 0
 	err = cmp.Or(opts.Validate(), l.checkUse(cmd, embedded), shardErr, maxErr, input.About("--impair", impairErr))
 	if err != nil {
 		return opts, err
@@ -132,8 +142,19 @@ func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 		opts.Embedded = &load.Embedded{Transport: transport.Scheme(l.transport), Impair: shares}
 	}
 	if embedded && l.network.file == "" {
-		l.network.AMFs = slices.Repeat([]string{"mem://"}, l.amfs) // only their names are used
+		peers := slices.Repeat([]string{"mem://"}, l.amfs) // only their names are used
+		// With a slice, enb means an ng-eNB, as it does with --amf.
+		if strings.EqualFold(l.network.Type, "enb") && !cmd.Flags().Changed("sst") && !cmd.Flags().Changed("sd") {
+			l.network.MMEs = peers
+		} else {
+			l.network.AMFs = peers
+		}
 	}
-	opts.Network, err = l.network.whole(cmd)
-	return opts, err
+	if opts.Network, err = l.network.whole(cmd); err != nil {
+		return opts, err
+	}
+	if cmd.Flags().Changed("target") && opts.Target == workload.TargetNodes && opts.OnlySBc() {
+		return opts, usagef("--target nodes cannot be used on SBc-AP, where a stop names no node; leave it out, and --area picks the cells")
+	}
+	return opts, nil
 }

@@ -71,7 +71,7 @@ func BenchmarkResident(b *testing.B) {
 
 // Any loss makes pwsim load exit with 1.
 func BenchmarkLoadCommand(b *testing.B) {
-	cmd := exec.Command(needBinary(b), "load", "--nodes", "10000", "--cells", "3", "--warnings", "20", "--rate", "1")
+	cmd := exec.Command(needBinary(b), "load", "--nodes", "10000", "--cells", "3", "--warnings", "20", "--rate", "1", "--timeout", "1m")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		b.Fatalf("%v\n%s", err, out)
 	}

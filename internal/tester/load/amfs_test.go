@@ -118,12 +118,22 @@ func TestAForeignAMFGetsOnlyWarningsForOurOwnCells(t *testing.T) {
 
 	// Real cells may share a tracking area with ours.
 	opts.Area, opts.Target = workload.AreaTAIs, workload.TargetTAIs
-	if _, err := start(t, opts); err == nil || !strings.Contains(err.Error(), "--allow-real-alerts") {
+	if _, err := start(t, opts); err != nil {
 		t.Errorf("got %v", err)
 	}
-	opts.AllowRealAlerts, opts.Confirm = true, errors.New
+	opts.Confirm = errors.New
 	if _, err := start(t, opts); err == nil || !strings.Contains(err.Error(), "real phones") {
 		t.Errorf("no caution: %v", err)
+	}
+}
+
+func TestAForeignAMFTakesMoreNodesThanAListHolds(t *testing.T) {
+	opts, _ := external(t, amf.Options{})
+	foreignAMF(t, &opts)
+	opts.Network = must(network.Flags{Nodes: 20, Cells: 4000, AMFs: []string{opts.Network.AMFs[0].Address}}.Network())
+	opts.AreaSize, opts.Confirm = 20, errors.New
+	if order := must(start(t, opts)).generator.Submissions(0, false, 0)[0].Order; len(order.Target.Nodes) != 20 {
+		t.Errorf("%+v", order.Target)
 	}
 }
 

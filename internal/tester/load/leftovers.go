@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
@@ -33,14 +34,14 @@ func (r *Runner) cancelLeftovers() (left uint64) {
 			return 0
 		}
 		for id, nodes := range onAir {
-			cancels.Go(func() error {
-				if err := ctx.Err(); err != nil {
+			for _, order := range r.cancelsFor(id, nodes) {
+				cancels.Go(func() (err error) {
+					if err = ctx.Err(); err == nil {
+						_, err = r.peers[id.AMF].send(order)
+					}
 					return err
-				}
-				return r.peers[id.AMF].send(cbcf.Order{
-					Key: id.Key, Message: &warning.Cancel{Key: id.Key}, Target: cbcf.Target{Nodes: r.topology.IDs(nodes)}, NoResponses: true,
 				})
-			})
+			}
 		}
 		_ = cancels.Wait() // the nodes show what came of them
 		r.sleepUntil(ctx, r.now()+poll<<round)
@@ -49,6 +50,31 @@ func (r *Runner) cancelLeftovers() (left uint64) {
 		left += uint64(len(nodes))
 	}
 	return left
+}
+
+// cancelsFor returns the orders that stop a warning at some nodes. SBc-AP can confine
+// a stop only by its tracking areas and by a list of cells of one RAT.
+func (r *Runner) cancelsFor(id ledger.RelayID, nodes []int32) (orders []cbcf.Order) {
+	add := func(area cells.Area, target cbcf.Target) {
+		orders = append(orders, cbcf.Order{Key: id.Key, Message: &warning.Cancel{Key: id.Key, Area: area}, Target: target, NoResponses: true})
+	}
+	if !r.peers[id.AMF].road.SBc() {
+		add(cells.Area{}, cbcf.Target{Nodes: r.topology.IDs(id.AMF, nodes)})
+		return orders
+	}
+	byRAT := map[cells.RAT][]cells.CGI{}
+	for _, i := range nodes {
+		node := &r.topology.Nodes[i]
+		for _, c := range node.Cells {
+			byRAT[node.ID.RAT] = append(byRAT[node.ID.RAT], node.ID.CGIOf(c))
+		}
+	}
+	for _, list := range byRAT {
+		for some := range slices.Chunk(list, cells.MaxAreaItems) {
+			add(cells.Area{Form: cells.ByCell, Cells: some}, cbcf.Target{TAIs: r.topology.TAIs(nodes...)})
+		}
+	}
+	return orders
 }
 
 // onAir returns the cancels that our running warnings need, with the nodes for each.

@@ -19,9 +19,9 @@ func (r *Runner) checkLimits(descriptors uint64) error {
 		if r.opts.Embedded != nil {
 			amf.Address, ends = r.opts.Embedded.address(), 2
 		}
-		address, err := transport.ParseAddress(r.protocol, amf.Address)
+		address, err := transport.ParseAddress(r.peers[i].Protocol, amf.Address)
 		if err != nil {
-			return input.About("AMF "+amf.Name, err)
+			return input.About(r.peers[i].String(), err)
 		}
 		links := len(r.topology.Served[i])
 		needed += ends * transport.Descriptors(address, links)

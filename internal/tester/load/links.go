@@ -64,7 +64,7 @@ func (r *Runner) linkChanged(now time.Duration, l ledger.LinkID, e *ran.Event) b
 		if kind := r.ledger.LinkUp(now, l); kind == report.Reconnects || kind == report.Setups && r.opts.Workload != workload.Churn {
 			r.ledger.Record(report.Retries, e.Setup.Retries)
 			r.ledger.Record(report.Handshake, e.Setup.Handshake)
-			r.ledger.Record(report.NGSetup, e.Setup.Procedure)
+			r.ledger.Record(r.peers[l.AMF].setup, e.Setup.Procedure)
 		}
 	case ran.LinkDown:
 		asked := r.opts.Workload == workload.Churn && r.faultNode == l.Node && r.links.up[l]
@@ -85,11 +85,14 @@ func (r *Runner) linkChanged(now time.Duration, l ledger.LinkID, e *ran.Event) b
 // timers started a little after the run's, so it first gives them time to say why.
 func (r *Runner) explainSilence(ctx context.Context) {
 	r.sleepUntil(ctx, r.now()+min(time.Second, r.opts.SetupTimeout/4))
-	waits := map[ran.LinkState]string{ran.LinkConnecting: "the SCTP handshake", ran.LinkSetup: "the answer to NG Setup"}
 	r.fleet.Each(func(n *ran.Node) {
 		for l := range n.Links() {
-			if what := waits[l.State]; what != "" && l.Trouble == "" {
-				r.addFinding("AMF %s: a link was still waiting for %s", l.AMF, what)
+			switch p := &r.peers[r.topology.AMFByName[l.AMF]]; {
+			case l.Trouble != "":
+			case l.State == ran.LinkConnecting:
+				r.addFinding("%s: a link was still waiting for the SCTP handshake", p)
+			case l.State == ran.LinkSetup:
+				r.addFinding("%s: a link was still waiting for the answer to %s", p, p.Protocol.Words.Setup)
 			}
 		}
 	})

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/timeq"
-	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/wire/transport"
@@ -40,7 +39,7 @@ func (r *Runner) Run(ctx context.Context) *report.Report {
 	shard := report.Shard{Index: r.opts.Shard.Index, Started: r.epoch.UTC(), Ended: time.Now().UTC(), Version: r.opts.Version}
 	switch err := context.Cause(ctx); {
 	case err == nil:
-	case errors.Is(err, cbcf.ErrTriggerNotRun):
+	case neverSent(err):
 		r.cannotSee("%v", err)
 	case !errors.Is(err, context.Canceled):
 		shard.Stopped = err.Error()
@@ -60,7 +59,7 @@ func (r *Runner) Run(ctx context.Context) *report.Report {
 	if step := report.Headline(steps); step != nil {
 		result.Measures = report.Measures{}
 		result.Add(setup)
-		// The rate held whatever pwsim suffered during NG Setup.
+		// The rate held whatever pwsim suffered during the setup.
 		result.Simulator = report.Simulator{}
 		result.Add(step.Measures)
 	}

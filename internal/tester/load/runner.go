@@ -1,4 +1,5 @@
-// Package load puts a fleet's load on AMFs and accounts for every message. It is
+// Package load puts a fleet's load on AMFs and MMEs, and accounts for every message.
+// As in package ran, a name with AMF in it stands for either. This package is
 // the part that does I/O and reads the clock. Package workload says what to send
 // and when, ledger counts what arrives, and report judges the result.
 //
@@ -18,9 +19,9 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
-	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/s1ap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -28,11 +29,9 @@ import (
 // Runner makes one run: New, Start, Run, Close. Progress, LatencyPoints and its
 // prometheus.Collector methods may be called at any time, from any goroutine.
 type Runner struct {
-	opts    Options
-	about   report.Run
-	network ran.Network
-	// protocol is what the links speak.
-	protocol  *ap.Protocol
+	opts      Options
+	about     report.Run
+	network   ran.Network
 	topology  *workload.Topology
 	generator *workload.Generator // nil unless the workload is warnings
 	observer  *ledger.Observer    // nil unless the workload is observe
@@ -74,10 +73,21 @@ func New(opts Options) (*Runner, error) {
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}
-	r := &Runner{opts: opts, protocol: ngap.Protocol, faultNode: -1}
+	if opts.Target == workload.TargetNodes && opts.OnlySBc() {
+		opts.Target = workload.TargetTAIs
+	}
+	r, roads := &Runner{opts: opts, faultNode: -1}, opts.roads()
+	var accounts []ledger.Peer
+	for i, amf := range opts.Network.AMFs {
+		p := peer{Peer: ledger.Peer{Name: amf.Name, Protocol: ngap.Protocol}, road: roads[i], setup: report.NGSetup}
+		if amf.MME {
+			p.Protocol, p.setup = s1ap.Protocol, report.S1Setup
+		}
+		r.peers, accounts = append(r.peers, p), append(accounts, p.Peer)
+	}
 	r.about = report.Run{
 		ID: opts.ID, Workload: string(opts.Workload), Nodes: len(opts.Network.Nodes), AMFs: len(opts.Network.AMFs),
-		Shards: opts.Shard.Count, Settings: opts.Settings(),
+		MMEs: opts.countMMEs(), Shards: opts.Shard.Count, Settings: opts.Settings(),
 	}
 	r.about.Network, r.about.Cells = workload.Digest(opts.Network)
 	if opts.Embedded != nil {
@@ -93,11 +103,11 @@ func New(opts Options) (*Runner, error) {
 		return nil, input.About("the network", err)
 	}
 	if opts.Workload == workload.Warnings {
-		if r.generator, err = workload.NewGenerator(&r.opts.Plan, r.topology, opts.Shard); err != nil {
+		if r.generator, err = workload.NewGenerator(&r.opts.Plan, r.topology, opts.Shard, roads...); err != nil {
 			return nil, err
 		}
 	}
-	r.ledger = ledger.New(r.protocol, r.topology.AMFs, opts.Late, opts.Timeout)
+	r.ledger = ledger.New(accounts, opts.Late, opts.Timeout)
 	r.links = newLinks(r.topology)
 	if opts.Workload == workload.Observe {
 		r.observer = ledger.NewObserver(r.ledger, r.topology)

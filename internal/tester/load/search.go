@@ -50,7 +50,7 @@ func (r *Runner) try(ctx context.Context, rate float64, setup *report.Measures) 
 	var trend report.Trend
 	r.locked(func() { trend = r.ledger.EndTrend() })
 
-	// A limit on NG Setup bears on every step, though it was measured before them.
+	// A limit on the setup bears on every step, though it was measured before them.
 	judged := report.Measures{}
 	judged.Add(&report.Measures{Latencies: setup.Latencies})
 	judged.Add(m)
@@ -72,7 +72,7 @@ func (r *Runner) awaitRecovery(ctx context.Context, rate float64) {
 			break
 		}
 		if r.now() > limit {
-			r.abort(fmt.Errorf("the AMF had not recovered %s after the step at %g/s; --setup-timeout sets this wait", r.opts.SetupTimeout, rate))
+			r.abort(fmt.Errorf("the %s had not recovered %s after the step at %g/s; --setup-timeout sets this wait", r.about.Core(), r.opts.SetupTimeout, rate))
 		}
 	}
 	r.closeStep() // what came meanwhile belongs to no step

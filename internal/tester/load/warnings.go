@@ -12,6 +12,7 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning/finding"
+	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // These bound the requests under way, and those that are each a process. Beyond them
@@ -76,54 +77,61 @@ func (r *Runner) admitWarning(cancelAt time.Duration) *activeWarning {
 	return &activeWarning{index: r.issued - 1, cancelAt: cancelAt, answered: make(chan struct{})}
 }
 
-// generate returns a request for each AMF, and the PDU that the nodes should get.
-// That is nil where the AMF writes the request itself.
-func (r *Runner) generate(index int, cancel bool, hold time.Duration) ([]workload.Submission, []byte) {
-	submissions := r.generator.Submissions(index, cancel, hold)
-	if len(submissions) == 0 {
-		return nil, nil // no node of the area has an AMF
+// submission is a request for one AMF, and the PDU that its nodes should get. That is
+// nil where the AMF writes the request itself.
+type submission struct {
+	workload.Submission
+	pdu []byte
+}
+
+// generate returns nothing if no node of the area has an AMF.
+func (r *Runner) generate(index int, cancel bool, hold time.Duration) (list []submission) {
+	// All peers of one kind get the same message.
+	pdus := map[*ap.Protocol][]byte{}
+	for _, s := range r.generator.Submissions(index, cancel, hold) {
+		p := r.peers[s.AMF].Protocol
+		if pdus[p] == nil && !r.opts.Triggered && r.opts.Match == workload.MatchKey {
+			var err error
+			if pdus[p], err = p.Encode(s.Order.Message); err != nil {
+				r.abort(err)
+				return nil
+			}
+		}
+		list = append(list, submission{s, pdus[p]})
 	}
-	if r.opts.Triggered || r.opts.Match != workload.MatchKey {
-		return submissions, nil
-	}
-	pdu, err := r.protocol.Encode(submissions[0].Order.Message)
-	if err != nil {
-		r.abort(err)
-		return nil, nil
-	}
-	return submissions, pdu
+	return list
 }
 
 func (r *Runner) sendWarning(w *activeWarning, intended, hold time.Duration) {
 	defer close(w.answered)
-	submissions, pdu := r.generate(w.index, false, hold)
-	w.refusedBy = r.submit(submissions, pdu, intended, r.now()-intended)
+	submissions := r.generate(w.index, false, hold)
+	w.refusedBy = r.submit(submissions, intended, r.now()-intended)
 }
 
 // sendCancel waits for the answers to the warning, which it must not overtake.
 // That wait is the AMF's doing, so it counts as latency but not as pacer lag.
 func (r *Runner) sendCancel(w *activeWarning, intended time.Duration) {
-	submissions, pdu := r.generate(w.index, true, 0)
+	submissions := r.generate(w.index, true, 0)
 	lag := r.now() - intended
 	<-w.answered
-	var needed []workload.Submission
+	var needed []submission
 	for i, refused := range w.refusedBy[:min(len(w.refusedBy), len(submissions))] {
 		if !refused {
 			needed = append(needed, submissions[i])
 		}
 	}
-	r.submit(needed, pdu, intended, lag)
+	r.submit(needed, intended, lag)
 }
 
 // submit sends one request to all its AMFs at once, and tells which refused it.
-func (r *Runner) submit(submissions []workload.Submission, pdu []byte, intended, lag time.Duration) (refused []bool) {
+func (r *Runner) submit(submissions []submission, intended, lag time.Duration) (refused []bool) {
 	relays := make([]*ledger.Relay, len(submissions))
 	r.locked(func() {
 		r.ledger.Record(report.PacerLag, lag)
 		for i, s := range submissions {
 			relays[i] = &ledger.Relay{
 				RelayID: ledger.RelayOf(s.AMF, s.Order.Message.Type(), s.Order.Key),
-				PDU:     pdu, Nodes: s.Nodes, Subscribed: r.peers[s.AMF].subscribed,
+				PDU:     s.pdu, Nodes: s.Nodes, Subscribed: r.peers[s.AMF].subscribed, Optional: r.peers[s.AMF].road.SBc(),
 				// The timeout starts now, so that pwsim's own lag never turns into a loss.
 				Intended: intended, Deadline: r.now() + r.opts.Timeout,
 			}
@@ -135,7 +143,7 @@ func (r *Runner) submit(submissions []workload.Submission, pdu []byte, intended,
 	for i, s := range submissions {
 		all.Go(func() {
 			s.Order.NoResponses = !relays[i].Subscribed
-			refused[i] = r.answered(relays[i], r.peers[s.AMF].send(s.Order))
+			refused[i] = r.answered(relays[i], r.send(&r.peers[s.AMF], s.Order))
 		})
 	}
 	all.Wait()
@@ -143,21 +151,44 @@ func (r *Runner) submit(submissions []workload.Submission, pdu []byte, intended,
 	return refused
 }
 
+// send also judges the receipt. Every tracking area of a target has a node at the peer.
+func (r *Runner) send(p *peer, o cbcf.Order) error {
+	receipt, err := p.send(o)
+	switch unknown := len(receipt.UnknownTAIs); {
+	case unknown == 0:
+	case unknown == len(o.Target.TAIs):
+		return &finding.Error{Kind: finding.Refused, Text: "it knows none of the tracking areas of a request"}
+	default:
+		r.addFinding("%s: it does not know some tracking areas of a request", p.upstream())
+	}
+	return err
+}
+
+// neverSent reports whether an order failed on pwsim's side.
+func neverSent(err error) bool {
+	_, limit := errors.AsType[*cbcf.SBcLimit](err)
+	return limit || errors.Is(err, cbcf.ErrTriggerNotRun)
+}
+
 // answered counts an AMF's answer, and reports whether it surely did not act.
 func (r *Runner) answered(relay *ledger.Relay, err error) (refused bool) {
-	latency, kind, amf := r.now()-relay.Intended, finding.KindOf(err), r.topology.AMFs[relay.AMF]
-	if errors.Is(err, cbcf.ErrTriggerNotRun) {
+	latency, kind, p := r.now()-relay.Intended, finding.KindOf(err), &r.peers[relay.AMF]
+	if neverSent(err) {
 		r.locked(func() { relay.Unsent = true })
 		r.abort(err)
 		return true
 	}
 	if kind == finding.NotSupported {
-		r.abort(fmt.Errorf("AMF %s does not relay warnings for Namf; use --trigger if it has a way of its own, or another --workload", amf))
+		road := "Namf"
+		if p.road.SBc() {
+			road = "SBc-AP"
+		}
+		r.abort(fmt.Errorf("%s does not relay warnings for %s; use --trigger if it has a way of its own, or another --workload", p.upstream(), road))
 	}
 	r.lock()
 	defer r.mu.Unlock()
 	if err != nil {
-		r.ledger.AddFinding(fmt.Sprintf("AMF %s: %v", amf, err), "")
+		r.ledger.AddFinding(fmt.Sprintf("%s: %v", p.upstream(), err), "")
 	}
 	switch relay.Refused = kind == finding.Refused || kind == finding.NotSupported; {
 	case err == nil || kind == finding.NonStandard:

@@ -2,7 +2,6 @@ package impair
 
 import (
 	"context"
-	"net/http"
 	"slices"
 	"sync"
 	"time"
@@ -10,19 +9,22 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
-// AMF wraps the two sides of an AMF: set Embedded to its Namf side, and give it
-// Intercept for N2. It knows nothing of the ledger, which must measure it.
+// AMF wraps the two sides of an AMF or an MME: set Client to what reaches it, and
+// give it Intercept for the nodes' links. It knows nothing of the ledger, which must
+// measure it.
 type AMF struct {
-	cbcf.Embedded
+	cbcf.Client
 	protocol *ap.Protocol
 	shares   [none + 1]int
 	delay    time.Duration
-	nodes    []cells.NodeID
+	topology *workload.Topology
+	index    int
 
 	mu sync.Mutex
 	// credit is how far each impairment is behind its share. Warnings and cancels
@@ -32,32 +34,35 @@ type AMF struct {
 	outsiders map[dedupe.Key]cells.NodeID
 }
 
-// New returns the wrapper for an AMF that serves the nodes. It holds a delayed
+// New returns the wrapper for one of the topology's AMFs. It holds a delayed
 // delivery back for delay.
-func New(protocol *ap.Protocol, shares Shares, delay time.Duration, nodes []cells.NodeID) *AMF {
-	a := &AMF{protocol: protocol, delay: delay, nodes: nodes, outsiders: map[dedupe.Key]cells.NodeID{}}
+func New(protocol *ap.Protocol, shares Shares, delay time.Duration, topology *workload.Topology, index int) *AMF {
+	a := &AMF{protocol: protocol, delay: delay, topology: topology, index: index, outsiders: map[dedupe.Key]cells.NodeID{}}
 	copy(a.shares[:], shares[:])
 	a.shares[none] = million - shares.total()
 	a.credit = map[warning.Type][]int{warning.TypeRequest: make([]int, none+1), warning.TypeCancel: make([]int, none+1)}
 	return a
 }
 
-// Transfer picks the node that a misrouted copy goes to.
-func (a *AMF) Transfer(ctx context.Context, t namf.Transfer) (namf.TransferResult, error) {
+// Send picks the node that a misrouted copy goes to.
+func (a *AMF) Send(ctx context.Context, o cbcf.Order) (cbcf.Receipt, error) {
 	if a.shares[misroute] > 0 {
-		named := make(map[cells.NodeID]bool, len(t.Nodes))
-		for _, node := range t.Nodes {
+		named := make(map[cells.NodeID]bool, len(o.Target.Nodes))
+		for _, node := range o.Target.Nodes {
 			named[node] = true
 		}
-		i := slices.IndexFunc(a.nodes, func(node cells.NodeID) bool { return !named[node] })
+		t := a.topology
+		i := slices.IndexFunc(t.Served[a.index], func(node int32) bool {
+			return !named[t.ID(a.index, node)] && !slices.ContainsFunc(t.TAIs(node), func(tai cells.TAI) bool { return slices.Contains(o.Target.TAIs, tai) })
+		})
 		if i < 0 {
-			return namf.TransferResult{}, namf.Problemf(http.StatusBadRequest, "", "the request names every node, so none is left to misroute to; lower --area-size")
+			return cbcf.Receipt{}, &finding.Error{Kind: finding.Refused, Text: "the request is for every node, so none is left to misroute to; lower --area-size, or spread the nodes over more tracking areas"}
 		}
 		a.mu.Lock()
-		a.outsiders[t.Key] = a.nodes[i]
+		a.outsiders[o.Key] = t.ID(a.index, t.Served[a.index][i])
 		a.mu.Unlock()
 	}
-	return a.Embedded.Transfer(ctx, t)
+	return a.Client.Send(ctx, o)
 }
 
 // next picks the impairment that is furthest behind its share. Whenever all shares of
@@ -74,7 +79,7 @@ func (a *AMF) next(t warning.Type, key dedupe.Key) (picked impairment, outsider 
 	return picked, a.outsiders[key]
 }
 
-// Intercept delivers a PDU, or impairs it. It suits amf.Options.Intercept.
+// Intercept delivers a PDU, or impairs it. It suits relay.Options.Intercept.
 func (a *AMF) Intercept(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
 	picked, outsider := none, node
 	if key, hasKey := a.protocol.PeekKey(pdu); hasKey && toNode {

@@ -1,4 +1,4 @@
-// Package impair makes pwsim's own AMF drop, delay, repeat, alter or misroute exact
+// Package impair makes pwsim's own AMF or MME drop, delay, repeat, alter or misroute exact
 // shares of its deliveries, to show that a load run counts them correctly.
 package impair
 
@@ -73,8 +73,8 @@ func (s Shares) Validate(p *workload.Plan) error {
 	switch {
 	case s.total() > 0 && p.Workload != workload.Warnings:
 		return input.Mistake("it spoils only warnings and cancels", "use --workload warnings")
-	case s[misroute] > 0 && (p.AreaSize == 0 || p.Target != workload.TargetNodes):
-		return input.Mistake("misroute needs a node that the request does not name", "use --target nodes, with an --area-size that leaves nodes out")
+	case s[misroute] > 0 && (p.AreaSize == 0 || p.Target == workload.TargetAll):
+		return input.Mistake("misroute needs a node that the request does not name", "give an --area-size that leaves nodes out, and no --target all")
 	case s[delay] > 0 && p.Late >= p.Timeout:
 		return input.Mistake("delay needs a time that is late but not lost", "keep --late below --timeout")
 	}

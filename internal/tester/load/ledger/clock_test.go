@@ -10,7 +10,7 @@ import (
 
 func TestAPauseIsNotTheAMFsTime(t *testing.T) {
 	const timeout = 2 * time.Second
-	l := New(ngap.Protocol, []string{"a"}, time.Hour, timeout)
+	l := New([]Peer{{"a", ngap.Protocol}}, time.Hour, timeout)
 	now := time.Duration(0)
 	runUntil := func(end time.Duration) {
 		for ; now < end; now += 10 * time.Millisecond {
@@ -46,7 +46,7 @@ func TestAPauseIsNotTheAMFsTime(t *testing.T) {
 }
 
 func TestAnOverdueIndicationIsOnlyLost(t *testing.T) {
-	l := New(ngap.Protocol, []string{"a"}, time.Second, time.Minute)
+	l := New([]Peer{{"a", ngap.Protocol}}, time.Second, time.Minute)
 	l.ExpectProcedure(&Procedure{Kind: report.Indications, Deadline: time.Minute})
 	for unexpected := range uint64(2) {
 		l.Indicated(time.Hour, LinkID{})

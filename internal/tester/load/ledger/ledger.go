@@ -24,13 +24,20 @@ const (
 	maxOverdueOctets = 64 << 20
 )
 
+// Peer is an AMF or an MME, and what its links speak.
+type Peer struct {
+	Name     string
+	Protocol *ap.Protocol
+}
+
+func (p Peer) String() string { return p.Protocol.Words.Core + " " + p.Name }
+
 // Ledger holds what is still expected, and the results so far. It is not safe for
 // concurrent use.
 type Ledger struct {
-	protocol *ap.Protocol
-	amfs     []string
-	late     time.Duration
-	clock    clock
+	peers []Peer
+	late  time.Duration
+	clock clock
 
 	relays      map[RelayID]*Relay
 	relayQueue  []*Relay // by deadline
@@ -40,6 +47,8 @@ type Ledger struct {
 	// in relays for a while, so that what comes too late is not counted a second time.
 	overdue       []*Relay
 	overdueOctets int
+	// offered is the optional notifications that the peers have been seen to send.
+	offered map[feature]bool
 	// inOrder is nil unless arrivals are matched by their order.
 	inOrder map[laneID]*lane
 
@@ -58,12 +67,12 @@ type Ledger struct {
 	trend      *trend // nil unless a step of a search is running
 }
 
-// New returns an empty ledger for the named AMFs, whose links speak the protocol.
+// New returns an empty ledger for the peers, which the other methods number from 0.
 // A delivery that takes longer than late is counted as late, and timeout is how long
 // the caller waits for one.
-func New(protocol *ap.Protocol, amfs []string, late, timeout time.Duration) *Ledger {
+func New(peers []Peer, late, timeout time.Duration) *Ledger {
 	l := &Ledger{
-		protocol: protocol, amfs: amfs, late: late, relays: map[RelayID]*Relay{}, procedures: map[LinkID][]*Procedure{},
+		peers: peers, offered: map[feature]bool{}, late: late, relays: map[RelayID]*Relay{}, procedures: map[LinkID][]*Procedure{},
 		second: map[report.Latency]*report.Recorder{}, unnotified: map[LinkID]int{}, clock: clock{timeout: timeout, due: timeq.Never},
 	}
 	for _, name := range report.Latencies {
@@ -103,7 +112,9 @@ func (l *Ledger) Record(name report.Latency, d time.Duration) {
 
 // Count adds outcomes to a flow, and as many to what it expected. Losses soon after
 // a pause of pwsim's are doubtful.
-func (l *Ledger) Count(kind report.Kind, amf int, c report.Counts) { l.count(kind, l.amfs[amf], c) }
+func (l *Ledger) Count(kind report.Kind, amf int, c report.Counts) {
+	l.count(kind, l.peers[amf].Name, c)
+}
 
 func (l *Ledger) count(kind report.Kind, amf string, c report.Counts) {
 	if l.clock.afterPause() {
@@ -113,7 +124,9 @@ func (l *Ledger) count(kind report.Kind, amf string, c report.Counts) {
 }
 
 // Refuse counts an item as lost because the AMF refused it, which leaves no doubt.
-func (l *Ledger) Refuse(kind report.Kind, amf int) { l.add(kind, l.amfs[amf], report.Counts{Lost: 1}) }
+func (l *Ledger) Refuse(kind report.Kind, amf int) {
+	l.add(kind, l.peers[amf].Name, report.Counts{Lost: 1})
+}
 
 func (l *Ledger) add(kind report.Kind, amf string, c report.Counts) {
 	if c != (report.Counts{}) {

@@ -64,7 +64,7 @@ func NewObserver(l *Ledger, topology *workload.Topology) *Observer {
 
 // Arrived notes that a node got a request.
 func (o *Observer) Arrived(now time.Duration, id RelayID, node int32, pdu []byte) {
-	l, amf := o.ledger, o.ledger.amfs[id.AMF]
+	l, amf := o.ledger, id.AMF
 	l.Advance(now)
 	o.Settle()
 	l.arrivals++
@@ -83,9 +83,9 @@ func (o *Observer) Arrived(now time.Duration, id RelayID, node int32, pdu []byte
 	}
 	if !slices.ContainsFunc(s.variants, func(known []byte) bool { return bytes.Equal(known, pdu) }) {
 		s.variants = append(s.variants[max(0, len(s.variants)+1-maxVariants):], pdu)
-		o.await(s, pdu)
+		o.await(s, amf, pdu)
 	}
-	s.Copies[amf]++
+	s.Copies[l.peers[amf].Name]++
 	if s.nodes[node] != reached {
 		s.Missed -= int(one(s.nodes[node] == awaited))
 		s.nodes[node], s.Reached = reached, s.Reached+1
@@ -106,19 +106,20 @@ func (o *Observer) begin(now time.Duration, id RelayID) *sighting {
 	return s
 }
 
-// await expects the request at every node that has a cell in its area.
-func (o *Observer) await(s *sighting, pdu []byte) {
+// await expects the request at every node that has a cell in its area. What an AMF
+// relays says nothing of what the MMEs were asked, nor the reverse.
+func (o *Observer) await(s *sighting, amf int, pdu []byte) {
 	expect := func(node int32) {
-		if s.nodes[node] == outside {
+		if s.nodes[node] == outside && o.topology.SharesCore(amf, node) {
 			s.nodes[node], s.Missed = awaited, s.Missed+1
 		}
 	}
-	m, _ := o.ledger.protocol.Receive(pdu).Message.(warning.Message) // the node reports a faulty one
+	m, _ := o.ledger.peers[amf].Protocol.Receive(pdu).Message.(warning.Message) // the node reports a faulty one
 	area := cbcf.Order{Message: m}.Area()
 	for _, node := range o.coverage.Of(area) {
 		expect(node)
 	}
-	if area.Form == cells.Everywhere && !s.unlisted {
+	if area.Form == cells.Everywhere {
 		s.unlisted = true
 		for node := range s.nodes {
 			expect(int32(node))

@@ -54,7 +54,7 @@ func (l *Ledger) ArrivedInOrder(now time.Duration, link LinkID, cancel bool) {
 		q.open[0], q.open = nil, q.open[1:]
 	case q.lost > 0:
 		q.lost--
-		l.noteOverdue(kind, l.amfs[link.AMF])
+		l.noteOverdue(kind, l.peers[link.AMF].Name)
 	default:
 		l.Count(kind, link.AMF, report.Counts{Unexpected: 1})
 	}

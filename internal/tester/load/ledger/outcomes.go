@@ -19,12 +19,12 @@ func (l *Ledger) settleRelays(now time.Duration) {
 		if r.missing > 0 && r.missing < len(r.Nodes) {
 			l.Record(report.LastNode, r.slowest)
 		}
-		requests, responses := r.outcomes()
+		requests, responses := r.outcomes(), l.responseOutcomes(r)
 		if r.doubtful {
 			requests.Doubtful = requests.Lost
 		}
 		if r.Refused {
-			l.add(r.kind(), l.amfs[r.AMF], requests)
+			l.add(r.kind(), l.peers[r.AMF].Name, requests)
 		} else {
 			l.Count(r.kind(), r.AMF, requests)
 		}
@@ -52,7 +52,7 @@ func (l *Ledger) forget(r *Relay) {
 	}
 }
 
-func (r *Relay) outcomes() (requests, responses report.Counts) {
+func (r *Relay) outcomes() (requests report.Counts) {
 	for _, n := range r.seen {
 		switch {
 		case n.altered:
@@ -63,8 +63,23 @@ func (r *Relay) outcomes() (requests, responses report.Counts) {
 			requests.Delivered++
 			requests.Late += one(n.late)
 		}
-		switch {
+	}
+	// Copies cannot be told apart, so one at a wrong node counts as misrouted as long
+	// as a right node lacks its own.
+	requests.Misrouted = min(uint64(r.missing), r.strays)
+	requests.Lost = uint64(r.missing) - requests.Misrouted
+	requests.Unexpected = r.strays - requests.Misrouted
+	return requests
+}
+
+func (l *Ledger) responseOutcomes(r *Relay) (responses report.Counts) {
+	for i := range r.seen {
+		switch n := &r.seen[i]; {
 		case n.responses == 0:
+		case n.notifications < n.responses && r.garbled:
+			responses.Altered++
+		case n.notifications < n.responses && !l.owed(r, n):
+			l.noteNotOffered(r.feature(n))
 		case n.notifications < n.responses:
 			responses.Lost++
 		case n.notifications > n.responses:
@@ -74,10 +89,6 @@ func (r *Relay) outcomes() (requests, responses report.Counts) {
 			responses.Late += one(n.notifiedLate)
 		}
 	}
-	// Copies cannot be told apart, so one at a wrong node counts as misrouted as long
-	// as a right node lacks its own.
-	requests.Misrouted = min(uint64(r.missing), r.strays)
-	requests.Lost = uint64(r.missing) - requests.Misrouted
-	requests.Unexpected = r.strays - requests.Misrouted
-	return requests, responses
+	responses.Unexpected = one(r.unreadable && responses.Altered == 0)
+	return responses
 }

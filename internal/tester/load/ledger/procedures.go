@@ -12,14 +12,14 @@ type LinkID struct {
 	AMF  int
 }
 
-// Procedure is an NG Setup that should succeed, or an indication that the AMF
+// Procedure is an NG or S1 Setup that should succeed, or an indication that the AMF
 // should notify. Neither has a key, so those of one link end in the order in which
 // they began.
 type Procedure struct {
 	Link               LinkID
 	Kind               report.Kind
 	Intended, Deadline time.Duration
-	ended              bool
+	ended, altered     bool
 }
 
 // ExpectProcedure opens a procedure. Deadlines must not decrease from call to call.
@@ -28,7 +28,7 @@ func (l *Ledger) ExpectProcedure(p *Procedure) {
 	l.procedures[p.Link], l.procedureQueue = append(l.procedures[p.Link], p), append(l.procedureQueue, p)
 }
 
-// LinkUp ends one NG Setup of the link. It returns the kind of the procedure that
+// LinkUp ends one setup of the link. It returns the kind of the procedure that
 // succeeded, or "" if none did.
 func (l *Ledger) LinkUp(now time.Duration, link LinkID) report.Kind {
 	l.Advance(now)
@@ -38,15 +38,16 @@ func (l *Ledger) LinkUp(now time.Duration, link LinkID) report.Kind {
 	return ""
 }
 
-// Indicated notes that the AMF notified a node's indication.
-func (l *Ledger) Indicated(now time.Duration, link LinkID) {
+// Indicated notes that the AMF notified a node's indication, and whether it altered it.
+func (l *Ledger) Indicated(now time.Duration, link LinkID, altered bool) {
 	l.Settle(now)
 	switch {
 	case len(l.procedures[link]) > 0:
+		l.procedures[link][0].altered = altered
 		l.end(now, link)
 	case l.unnotified[link] > 0:
 		l.unnotified[link]--
-		l.noteOverdue(report.Indications, l.amfs[link.AMF])
+		l.noteOverdue(report.Indications, l.peers[link.AMF].Name)
 	default:
 		l.Count(report.Indications, link.AMF, report.Counts{Unexpected: 1})
 	}
@@ -59,6 +60,10 @@ func (l *Ledger) end(now time.Duration, link LinkID) bool {
 		delete(l.procedures, link)
 	}
 	p.ended = true
+	if p.altered {
+		l.Count(p.Kind, link.AMF, report.Counts{Altered: 1})
+		return false
+	}
 	if l.clock.awake() <= p.Deadline {
 		l.Deliver(p.Kind, link.AMF, p.Kind.Latency(), now-p.Intended)
 		return true

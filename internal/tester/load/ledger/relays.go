@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -9,7 +10,6 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/warning"
-	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 // RelayID is all that ties a message on a link to the request that caused it.
@@ -40,7 +40,9 @@ type Relay struct {
 	// Nodes lists the nodes that should get it, in ascending order.
 	Nodes []int32
 	// Subscribed is set if the AMF should notify the nodes' responses.
-	Subscribed         bool
+	Subscribed bool
+	// Optional is set if the standard leaves that to the AMF, as it does on SBc-AP.
+	Optional           bool
 	Intended, Deadline time.Duration
 	// Refused is set once the AMF has said that it will not relay the request.
 	Refused bool
@@ -52,6 +54,11 @@ type Relay struct {
 	// doubtful is set if pwsim may have spoilt the request, and closed once the
 	// outcomes are counted.
 	doubtful, closed bool
+	// garbled is set if a notification had a wrong list, and unreadable if one had a corrupt list.
+	garbled, unreadable bool
+	// lastCopy is the last one with other octets than PDU, and alteration how it differs.
+	lastCopy   []byte
+	alteration string
 
 	seen []seenAtNode // by position in Nodes
 	// missing counts the nodes without a copy, and unnotified the responses without
@@ -65,8 +72,8 @@ type Relay struct {
 
 // seenAtNode is what passed between the AMF and one node. Its counts stop at 255.
 type seenAtNode struct {
-	copies, responses, notifications uint8
-	altered, late, notifiedLate      bool
+	copies, responses, notifications   uint8
+	altered, late, notifiedLate, empty bool
 }
 
 func (r *Relay) at(node int32) *seenAtNode {
@@ -77,13 +84,13 @@ func (r *Relay) at(node int32) *seenAtNode {
 }
 
 // octets is roughly the memory that the relay holds.
-func (r *Relay) octets() int { return 256 + len(r.PDU) + 10*len(r.Nodes) }
+func (r *Relay) octets() int { return 256 + 2*len(r.PDU) + 11*len(r.Nodes) }
 
 func (r *Relay) waiting() bool { return r.unnotified > 0 || r.missing > 0 && !r.Refused && !r.Unsent }
 
 // InUse reports whether a warning or cancel with the key is open at any AMF.
 func (l *Ledger) InUse(key dedupe.Key) bool {
-	for amf := range l.amfs {
+	for amf := range l.peers {
 		for _, cancel := range []bool{false, true} {
 			if r := l.relays[RelayID{amf, cancel, key}]; r != nil && !r.closed {
 				return true
@@ -120,13 +127,13 @@ func (l *Ledger) Arrived(now time.Duration, id RelayID, node int32, pdu []byte) 
 		return
 	case r.closed:
 		n.copies = 1
-		l.noteOverdue(id.kind(), l.amfs[id.AMF])
+		l.noteOverdue(id.kind(), l.peers[id.AMF].Name)
 		return
 	case n == nil:
 		r.strays++
 		return
 	}
-	n.altered = n.altered || r.PDU != nil && !sameRequest(l.protocol, r.PDU, pdu)
+	n.altered = l.altered(r, pdu) || n.altered
 	if increment(&n.copies); n.copies > 1 {
 		return
 	}
@@ -149,53 +156,19 @@ func (l *Ledger) find(id RelayID, node int32) (*Relay, *seenAtNode) {
 	return nil, nil
 }
 
-// sameRequest lets an AMF encode a request anew, as long as it means the same.
-func sameRequest(p *ap.Protocol, sent, got []byte) bool {
-	if bytes.Equal(sent, got) {
-		return true
+// altered reports whether a copy means something else, and says how in a finding. It
+// remembers the last copy, since all nodes usually get the same octets.
+func (l *Ledger) altered(r *Relay, pdu []byte) bool {
+	if r.PDU == nil || bytes.Equal(pdu, r.PDU) {
+		return false
 	}
-	m, err := p.Decode(got)
-	if err == nil {
-		got, err = p.Encode(m)
+	if !bytes.Equal(pdu, r.lastCopy) {
+		r.lastCopy, r.alteration = pdu, alteration(l.peers[r.AMF].Protocol, r.PDU, pdu)
 	}
-	return err == nil && bytes.Equal(sent, got)
-}
-
-// Responded notes that a node answered a request.
-func (l *Ledger) Responded(id RelayID, node int32) {
-	if r := l.relays[id]; r != nil && r.Subscribed {
-		if n := r.at(node); n != nil && n.copies > 0 && increment(&n.responses) && n.responses > n.notifications {
-			r.unnotified++
-		}
+	if r.alteration != "" {
+		l.AddFinding(fmt.Sprintf("%s altered a request: %s", l.peers[r.AMF], r.alteration), "")
 	}
-}
-
-// Notified notes that the AMF passed a node's response on. A merged notification
-// does not show how often the node responded, so it stands for every time.
-func (l *Ledger) Notified(now time.Duration, id RelayID, node int32, merged bool) {
-	l.Settle(now)
-	r, n := l.find(id, node)
-	switch {
-	case r != nil && n == nil && r.strays > 0:
-		return // the answer to a stray copy, which is counted already
-	case n == nil || n.responses == 0 || r.closed && !merged && n.notifications >= n.responses:
-		l.Count(report.Responses, id.AMF, report.Counts{Unexpected: 1})
-		return
-	case r.closed:
-		increment(&n.notifications) // either the request or the response counts as lost already
-		return
-	}
-	if n.notifications == 0 {
-		n.notifiedLate = now-r.Intended > l.late
-		l.Record(report.Notification, now-r.Intended)
-	}
-	before := min(n.notifications, n.responses)
-	if merged {
-		n.notifications = max(n.notifications, n.responses)
-	} else {
-		increment(&n.notifications)
-	}
-	r.unnotified -= int(min(n.notifications, n.responses) - before)
+	return r.alteration != ""
 }
 
 // increment adds one, unless the count is at its limit.

@@ -45,7 +45,7 @@ func TestOutcomes(t *testing.T) {
 	} {
 		t.Run(script, func(t *testing.T) {
 			pdu := encode(t, &warning.Cancel{})
-			l := New(ngap.Protocol, []string{"a"}, time.Second, time.Minute)
+			l := New([]Peer{{"a", ngap.Protocol}}, time.Second, time.Minute)
 			l.ExpectRelay(&Relay{PDU: pdu, Nodes: []int32{0, 1}, Subscribed: true, Deadline: time.Minute})
 			for step := range strings.FieldsSeq(script) {
 				switch node := int32(step[1] - '0'); step[0] {
@@ -54,7 +54,7 @@ func TestOutcomes(t *testing.T) {
 				case 'x':
 					l.Arrived(0, RelayID{}, node, encode(t, &warning.Cancel{All: true}))
 				case 'r':
-					l.Responded(RelayID{}, node)
+					l.Responded(RelayID{}, node, false)
 				default:
 					l.Notified(0, RelayID{}, node, step[0] == 'm')
 				}
@@ -79,7 +79,7 @@ func TestAnotherEncodingIsNoAlteration(t *testing.T) {
 	pdu := encode(t, &warning.Cancel{})
 	other := append([]byte{}, pdu...)
 	other[2] = 0x40 // the procedure's criticality becomes "ignore"
-	if !sameRequest(ngap.Protocol, pdu, other) || sameRequest(ngap.Protocol, pdu, pdu[:len(pdu)-1]) {
+	if alteration(ngap.Protocol, pdu, other) != "" || alteration(ngap.Protocol, pdu, pdu[:len(pdu)-1]) == "" {
 		t.Error("only a change of meaning is an alteration")
 	}
 }

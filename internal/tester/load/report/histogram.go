@@ -30,13 +30,15 @@ const (
 	Retries   Latency = "retries"
 	Handshake Latency = "handshake"
 	NGSetup   Latency = "ng_setup"
+	// S1Setup stands for NGSetup on a link to an MME.
+	S1Setup Latency = "s1_setup"
 	// Spread is from the first node to the last, for a request that was only observed.
 	Spread Latency = "spread"
 )
 
 // Latencies lists the latencies in the order in which they are shown.
 var Latencies = []Latency{
-	Setup, Reconnect, Retries, Handshake, NGSetup, Answer, FirstNode, EachNode, LastNode, Spread, Notification, Indication, PacerLag,
+	Setup, Reconnect, Retries, Handshake, NGSetup, S1Setup, Answer, FirstNode, EachNode, LastNode, Spread, Notification, Indication, PacerLag,
 }
 
 // Every histogram counts microseconds up to an hour, to three digits. One

@@ -85,7 +85,7 @@ func (m *Measures) concerns(name Latency) bool {
 	switch name {
 	case Setup:
 		return m.Operations == 0
-	case Retries, Handshake, NGSetup:
+	case Retries, Handshake, NGSetup, S1Setup:
 		return m.Operations == 0 || m.Latencies[Reconnect] != nil
 	}
 	return true

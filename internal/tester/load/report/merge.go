@@ -81,7 +81,7 @@ func sortShards(shards []Shard) error {
 func (r *Report) identity() map[string]string {
 	id := map[string]string{
 		"--run-id": r.Run.ID, "--workload": r.Run.Workload, "--nodes": fmt.Sprint(r.Run.Nodes), "cells": fmt.Sprint(r.Run.Cells),
-		"AMFs": fmt.Sprint(r.Run.AMFs), "network": r.Run.Network, "shards": fmt.Sprint(r.Run.Shards),
+		"AMFs": fmt.Sprint(r.Run.AMFs), "MMEs": fmt.Sprint(r.Run.MMEs), "network": r.Run.Network, "shards": fmt.Sprint(r.Run.Shards),
 	}
 	for name, value := range r.Run.Settings {
 		id["--"+name] = value

@@ -10,7 +10,7 @@ type Report struct {
 	Run        Run        `json:"run"`
 	Thresholds Thresholds `json:"thresholds"`
 	Shards     []Shard    `json:"shards"`
-	// Measures, after a search, is NG Setup and one step: the highest that held, or
+	// Measures, after a search, is the setup and one step: the highest that held, or
 	// else the last.
 	Measures
 	Findings Findings `json:"findings"`
@@ -31,13 +31,26 @@ type Run struct {
 	ID       string `json:"id,omitempty"`
 	Workload string `json:"workload"`
 	// Nodes and Cells are of the whole network, and Network is a digest of it.
-	Nodes   int    `json:"nodes"`
-	Cells   int    `json:"cells"`
+	Nodes int `json:"nodes"`
+	Cells int `json:"cells"`
+	// AMFs counts the MMEs too, and MMEs counts those alone.
 	AMFs    int    `json:"amfs"`
+	MMEs    int    `json:"mmes,omitempty"`
 	Network string `json:"network"`
 	Shards  int    `json:"shards"`
 	// Settings is the other flags that shape the load, by name.
 	Settings map[string]string `json:"settings"`
+}
+
+// Core is what the run's peers are called in a sentence about any of them.
+func (r Run) Core() string {
+	switch r.MMEs {
+	case 0:
+		return "AMF"
+	case r.AMFs:
+		return "MME"
+	}
+	return "core"
 }
 
 // Shard is one process's part in a run.
@@ -52,12 +65,13 @@ type Shard struct {
 	AMFs    []AMF  `json:"amfs,omitempty"`
 }
 
-// AMF says which AMF was tested.
+// AMF says which AMF or MME was tested.
 type AMF struct {
-	// Name is the one in the flows, and OwnName the one that it gave in NG Setup.
+	// Name is the one in the flows, and OwnName the one that it gave in NG or S1 Setup.
 	Name    string `json:"name"`
 	OwnName string `json:"own_name,omitempty"`
 	Address string `json:"address"`
+	MME     bool   `json:"mme,omitempty"`
 	// Via is how the run asked it to relay or to notify.
 	Via string `json:"via,omitempty"`
 }

@@ -47,13 +47,13 @@ func (r *Report) summary() summary {
 			s.Outcome += ", and no higher one was tried"
 		}
 	}
-	s.Tables = slices.Concat([]table{r.flowTable(), r.latencyTable(), r.observedTable()}, r.stepTables())
+	s.Tables = slices.Concat([]table{r.flowTable(r.Run.Core()), r.latencyTable(), r.observedTable()}, r.stepTables())
 	s.Tables = slices.DeleteFunc(s.Tables, func(t table) bool { return t.Rows == nil })
 	for _, f := range r.Findings {
 		s.Notes = append(s.Notes, f.String())
 	}
 	if _, _, together := r.span(); !together {
-		s.Notes = append(s.Notes, "the shards never all ran at once, so the AMF never had their whole load")
+		s.Notes = append(s.Notes, "the shards never all ran at once, so the "+r.Run.Core()+" never had their whole load")
 	}
 	if len(s.Verdict.Behind) > 0 {
 		s.Own = prefixed("pwsim fell behind: ", s.Verdict.Behind)
@@ -79,8 +79,15 @@ func (r *Report) title() string {
 	} else if step != nil {
 		at = " over all steps"
 	}
+	var peers []string
+	if amfs := r.Run.AMFs - r.Run.MMEs; amfs > 0 {
+		peers = append(peers, text.Count(amfs, "AMF"))
+	}
+	if r.Run.MMEs > 0 {
+		peers = append(peers, text.Count(r.Run.MMEs, "MME"))
+	}
 	title := fmt.Sprintf("Workload %s: %s, %s, %s; %s%s in %s", r.Run.Workload,
-		text.Count(r.Run.Nodes, "node"), text.Count(r.Run.Cells, "cell"), text.Count(r.Run.AMFs, "AMF"), operations, at, Brief(ended.Sub(started)))
+		text.Count(r.Run.Nodes, "node"), text.Count(r.Run.Cells, "cell"), strings.Join(peers, ", "), operations, at, Brief(ended.Sub(started)))
 	if r.Run.Shards > 1 {
 		title += fmt.Sprintf("; %d of %d shards", len(r.Shards), r.Run.Shards)
 	}
@@ -94,7 +101,11 @@ func (r *Report) about() []string {
 	}
 	for _, shard := range r.Shards {
 		for _, amf := range shard.AMFs {
-			line := fmt.Sprintf("AMF %s: %s", amf.Name, amf.Address)
+			role := "AMF"
+			if amf.MME {
+				role = "MME"
+			}
+			line := fmt.Sprintf("%s %s: %s", role, amf.Name, amf.Address)
 			if amf.OwnName != "" {
 				line += fmt.Sprintf(", which calls itself %q", amf.OwnName)
 			}

@@ -10,8 +10,8 @@ import (
 	"github.com/pwsim/pwsim/internal/base/text"
 )
 
-func (m *Measures) flowTable() table {
-	t := table{Title: "Deliveries", Labels: 2, Head: []string{"flow", "AMF"}}
+func (m *Measures) flowTable(core string) table {
+	t := table{Title: "Deliveries", Labels: 2, Head: []string{"flow", core}}
 	for _, c := range Columns {
 		t.Head = append(t.Head, c.Name)
 	}
@@ -72,7 +72,7 @@ func (r *Report) stepTables() []table {
 		all.Notes = slices.Concat(all.Notes, prefixed(rate+": ", step.Failures), prefixed(rate+": pwsim fell behind: ", step.Behind))
 		if m := step.Measures; m != nil {
 			copy(row[2:], m.overview())
-			for _, t := range []table{m.flowTable(), m.latencyTable()} {
+			for _, t := range []table{m.flowTable(r.Run.Core()), m.latencyTable()} {
 				t.Title, t.Detail = fmt.Sprintf("%s, %s: %s", rate, step.result(), strings.ToLower(t.Title)), true
 				details = append(details, t)
 			}

@@ -82,7 +82,7 @@ func (r *Report) judgeSearch(v *Verdict) {
 	switch {
 	case next == nil:
 	case next.Inconclusive:
-		v.Doubts = append(v.Doubts, fmt.Sprintf("at %g/s pwsim may have been the limit, so the AMF may hold more", next.Rate))
+		v.Doubts = append(v.Doubts, fmt.Sprintf("at %g/s pwsim may have been the limit, so the %s may hold more", next.Rate, r.Run.Core()))
 	case v.HighestRate == 0:
 		v.Failures = append(v.Failures, fmt.Sprintf("no rate was held, not even %g/s", next.Rate))
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/wire/sbcap"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -31,7 +32,19 @@ type areas struct {
 	whole []ran.NodeConfig
 }
 
-func newAreas(nodes []ran.NodeConfig, form AreaKind, size int) (*areas, error) {
+// listLimit is how many items one request's list can hold on all the roads.
+func listLimit(form AreaKind, roads []Road) int {
+	// These are the bounds of the 5GS Warning Area List in the ASN.1 of TS 29.168.
+	switch iwf := slices.Contains(roads, ByIWF); {
+	case iwf && form == AreaTAIs:
+		return 1
+	case iwf && form == AreaCells:
+		return sbcap.MaxNRCells
+	}
+	return cells.MaxAreaItems
+}
+
+func newAreas(nodes []ran.NodeConfig, form AreaKind, size, limit int) (*areas, error) {
 	a := &areas{size: size, pools: make([][]areaItem, 2), nodes: map[areaItem][]int32{}}
 	add := func(pool cells.RAT, p areaItem, node int) {
 		in := a.nodes[p]
@@ -67,7 +80,7 @@ func newAreas(nodes []ran.NodeConfig, form AreaKind, size int) (*areas, error) {
 		most = max(most, len(pool))
 	}
 	if form != AreaNodes {
-		most = min(most, cells.MaxAreaItems)
+		most = min(most, limit)
 	}
 	switch {
 	case most == 0:
@@ -80,20 +93,22 @@ func newAreas(nodes []ran.NodeConfig, form AreaKind, size int) (*areas, error) {
 	return a, nil
 }
 
-// listCells turns areas of nodes without a list into lists of those nodes' cells.
-func (a *areas) listCells(nodes []ran.NodeConfig, size int) error {
-	pools, most := make([][]areaItem, 2), 1
+func mostCells(nodes []ran.NodeConfig) int {
+	most := 1
+	for i := range nodes {
+		most = max(most, len(nodes[i].Cells))
+	}
+	return most
+}
+
+// listCells turns areas of nodes without a list into lists of the cells of at most fit nodes.
+func (a *areas) listCells(nodes []ran.NodeConfig, fit int) {
+	pools := make([][]areaItem, 2)
 	for i, node := range nodes {
 		pools[node.ID.RAT] = append(pools[node.ID.RAT], areaItem{node: int32(i)})
-		most = max(most, len(node.Cells))
-	}
-	fit := cells.MaxAreaItems / most
-	if size > fit {
-		return input.Mistake(fmt.Sprintf("--area-size: a warning must list its cells, and those of only %d nodes fit", fit), "lower it, or add --allow-real-alerts")
 	}
 	a.pools = slices.DeleteFunc(pools, func(pool []areaItem) bool { return pool == nil })
 	a.form, a.whole, a.size = cells.ByCell, nodes, min(a.size, fit)
-	return nil
 }
 
 // of returns the area of the i-th warning, and its nodes in ascending order.
@@ -134,7 +149,7 @@ func NewCoverage(nodes []ran.NodeConfig) Coverage {
 	c := Coverage{map[cells.Form]map[areaItem][]int32{}}
 	for _, kind := range []AreaKind{AreaCells, AreaTAIs, AreaEmergency} {
 		// The only error is that no cell is in an emergency area.
-		if a, err := newAreas(nodes, kind, 0); err == nil {
+		if a, err := newAreas(nodes, kind, 0, cells.MaxAreaItems); err == nil {
 			c.nodes[a.form] = a.nodes
 		}
 	}

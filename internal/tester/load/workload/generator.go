@@ -14,7 +14,6 @@ import (
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
-	"github.com/pwsim/pwsim/ran"
 )
 
 const (
@@ -33,28 +32,38 @@ type Generator struct {
 	areas    *areas
 	// capacity is the lowest max_warnings of any node.
 	capacity int
-	// rat is set if all nodes are of one type.
-	rat     *cells.RAT
-	dcs     uint8
-	content []byte
+	roads    []Road
+	routes   []route
+	dcs      uint8
+	content  []byte
 }
 
-// NewGenerator checks the plan against the nodes and the keys of a shard.
-func NewGenerator(p *Plan, topology *Topology, shard network.Shard) (*Generator, error) {
+// NewGenerator checks the plan against the nodes and the keys of a shard. It takes
+// the road to each AMF.
+func NewGenerator(p *Plan, topology *Topology, shard network.Shard, roads ...Road) (*Generator, error) {
 	k := keyRange{shard.Index, shard.Count, len(testIDs)}
 	if p.Match == MatchSerial {
 		k.ids = 1 // two open warnings must never share a serial number
 	}
 	g := &Generator{plan: p, topology: topology, keys: k, capacity: math.MaxInt}
 	var err error
-	if g.areas, err = newAreas(topology.Nodes, p.Area, p.AreaSize); err != nil {
+	if g.areas, err = newAreas(topology.Nodes, p.Area, p.AreaSize, listLimit(p.Area, roads)); err != nil {
 		return nil, err
+	}
+	g.roads, g.routes = roads, make([]route, len(roads))
+	for amf, road := range roads {
+		if g.routes[amf], err = newRoute(topology, amf, road, p.Target); err != nil {
+			return nil, err
+		}
+	}
+	// Tracking areas may hold more nodes than are meant, and those must stay silent.
+	if slices.ContainsFunc(roads, Road.SBc) && (p.AreaSize > 0 || shard.Count > 1) {
+		if _, err := g.ListCells(); err != nil {
+			return nil, err
+		}
 	}
 	if g.dcs, g.content, err = cbs.Encode(strings.Repeat(sentence, 3*p.Pages)[:p.Pages*pageLength], cbs.Options{}); err != nil {
 		return nil, input.About("--pages", err)
-	}
-	if rat := topology.Nodes[0].ID.RAT; !slices.ContainsFunc(topology.Nodes, func(n ran.NodeConfig) bool { return n.ID.RAT != rat }) {
-		g.rat = &rat
 	}
 	var remembered time.Duration
 	for i := range topology.Nodes {
@@ -83,6 +92,15 @@ func (g *Generator) Key(i int) dedupe.Key { return g.keys.of(i) }
 // Used reports whether one of the first count warnings had the key.
 func (g *Generator) Used(count int, key dedupe.Key) bool { return g.keys.used(count, key) }
 
+// OfOtherShard reports whether the key is one that another shard of the run may use.
+func (g *Generator) OfOtherShard(key dedupe.Key) bool {
+	n, isTest := position(key)
+	return isTest && n%g.keys.shards != g.keys.shard
+}
+
+// Confined reports whether every warning lists our own cells, and so matches no other.
+func (g *Generator) Confined() bool { return g.areas.form == cells.ByCell }
+
 // Tie returns the key that the warning was sent with, given the key that it has at a node.
 func (g *Generator) Tie(arrived dedupe.Key) dedupe.Key {
 	if g.plan.Match == MatchSerial {
@@ -92,13 +110,25 @@ func (g *Generator) Tie(arrived dedupe.Key) dedupe.Key {
 }
 
 // ListCells gives the warnings that would have no area a list of their nodes' cells.
-// They then match no other cell, even if the AMF sends them astray. It reports
-// whether that changed them.
-func (g *Generator) ListCells() (changed bool, err error) {
-	if g.plan.Area != AreaNodes || g.areas.form == cells.ByCell {
-		return false, nil
+// They then match no other cell, even if the AMF sends them astray. It says what
+// it did, or returns "" if they have an area already.
+func (g *Generator) ListCells() (done string, err error) {
+	if g.plan.Area != AreaNodes || g.Confined() {
+		return "", nil
 	}
-	return true, g.areas.listCells(g.topology.Nodes, g.plan.AreaSize)
+	fit := listLimit(AreaCells, g.roads) / mostCells(g.topology.Nodes)
+	switch {
+	case g.plan.AreaSize > fit && slices.ContainsFunc(g.roads, Road.SBc):
+		return "", input.Mistake(fmt.Sprintf("--area-size: on SBc-AP a warning lists its cells, and those of only %d nodes fit", fit), "lower it")
+	case g.plan.AreaSize > fit:
+		return "each warning names only pwsim's nodes, but their cells are too many to list", nil
+	}
+	done = "each warning lists its nodes' cells"
+	if g.areas.size > fit {
+		done += fmt.Sprintf(", which limits it to %d nodes", fit)
+	}
+	g.areas.listCells(g.topology.Nodes, fit)
+	return done + "; --allow-real-alerts leaves the list out", nil
 }
 
 // Hold is the time from a warning to its cancel. Unless the plan sets it, it is
@@ -133,40 +163,43 @@ type Submission struct {
 }
 
 // Submissions returns the i-th warning, or its cancel, for each AMF that it goes
-// through. All have the same message.
+// through.
 func (g *Generator) Submissions(i int, cancel bool, hold time.Duration) (list []Submission) {
-	area, nodes := g.areas.of(i)
-	order := cbcf.Order{Key: g.keys.of(i)}
-	if cancel {
-		order.Message = &warning.Cancel{Key: order.Key, Area: area}
-	} else {
-		order.Message = &warning.Request{
-			Key: order.Key, Area: area, DCS: &g.dcs, Content: g.content,
-			Period: uint32(g.plan.Period / time.Second), Broadcasts: g.broadcasts(hold), Concurrent: true,
+	whole, inArea := g.areas.of(i)
+	key := g.keys.of(i)
+	for amf := range g.routes {
+		s, area := Submission{AMF: amf, Order: cbcf.Order{Key: key}}, g.routes[amf].carried(whole)
+		if s.Order.Target, s.Nodes = g.routes[amf].address(g.plan.Target, area, inArea); len(s.Nodes) == 0 {
+			continue
 		}
-	}
-	if g.plan.Target == TargetTAIs {
-		order.Target.TAIs = area.TAIs
-	}
-	if g.plan.Target != TargetNodes {
-		order.Target.RAT = g.rat // which saves the transfer for the other type
-	}
-	for amf := range g.topology.AMFs {
-		s := Submission{amf, order, g.topology.Served[amf]}
-		if g.plan.Target != TargetAll {
-			s.Nodes = g.topology.through(amf, nodes)
+		if cancel {
+			s.Order.Message = &warning.Cancel{Key: key, Area: area}
+		} else {
+			s.Order.Message = &warning.Request{
+				Key: key, Area: area, DCS: &g.dcs, Content: g.content,
+				Period: uint32(g.plan.Period / time.Second), Broadcasts: g.broadcasts(hold), Concurrent: true,
+			}
 		}
-		if len(s.Nodes) > 0 {
-			list = append(list, s)
-		}
+		list = append(list, s)
 	}
 	if g.plan.Via == ViaRotate && len(list) > 1 {
-		list = list[i%len(list):][:1]
+		// The pools take turns too, and each must get to every AMF.
+		list = list[i/len(g.areas.pools)%len(list):][:1]
 	}
-	if g.plan.Target == TargetNodes {
-		for j := range list {
-			list[j].Order.Target.Nodes = g.topology.IDs(list[j].Nodes)
+	return list
+}
+
+// Sample returns, for each AMF that has nodes, a warning without an area that is
+// addressed like those of the run.
+func (g *Generator) Sample() (list []Submission) {
+	for amf, nodes := range g.topology.Served {
+		if len(nodes) == 0 {
+			continue
 		}
+		r, area := &g.routes[amf], cells.Area{}
+		s := Submission{AMF: amf, Order: cbcf.Order{Key: g.Key(0), Message: &warning.Request{Key: g.Key(0), Concurrent: true}}}
+		s.Order.Target, s.Nodes = r.address(g.plan.Target, area, nodes[:1])
+		list = append(list, s)
 	}
 	return list
 }

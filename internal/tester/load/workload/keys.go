@@ -31,7 +31,12 @@ func (k keyRange) of(i int) dedupe.Key {
 
 // used reports whether one of the first count warnings had the key.
 func (k keyRange) used(count int, key dedupe.Key) bool {
+	n, isTest := position(key)
+	return isTest && n%k.shards == k.shard && n/k.shards < min(count, k.len())
+}
+
+// position returns a key's place among the test keys of all shards.
+func position(key dedupe.Key) (n int, isTest bool) {
 	id := slices.Index(testIDs[:], key.MessageID)
-	n := id*serials + int(key.Serial)
-	return id >= 0 && n%k.shards == k.shard && n/k.shards < min(count, k.len())
+	return id*serials + int(key.Serial), id >= 0
 }

@@ -58,6 +58,9 @@ func Digest(network ran.Network) (sum string, cellCount int) {
 	h := sha256.New()
 	for _, node := range network.Nodes {
 		fmt.Fprintln(h, node.ID, node.AMFs)
+		if len(node.MMEs) > 0 {
+			fmt.Fprintln(h, node.MMEs)
+		}
 		for _, c := range node.Cells {
 			fmt.Fprintln(h, uint16(c.ID), uint32(c.TAC), c.EmergencyAreas)
 		}

@@ -96,13 +96,11 @@ func (p *Plan) Validate() error {
 	case err != nil:
 		return err
 	case p.Period%time.Second != 0:
-		return input.Mistake("--period: NGAP has whole seconds only", "round it")
+		return input.Mistake("--period: a warning carries whole seconds only", "round it")
 	case float64(p.Count)/p.Rate > year.Seconds():
 		return input.Mistake("the run would take more than a year", "raise --rate")
-	case p.Target == TargetTAIs && p.Area != AreaTAIs:
-		return input.Mistake("--target tais takes its TAIs from the area", "add --area tais")
 	case p.FindMax && p.Workload == Setup:
-		return input.Mistake("--workload setup has no rate to raise", "use --workload churn to find the most NG Setups a second")
+		return input.Mistake("--workload setup has no rate to raise", "use --workload churn to find the most NG or S1 Setups a second")
 	case p.FindMax && p.Workload == Observe:
 		return input.Mistake("--workload observe sends nothing, so it has no rate to raise", "leave --find-max out")
 	case p.FindMax && p.Count > 0:
