@@ -23,7 +23,7 @@ func must[T any](value T, err error) T {
 
 // embedded is a run in memory, which synctest can take through virtual time.
 func embedded(flags network.Flags) Options {
-	if flags.AMFs == nil {
+	if flags.AMFs == nil && flags.MMEs == nil {
 		flags.AMFs = []string{"mem://"}
 	}
 	return Options{Plan: workload.DefaultPlan(), Network: must(flags.Network()), Embedded: &Embedded{Transport: transport.SchemeMem}}

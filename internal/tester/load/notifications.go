@@ -63,7 +63,7 @@ func (r *Runner) notUnderstood(amf int, err error) {
 		return
 	}
 	if key := r.generator.Tie(fault.Key); r.owns(key) {
-		cancel := fault.Type == (*sbcap.StopIndication)(nil).Type()
+		cancel := fault.Type == sbcap.TypeStopIndication
 		r.ledger.Garbled(r.now(), ledger.RelayID{AMF: amf, Cancel: cancel, Key: key}, true)
 	}
 }

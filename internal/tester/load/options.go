@@ -8,6 +8,7 @@ import (
 	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/ran"
@@ -95,6 +96,7 @@ func (o *Options) validate() error {
 		return err
 	}
 	sharded, sbc := o.Shard.Count > 1, slices.ContainsFunc(o.roads(), workload.Road.SBc)
+	core := report.Run{AMFs: len(o.Network.AMFs), MMEs: o.countMMEs()}.Core()
 	const giveAddress = "give the address for the nodes with --amf or --mme"
 	switch {
 	case o.Target == workload.TargetTAIs && o.Area != workload.AreaTAIs && !o.OnlySBc():
@@ -106,9 +108,9 @@ func (o *Options) validate() error {
 	case sharded && o.Trigger != nil:
 		return input.Mistake("a trigger would reach the nodes of other shards", "run one process")
 	case o.Trigger != nil && o.Embedded != nil:
-		return input.Mistake("--trigger is given, but the core is embedded", giveAddress)
+		return input.Mistake("--trigger is given, but the "+core+" is embedded", giveAddress)
 	case o.Workload == workload.Observe && o.Embedded != nil:
-		return input.Mistake("--workload observe needs a core that someone else can send through", giveAddress)
+		return input.Mistake("--workload observe needs an AMF or MME that someone else can send through", giveAddress)
 	case o.Trigger != nil:
 		return nil
 	case sharded && (o.Target == workload.TargetAll || o.Target == workload.TargetTAIs && !o.OnlySBc()):
@@ -118,7 +120,7 @@ func (o *Options) validate() error {
 	case o.Embedded != nil && len(o.SBIs) > 0:
 		return input.Mistake("--sbi is given, but the AMF is embedded", "give the N2 address of that AMF with --amf")
 	case o.Embedded != nil && len(o.SBcs) > 0:
-		return input.Mistake("--sbc is given, but the core is embedded", giveAddress)
+		return input.Mistake("--sbc is given, but the "+core+" is embedded", giveAddress)
 	case o.Embedded != nil:
 		return o.Embedded.validate(&o.Plan)
 	}

@@ -20,14 +20,17 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/amf"
+	"github.com/pwsim/pwsim/internal/peer/mme"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 )
 
 const amfVariable = "PWSIM_TEST_AMF"
 
-// amfManner is how an AMF process treats N2.
+// amfManner is how an AMF process treats its nodes.
 type amfManner struct {
+	// MME makes it an MME.
+	MME bool
 	// Delay holds back each message, in both directions.
 	Delay time.Duration
 	// Capacity is how many messages it sends to nodes each second, one after another.
@@ -36,7 +39,8 @@ type amfManner struct {
 
 // amfState is an AMF process's answer to every command.
 type amfState struct {
-	N2, SBI        string
+	// Link and Road are the flags by which nodes and requests reach it.
+	Link, Road     string
 	Nodes          int
 	Received, Sent map[ap.Type]uint64
 }
@@ -56,27 +60,37 @@ func serveAMF(encoded string) {
 	must(0, json.Unmarshal([]byte(encoded), &manner))
 	var mu sync.Mutex
 	var free time.Time
-	server := must(amf.Start(amf.Options{
-		N2: []string{"sctp+udp://127.0.0.1:0"}, SBI: "127.0.0.1:0",
-		Intercept: func(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
-			wait := manner.Delay
-			if manner.Capacity > 0 && toNode {
-				// A schedule, unlike a sleep, keeps its rate on a busy machine.
-				mu.Lock()
-				wait = max(time.Until(free), 0) + time.Duration(float64(time.Second)/manner.Capacity)
-				free = time.Now().Add(wait)
-				mu.Unlock()
-			}
-			if wait == 0 {
-				deliver(node, pdu)
-			} else {
-				time.AfterFunc(wait, func() { deliver(node, pdu) })
-			}
-		},
-	}))
+	intercept := func(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
+		wait := manner.Delay
+		if manner.Capacity > 0 && toNode {
+			// A schedule, unlike a sleep, keeps its rate on a busy machine.
+			mu.Lock()
+			wait = max(time.Until(free), 0) + time.Duration(float64(time.Second)/manner.Capacity)
+			free = time.Now().Add(wait)
+			mu.Unlock()
+		}
+		if wait == 0 {
+			deliver(node, pdu)
+		} else {
+			time.AfterFunc(wait, func() { deliver(node, pdu) })
+		}
+	}
+	var state func() amfState
+	if anyPort := []string{"sctp+udp://127.0.0.1:0"}; manner.MME {
+		server := must(mme.Start(mme.Options{S1: anyPort, SBc: anyPort, Intercept: intercept}))
+		state = func() amfState {
+			s := server.Stats()
+			return amfState{"--mme " + server.S1()[0], "--sbc " + server.SBc()[0], s.Nodes, s.Received, s.Sent}
+		}
+	} else {
+		server := must(amf.Start(amf.Options{N2: anyPort, SBI: "127.0.0.1:0", Intercept: intercept}))
+		state = func() amfState {
+			s := server.Stats()
+			return amfState{"--amf " + server.N2()[0], "--sbi " + server.URL(), s.Nodes, s.Received, s.Sent}
+		}
+	}
 	for commands := bufio.NewScanner(os.Stdin); commands.Scan(); {
-		s := server.Stats()
-		must(0, json.NewEncoder(os.Stdout).Encode(amfState{server.N2()[0], server.URL(), s.Nodes, s.Received, s.Sent}))
+		must(0, json.NewEncoder(os.Stdout).Encode(state()))
 		if signal, ends := map[string]syscall.Signal{"frozen": syscall.SIGSTOP, "killed": syscall.SIGKILL}[commands.Text()]; ends {
 			must(0, syscall.Kill(os.Getpid(), signal))
 		}
@@ -121,7 +135,7 @@ type loadProcess struct {
 }
 
 func startLoad(t *testing.T, binary string, peer *amfProcess, flags string, more ...string) *loadProcess {
-	flags = "load -q --report - --amf " + peer.N2 + " " + strings.ReplaceAll(flags, "SBI", peer.SBI)
+	flags = "load -q --report - " + peer.Link + " " + strings.ReplaceAll(flags, "ROAD", peer.Road)
 	p := &loadProcess{Cmd: exec.CommandContext(t.Context(), binary, append(strings.Fields(flags), more...)...)}
 	p.Stdout, p.Stderr = &p.stdout, &p.stderr
 	must(0, p.Start())

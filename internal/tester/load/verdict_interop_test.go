@@ -35,9 +35,9 @@ func requests(s amfState) uint64 { return s.Sent[warning.TypeRequest] }
 var workloadCases = []workloadCase{
 	{"setup", "--workload setup --ramp 4s --setup-timeout 6s", report.Setups, fleetSize, 2, setups},
 	{"churn", "--workload churn --rate 2 --duration 4s", report.Reconnects, 8, 2, func(s amfState) uint64 { return max(setups(s), fleetSize) - fleetSize }},
-	{"restart", "--workload restart --sbi SBI --rate 2 --duration 4s", report.Indications, 8, 2, func(s amfState) uint64 { return s.Received[warning.TypeRestart] }},
-	{"failure", "--workload failure --sbi SBI --rate 2 --duration 4s", report.Indications, 8, 2, func(s amfState) uint64 { return s.Received[warning.TypeFailure] }},
-	{"warnings", "--sbi SBI --rate 1 --warnings 4 --hold 500ms", report.Warnings, 4 * fleetSize, fleetSize, requests},
+	{"restart", "--workload restart ROAD --rate 2 --duration 4s", report.Indications, 8, 2, func(s amfState) uint64 { return s.Received[warning.TypeRestart] }},
+	{"failure", "--workload failure ROAD --rate 2 --duration 4s", report.Indications, 8, 2, func(s amfState) uint64 { return s.Received[warning.TypeFailure] }},
+	{"warnings", "ROAD --rate 1 --warnings 4 --hold 500ms", report.Warnings, 4 * fleetSize, fleetSize, requests},
 	{"trigger", "--rate 1 --warnings 4", report.Warnings, 4 * fleetSize, fleetSize, requests},
 	{"observe", "--workload observe --duration 1h", report.Warnings, 4 * fleetSize, fleetSize, requests},
 }
@@ -46,7 +46,7 @@ var workloadCases = []workloadCase{
 func TestInteropVerdicts(t *testing.T) {
 	binary := testenv.Build(t)
 	var cases errgroup.Group
-	cases.SetLimit(8)
+	cases.SetLimit(14)
 	add := func(name string, try func(*testing.T)) {
 		cases.Go(func() error {
 			untilJudged(t, name, try)
@@ -54,28 +54,30 @@ func TestInteropVerdicts(t *testing.T) {
 		})
 	}
 	for _, step := range []string{"8s", "1s"} {
-		add("find-max/"+step, func(t *testing.T) { findsTheCapacity(t, binary, step) })
+		add("find-max/"+step, func(t *testing.T) { findsTheCapacity(t, binary, step, false) })
 	}
+	add("find-max/MME", func(t *testing.T) { findsTheCapacity(t, binary, "1s", true) })
 	for _, freeze := range []bool{false, true} {
 		add(fmt.Sprint("paused/frozen later ", freeze), func(t *testing.T) { ownsUpToAPause(t, binary, freeze) })
 	}
 	for _, c := range workloadCases {
 		for _, fate := range []string{"healthy", "slow", "frozen", "killed"} {
-			add(c.name+"/"+fate, func(t *testing.T) { c.agreesWithTheAMF(t, binary, fate) })
+			add(c.name+"/"+fate, func(t *testing.T) { c.agreesWithTheAMF(t, binary, fate, false) })
+			add(c.name+"/"+fate+" MME", func(t *testing.T) { c.agreesWithTheAMF(t, binary, fate, true) })
 		}
 	}
 	_ = cases.Wait() // the cases report for themselves
 }
 
-func (c workloadCase) agreesWithTheAMF(t *testing.T, binary, fate string) {
+func (c workloadCase) agreesWithTheAMF(t *testing.T, binary, fate string, mme bool) {
 	const delay = 1500 * time.Millisecond
-	var manner amfManner
+	manner := amfManner{MME: mme}
 	flags, dies := fmt.Sprintf("--nodes %d %s", fleetSize, c.flags), fate == "frozen" || fate == "killed"
 	if fate == "slow" {
 		manner.Delay, flags = delay, flags+" --late 200ms --timeout 10s --setup-timeout 30s --max late=0"
 	}
 	peer := startAMF(t, manner)
-	send := fmt.Sprintf("'%s' send --sbi %s --id 4375 --text Other --wait 0s --serial ", binary, peer.SBI)
+	send := fmt.Sprintf("'%s' send %s --allow-real-alerts --id 4375 --text Other --wait 0s --serial ", binary, peer.Road)
 	var more []string
 	if c.name == "trigger" {
 		more = []string{"--trigger", send + "$PWSIM_SERIAL"}
@@ -114,7 +116,7 @@ func (c workloadCase) agreesWithTheAMF(t *testing.T, binary, fate string) {
 	if fate == "healthy" {
 		wantText(t, got, "PASSED")
 	} else if wantText(t, got, "FAILED"); c.name != "observe" && (flow.Late != c.total || got.Latencies[c.kind.Latency()].At(1) < delay) {
-		// An observer cannot know when a warning was sent, so there only NG Setup is late.
+		// An observer cannot know when a warning was sent, so there only the setup is late.
 		t.Errorf("the delay does not show:\n%s", reportText(got))
 	}
 }
@@ -122,7 +124,7 @@ func (c workloadCase) agreesWithTheAMF(t *testing.T, binary, fate string) {
 // ownsUpToAPause stops pwsim for longer than its timeout.
 func ownsUpToAPause(t *testing.T, binary string, freeze bool) {
 	peer := startAMF(t, amfManner{Delay: 200 * time.Millisecond})
-	run := startLoad(t, binary, peer, "--nodes 4 --sbi SBI --rate 5 --duration 14s --hold 500ms --timeout 2s")
+	run := startLoad(t, binary, peer, "--nodes 4 ROAD --rate 5 --duration 14s --hold 500ms --timeout 2s")
 	peer.await(t, func(s amfState) bool { return requests(s) >= 20 })
 	must(0, run.Process.Signal(syscall.SIGSTOP))
 	time.Sleep(3 * time.Second)
@@ -144,11 +146,11 @@ func ownsUpToAPause(t *testing.T, binary string, freeze bool) {
 	}
 }
 
-func findsTheCapacity(t *testing.T, binary, step string) {
+func findsTheCapacity(t *testing.T, binary, step string, mme bool) {
 	// Each operation is a warning and a cancel for one node.
 	const limit = 47.0
-	peer := startAMF(t, amfManner{Capacity: 2 * limit})
-	got := startLoad(t, binary, peer, "--sbi SBI --find-max --rate 20 --late 2s --duration "+step).report(t)
+	peer := startAMF(t, amfManner{MME: mme, Capacity: 2 * limit})
+	got := startLoad(t, binary, peer, "ROAD --find-max --rate 20 --late 2s --duration "+step).report(t)
 	rate := got.Verdict().HighestRate
 	if t.Logf("the highest rate is %g/s", rate); rate > 1.15*limit {
 		t.Fatal(reportText(got))

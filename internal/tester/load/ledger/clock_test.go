@@ -49,7 +49,7 @@ func TestAnOverdueIndicationIsOnlyLost(t *testing.T) {
 	l := New([]Peer{{"a", ngap.Protocol}}, time.Second, time.Minute)
 	l.ExpectProcedure(&Procedure{Kind: report.Indications, Deadline: time.Minute})
 	for unexpected := range uint64(2) {
-		l.Indicated(time.Hour, LinkID{})
+		l.Indicated(time.Hour, LinkID{}, false)
 		if m := l.Total(); m.Sum(report.Indications) != (report.Counts{Expected: 1, Lost: 1, Unexpected: unexpected}) {
 			t.Errorf("%+v", m.Flows)
 		}
