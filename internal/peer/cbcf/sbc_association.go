@@ -128,6 +128,9 @@ func (a *sbcAssociation) read() {
 	stop := context.AfterFunc(c.ctx, func() { _ = a.conn.Close() })
 	defer stop()
 	pdu, ppid, err := a.conn.ReceivePPID()
+	if errors.Is(err, transport.ErrAborted) {
+		err = fmt.Errorf("%w before it sent anything; check that it admits a CBC at this address", err)
+	}
 	for ; err == nil; pdu, ppid, err = a.conn.ReceivePPID() {
 		if ppid != sbcap.Protocol.PPID {
 			c.notice(fmt.Sprintf("it sends PPID %d, where TS 29.168 4.1 has %d", ppid, sbcap.Protocol.PPID))
