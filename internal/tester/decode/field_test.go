@@ -147,6 +147,11 @@ func TestASharedRANReplays(t *testing.T) {
 	wantText(t, explain(t, Options{}, file), "scheduled: shared/1-2")
 	text := explain(t, Options{Scenario: true}, file)
 	wantText(t, text, "plmn: 001-01", "{id: 2, tac: 1, plmns: [001-02]}", "cells: [shared]", "!Left out", "!raw:")
+	replay := wantPassing(t, text)
+	wantText(t, replay.requests["shared"][0], fmt.Sprintf("%x", tapeOf(t, file)[2].PDU))
+	if got := replay.counts["4380/0x3000 001-02/000001002 false"]; got == 0 {
+		t.Errorf("broadcasts: %v", replay.counts)
+	}
 }
 
 // Each operator's AMF hears only of its own PLMN, and the cell's CGI has the first.

@@ -2,12 +2,15 @@ package decode
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap/aptest"
+	"github.com/pwsim/pwsim/internal/wire/capture"
 	"github.com/pwsim/pwsim/internal/wire/s1ap"
 	"github.com/pwsim/pwsim/internal/wire/sbcap"
 )
@@ -78,4 +81,55 @@ func bothCores(t *testing.T, onN2 cells.NodeID) judged {
 func TestOnlyTheSameCellsMakeADuplicateAcrossCores(t *testing.T) {
 	wantText(t, output(t, bothCores(t, gnb).Report), "2 NGAP messages, 2 S1AP messages", "no S1 Setup", "no NG Setup", "!DUPLICATE")
 	wantText(t, output(t, bothCores(t, enb).Report), "DUPLICATE of frame 1 in E-UTRA cell 001-01/0000101, 100ms after that came through MME 192.0.2.4")
+}
+
+func TestReplaysThroughAnMME(t *testing.T) {
+	t.Run("both cores", func(t *testing.T) {
+		wantPassing(t, output(t, bothCores(t, gnb).Scenario))
+		if replay := wantPassing(t, output(t, bothCores(t, enb).Scenario)); len(replay.duplicates) != 1 {
+			t.Errorf("%d duplicates", len(replay.duplicates))
+		}
+	})
+	t.Run("one request", func(t *testing.T) {
+		want := fmt.Sprintf("%x", tapeOf(t, sample(t, "inputs/s1ap-warning.pcap"))[0].PDU)
+		for _, name := range []string{"s1ap", "sbcap"} {
+			text := explain(t, Options{Scenario: true}, sample(t, "inputs/"+name+"-warning.pcap"))
+			wantText(t, text, "mmes:", "type: enb", `text: "Drill`)
+			wantText(t, fmt.Sprint(play(t, []byte(text)).requests), want)
+		}
+	})
+	t.Run("a real MME", func(t *testing.T) {
+		messages := tapeOf(t, sample(t, realLTE))
+		text := output(t, messages.read(t).Scenario)
+		wantText(t, text, "!raw:", "# Left out: the CBC's requests of frame 21", "cells that no node has")
+		got := fmt.Sprint(play(t, []byte(text)).requests)
+		for _, m := range messages {
+			// Frames 46 and 47 name a cell that no eNB has.
+			if m.Protocol == s1ap.Protocol && s1ap.Protocol.TypeOf(m.PDU) == warning.TypeRequest && m.Frame != 46 && m.Frame != 47 {
+				wantText(t, got, fmt.Sprintf("%x", m.PDU))
+			}
+		}
+		cbcSide := slices.DeleteFunc(messages, func(m capture.Message) bool { return m.Protocol != sbcap.Protocol })
+		text = output(t, cbcSide.read(t).Scenario)
+		if play(t, []byte(text)); strings.Count(text, "send:") != 7 || strings.Count(text, "cancel:") != 3 {
+			t.Errorf("want the CBC's 7 requests and 3 stops in\n%s", text)
+		}
+	})
+	t.Run("a Kill for one of two eNBs", func(t *testing.T) {
+		var m tape
+		area := cells.Area{Form: cells.ByTAI, TAIs: []cells.TAI{{PLMN: plmn, TAC: 1}}}
+		for i, at := range []string{enbAt, "192.0.2.5:40001"} {
+			id := enb
+			id.ID += uint32(i)
+			m.addOf(t, s1ap.Protocol, 0, mmeAt, at, lasting(area))
+			m.addOf(t, s1ap.Protocol, 0, at, mmeAt, &warning.Response{Key: flood, Completed: listing(id.CGI(1))})
+		}
+		stopped := listing(enb.CGI(1))
+		stopped.Groups[0].Cells[0].Broadcasts = 1
+		m.addOf(t, s1ap.Protocol, time.Second, mmeAt, enbAt, &warning.Cancel{Key: flood, Area: area})
+		m.addOf(t, s1ap.Protocol, time.Second, enbAt, mmeAt, &warning.CancelResponse{Key: flood, Cancelled: stopped})
+		text := output(t, m.read(t).Scenario)
+		wantText(t, text, "content: 010203, dcs: 0x00", "area: {cells: [192.0.2.1]}", "!nodes: [")
+		wantPassing(t, text)
+	})
 }

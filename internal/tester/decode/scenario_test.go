@@ -203,9 +203,7 @@ func TestLimitsOfAScenario(t *testing.T) {
 
 func FuzzCapture(f *testing.F) {
 	for _, name := range captures(f) {
-		if !strings.Contains(name, "ap-warning") && name != realLTE {
-			f.Add(sample(f, name))
-		}
+		f.Add(sample(f, name))
 	}
 	f.Add(play(f, []byte(varied)).pcap)
 	for _, name := range []string{"air-time", "area-forms", "bad-request", "etws", "geofence", "late-copy-unguarded", "outage-failure"} {

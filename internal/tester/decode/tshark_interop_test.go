@@ -14,7 +14,7 @@ import (
 )
 
 var (
-	inTshark = regexp.MustCompile(`:(ngap|s1ap|sbc-?ap)\b`)
+	inTshark = regexp.MustCompile(`<proto name="(ngap|s1ap|sbc-?ap)"`)
 	// inReport finds the messages of the heading, and then the copies that were passed over.
 	inReport = regexp.MustCompile(`(?m), (\d+) (?:NGAP|S1AP|SBc-AP) messages?|^  (\d+) (?:SCTP retransmissions?:|messages? seen again)`)
 )
@@ -22,8 +22,9 @@ var (
 func TestInteropDecodeCountsWhatTsharkCounts(t *testing.T) {
 	for _, name := range captures(t) {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			// Without its analysis of TSNs, tshark dissects every copy.
-			cmd := exec.CommandContext(t.Context(), testenv.Tool(t, "tshark"), "-r", testenv.Path(t, "testdata/"+name), "-T", "fields", "-e", "frame.protocols",
+			cmd := exec.CommandContext(t.Context(), testenv.Tool(t, "tshark"), "-r", testenv.Path(t, "testdata/"+name), "-T", "pdml",
 				"-o", "sctp.tsn_analysis:FALSE", "-o", `uat:user_dlts:"User 5 (DLT=152)","ngap","0","","0",""`)
 			cmd.Env = append(os.Environ(), "WIRESHARK_CONFIG_DIR="+t.TempDir())
 			shown, err := cmd.Output()

@@ -258,18 +258,31 @@ func TestInteropTsharkCountsTheSameMessages(t *testing.T) {
 	for name, c := range translations() {
 		files[name] = c.file
 	}
-	// Wireshark takes any pseudowire that starts with a 4 for IPv4.
-	delete(files, "MPLS to an address with a 4")
-	// It joins the fragments of two paths into one message.
+	// Wireshark joins the fragments of two paths into one message.
 	delete(files, "in fragments")
 	// It must be told what pwsim works out, and to show retransmissions too.
-	args := []string{"-d", "udp.port==8472,vxlan", "-d", "udp.port==9789,vxlan", "-o", "sctp.tsn_analysis:FALSE", "-o", `uat:user_dlts:"User 5 (DLT=152)","ngap","0","","0",""`}
-	for name, file := range files {
-		t.Run(name, func(t *testing.T) {
-			shown := strings.Count(strings.Join(runTshark(t, file, slices.Clone(args), "frame.protocols"), ":"), ":ngap")
-			if messages, stats := mustRead(t, file); len(messages) != shown-stats.Translated-stats.Retransmissions {
-				t.Errorf("%d messages and %+v, where tshark shows %d", len(messages), stats, shown)
-			}
-		})
+	args := []string{"-d", "udp.port==8472,vxlan", "-d", "udp.port==9789,vxlan", "-d", "mpls.label==101,pwethcw", "-d", "mpls.label==102,pwethnocw",
+		"-o", "sctp.tsn_analysis:FALSE", "-o", `uat:user_dlts:"User 5 (DLT=152)","ngap","0","","0",""`}
+	// Starting tshark is slow, so the files are joined, each in a second of its own.
+	var joined []byte
+	names := slices.Sorted(maps.Keys(files))
+	for i, name := range names {
+		source, err := openFile(bytes.NewReader(files[name]))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for f, err := source.next(); err == nil; f, err = source.next() {
+			joined = slices.Concat(joined, little.section(), little.device(f.link), little.frame(0, uint64(i)*1e6, f.data))
+		}
+	}
+	shown := map[string]int{}
+	for _, line := range runTshark(t, joined, args, "frame.time_epoch", "ngap.NGAP_PDU") {
+		second, pdus, _ := strings.Cut(line, ".000000000 ")
+		shown[second] += len(strings.FieldsFunc(pdus, func(r rune) bool { return r == ',' }))
+	}
+	for i, name := range names {
+		if messages, stats := mustRead(t, files[name]); len(messages) != shown[strconv.Itoa(i)]-stats.Translated-stats.Retransmissions {
+			t.Errorf("%s: %d messages and %+v, where tshark shows %d", name, len(messages), stats, shown[strconv.Itoa(i)])
+		}
 	}
 }

@@ -158,7 +158,7 @@ func (b *behind) indicate(r *Record) {
 	message, core := Relayed(r.Message), b.core(r.AMF)
 	id, _ := nodeIn(message)
 	n, p := b.byID[withoutKind(id)], b.pdu(core, message)
-	if n == nil || p == nil {
+	if n == nil || p == nil || !slices.Contains(n.AMFs, core) {
 		return
 	}
 	key := relayedKey{node: n, amf: core}
