@@ -41,6 +41,7 @@ func rootCommand() *cobra.Command {
 		iwfCommand(),
 		sendCommand(),
 		cancelCommand(),
+		cbcfCommand(),
 		loadCommand(),
 		mergeCommand(),
 		compareCommand(),

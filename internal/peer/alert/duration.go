@@ -53,7 +53,6 @@ func (p *planner) schedule(blocks []block) (period time.Duration, broadcasts uin
 	var left time.Duration
 	var why string
 	for _, b := range blocks {
-		// Counting from the alert's own time would leave nothing of an old one.
 		d, until := defaultDuration, "for an hour, as the alert has no <expires>"
 		if !b.Expires.IsZero() {
 			d = b.Expires.Sub(p.Now)

@@ -20,12 +20,7 @@ type Part struct {
 	TAIs []cells.TAI
 }
 
-func (p Part) area() cells.Area {
-	if p.Cells == nil {
-		return cells.Area{}
-	}
-	return cells.Area{Form: cells.ByCell, Cells: p.Cells}
-}
+func (p Part) area() cells.Area { return cells.Area{Form: cells.ByCell, Cells: p.Cells} }
 
 // split divides the chosen cells into parts. It keeps a node's cells together,
 // because a node may drop a second request with the same key (TS 23.041 9.1.3.5.2).
@@ -66,7 +61,7 @@ func Orders(w cbcf.Warning, parts []Part) ([]cbcf.Order, error) {
 	orders := make([]cbcf.Order, len(parts))
 	for i, part := range parts {
 		w.Area, w.Target.Nodes, w.Target.TAIs = part.area(), part.Nodes, nil
-		// SBc-AP can name one node only, so an MME needs the tracking areas.
+		// An MME may ignore the Global eNB ID, and would then send to every eNB.
 		if part.Nodes[0].ENB {
 			w.Target.TAIs = part.TAIs
 		}
@@ -76,4 +71,15 @@ func Orders(w cbcf.Warning, parts []Part) ([]cbcf.Order, error) {
 		}
 	}
 	return orders, nil
+}
+
+// Cancels is Orders for a cancel. A stop names no node in TS 23.041, so each has
+// the tracking areas too, by which a core may route it.
+func Cancels(c cbcf.Cancel, parts []Part) []cbcf.Cancel {
+	cancels := make([]cbcf.Cancel, len(parts))
+	for i, part := range parts {
+		c.Area, c.Target.Nodes, c.Target.TAIs = part.area(), part.Nodes, part.TAIs
+		cancels[i] = c
+	}
+	return cancels
 }

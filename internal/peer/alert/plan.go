@@ -42,9 +42,11 @@ type Overrides struct {
 	Coding cbs.Coding
 	// Language and SecondLanguage pick among the alert's. The second may be NoLanguage.
 	Language, SecondLanguage string
-	Period                   *time.Duration
-	Broadcasts               *uint16
-	Concurrent               *bool
+	// LanguagesOptional passes over those two if the alert lacks them.
+	LanguagesOptional bool
+	Period            *time.Duration
+	Broadcasts        *uint16
+	Concurrent        *bool
 	// Where takes the place of the alert's area if it has shapes or an area list.
 	Where Where
 }
@@ -111,7 +113,11 @@ func Translate(a *capxml.Alert, opts Options) (*Plan, error) {
 	case expired != nil:
 		p.omit("duration", "%s, so it only stops what it refers to", causeOf(expired))
 		unknown = nil
-	case a.Type != capxml.TypeCancel:
+	case a.Type == capxml.TypeCancel:
+		if o := p.Overrides; o.Text != "" || o.Info > 0 || o.Type != nil || o.Period != nil || o.Broadcasts != nil || o.Concurrent != nil || o.Where.HasPlace() {
+			p.say("stop", "a Cancel broadcasts nothing, so what was given for a text, a duration or an area has no effect")
+		}
+	default:
 		// An Update supersedes what it refers to even if it calls for no broadcast
 		// itself. One that cannot be used must not silence the warning.
 		if err := p.warn(unknown); isNeedless(err) && len(p.plan.replaces) > 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/wire/capxml"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
+	"github.com/pwsim/pwsim/internal/wire/sbcap"
 )
 
 // The bounds of what references can cause.
@@ -110,7 +111,7 @@ func (p *planner) stop(remembered []*Plan, unknown []name) error {
 				return fmt.Errorf("%s is the key of the warning that this one replaces, and phones would take it for a repetition", w.Key)
 			}
 			p.say("stop", "%s of alert %s, in the cells that it was sent to", w.Key, input.Quote(e.Alert.Identifier))
-			if err := p.cancel(w.Key, w.Parts); err != nil {
+			if err := p.cancel(w.Key, Cancels(cbcf.Cancel{}, w.Parts)); err != nil {
 				return err
 			}
 		}
@@ -120,22 +121,14 @@ func (p *planner) stop(remembered []*Plan, unknown []name) error {
 	}
 	inUse := keysOf(append([]*Plan{p.plan}, p.Earlier...)...)
 	keys := slices.DeleteFunc(p.possibleKeys(unknown), func(key dedupe.Key) bool { return inUse[key] })
-	parts := split(p.Nodes, func(n Node) []cells.Cell {
-		if !p.Where.reaches(n.ID) {
-			return nil
-		}
-		return n.Cells
-	})
-	if len(parts) == 0 {
+	cancels := p.everywhere()
+	if len(cancels) == 0 {
 		return input.Mistake("the network has no node to stop the earlier warning in", "")
-	} else if len(unknown) > maxReferences || len(keys)*len(parts) > maxCancels {
+	} else if len(unknown) > maxReferences || len(keys)*len(cancels) > maxCancels {
 		return input.Mistake(fmt.Sprintf("stopping all that the alert refers to would pass the limit of %s cancels", text.Grouped(maxCancels)), "refer to fewer alerts")
 	}
-	for i := range parts {
-		parts[i].Cells = nil // the earlier area is not known, and a cell without the key ignores the cancel
-	}
 	for _, key := range keys {
-		if err := p.cancel(key, parts); err != nil {
+		if err := p.cancel(key, cancels); err != nil {
 			return err
 		}
 	}
@@ -148,10 +141,40 @@ func (p *planner) stop(remembered []*Plan, unknown []name) error {
 	return nil
 }
 
-func (p *planner) cancel(key dedupe.Key, parts []Part) error {
-	for _, part := range parts {
-		// A stop names no node in TS 23.041, so a core may route it by tracking area.
-		o, err := cbcf.Cancel{Key: key, Area: part.area(), Target: cbcf.Target{Nodes: part.Nodes, TAIs: part.TAIs, OMCID: p.Where.OMCID}}.Order()
+// everywhere gives cancels, without a key, that reach the whole network. The area of
+// a warning that is not remembered is unknown, and a cell without it does nothing.
+func (p *planner) everywhere() (cancels []cbcf.Cancel) {
+	parts := split(p.Nodes, func(n Node) []cells.Cell {
+		if !p.Where.reaches(n.ID) {
+			return nil
+		}
+		return n.Cells
+	})
+	if len(p.Where.Nodes) > 0 {
+		return Cancels(cbcf.Cancel{}, parts)
+	}
+	// Tracking areas reach the same nodes with far fewer and shorter requests.
+	for _, kind := range [...]cells.NodeID{{RAT: cells.NR}, {RAT: cells.EUTRA}, {RAT: cells.EUTRA, ENB: true}} {
+		var tais []cells.TAI
+		seen := map[cells.TAI]bool{}
+		for _, part := range parts {
+			for _, tai := range part.TAIs {
+				if part.Nodes[0].Type() == kind.Type() && !seen[tai] {
+					seen[tai], tais = true, append(tais, tai)
+				}
+			}
+		}
+		for some := range slices.Chunk(tais, sbcap.MaxTAIs5GS) {
+			cancels = append(cancels, cbcf.Cancel{Target: cbcf.Target{TAIs: some, RAT: &kind.RAT, ENBs: kind.ENB}})
+		}
+	}
+	return cancels
+}
+
+func (p *planner) cancel(key dedupe.Key, cancels []cbcf.Cancel) error {
+	for _, c := range cancels {
+		c.Key, c.Target.OMCID = key, p.Where.OMCID
+		o, err := c.Order()
 		if err != nil {
 			return err
 		}

@@ -34,22 +34,21 @@ func (p *planner) languages() (first, second []block, err error) {
 		byTag[tag] = append(byTag[tag], block{info, i + 1})
 	}
 	firstTag, err := findLanguage(tags, cmp.Or(p.Language, tags[0]))
-	if err != nil && p.Text == "" {
+	if err != nil && p.Text == "" && !p.LanguagesOptional {
 		return nil, nil, err
 	}
 	firstTag, secondTag := cmp.Or(firstTag, tags[0]), ""
-	switch {
-	case p.SecondLanguage == NoLanguage || p.Text != "":
-	case p.SecondLanguage != "":
-		if secondTag, err = findLanguage(tags, p.SecondLanguage); err != nil {
+	wanted := p.SecondLanguage != NoLanguage && p.Text == ""
+	if wanted && p.SecondLanguage != "" {
+		if secondTag, err = findLanguage(tags, p.SecondLanguage); secondTag == firstTag {
+			secondTag, err = "", fmt.Errorf("%s cannot be both the first and the second language", firstTag)
+		}
+		if err != nil && !p.LanguagesOptional {
 			return nil, nil, err
-		} else if secondTag == firstTag {
-			return nil, nil, fmt.Errorf("%s cannot be both the first and the second language", firstTag)
 		}
-	default:
-		if i := slices.IndexFunc(tags, func(tag string) bool { return primary(tag) != primary(firstTag) }); i >= 0 {
-			secondTag = tags[i]
-		}
+	}
+	if i := slices.IndexFunc(tags, func(tag string) bool { return primary(tag) != primary(firstTag) }); wanted && secondTag == "" && i >= 0 {
+		secondTag = tags[i]
 	}
 	if rest := slices.DeleteFunc(tags, func(tag string) bool { return tag == firstTag || tag == secondTag }); len(rest) > 0 {
 		p.omit("language", "not sent: %s; a broadcast has at most two, which --language and --second-language pick", strings.Join(rest, ", "))

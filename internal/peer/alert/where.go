@@ -69,7 +69,7 @@ func (w Where) Select(nodes []Node) (s Selection, err error) {
 	switch {
 	case err != nil:
 		return s, err
-	case len(s.Parts) == 0 && unplaced == all:
+	case len(s.Parts) == 0 && unplaced > 0 && unplaced == all:
 		return s, input.Mistake("no cell of the network has a position, so a shape cannot choose any", "give the cells lat and lon")
 	case len(s.Parts) == 0 && unplaced > 0:
 		return s, input.Mistake(fmt.Sprintf("no cell is known to be in the area: %s of the network's %s have no position", text.Grouped(unplaced), text.Count(all, "cell")), "")

@@ -66,8 +66,8 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 		return nil, errors.Join(err, c.closePeers())
 	}
 	var amfs []AMF
-	for _, p := range c.peers {
-		amf := AMF{Name: p.name, unasked: true}
+	for i, p := range c.peers {
+		amf := AMF{Name: p.name, MME: opts.AMFs[i].IsMME(), role: opts.AMFs[i].Role(), unasked: true}
 		if triggered, ok := p.client.(triggerClient); ok {
 			amf.unasked, amf.trigger, p.gaveUp = false, &triggered.Trigger, true
 		}

@@ -68,9 +68,6 @@ func (o Order) Area() cells.Area {
 	return cells.Area{}
 }
 
-// ForENBs reports whether the order names eNBs, which only an MME reaches.
-func (o Order) ForENBs() bool { return len(o.Target.Nodes) > 0 && o.Target.Nodes[0].ENB }
-
 // Receipt is a core's answer to an Order that it has taken.
 type Receipt struct {
 	// UnknownTAIs is the target's tracking areas in which the core has no node.

@@ -32,6 +32,10 @@ type AMF struct {
 	Name string
 	// Own marks an AMF that is known to be pwsim's; see CheckSafe.
 	Own bool
+	// MME marks a peer of eNBs. Requests and reloads for other nodes pass it by.
+	MME bool
+	// role is set by a Centre.
+	role string
 	// unasked is set by a Centre while the AMF has not answered whose it is.
 	unasked bool
 	// trigger is set by a Centre if the AMF is reached by one.

@@ -119,7 +119,7 @@ func (w *liveWarning) follow(e Event) {
 	if e.Kind == Cancelled && e.At < w.ignoreCancelsUntil {
 		return
 	}
-	for _, cell := range e.Cells {
+	for _, cell := range w.share(e.Cells) {
 		if e.Kind == Scheduled {
 			delete(w.cancelled, cell.CGI)
 			delete(w.swept, cell.CGI)

@@ -51,7 +51,7 @@ func (c *Core) responded(now time.Duration, n Notification, e Event) {
 			}
 		}
 		for _, s := range c.scopesOf(e.Response, e.Key) {
-			if !s.learn(e.Cells) {
+			if own := s.share(e.Cells); len(own) > 0 && !s.learn(own) {
 				c.emit(now, Event{Kind: Trouble, AMF: e.AMF, Err: errTooManyCells})
 			}
 		}
@@ -67,12 +67,13 @@ func (c *Core) responded(now time.Duration, n Notification, e Event) {
 }
 
 // scopesOf finds the scopes that a response may belong to. Requests with one key
-// cannot be told apart by their responses, so it takes the latest.
+// cannot be told apart by their responses, so it takes the latest, and those
+// that name their cells.
 func (c *Core) scopesOf(response warning.Type, key dedupe.Key) (scopes []*scope) {
 	belongs := func(s *scope) bool { return s.response == response && s.key == key }
 	found := false
 	for _, w := range slices.Backward(c.live) {
-		if !found && belongs(w.scope) {
+		if (!found || w.form == cells.ByCell) && belongs(w.scope) {
 			found, scopes = true, append(scopes, w.scope)
 		}
 		for _, stop := range slices.Backward(slices.Concat(w.stops, w.proposed)) {

@@ -28,6 +28,8 @@ type Target struct {
 	Nodes []cells.NodeID
 	TAIs  []cells.TAI
 	RAT   *cells.RAT
+	// ENBs keeps a request that names no node from going to AMFs.
+	ENBs bool
 	// OMCID goes into the AMF's trace record.
 	OMCID string
 }

@@ -124,7 +124,7 @@ func (s *scope) contains(other *scope) bool {
 
 // apartFrom reports whether s is sure to share no cell with other.
 func (s *scope) apartFrom(other *scope) bool {
-	return disjoint(s.cells, other.cells) || disjoint(s.tais, other.tais) || disjoint(s.nodes, other.nodes)
+	return disjoint(s.nodes, other.nodes) || disjoint(s.tais, other.tais) || disjoint(s.cells, other.cells)
 }
 
 func disjoint[T comparable](a, b set[T]) bool { return a != nil && b != nil && a.shared(b) == 0 }
@@ -196,11 +196,25 @@ func (s *scope) mayHold(cell cells.CGI, failed bool) bool {
 		return s.listed[cell] || failed
 	}
 	for node := range s.nodes {
-		if _, has := node.Cell(cell); has {
+		if owns(node, cell) {
 			return true
 		}
 	}
 	return s.nodes == nil
+}
+
+// share is those of a response's cells that can be the scope's. The parts of a long
+// cell list have one key, and each must keep only its own.
+func (s *scope) share(listed []cells.Reported) (own []cells.Reported) {
+	if s.form != cells.ByCell {
+		return listed
+	}
+	for _, cell := range listed {
+		if s.cells[cell.CGI] {
+			own = append(own, cell)
+		}
+	}
+	return own
 }
 
 // learn keeps a response's cells. It reports false when the table is full.

@@ -10,7 +10,8 @@ import (
 
 // Via picks the AMFs of a request.
 type Via struct {
-	// AMFs is positions in the list of AMFs. None means all, in their order.
+	// AMFs is positions in the list of AMFs. None means all that serve the
+	// request's kind of node, in their order.
 	AMFs []int
 	// Failover tries one AMF at a time, until one takes the request. Without it
 	// all get the request at once.
@@ -28,12 +29,8 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 	if err != nil {
 		return 0, err
 	}
-	waiting := c.open.Len()
-	for _, amf := range c.amfs {
-		waiting += len(amf.queue)
-	}
-	if waiting >= maxOpen {
-		return 0, fmt.Errorf("%d transfers wait for an answer, which is the limit", maxOpen)
+	if err := c.checkRoom(1); err != nil {
+		return 0, err
 	}
 	for _, amf := range unknown {
 		c.trouble(now, amf, errors.New("left out, since it is not known to be pwsim's own"))
@@ -52,6 +49,17 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 	return r.sent.Request, nil
 }
 
+func (c *Core) checkRoom(transfers int) error {
+	waiting := c.open.Len()
+	for _, amf := range c.amfs {
+		waiting += len(amf.queue)
+	}
+	if waiting+transfers > maxOpen {
+		return fmt.Errorf("%d transfers wait for an answer, which is the limit", maxOpen)
+	}
+	return nil
+}
+
 // ErrAMFUnknown is the error of a request that only pwsim's own AMFs may get,
 // when none of its AMFs has answered whether it is one.
 var ErrAMFUnknown = errors.New("no AMF has answered, so nothing was sent")
@@ -60,7 +68,7 @@ var ErrAMFUnknown = errors.New("no AMF has answered, so nothing was sent")
 // and so could not say whose it is, is only left out: it must not stop the others.
 func (c *Core) choose(wanted []int, o Order) (amfs, unknown []int, err error) {
 	if len(wanted) == 0 {
-		wanted = c.allAMFs()
+		wanted = c.suited(c.allAMFs(), o)
 	}
 	for _, amf := range wanted {
 		if amf < 0 || amf >= len(c.amfs) {
@@ -72,7 +80,7 @@ func (c *Core) choose(wanted []int, o Order) (amfs, unknown []int, err error) {
 		case c.amfs[amf].unasked:
 			unknown = append(unknown, amf)
 		default:
-			return nil, nil, fmt.Errorf("AMF %s: %w", c.amfs[amf].Name, err)
+			return nil, nil, fmt.Errorf("%s: %w", c.amfs[amf], err)
 		}
 	}
 	if len(amfs) == 0 {

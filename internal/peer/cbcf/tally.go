@@ -46,15 +46,17 @@ func (t *Tally) Cells() []cells.Reported {
 // order. A cancel through two AMFs finds nothing to stop the second time, so a
 // list wins over an empty answer from the same node.
 func (t *Tally) Empty() []cells.NodeID {
-	listed := t.Cells()
-	nodes := slices.DeleteFunc(slices.Collect(maps.Keys(t.empty)), func(node cells.NodeID) bool {
-		i, _ := slices.BinarySearchFunc(listed, node.CGI(0), func(cell cells.Reported, first cells.CGI) int { return compareCGIs(cell.CGI, first) })
-		if i == len(listed) {
-			return false
+	nodes := slices.Collect(maps.Keys(t.empty))
+	owners, listed := newCellOwners(nodes), set[cells.NodeID]{}
+	for cell := range t.counts {
+		for _, i := range owners.of(cell) {
+			// In a shared RAN the cell's PLMN may be another than the node's.
+			inCellsPLMN := nodes[i]
+			inCellsPLMN.PLMN = cell.PLMN
+			listed[nodes[i]] = listed[nodes[i]] || nodes[i] == inCellsPLMN || !t.empty[inCellsPLMN]
 		}
-		_, own := node.Cell(listed[i].CGI)
-		return own
-	})
+	}
+	nodes = slices.DeleteFunc(nodes, func(node cells.NodeID) bool { return listed[node] })
 	slices.SortFunc(nodes, func(a, b cells.NodeID) int {
 		return cmp.Or(compareCGIs(a.CGI(0), b.CGI(0)), cmp.Compare(a.Bits, b.Bits))
 	})

@@ -109,7 +109,7 @@ func (a *Audit) Node(e *ran.Event) {
 	case ran.EventReport:
 		for _, answer := range e.Answers {
 			if answer.Cause == "" {
-				cell := a.plan.byName[e.Node].Node().CGI(answer.Cell)
+				cell := a.plan.cgi(e.Node, answer.Cell)
 				a.tallyOf(cellKey{e.Key, cell}).see(answer.Count, e.Count == 1 && e.Reason != "refused")
 			}
 		}
@@ -152,7 +152,7 @@ func (a *Audit) Rows(now time.Duration, query func(node string, key dedupe.Key) 
 
 // Row gives the audit of the one cell whose answer to the last query this is.
 func (a *Audit) Row(now time.Duration, node string, key dedupe.Key, answer ran.Answer) Row {
-	s := cellKey{key, a.plan.byName[node].Node().CGI(answer.Cell)}
+	s := cellKey{key, a.plan.cgi(node, answer.Cell)}
 	seen := *a.tallyOf(s)
 	switch answer.Cause {
 	case "":

@@ -32,15 +32,22 @@ type estimate struct {
 
 type request struct {
 	id      cbcf.RequestID
+	sent    time.Duration
 	message *warning.Request
+	// plans is by RAT. The request's cells share each, once one has needed it.
+	plans *[2]*scheduler.Plan
+}
+
+func requestOf(e cbcf.Event, m *warning.Request) request {
+	return request{e.Request, e.At, m, new([2]*scheduler.Plan)}
 }
 
 // load is one stretch for which a cell is taken to hold a warning.
 type load struct {
 	request
-	from, to time.Duration
-	radio    sib.Radio
-	air      scheduler.Plan
+	from, to    time.Duration
+	periodicity time.Duration
+	air         *scheduler.Plan
 	// cancelled is set while the count of a Cancelled list is awaited.
 	cancelled bool
 	told      *int
@@ -71,9 +78,7 @@ func (x *estimate) event(e cbcf.Event) {
 	case cbcf.Cancelled:
 		x.decide(true, func(cancel cbcf.Event) bool { return cancel.Key == e.Key }) // it may pass the AMF's answer
 		for _, c := range e.Cells {
-			if l := x.last(cellKey{e.Key, c.CGI}); l != nil && l.cancelled {
-				l.cancelled, l.told = false, new(int(c.Broadcasts))
-			}
+			x.cancelled(e.At, cellKey{e.Key, c.CGI}, int(c.Broadcasts))
 		}
 	case cbcf.Failure, cbcf.Restart:
 		// A Restart alone does not say when the outage began, so until now counts.
@@ -96,12 +101,13 @@ func (x *estimate) decide(taken bool, chosen func(cbcf.Event) bool) {
 func (x *estimate) sent(e cbcf.Event) {
 	switch m := e.Message.(type) {
 	case *warning.Request:
+		r := requestOf(e, m)
 		if e.Kind == cbcf.Sent {
-			x.requests[m.Key] = request{e.Request, m}
+			x.requests[m.Key] = r
 			return
 		}
 		for _, cell := range x.plan.covered(e.Order) {
-			x.reloads[cellKey{m.Key, cell}] = request{e.Request, m}
+			x.reloads[cellKey{m.Key, cell}] = r
 		}
 	case *warning.Cancel:
 		for _, cell := range x.plan.covered(e.Order) {
@@ -142,6 +148,19 @@ func (x *estimate) scheduled(at time.Duration, s cellKey) {
 	}
 }
 
+func (x *estimate) cancelled(at time.Duration, s cellKey, broadcasts int) {
+	l := x.last(s)
+	// No cancel is known to have been taken: an AMF that had timed out has passed one
+	// on after all, or someone else sent it. A count of 0 may answer a Cancel-All.
+	if l != nil && l.to == scheduler.Never && x.cancels[s] == 0 && (broadcasts > 0 || x.sweeps[s.cell] == 0) {
+		x.end(at, s.cell, func(open *load) bool { return open == l })
+		l.cancelled = true
+	}
+	if l != nil && l.cancelled {
+		l.cancelled, l.told = false, &broadcasts
+	}
+}
+
 func (x *estimate) last(s cellKey) *load {
 	if loads := x.loads[s]; len(loads) > 0 {
 		return loads[len(loads)-1]
@@ -171,17 +190,20 @@ func (x *estimate) count(s cellKey, now time.Duration) (n int) {
 
 // plan gives the load the air time that a node with default settings would.
 func (l *load) plan(rat cells.RAT) {
-	l.radio = sib.DefaultRadio(rat)
-	// The cell listed the warning, so it has found something to broadcast.
-	b, _ := l.radio.Prepare(l.message)
-	l.air = b.Plan
+	radio := sib.DefaultRadio(rat)
+	if l.plans[rat] == nil {
+		// The cell listed the warning, so it has found something to broadcast.
+		b, _ := radio.Prepare(l.message)
+		l.plans[rat] = new(b.Plan)
+	}
+	l.air, l.periodicity = l.plans[rat], radio.Periodicity
 }
 
 // due is how many broadcasts fall in the load up to and including a time.
 func (l *load) due(until time.Duration) int {
-	return l.air.CountAfter(until-l.from, l.radio.Periodicity)
+	return l.air.CountAfter(until-l.from, l.periodicity)
 }
 
 func (l *load) runsAt(at time.Duration) bool {
-	return l.to == scheduler.Never && at-l.from < l.air.AirTime(l.radio.Periodicity)
+	return l.to == scheduler.Never && at-l.from < l.air.AirTime(l.periodicity)
 }

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -19,6 +20,7 @@ type plan struct {
 
 type cellRef struct {
 	node  string
+	table *cells.Table
 	index int
 }
 
@@ -31,7 +33,7 @@ func newPlan(network *ran.Network) (*plan, error) {
 		}
 		p.byName[node.Name], p.names[node.ID] = table, node.Name
 		for i := range table.Cells() {
-			p.cells[table.CGI(i)] = cellRef{node.Name, i}
+			p.cells[table.CGI(i)] = cellRef{node.Name, table, i}
 		}
 	}
 	return p, nil
@@ -40,6 +42,9 @@ func newPlan(network *ran.Network) (*plan, error) {
 // covered lists the cells that an order is meant for, in no order.
 func (p *plan) covered(o *cbcf.Order) (list []cells.CGI) {
 	nodes := o.Target.Nodes
+	if area := o.Area(); area.Form == cells.ByCell {
+		return p.listed(area.Cells, nodes)
+	}
 	if len(nodes) == 0 {
 		nodes = slices.Collect(maps.Keys(p.names))
 	}
@@ -53,4 +58,25 @@ func (p *plan) covered(o *cbcf.Order) (list []cells.CGI) {
 		}
 	}
 	return list
+}
+
+// listed is covered for a cell list, without matching it against each node in turn.
+func (p *plan) listed(list []cells.CGI, nodes []cells.NodeID) []cells.CGI {
+	targeted := make(map[cells.NodeID]bool, len(nodes))
+	for _, node := range nodes {
+		targeted[node] = true
+	}
+	return slices.DeleteFunc(slices.Clone(list), func(cell cells.CGI) bool {
+		table := p.cells[cell].table
+		return table == nil || len(nodes) > 0 && !targeted[table.Node()]
+	})
+}
+
+// cgi gives the identity of a named node's cell, which in a shared RAN has its own PLMN.
+func (p *plan) cgi(node string, id cells.ID) cells.CGI {
+	table := p.byName[node]
+	if i, found := slices.BinarySearchFunc(table.Cells(), id, func(c cells.Cell, id cells.ID) int { return cmp.Compare(c.ID, id) }); found {
+		return table.CGI(i)
+	}
+	return table.Node().CGI(id)
 }

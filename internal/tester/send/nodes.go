@@ -1,6 +1,9 @@
 package send
 
 import (
+	"slices"
+
+	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/alert"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -12,4 +15,22 @@ func NodesOf(network ran.Network) []alert.Node {
 		nodes[i] = alert.Node{Name: n.Name, ID: n.ID, Cells: n.Cells}
 	}
 	return nodes
+}
+
+// PLMNsOf lists the PLMNs of some nodes and their cells, each once.
+func PLMNsOf(nodes []alert.Node) (plmns []cells.PLMN) {
+	add := func(plmn cells.PLMN) {
+		if !slices.Contains(plmns, plmn) {
+			plmns = append(plmns, plmn)
+		}
+	}
+	for _, n := range nodes {
+		add(n.ID.PLMN)
+		for _, c := range n.Cells {
+			for _, plmn := range c.PLMNs {
+				add(plmn)
+			}
+		}
+	}
+	return plmns
 }

@@ -1,19 +1,20 @@
-// Package send sends one request as a CBCF, prints what becomes of it, and
-// judges whether it reached a cell.
+// Package send sends a request, or those of one alert, as a CBCF, prints what
+// becomes of them, and judges whether they reached a cell.
 package send
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
-	"github.com/pwsim/pwsim/internal/warning"
 )
 
-// Options is how a request is sent and reported.
+// Options is how orders are sent and reported.
 type Options struct {
 	CBCF cbcf.Options
 	Via  cbcf.Via
@@ -21,25 +22,24 @@ type Options struct {
 	// wait ends early once they have paused.
 	Wait       time.Duration
 	UntilPause bool
-	// Follow keeps running until the warning ends, and reloads cells that restart.
+	// Follow keeps running until the warnings end, and reloads cells that restart.
 	Follow bool
 	// Triggered is set if the AMFs are reached by a cbcf.Trigger.
 	Triggered bool
-	// Confirm is given the caution before a request goes to an AMF that is not
+	// Planned is set if the orders come from a cell plan. The summary then names
+	// the cells that are missing, in place of those that answered.
+	Planned bool
+	// Confirm is given the caution before an order goes to a core that is not
 	// pwsim's own. If it returns an error, nothing is sent.
 	Confirm func(caution string) error
 	// Out gets the results, and Log whatever went wrong.
 	Out, Log io.Writer
 }
 
-// Run sends a request. It fails if no AMF takes it, or if the responses that it
-// waited for list no cell.
-func Run(ctx context.Context, req cbcf.Request, opts Options) (err error) {
-	order, err := req.Order()
-	if err != nil {
-		return input.Mistake(err.Error(), "")
-	}
-	v := newView(order, opts)
+// Run sends orders. It fails if no core takes one of them, or if the responses that
+// it waited for list no cell.
+func Run(ctx context.Context, orders []cbcf.Order, opts Options) (err error) {
+	v := newView(orders, opts)
 	defer func() { err = errors.Join(err, v.close()) }()
 	opts.CBCF.OnEvent, opts.CBCF.NoReload = v.event, !opts.Follow
 	centre, err := cbcf.Start(ctx, opts.CBCF)
@@ -51,25 +51,34 @@ func Run(ctx context.Context, req cbcf.Request, opts Options) (err error) {
 			v.note(err.Error())
 		}
 	}()
-	if ctx.Err() == nil && len(centre.Outside(order, opts.Via)) > 0 {
-		if err := v.ask(func() error { return opts.Confirm(cbcf.Audience{Triggered: opts.Triggered}.Caution(order)) }); err != nil {
+	if ctx.Err() == nil && goOutside(centre, orders, opts.Via) {
+		if err := v.ask(func() error { return opts.Confirm(cbcf.Audience{Triggered: opts.Triggered}.Caution(orders...)) }); err != nil {
 			return err
 		}
 	}
 	if ctx.Err() != nil {
 		return errors.New("interrupted before anything was sent")
 	}
-	switch err := centre.Do(ctx, req, opts.Via); {
-	case errors.Is(err, cbcf.ErrNotTaken):
-		return cbcf.ErrNotTaken // each AMF's reason has been printed
-	case errors.Is(err, context.Canceled):
-		return errors.New("interrupted before the AMFs answered; the request may have gone out")
-	case errors.Is(err, cbcf.ErrAMFUnknown):
+	requests, err := centre.SubmitAll(orders, opts.Via)
+	if errors.Is(err, cbcf.ErrAMFUnknown) {
 		return err
-	case err != nil:
+	} else if err != nil {
 		return input.Mistake(err.Error(), "")
 	}
+	// Each core's reason for failing has been printed.
+	switch failed, err := v.awaitAnswers(ctx, requests); {
+	case err != nil:
+		return errors.New("interrupted before the AMFs answered; the request may have gone out")
+	case failed == requests:
+		return cbcf.ErrNotTaken
+	case failed > 0:
+		return errors.Join(fmt.Errorf("no core took %d of the %d requests", failed, requests), awaitResponses(ctx, centre, v, opts))
+	}
 	return awaitResponses(ctx, centre, v, opts)
+}
+
+func goOutside(centre *cbcf.Centre, orders []cbcf.Order, via cbcf.Via) bool {
+	return slices.ContainsFunc(orders, func(o cbcf.Order) bool { return len(centre.Outside(o, via)) > 0 })
 }
 
 func awaitResponses(ctx context.Context, centre *cbcf.Centre, v *view, opts Options) error {
@@ -88,17 +97,11 @@ func awaitResponses(ctx context.Context, centre *cbcf.Centre, v *view, opts Opti
 	} else if !opts.Follow {
 		return nil
 	}
-	if opts.Follow {
+	for opts.Follow && ctx.Err() == nil && len(centre.Live()) > 0 {
 		select {
 		case <-ctx.Done():
 		case <-v.ended:
 		}
 	}
-	switch {
-	case v.listed():
-		return nil
-	case v.response == warning.TypeCancelResponse:
-		return errors.New("no cell is known to have stopped anything")
-	}
-	return errors.New("no cell is known to have scheduled the warning")
+	return v.verdict()
 }

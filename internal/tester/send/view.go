@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -20,39 +20,38 @@ import (
 // A CBCF is never told how many there are.
 const responsePause = 500 * time.Millisecond
 
-// view prints what becomes of one request.
+// view prints what becomes of some orders.
 type view struct {
-	order  cbcf.Order
-	follow bool
-	// response is the type of the nodes' answers to the request.
-	response warning.Type
-	// counted is set if they carry counts, which those to a Cancel-All do not.
-	counted bool
-	// heard signals a response, and ended that the warning is over.
-	heard, ended chan struct{}
+	procedures      procedures
+	follow, planned bool
+	// core names a peer with its role.
+	core func(string) string
+	// These signal a request's end, a response, and a warning's end.
+	settled, heard, ended chan struct{}
 
 	mu       sync.Mutex
 	out, log *linequeue.Queue
 	logTo    io.Writer
 	// lastTrouble is not repeated at once, as it would be for each of many reloads.
 	lastTrouble string
-	tally       cbcf.Tally
-	takenBy     []string
-	// reachable is set once an AMF has taken it that may know one of its targets.
+	// open is the targets of the user's requests that have not ended.
+	open         map[cbcf.RequestID]cbcf.Target
+	done, failed int
+	// taken counts those requests by the core that took them.
+	taken map[string]int
+	// reachable is set once a core has taken one that may know one of its targets.
 	reachable bool
 	// summarised is set once responses are no longer held back for the summary.
 	summarised bool
 }
 
-func newView(order cbcf.Order, opts Options) *view {
-	v := &view{
-		order: order, follow: opts.Follow, summarised: opts.Wait == 0, response: warning.TypeResponse, heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
+func newView(orders []cbcf.Order, opts Options) *view {
+	return &view{
+		procedures: proceduresOf(orders), follow: opts.Follow, planned: opts.Planned, core: opts.CBCF.Describe,
+		settled: make(chan struct{}, 1), heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
 		out: linequeue.New(opts.Out), log: linequeue.New(opts.Log), logTo: opts.Log,
+		open: map[cbcf.RequestID]cbcf.Target{}, taken: map[string]int{}, summarised: opts.Wait == 0,
 	}
-	if cancel, ok := order.Message.(*warning.Cancel); ok {
-		v.response, v.counted = warning.TypeCancelResponse, !cancel.All
-	}
-	return v
 }
 
 func (v *view) close() error {
@@ -86,39 +85,79 @@ func (v *view) event(e cbcf.Event) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if e.Err != nil && e.Kind != cbcf.Done {
-		if trouble := fmt.Sprintf("AMF %s: %v", e.AMF, e.Err); trouble != v.lastTrouble {
+		if trouble := fmt.Sprintf("%s: %v", v.core(e.AMF), e.Err); trouble != v.lastTrouble {
 			v.log.Printf("pwsim: %s", text.Printable(trouble))
 			v.lastTrouble = trouble
 		}
 	} else if e.Kind == cbcf.Resubscribed || e.Kind == cbcf.Answered {
 		v.lastTrouble = ""
 	}
-	ours := e.Key == v.order.Key
+	target, ours := v.open[e.Request]
+	p := v.procedures.find(e.Key, e.Response)
 	switch {
-	case e.Kind == cbcf.Answered && e.Request == 1:
-		v.answered(e)
+	case e.Kind == cbcf.Sent:
+		v.open[e.Request] = e.Order.Target
+	case e.Kind == cbcf.Answered && ours:
+		v.answered(e, target)
+	case e.Kind == cbcf.Done && ours:
+		if v.done++; e.Err != nil {
+			v.failed++
+		}
+		delete(v.open, e.Request)
+		signal(v.settled)
 	case e.Kind == cbcf.Ended:
 		signal(v.ended)
-	case ours && e.Response == v.response:
-		v.tally.Add(e)
+	case p != nil:
+		p.tally.Add(e)
 		signal(v.heard)
 	}
-	if line := followLine(e, ours && v.summarised); v.follow && line != "" {
+	if !v.follow {
+		return
+	}
+	concerns := slices.ContainsFunc(v.procedures, func(p *procedure) bool { return p.key == e.Key })
+	if line := FollowLine(e, v.core(e.AMF), concerns && v.summarised); line != "" {
 		v.out.Printf("%s %s", time.Now().Format(time.TimeOnly), line)
 	}
 }
 
-func (v *view) answered(e cbcf.Event) {
-	v.takenBy = append(v.takenBy, e.AMF)
-	v.out.Printf("AMF %s took %s", e.AMF, e.Key)
-	unknown, t := e.Receipt.UnknownTAIs, v.order.Target
-	if len(unknown) > 0 {
-		v.out.Printf("AMF %s has no node in TAI %s", e.AMF, someOf(unknown))
-	}
+func (v *view) answered(e cbcf.Event, t cbcf.Target) {
+	v.taken[e.AMF]++
+	unknown := e.Receipt.UnknownTAIs
 	v.reachable = v.reachable || len(t.Nodes) > 0 || len(unknown) == 0 || len(unknown) < len(t.TAIs)
+	if v.planned {
+		return
+	}
+	v.out.Printf("%s took %s", v.core(e.AMF), e.Key)
+	if len(unknown) > 0 {
+		v.out.Printf("%s has no node in TAI %s", v.core(e.AMF), someOf(unknown))
+	}
 }
 
-func followLine(e cbcf.Event, responses bool) string {
+// awaitAnswers waits until the requests have ended, and counts those that no core took.
+func (v *view) awaitAnswers(ctx context.Context, requests int) (failed int, err error) {
+	for done := 0; done < requests; {
+		select {
+		case <-ctx.Done():
+			return 0, ctx.Err()
+		case <-v.settled:
+		}
+		v.mu.Lock()
+		done, failed = v.done, v.failed
+		v.mu.Unlock()
+	}
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	for _, name := range slices.Sorted(maps.Keys(v.taken)) {
+		if v.planned {
+			v.out.Printf("%s took %s", v.core(name), text.Count(v.taken[name], "request"))
+		}
+	}
+	return failed, nil
+}
+
+// FollowLine tells of an event that concerns reloads, and of a response if asked
+// to. It is empty for any other. core names the event's peer.
+func FollowLine(e cbcf.Event, core string, responses bool) string {
 	cgis := make([]cells.CGI, len(e.Cells))
 	for i, cell := range e.Cells {
 		cgis[i] = cell.CGI
@@ -129,13 +168,13 @@ func followLine(e cbcf.Event, responses bool) string {
 	case e.Kind == cbcf.Restart:
 		return fmt.Sprintf("%s: restart of %s", e.Node, someOf(cgis))
 	case e.Kind == cbcf.DuplicateRestart:
-		return fmt.Sprintf("%s: ignored a second restart, through AMF %s", e.Node, e.AMF)
+		return fmt.Sprintf("%s: ignored a second restart, through %s", e.Node, core)
 	case e.Kind == cbcf.Reload:
-		return fmt.Sprintf("%s: reload through AMF %s, %s", e.Node, e.AMF, describeRepeats(e.Message.(*warning.Request)))
+		return fmt.Sprintf("%s: reload through %s, %s", e.Node, core, describeRepeats(e.Message.(*warning.Request)))
 	case e.Kind == cbcf.Resubscribed:
-		return fmt.Sprintf("subscribed again to AMF %s", e.AMF)
+		return fmt.Sprintf("subscribed again to %s", core)
 	case e.Kind == cbcf.Refresh:
-		return fmt.Sprintf("sent again through AMF %s for restarts that may have been missed, %s", e.AMF, describeRepeats(e.Message.(*warning.Request)))
+		return fmt.Sprintf("sent again through %s for restarts that may have been missed, %s", core, describeRepeats(e.Message.(*warning.Request)))
 	case e.Kind == cbcf.Ended:
 		return fmt.Sprintf("%s has ended: %s", e.Key, e.Reason)
 	case responses && (e.Kind == cbcf.Scheduled || e.Kind == cbcf.Cancelled):
@@ -156,7 +195,7 @@ func someOf[T fmt.Stringer](items []T) string { return text.List(items, 6, T.Str
 func (v *view) expectsResponses(centre *cbcf.Centre) bool {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	return slices.ContainsFunc(v.takenBy, centre.Subscribed)
+	return slices.ContainsFunc(slices.Collect(maps.Keys(v.taken)), centre.Subscribed)
 }
 
 // collect waits for responses, for the whole time or only until they pause.
@@ -181,35 +220,4 @@ func (v *view) collect(ctx context.Context, wait time.Duration, untilPause bool)
 			}
 		}
 	}
-}
-
-// summarise prints the responses so far.
-func (v *view) summarise() {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	listed := v.tally.Cells()
-	var summary strings.Builder
-	verb := "Scheduled"
-	if v.response == warning.TypeCancelResponse {
-		verb = "Cancelled"
-	}
-	fmt.Fprintf(&summary, "%s in %s", verb, text.Count(len(listed), "cell"))
-	for _, cell := range listed {
-		fmt.Fprintf(&summary, "\n  %s", cell.CGI)
-		if v.counted {
-			fmt.Fprintf(&summary, " after %s", text.Count(int(cell.Broadcasts), "broadcast"))
-		}
-	}
-	if empty := v.tally.Empty(); len(empty) > 0 {
-		fmt.Fprintf(&summary, "\nNothing %s by %s: %s", strings.ToLower(verb), text.Count(len(empty), "node"), someOf(empty))
-	}
-	v.out.Printf("%s", summary.String())
-	v.summarised = true
-}
-
-// listed reports whether any response has listed a cell.
-func (v *view) listed() bool {
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	return len(v.tally.Cells()) > 0
 }

@@ -2,7 +2,11 @@ package capxml
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"io"
+	"io/fs"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -36,6 +40,30 @@ type infoXML struct {
 	EventCodes  []Value   `xml:"eventCode"`
 	Parameters  []Value   `xml:"parameter"`
 	Areas       []areaXML `xml:"area"`
+}
+
+// ReadFile is Read for a file, or standard input for "-".
+func ReadFile(path string) (*Alert, error) {
+	in := os.Stdin
+	if path != "-" {
+		var err error
+		if in, err = os.Open(path); err != nil {
+			return nil, unreadable(path, err)
+		}
+		defer func() { _ = in.Close() }() // it was only read
+	}
+	data, err := io.ReadAll(io.LimitReader(in, MaxSize+1))
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	return Read(path, data)
+}
+
+func unreadable(path string, err error) error {
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		err = failed.Err
+	}
+	return input.At(path, 0, err)
 }
 
 // Read returns the alert in a file's octets. Its errors are *input.Error.

@@ -1,0 +1,54 @@
+package cbcf
+
+import (
+	"errors"
+	"testing"
+
+	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
+)
+
+// destinations is a Host that notes which peers get transfers.
+type destinations []int
+
+func (d *destinations) Transfer(_ TransferID, amf int, _ Order) { *d = append(*d, amf) }
+
+func TestEachKindOfCoreGetsItsOwnOrders(t *testing.T) {
+	enb := cells.NodeID{PLMN: node.PLMN, RAT: cells.EUTRA, ENB: true, Bits: 20, ID: 9}
+	peers := []AMF{{Name: "a", Own: true}, {Name: "m", Own: true, MME: true}, {Name: "b", Own: true}, {Name: "n", Own: true, MME: true}}
+	for _, c := range []struct {
+		area     cells.Area
+		target   Target
+		failover bool
+		want     destinations
+	}{
+		{byTAC(1), Target{}, false, destinations{0, 2, 1, 3}},
+		{byTAC(1), Target{}, true, destinations{0, 1}},
+		{byCell(1), Target{}, false, destinations{0, 2}},
+		{byTAC(1), Target{Nodes: []cells.NodeID{enb}}, true, destinations{1}},
+		{byTAC(1), Target{ENBs: true}, false, destinations{1, 3}},
+	} {
+		var got destinations
+		w := flood(c.area)
+		w.Target = c.target
+		must(must(NewCore(peers, Config{}, &got)).submitAll(0, []Order{must(w.Order())}, Via{Failover: c.failover}))
+		equal(t, got, c.want)
+	}
+
+	// A reload for an eNB fails over to the other MME, not to an AMF.
+	var got destinations
+	core := must(NewCore(peers, Config{}, &got))
+	must(core.Submit(0, flood(cells.Area{}), Via{AMFs: []int{1}}))
+	core.Answered(0, 1, Receipt{}, nil)
+	core.Notified(0, 1, Notification{Message: &warning.Restart{Node: enb, Cells: []cells.CGI{enb.CGI(1)}, TAIs: byTAC(1).TAIs}}, nil)
+	core.Answered(0, 2, Receipt{}, errors.New("down"))
+	equal(t, got, destinations{1, 1, 3})
+}
+
+func TestABatchWithARealAlertSendsNothing(t *testing.T) {
+	var got destinations
+	test, actual := flood(byTAC(1)), flood(byTAC(1))
+	actual.Key.MessageID = 4371
+	_, err := must(NewCore([]AMF{{Name: "a"}}, Config{}, &got)).submitAll(0, []Order{must(test.Order()), must(actual.Order())}, Via{})
+	equal(t, []bool{errors.Is(err, ErrRealAlert), got == nil}, []bool{true, true})
+}
