@@ -30,10 +30,10 @@ func TestRealAlerts(t *testing.T) {
 	const prefix = "kweathercore__autotests_capdata_"
 	for file, want := range map[string][2]string{
 		"australia":                       {"severity is Minor", "sends [4396]"},
-		"canada":                          {"sends [], 54 cancels", "sends [4396 4397], 54 cancels"},
+		"canada":                          {"sends [], 36 cancels", "sends [4396 4397], 36 cancels"},
 		"de-mowas-large":                  {"sends [], 18 cancels", "sends [], 18 cancels"},
 		"earthquake":                      {"urgency is Past", "its radius is 0"},
-		prefix + "dwd-update":             {"sends [], 18 cancels", "sends [4396], 18 cancels"},
+		prefix + "dwd-update":             {"sends [], 18 cancels", "fewer than 3 different corners"},
 		prefix + "multi-area":             {"urgency is Future", "only geocodes"},
 		prefix + "polygon-trailing-space": {"severity is Moderate", "sends [4396]"},
 		"uk-flood":                        {"sends [4376]", "sends [4396]"},

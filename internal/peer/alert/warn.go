@@ -12,8 +12,11 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
-// maxInfos bounds the work that one alert can cause.
-const maxInfos = 256
+// These bound the work that one alert can cause.
+const (
+	maxInfos  = 256
+	maxShapes = 5000
+)
 
 // block is an <info> with its position in the alert, from 1.
 type block struct {
@@ -36,6 +39,15 @@ type place struct {
 
 // warn plans the broadcasts. unknown is the references that no earlier plan explains.
 func (p *planner) warn(unknown []name) error {
+	shapes := 0
+	for _, info := range p.alert.Infos {
+		for _, area := range info.Areas {
+			shapes += len(area.Shapes.Circles) + len(area.Shapes.Polygons)
+		}
+	}
+	if shapes > maxShapes {
+		return fmt.Errorf("the alert has %d shapes, and the limit is %d", shapes, maxShapes)
+	}
 	first, second, err := p.languages()
 	if err != nil {
 		return err

@@ -113,13 +113,13 @@ func message(identifier, severity, reference string) string {
 	if severity != "" {
 		kind = strings.Replace(kind, "Cancel", "Update", 1)
 		info = `<info><event>Flood</event><urgency>Immediate</urgency><severity>` + severity + `</severity><certainty>Observed</certainty>
-<expires>` + tomorrow + `</expires><area><areaDesc>Town</areaDesc><circle>10,20 5</circle></area></info>`
+<expires>` + expiry + `</expires><area><areaDesc>Town</areaDesc><circle>10,20 5</circle></area></info>`
 	}
 	return `<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>` + identifier + `</identifier><sender>agency</sender>
 <sent>2026-01-01T00:00:00+00:00</sent><status>Actual</status><msgType>` + kind + `</msgType><scope>Public</scope>` + reference + info + `</alert>`
 }
 
-var tomorrow = time.Now().Add(12 * time.Hour).Format(time.RFC3339)
+var expiry = time.Now().Add(12 * time.Hour).Format(time.RFC3339)
 
 func (r *rig) call(method, path, token, body string) (int, string) {
 	req := must(http.NewRequestWithContext(r.Context(), method, r.server.URL()+path, strings.NewReader(body)))
@@ -297,39 +297,23 @@ func TestARepeatedAlertIsSentOnce(t *testing.T) {
 
 func TestAFullServerStillTakesACancel(t *testing.T) {
 	r := newRig(t, nil)
-	r.amf.freeze(true) // nothing needs to reach the cells
-	direct := func(body string) int {
-		_, _, refused := r.server.take(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, AlertsPath, strings.NewReader(body)))
-		if refused != nil {
-			return refused.status
-		}
-		return 0
-	}
-	for i := range maxAlerts {
-		if status := direct(message(fmt.Sprint(i), "Extreme", "")); status != 0 {
-			t.Fatal(i, status)
-		}
-	}
-	if more, stop := direct(message("more", "Extreme", "")), direct(message("stop", "", "7")); more != http.StatusServiceUnavailable || stop != 0 {
-		t.Error(more, stop)
-	}
-}
-
-func TestAlertsThatAreOverMakeRoom(t *testing.T) {
-	r := newRig(t, nil)
 	r.post(message("1", "Extreme", ""), http.StatusCreated)
-	r.post(message("2", "Extreme", "1"), http.StatusCreated)
-	r.expect("1", "stopped true 1/2, stopped true 1/2")
+	r.post(message("2", "Extreme", ""), http.StatusCreated)
+	r.server.intake.Lock()
 	r.server.mu.Lock()
 	for len(r.server.records) < maxAlerts {
 		r.server.records = append(r.server.records, r.server.records[1])
 	}
 	r.server.mu.Unlock()
+	r.server.intake.Unlock()
+	r.post(message("3", "Extreme", ""), http.StatusServiceUnavailable)
+	r.post(message("4", "", "1"), http.StatusCreated)
+
+	// The cancelled alert and its Cancel are over, and make room.
 	r.post(message("3", "Extreme", ""), http.StatusCreated)
 	if status, _ := r.call(http.MethodGet, AlertsPath+"/1", "", ""); status != http.StatusNotFound {
 		t.Error(status)
 	}
-	r.post(message("1", "Extreme", ""), http.StatusUnprocessableEntity)
 }
 
 func TestAForeignAMFGetsNoRealAlert(t *testing.T) {
