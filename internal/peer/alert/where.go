@@ -109,15 +109,22 @@ func (s *Selection) cover(shapes cbs.Coordinates) {
 		return
 	}
 	if s.Coordinates = covering.Coordinates; covering.Simplified {
-		s.say(false, "the coordinates hold %s in place of %s, which adds %.1f km² to the %.1f km² and leaves nothing out",
-			describeShapes(covering.Coordinates), describeShapes(shapes), covering.Added, covering.Original)
+		s.say(false, "the coordinates hold %s in place of %s, which adds %s to the %s and leaves nothing out",
+			describeShapes(covering.Coordinates), describeShapes(shapes), squareKm(covering.Added), squareKm(covering.Original))
 	} else if shapes.HasShapes() {
-		s.say(false, "the coordinates hold %s of %.1f km², and rounding outwards adds %.1f km²", describeShapes(shapes), covering.Original, covering.Added)
+		s.say(false, "the coordinates hold %s of %s, and rounding outwards adds %s", describeShapes(shapes), squareKm(covering.Original), squareKm(covering.Added))
 	}
 }
 
 func (s *Selection) say(omission bool, format string, args ...any) {
 	s.Reasons = append(s.Reasons, Reason{"area", fmt.Sprintf(format, args...), omission})
+}
+
+func squareKm(size float64) string {
+	if size < 10 {
+		return fmt.Sprintf("%.2g km²", size)
+	}
+	return text.Grouped(int(size+0.5)) + " km²"
 }
 
 func describeShapes(c cbs.Coordinates) string {
