@@ -64,8 +64,7 @@ Beyond loopback, or with --allow-real-alerts, senders need --token. Without
 func (f *alertServerFlags) parse(cmd *cobra.Command) (opts alertserver.Options, err error) {
 	opts = f.opts
 	opts.Policy.Token, opts.Via.Failover, opts.Choices.Period = f.token(), f.failover, &f.period
-	// A standing wish must not keep an alert from being sent.
-	opts.Choices.LanguagesOptional = true
+	opts.Choices.Standing = true
 	if f.file == "" || opts.HTTP == "" {
 		return opts, usagef("a CBCF needs its cell plan and an address; give -c, and no empty --http")
 	} else if f.period < time.Second || f.period%time.Second != 0 || f.period > warning.MaxPeriod*time.Second {

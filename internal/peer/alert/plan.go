@@ -42,13 +42,14 @@ type Overrides struct {
 	Coding cbs.Coding
 	// Language and SecondLanguage pick among the alert's. The second may be NoLanguage.
 	Language, SecondLanguage string
-	// LanguagesOptional passes over those two if the alert lacks them.
-	LanguagesOptional bool
-	Period            *time.Duration
-	Broadcasts        *uint16
-	Concurrent        *bool
+	Period                   *time.Duration
+	Broadcasts               *uint16
+	Concurrent               *bool
 	// Where takes the place of the alert's area if it has shapes or an area list.
 	Where Where
+	// Standing marks choices for many alerts. One that does not apply to this alert,
+	// such as a language that it lacks, is passed over.
+	Standing bool
 }
 
 // Plan is what a CBCF does about one alert.
@@ -114,7 +115,7 @@ func Translate(a *capxml.Alert, opts Options) (*Plan, error) {
 		p.omit("duration", "%s, so it only stops what it refers to", causeOf(expired))
 		unknown = nil
 	case a.Type == capxml.TypeCancel:
-		if o := p.Overrides; o.Text != "" || o.Info > 0 || o.Type != nil || o.Period != nil || o.Broadcasts != nil || o.Concurrent != nil || o.Where.HasPlace() {
+		if o := p.Overrides; !o.Standing && (o.Text != "" || o.Info > 0 || o.Type != nil || o.Period != nil || o.Broadcasts != nil || o.Concurrent != nil || o.Where.HasPlace()) {
 			p.say("stop", "a Cancel broadcasts nothing, so what was given for a text, a duration or an area has no effect")
 		}
 	default:

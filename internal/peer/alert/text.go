@@ -34,7 +34,7 @@ func (p *planner) languages() (first, second []block, err error) {
 		byTag[tag] = append(byTag[tag], block{info, i + 1})
 	}
 	firstTag, err := findLanguage(tags, cmp.Or(p.Language, tags[0]))
-	if err != nil && p.Text == "" && !p.LanguagesOptional {
+	if err != nil && p.Text == "" && !p.Standing {
 		return nil, nil, err
 	}
 	firstTag, secondTag := cmp.Or(firstTag, tags[0]), ""
@@ -43,7 +43,7 @@ func (p *planner) languages() (first, second []block, err error) {
 		if secondTag, err = findLanguage(tags, p.SecondLanguage); secondTag == firstTag {
 			secondTag, err = "", fmt.Errorf("%s cannot be both the first and the second language", firstTag)
 		}
-		if err != nil && !p.LanguagesOptional {
+		if err != nil && !p.Standing {
 			return nil, nil, err
 		}
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/pwsim/pwsim/internal/base/text"
 	"github.com/pwsim/pwsim/internal/peer/alert"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
-	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/capxml"
 )
 
@@ -91,7 +90,7 @@ func (s *Server) take(w http.ResponseWriter, req *http.Request) (r *record, repe
 	} else if r = known[0]; r.digest != digest {
 		return nil, false, &refusal{http.StatusConflict, errors.New("another alert has this sender and identifier; a change needs an Update with a new identifier")}
 	}
-	return r, true, s.retry(r)
+	return r, true, s.retry(r, untaken)
 }
 
 func (s *Server) accept(a *capxml.Alert, digest [sha256.Size]byte) (*record, *refusal) {
@@ -137,30 +136,6 @@ func (s *Server) submit(r *record, orders []cbcf.Order) *refusal {
 	} else if err != nil {
 		return &refusal{http.StatusServiceUnavailable, err}
 	}
-	return nil
-}
-
-// retry sends only the requests that no core took. If one went out after all, cells
-// drop the copy by its key.
-func (s *Server) retry(r *record) *refusal {
-	var orders []cbcf.Order
-	retried := map[*delivery]bool{}
-	s.mu.Lock()
-	for _, d := range r.deliveries {
-		if _, warns := d.order.Message.(*warning.Request); d.err == nil || warns && r.stoppedBy != nil {
-			continue
-		}
-		if o, due := d.again(); due {
-			orders, retried[d] = append(orders, o), true
-		}
-	}
-	s.mu.Unlock()
-	if refused := s.submit(r, orders); refused != nil {
-		return refused
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	r.deliveries = slices.DeleteFunc(r.deliveries, func(d *delivery) bool { return retried[d] })
 	return nil
 }
 

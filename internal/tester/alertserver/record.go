@@ -32,6 +32,8 @@ type delivery struct {
 	// settled is closed when the first core takes it, or the last one fails with err.
 	settled chan struct{}
 	err     error
+	// ended is set once no core's answer is awaited, and missed if any did not take it.
+	ended, missed bool
 }
 
 func (r *record) add(o cbcf.Order) *delivery {
@@ -106,6 +108,10 @@ func (r *record) active() bool {
 			return false
 		}
 	}
+	return r.hasTimeLeft()
+}
+
+func (r *record) hasTimeLeft() bool {
 	return slices.ContainsFunc(r.plan.Warnings, func(w alert.Warning) bool {
 		return w.Broadcasts == 0 || time.Since(r.received)/time.Duration(w.Broadcasts) < max(w.Period, time.Second)
 	})

@@ -47,6 +47,8 @@ type Server struct {
 	http    *http.Server
 	url     string
 	metrics metrics
+	stop    context.CancelFunc
+	running sync.WaitGroup
 	// uploads has a slot for each alert that is being read.
 	uploads chan struct{}
 	// intake lets one alert at a time be planned and submitted.
@@ -99,7 +101,9 @@ func Start(ctx context.Context, opts Options) (s *Server, err error) {
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, IdleTimeout: time.Minute,
 		WriteTimeout: 2*time.Minute + s.patience(), MaxHeaderBytes: 64 << 10,
 	}
-	go func() { _ = s.http.Serve(listener) }() // it ends with Close
+	ctx, s.stop = context.WithCancel(context.WithoutCancel(ctx))
+	s.running.Go(func() { s.keepStopping(ctx) })
+	s.running.Go(func() { _ = s.http.Serve(listener) }) // it ends with Close
 	return s, nil
 }
 
@@ -119,7 +123,12 @@ func (s *Server) confirm() error {
 func (s *Server) URL() string { return s.url }
 
 // Close stops serving and unsubscribes. Warnings stay on air.
-func (s *Server) Close() error { return errors.Join(s.http.Close(), s.centre.Close()) }
+func (s *Server) Close() error {
+	s.stop()
+	err := s.http.Close()
+	s.running.Wait()
+	return errors.Join(err, s.centre.Close())
+}
 
 func (s *Server) event(e cbcf.Event) {
 	s.metrics.count(e)
@@ -142,8 +151,11 @@ func (s *Server) event(e cbcf.Event) {
 	case e.Kind == cbcf.Answered && d != nil:
 		s.lastTrouble = ""
 		d.settle(nil)
+	case e.Kind == cbcf.Unanswered && d != nil:
+		d.missed = true
 	case e.Kind == cbcf.Done && d != nil:
 		d.settle(e.Err)
+		d.ended = true
 		delete(s.open, e.Request)
 	}
 }

@@ -261,6 +261,29 @@ func TestAFrozenAMF(t *testing.T) {
 	r.expect("1", "stopped true 1/1, stopped true 1/1")
 }
 
+func TestACancelThatOneCoreMissedIsRepeated(t *testing.T) {
+	idle := must(amf.Start(amf.Options{N2: []string{"mem://"}}))
+	t.Cleanup(func() { check(t, idle.Close()) })
+	r := newRig(t, func(o *Options) {
+		o.CBCF.Timeout, o.CBCF.AMFs = time.Second, append(o.CBCF.AMFs, cbcf.Peer{Name: "idle", Embedded: idle})
+	})
+	r.post(message("1", "Extreme", ""), http.StatusCreated)
+	r.expect("1", "broadcasting true ~1/1, broadcasting true ~1/1")
+	r.amf.freeze(true)
+	r.post(message("2", "", "1"), http.StatusCreated)
+	r.expect("1", "stopping true ~1/1, stopping true ~1/1")
+	r.eventually("lost", func() string {
+		r.amf.mu.Lock()
+		defer r.amf.mu.Unlock()
+		if r.amf.frozen && len(r.amf.held) == 0 {
+			return "on its way"
+		}
+		r.amf.frozen, r.amf.held = false, nil
+		return "lost"
+	})
+	r.expect("1", "stopped true 1/1, stopped true 1/1")
+}
+
 func TestARepeatedAlertIsSentOnce(t *testing.T) {
 	r := newRig(t, nil)
 	var posting sync.WaitGroup
