@@ -186,6 +186,14 @@ func TestWhatIsLeftOutIsNamed(t *testing.T) {
 	omits(t, p, "no twin")
 }
 
+func TestTypographyCostsNoRoom(t *testing.T) {
+	a := flood("1")
+	a.Infos[0].Headline, a.Infos[0].Description = "U\u0308bung\U0001f30a", "Don’t wait – go.<br />Now…"
+	p := translate(t, a, Options{})
+	equal(t, p.Warnings[0].Text, "Übung\nDon't wait - go. Now...\nGo uphill.")
+	omits(t, p, "emoji")
+}
+
 func TestReplayAndOverrides(t *testing.T) {
 	late := Options{Now: noon.AddDate(1, 0, 0), Replay: true}
 	equal(t, translate(t, flood("1"), late).Warnings[0].Broadcasts, 60)

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
@@ -84,7 +86,7 @@ var lineBreakTag = regexp.MustCompile(`(?i)<br\s*/?>`)
 // wording is what a block has to say, without the line breaks of its layout.
 func wording(b block) (passages []passage) {
 	add := func(element, text string) {
-		text = strings.Join(strings.Fields(lineBreakTag.ReplaceAllString(text, " ")), " ")
+		text = strings.Join(strings.Fields(lineBreakTag.ReplaceAllString(norm.NFC.String(text), " ")), " ")
 		if text != "" && !slices.ContainsFunc(passages, func(p passage) bool { return p.text == text }) {
 			passages = append(passages, passage{element, text})
 		}
@@ -130,7 +132,12 @@ func (p *planner) text(b block) (string, cbs.Options, error) {
 				kept, texts = append(kept, passage.element), append(texts, passage.text)
 			}
 		}
-		text := strings.Join(texts, "\n")
+		whole := strings.Join(texts, "\n")
+		text := strings.Map(inUCS2, whole)
+		dropped := text != whole
+		if plain := plainPunctuation.Replace(text); p.Coding != cbs.UCS2 && isGSM7(plain, options) {
+			text = plain
+		}
 		_, _, err := cbs.Encode(text, options)
 		if whyNotAll = cmp.Or(whyNotAll, err); err != nil {
 			continue
@@ -138,7 +145,27 @@ func (p *planner) text(b block) (string, cbs.Options, error) {
 		if p.say("text", "%s, from the %s", b.Language, strings.Join(kept, " and the ")); left != nil {
 			p.omit("text", "%s goes without its %s, because %s", b.Language, strings.Join(left, " and its "), strings.TrimSuffix(whyNotAll.Error(), ": shorten it"))
 		}
+		if dropped {
+			p.omit("text", "%s goes without the characters that UCS-2 lacks, such as emoji", b.Language)
+		}
 		return text, options, nil
 	}
 	return "", options, input.Mistake("no passage of the alert can be broadcast: "+whyNotAll.Error(), "give --text")
+}
+
+// plainPunctuation keeps a curly quote from forcing UCS-2, which more than halves
+// the room for a text.
+var plainPunctuation = strings.NewReplacer("‘", "'", "’", "'", "“", `"`, "”", `"`, "„", `"`, "–", "-", "—", "-", "…", "...")
+
+func isGSM7(text string, options cbs.Options) bool {
+	options.Coding = cbs.GSM7
+	_, _, err := cbs.Encode(text, options)
+	return err == nil
+}
+
+func inUCS2(r rune) rune {
+	if r > 0xffff {
+		return -1
+	}
+	return r
 }

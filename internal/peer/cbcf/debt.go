@@ -125,7 +125,7 @@ func (c *Core) sendReload(now time.Duration, d *debt, e Event) error {
 	amfs := []int{d.amf}
 	if d.restart != nil {
 		amfs = slices.Insert(slices.Delete(c.allAMFs(), d.amf, d.amf+1), 0, d.amf)
-	} else if len(c.suited(c.allAMFs(), *e.Order)) < len(c.amfs) && !e.Order.reaches(c.amfs[d.amf].MME) {
+	} else if len(c.suited(c.allAMFs(), *e.Order)) < len(c.amfs) && !e.Order.Reaches(c.amfs[d.amf].MME) {
 		return nil // the warning is not for the nodes whose restarts were missed
 	}
 	var answering, silent []int

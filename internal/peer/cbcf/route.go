@@ -8,11 +8,11 @@ import (
 )
 
 // ForENBs reports whether the order is for eNBs alone, which only an MME reaches.
-func (o Order) ForENBs() bool { return !o.reaches(false) }
+func (o Order) ForENBs() bool { return !o.Reaches(false) }
 
-// reaches reports whether the order may concern the nodes behind an MME, or else
+// Reaches reports whether the order may concern the nodes behind an MME, or else
 // those behind an AMF or a PWS-IWF.
-func (o Order) reaches(mme bool) bool {
+func (o Order) Reaches(mme bool) bool {
 	t, area := o.Target, o.Area()
 	switch {
 	case len(t.Nodes) > 0:
@@ -26,7 +26,7 @@ func (o Order) reaches(mme bool) bool {
 // suited leaves out the peers whose kind of node an order is not for. If that would
 // leave none, it keeps all, so that each gives its own reason for failing.
 func (c *Core) suited(amfs []int, o Order) []int {
-	left := slices.DeleteFunc(slices.Clone(amfs), func(amf int) bool { return !o.reaches(c.amfs[amf].MME) })
+	left := slices.DeleteFunc(slices.Clone(amfs), func(amf int) bool { return !o.Reaches(c.amfs[amf].MME) })
 	if len(left) == 0 {
 		return amfs
 	}

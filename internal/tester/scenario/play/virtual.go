@@ -43,7 +43,7 @@ func startVirtual(ctx context.Context, r *run) (world, error) {
 		if err != nil {
 			return nil, err
 		}
-		v.amfs, peers = append(v.amfs, a), append(peers, cbcf.AMF{Name: given.Name, Own: true})
+		v.amfs, peers = append(v.amfs, a), append(peers, cbcf.AMF{Name: given.Name, Own: true, MME: given.MME})
 	}
 	if err := v.addNodes(); err != nil {
 		return nil, err
