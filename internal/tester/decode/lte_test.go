@@ -102,7 +102,12 @@ func TestReplaysThroughAnMME(t *testing.T) {
 		messages := tapeOf(t, sample(t, realLTE))
 		text := output(t, messages.read(t).Scenario)
 		wantText(t, text, "!raw:", "# Left out: the CBC's requests of frame 21", "cells that no node has")
-		got := fmt.Sprint(play(t, []byte(text)).requests)
+		replay := play(t, []byte(text))
+		// The captured eNBs were stand-ins, which claim 4 broadcasts in less than one period.
+		if failures := fmt.Sprint(replay.Failures); replay.Expectations != 10 || len(replay.Failures) != 3 || strings.Count(failures, "counts: wanted {enb-1/1: 4") != 3 {
+			t.Errorf("of %d expectations, these failed: %s", replay.Expectations, failures)
+		}
+		got := fmt.Sprint(replay.requests)
 		for _, m := range messages {
 			// Frames 46 and 47 name a cell that no eNB has.
 			if m.Protocol == s1ap.Protocol && s1ap.Protocol.TypeOf(m.PDU) == warning.TypeRequest && m.Frame != 46 && m.Frame != 47 {
