@@ -1,7 +1,6 @@
 package main
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -17,7 +16,8 @@ func faultCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fault KIND [NODE [CELL...]]",
 		Short: "Disturb a node or a link of a running pwsim",
-		Long: `Disturb some cells of a node, or all of them.
+		Long: `Disturb some cells of a node, or all of them. A cell may also be named as
+NODE/CELL or by its CGI.
 
   fail       the cells discard their warnings and refuse new ones
   restart    the cells come back with no warnings; a node that is off starts
@@ -42,7 +42,7 @@ or that of NODE. Messages keep their order, and setup is not disturbed.
   outage     the links close and stay down
   clear      all of these end`,
 		Example: `  pwsim fault fail harbour 2 3
-  pwsim fault bar harbour 1 --silent
+  pwsim fault bar harbour/1 --silent
   pwsim fault restart harbour
   pwsim fault delay --amf b --by 15s
   pwsim fault lose harbour --amf b --count all
@@ -73,17 +73,18 @@ or that of NODE. Messages keep their order, and setup is not disturbed.
 		if len(args) < 2 {
 			return usagef("name the node, as in: pwsim fault %s NODE", args[0])
 		}
-		fault := ran.Fault{Kind: ran.FaultKind(args[0]), Silent: *silent}
-		if fault.Cells, err = parseIDs[cells.ID]("cell", args[2:], math.MaxUint16); err != nil {
+		named, err := findCells(cmd.Context(), client(), args[1:])
+		if err != nil {
 			return err
 		}
+		fault := ran.Fault{Kind: ran.FaultKind(args[0]), Cells: named.cells, Silent: *silent}
 		if fault.EmergencyAreas, err = parseIDs("--emergency-area", *areas, cells.MaxEmergencyAreaID); err != nil {
 			return err
 		}
 		if err := fault.Validate(); err != nil {
 			return usagef("%v", err)
 		}
-		status, err := client().Fault(cmd.Context(), args[1], web.FaultRequest(fault))
+		status, err := client().Fault(cmd.Context(), named.node, web.FaultRequest(fault))
 		if err != nil {
 			return err
 		}

@@ -64,7 +64,7 @@ func (binary capped) refusesInput(t *testing.T) {
 		{"deep block", "check in.yaml", "nodes:\n" + strings.Repeat("- ", 100_000), `in.yaml:2: .*32`},
 		{"alias bomb", "check in.yaml", aliasBomb(), `in.yaml:\d+: .*alias`},
 		{"large file", "check in.yaml", strings.Repeat("# padding\n", 1_700_000), `in.yaml: .*16 MiB`},
-		{"endless file", "import /dev/zero", "", `/dev/zero: .*16 MiB`},
+		{"endless file", "import /dev/zero", "", `/dev/zero: .*64 MiB`},
 		{"long scenario", "run in.yaml", scenario + "- {at: 745h, say: late}\n", `in.yaml:3: .*744h`},
 		{"many steps", "run in.yaml", scenario + strings.Repeat("- say: x\n", 20_001), `in.yaml:\d+: .*20000`},
 	} {

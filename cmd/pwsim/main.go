@@ -29,8 +29,9 @@ func rootCommand() *cobra.Command {
 		Short: "Simulate the 5G radio nodes that broadcast public warnings",
 		Example: `  pwsim demo
   pwsim ran --amf 127.0.0.1:38412 --plmn 001-01 --tac 1`,
-		SilenceUsage:  true,
-		SilenceErrors: true,
+		SilenceUsage:      true,
+		SilenceErrors:     true,
+		PersistentPreRunE: splitPrintedValues,
 	}
 	root.AddCommand(
 		demoCommand(),
@@ -52,6 +53,8 @@ func rootCommand() *cobra.Command {
 		faultCommand(),
 		versionCommand(),
 	)
+	root.SetFlagErrorFunc(explainFlag)
+	readValuesAsTyped(root)
 	return root
 }
 
@@ -82,11 +85,12 @@ func execute() int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintln(os.Stderr, "pwsim:", err)
 	if !started {
+		printError(os.Stderr, explainUsage(cmd, err))
 		fmt.Fprintf(os.Stderr, "See '%s --help'.\n", cmd.CommandPath())
 		return exitUsage
 	}
+	printError(os.Stderr, err)
 	if _, bad := errors.AsType[*input.Error](err); bad {
 		return exitUsage
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/network/importer"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -28,11 +29,14 @@ type networkFlags struct {
 // notWithFile is the flags whose values a network file gives instead.
 var notWithFile = []string{"type", "plmn", "tac", "sst", "sd", "nodes", "cells", "first-id", "amf", "mme"}
 
+// withPlan is those of them that a cell plan still takes.
+var withPlan = []string{"plmn", "sst", "sd", "amf", "mme"}
+
 func (n *networkFlags) register(cmd *cobra.Command) {
 	f := cmd.Flags()
-	f.StringVarP(&n.file, "config", "c", "", "network `file`")
+	f.StringVarP(&n.file, "config", "c", "", "network `file`, or CSV cell plan")
 	n.registerAMFs(cmd)
-	f.StringVar(&n.TAC, "tac", "1", "tracking area `code`, or a range such as 1-10 to spread the nodes over")
+	f.StringVar(&n.TAC, "tac", "1", "tracking area `code`, or a list such as 1,5-9 to spread the nodes over")
 	f.StringVar(&n.Type, "type", "gnb", "gnb or ng-enb")
 	f.IntVar(&n.Nodes, "nodes", 1, "number of nodes")
 	f.IntVar(&n.Cells, "cells", 1, "cells in each node")
@@ -56,7 +60,7 @@ func (n *networkFlags) registerOverrides(cmd *cobra.Command) {
 }
 
 // registerAMFs adds the flags that name the AMFs and what they serve. The caller
-// adds --tac, which is one range for ran and load but a list for run.
+// adds --tac, which is one text for ran and load but repeatable for run.
 func (n *networkFlags) registerAMFs(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.StringArrayVar(&n.AMFs, "amf", nil, "an AMF's N2 `address`, or name=address (repeatable)")
@@ -92,16 +96,47 @@ func (n *networkFlags) described(cmd *cobra.Command) (ran.Network, error) {
 	if n.file == "" {
 		return n.fromFlags(cmd)
 	}
+	text, err := input.ReadLargeText(n.file)
+	if err != nil {
+		return ran.Network{}, err
+	}
+	isPlan := importer.IsPlan(text)
 	for _, name := range notWithFile {
-		if cmd.Flags().Changed(name) {
+		if cmd.Flags().Changed(name) && (!isPlan || !slices.Contains(withPlan, name)) {
 			return ran.Network{}, usagef("--%s cannot be used with a network file; set it in %s", name, n.file)
 		}
 	}
-	nw, err := network.Load(n.file)
+	if isPlan {
+		return n.fromPlan(cmd, text)
+	}
+	nw, err := network.Read(text)
 	if cmd.Flags().Lookup("mme") == nil && slices.ContainsFunc(nw.AMFs, func(a ran.AMF) bool { return a.MME }) {
 		return ran.Network{}, usagef("%s has MMEs, which %s cannot use", n.file, cmd.CommandPath())
 	}
 	return nw, err
+}
+
+// fromPlan reads a cell plan, to which flags add the peers, the PLMN and the slice.
+func (n *networkFlags) fromPlan(cmd *cobra.Command, text input.Text) (ran.Network, error) {
+	opts := importer.Options{AMFs: n.AMFs, MMEs: n.MMEs}
+	if cmd.Flags().Changed("plmn") {
+		opts.PLMN = n.PLMN
+	}
+	var err error
+	if opts.Slice, err = n.Slice(); err != nil {
+		return ran.Network{}, err
+	}
+	plan, err := importer.ReadPlan(text, opts)
+	if err != nil {
+		return ran.Network{}, err
+	}
+	// The AMFs that load embeds take the place of any.
+	if embedded, _ := cmd.Flags().GetBool("embedded"); len(plan.Placeholders) > 0 && !embedded {
+		role := plan.Placeholders[0]
+		return ran.Network{}, usagef("%s is a cell plan, which names no %s; give --%s", text.File, role, strings.ToLower(role))
+	}
+	printNotes(cmd, plan)
+	return plan.Network, nil
 }
 
 func (n *networkFlags) fromFlags(cmd *cobra.Command) (ran.Network, error) {
@@ -118,6 +153,9 @@ func (n *networkFlags) fromFlags(cmd *cobra.Command) (ran.Network, error) {
 	nw, err := flags.Network()
 	if err == nil && len(n.MMEs) == 0 && strings.EqualFold(n.Type, "enb") {
 		fmt.Fprintln(cmd.ErrOrStderr(), "pwsim: with AMFs, --type enb runs ng-eNBs; eNBs need --mme")
+	}
+	if err == nil && flags.LeavesTACs() {
+		fmt.Fprintln(cmd.ErrOrStderr(), "pwsim: each node takes one TAC, so the end of --tac is not used; raise --nodes to use it all")
 	}
 	return nw, err
 }

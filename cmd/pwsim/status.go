@@ -22,10 +22,11 @@ func clientFlags(cmd *cobra.Command) (client func() web.Client) {
 
 func statusCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "status [NODE]",
+		Use:   "status [NODE | NODE/CELL | CGI]",
 		Short: "Show each cell's readiness, or its count for one warning",
 		Example: `  pwsim status
-  pwsim status harbour --id 4370 --serial 0x3000`,
+  pwsim status harbour --id 4370 --serial 0x3000
+  pwsim status harbour/2 --id 4370/0x3000`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	client := clientFlags(cmd)
@@ -42,8 +43,15 @@ func statusCommand() *cobra.Command {
 			}
 			key = &parsed
 		}
-		status, err := client().Status(cmd.Context(), append(args, "")[0], key)
+		named, err := findCells(cmd.Context(), client(), args)
 		if err != nil {
+			return err
+		}
+		status, err := client().Status(cmd.Context(), named.node, key)
+		if err != nil {
+			return err
+		}
+		if err := named.keepCells(status); err != nil {
 			return err
 		}
 		if *asJSON {

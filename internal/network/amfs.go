@@ -27,20 +27,24 @@ var (
 // read appends the peers of a file's list to those read so far.
 func (r role) read(peers []ran.AMF, v input.Value, opts Options) []ran.AMF {
 	for _, item := range atLeastOne(v) {
-		peer := ran.AMF{MME: r.mme}
-		if item.IsScalar() {
-			peer.Name = input.Scalar(item, ParseName)
-		} else {
-			m := item.Map("name", "address")
-			peer.Name, peer.Address = input.Scalar(m.Need("name"), ParseName), input.Scalar(m.Get("address"), parseAddress)
+		item.Isolate(func() {
+			peer := ran.AMF{MME: r.mme}
+			if item.IsScalar() {
+				peer.Name = input.Scalar(item, ParseName)
+			} else {
+				m := item.Map("name", "address")
+				peer.Name, peer.Address = input.Scalar(m.Need("name"), ParseName), input.Scalar(m.Get("address"), parseAddress)
+			}
+			if peer.Address == "" && !opts.AddressesOptional {
+				item.Fail("the "+r.name+" "+input.Quote(peer.Name)+" has no address", fmt.Sprintf(`write {name: a, address: "sctp://host:%d"}`, r.port))
+			}
+			if peer.Name != "" && item.Check(checkNewPeer(peers, peer)) {
+				peers = append(peers, peer)
+			}
+		})
+		if len(peers) == maxAMFs && item.Err() != nil {
+			break
 		}
-		if peer.Address == "" && !opts.AddressesOptional {
-			item.Fail("the "+r.name+" "+input.Quote(peer.Name)+" has no address", fmt.Sprintf(`write {name: a, address: "sctp://host:%d"}`, r.port))
-		}
-		if !item.Check(checkNewPeer(peers, peer)) {
-			return nil
-		}
-		peers = append(peers, peer)
 	}
 	return peers
 }
@@ -109,6 +113,9 @@ func (r role) readChoice(v input.Value, known []string) []string {
 // ParseAMFs reads the AMFs that every node will connect to, each written as
 // "name=address" or "address". Those without a name become a, b, c and so on.
 func ParseAMFs(specs []string) ([]ran.AMF, error) { return amfRole.parse(specs) }
+
+// ParseMMEs is ParseAMFs for MMEs.
+func ParseMMEs(specs []string) ([]ran.AMF, error) { return mmeRole.parse(specs) }
 
 func (r role) parse(specs []string) ([]ran.AMF, error) {
 	if len(specs) == 0 {

@@ -18,26 +18,35 @@ func readCells(v input.Value, node cells.NodeID, nodeHasTAC bool) []cells.Cell {
 	list := make([]cells.Cell, len(items))
 	lines := make(map[cells.ID]int, len(items))
 	for i, item := range items {
-		m := item.Map("id", "tac", "emergency_areas", "plmns", "lat", "lon", "radius_km")
-		cell := cells.Cell{ID: readCellID(m.Need("id"), node), TAC: inheritedTAC, PLMNs: readPLMNs(m.Get("plmns")), Position: readPosition(m), RadiusKm: readRadius(m)}
-		if first, twice := lines[cell.ID]; twice {
-			item.Fail(fmt.Sprintf("cell %d is already on line %d", cell.ID, first), "give each cell of a node its own id")
-		}
-		lines[cell.ID] = item.Line()
-		if tac := m.Get("tac"); tac.Present() {
-			cell.TAC = cells.TAC(tac.Uint(0, uint64(node.MaxTAC())))
-		} else if !nodeHasTAC {
-			item.Fail("the cell has no TAC", "add tac to the cell or to its node")
-		}
-		for _, area := range m.Get("emergency_areas").List() {
-			cell.EmergencyAreas = append(cell.EmergencyAreas, cells.EmergencyAreaID(area.Uint(0, uint64(cells.MaxEmergencyAreaID))))
-		}
-		if v.Err() != nil {
-			return nil
-		}
-		list[i] = cell
+		item.Isolate(func() {
+			list[i] = readCell(item, node, nodeHasTAC)
+			if first, twice := lines[list[i].ID]; twice {
+				item.Fail(fmt.Sprintf("cell %d is already on line %d", list[i].ID, first), "give each cell of a node its own id")
+			} else if item.Err() == nil {
+				lines[list[i].ID] = item.Line()
+			}
+		})
 	}
 	return list
+}
+
+// readCell reads a mapping, or an id alone. That has the node's TAC or the default,
+// as the cells of "cells: 3" have.
+func readCell(v input.Value, node cells.NodeID, nodeHasTAC bool) cells.Cell {
+	if v.IsScalar() {
+		return cells.Cell{ID: readCellID(v, node), TAC: inheritedTAC}
+	}
+	m := v.Map("id", "tac", "emergency_areas", "plmns", "lat", "lon", "radius_km")
+	cell := cells.Cell{ID: readCellID(m.Need("id"), node), TAC: inheritedTAC, PLMNs: readPLMNs(m.Get("plmns")), Position: readPosition(m), RadiusKm: readRadius(m)}
+	for _, area := range m.Get("emergency_areas").List() {
+		cell.EmergencyAreas = append(cell.EmergencyAreas, cells.EmergencyAreaID(area.Uint(0, uint64(cells.MaxEmergencyAreaID))))
+	}
+	if tac := m.Get("tac"); tac.Present() {
+		cell.TAC = cells.TAC(tac.Uint(0, uint64(node.MaxTAC())))
+	} else if !nodeHasTAC {
+		v.Fail("the cell has no TAC", "add tac to the cell or to its node")
+	}
+	return cell
 }
 
 func readCellID(v input.Value, node cells.NodeID) cells.ID {
@@ -73,7 +82,10 @@ func numberedCells(id cells.NodeID, n uint64) ([]cells.Cell, error) {
 }
 
 // The least and the greatest reach of a cell. A satellite's beam is the widest.
-const minRadiusKm, maxRadiusKm = 0.001, 2000
+const (
+	MinRadiusKm = 0.001
+	MaxRadiusKm = 2000
+)
 
 func readRadius(m input.Map) float64 {
 	radius := m.Get("radius_km")
@@ -83,7 +95,7 @@ func readRadius(m input.Map) float64 {
 	if !m.Get("lat").Present() {
 		radius.Fail("the cell has no position", "add lat and lon")
 	}
-	return radius.Float(minRadiusKm, maxRadiusKm)
+	return radius.Float(MinRadiusKm, MaxRadiusKm)
 }
 
 // readPLMNs reads one PLMN or a list of them.

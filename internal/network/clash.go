@@ -2,6 +2,7 @@ package network
 
 import (
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 
@@ -9,25 +10,39 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// FindClash returns the indexes of two nodes that have the same name, the same
-// id or a cell with the same CGI, and an error that says which.
-func FindClash(nodes []ran.NodeConfig) (earlier, later int, err error) {
-	names := make(map[string]int32, len(nodes))
-	ids := make(map[cells.NodeID]int32, len(nodes))
-	lengths := map[uint8]bool{}
-	for i, node := range nodes {
-		if first, twice := names[node.Name]; twice {
-			return int(first), i, fmt.Errorf("two nodes are named %q", node.Name)
+// Clash is two nodes, by their indexes, that cannot be in one network.
+type Clash struct {
+	Earlier, Later int
+	Cause          string
+}
+
+// Clashes yields the nodes that have the same name, the same id or a cell with
+// the same CGI.
+func Clashes(nodes []ran.NodeConfig) iter.Seq[Clash] {
+	return func(yield func(Clash) bool) {
+		names := make(map[string]int32, len(nodes))
+		ids := make(map[cells.NodeID]int32, len(nodes))
+		lengths := map[uint8]bool{}
+		for i, node := range nodes {
+			if first, twice := names[node.Name]; twice {
+				if !yield(Clash{int(first), i, fmt.Sprintf("two nodes are named %q", node.Name)}) {
+					return
+				}
+			} else if first, twice := ids[node.ID]; twice {
+				if !yield(Clash{int(first), i, fmt.Sprintf("%q and %q are both %s", nodes[first].Name, node.Name, node.ID)}) {
+					return
+				}
+			} else {
+				names[node.Name], ids[node.ID] = int32(i), int32(i)
+			}
+			lengths[node.ID.Bits] = true
 		}
-		if first, twice := ids[node.ID]; twice {
-			return int(first), i, fmt.Errorf("%q and %q are both %s", nodes[first].Name, node.Name, node.ID)
+		if idsSeparateCGIs(nodes) {
+			findSharedCGIs(nodes, ids, lengths, yield)
+		} else {
+			compareAllCGIs(nodes, yield)
 		}
-		names[node.Name], ids[node.ID], lengths[node.ID.Bits] = int32(i), int32(i), true
 	}
-	if idsSeparateCGIs(nodes) {
-		return findSharedCGI(nodes, ids, lengths)
-	}
-	return compareAllCGIs(nodes)
 }
 
 // idsSeparateCGIs reports whether nodes with unrelated ids must have different CGIs.
@@ -43,28 +58,28 @@ func idsSeparateCGIs(nodes []ran.NodeConfig) bool {
 	return !eNBs || !ngENBs
 }
 
-func compareAllCGIs(nodes []ran.NodeConfig) (earlier, later int, err error) {
+func compareAllCGIs(nodes []ran.NodeConfig, yield func(Clash) bool) {
 	owners := map[cells.CGI]int32{}
 	for i, node := range nodes {
 		for _, cell := range node.Cells {
 			cgi := node.ID.CGIOf(cell)
-			if first, taken := owners[cgi]; taken && int(first) != i {
-				return sharedCGI(nodes, int(first), i, cgi)
+			if first, taken := owners[cgi]; !taken {
+				owners[cgi] = int32(i)
+			} else if int(first) != i && !yield(sharedCGI(nodes, int(first), i, cgi)) {
+				return
 			}
-			owners[cgi] = int32(i)
 		}
 	}
-	return 0, 0, nil
 }
 
-func sharedCGI(nodes []ran.NodeConfig, i, j int, cgi cells.CGI) (earlier, later int, err error) {
-	earlier, later = min(i, j), max(i, j)
-	return earlier, later, fmt.Errorf("%q and %q both have a cell with the CGI %s", nodes[earlier].Name, nodes[later].Name, cgi)
+func sharedCGI(nodes []ran.NodeConfig, i, j int, cgi cells.CGI) Clash {
+	earlier, later := min(i, j), max(i, j)
+	return Clash{earlier, later, fmt.Sprintf("%q and %q both have a cell with the CGI %s", nodes[earlier].Name, nodes[later].Name, cgi)}
 }
 
-// findSharedCGI compares two nodes only if one's id is a prefix of the other's,
+// findSharedCGIs compares two nodes only if one's id is a prefix of the other's,
 // since no other pair can share a CGI.
-func findSharedCGI(nodes []ran.NodeConfig, ids map[cells.NodeID]int32, lengths map[uint8]bool) (earlier, later int, err error) {
+func findSharedCGIs(nodes []ran.NodeConfig, ids map[cells.NodeID]int32, lengths map[uint8]bool, yield func(Clash) bool) {
 	type owned struct {
 		node int32
 		cell cells.ID
@@ -87,11 +102,10 @@ func findSharedCGI(nodes []ran.NodeConfig, ids map[cells.NodeID]int32, lengths m
 			}
 			for _, cell := range node.Cells {
 				cgi := node.ID.CGI(cell.ID)
-				if id, _ := start.Cell(cgi); taken[owned{j, id}] {
-					return sharedCGI(nodes, i, int(j), cgi)
+				if id, _ := start.Cell(cgi); taken[owned{j, id}] && !yield(sharedCGI(nodes, i, int(j), cgi)) {
+					return
 				}
 			}
 		}
 	}
-	return 0, 0, nil
 }

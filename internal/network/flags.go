@@ -20,7 +20,7 @@ type Flags struct {
 	Type string
 	// PLMN is 001-01 by default.
 	PLMN string
-	// TAC is 1 by default. Nodes take the TACs of a range, such as 1-10, in turn.
+	// TAC is 1 by default. Nodes take the TACs of a list, such as 1,5-9, in turn.
 	TAC string
 	// SST is 1 by default, with no SD.
 	SST, SD string
@@ -62,25 +62,37 @@ func (f Flags) peers() ([]ran.AMF, error) {
 // nodeType returns an id that has only its type.
 func (f Flags) nodeType() (cells.NodeID, error) {
 	if len(f.MMEs) == 0 {
-		return parseType(cmp.Or(f.Type, "gnb"), false)
+		return ParseType(cmp.Or(f.Type, "gnb"), false)
 	}
-	id, err := parseType(cmp.Or(f.Type, "enb"), true)
+	id, err := ParseType(cmp.Or(f.Type, "enb"), true)
 	if err == nil && !id.ENB {
 		err = input.Mistake(id.Type()+"s connect to AMFs", "write --type enb, or --amf in place of --mme")
 	}
 	return id, err
 }
 
+// LeavesTACs reports whether TAC lists more than the nodes take.
+func (f Flags) LeavesTACs() bool {
+	tacs, _ := parseTACs(f.TAC)
+	return len(tacs.firstOf(f.Nodes+1)) > f.Nodes
+}
+
+// Slice returns the slice of SST and SD.
+func (f Flags) Slice() (*cells.Slice, error) {
+	sst, sstErr := input.ParseUint(cmp.Or(f.SST, strconv.Itoa(defaultSST)), 0, math.MaxUint8)
+	sd, sdErr := parseSD(cmp.Or(f.SD, "0"))
+	return &cells.Slice{SST: uint8(sst), HasSD: f.SD != "", SD: sd}, cmp.Or(input.About("--sst", sstErr), input.About("--sd", sdErr))
+}
+
 func (f Flags) series() (series, error) {
 	id, typeErr := f.nodeType()
 	plmn, plmnErr := ParsePLMN(cmp.Or(f.PLMN, DefaultPLMN))
 	tacs, tacErr := parseTACs(cmp.Or(f.TAC, strconv.Itoa(defaultTAC)))
-	sst, sstErr := input.ParseUint(cmp.Or(f.SST, strconv.Itoa(defaultSST)), 0, math.MaxUint8)
-	sd, sdErr := parseSD(cmp.Or(f.SD, "0"))
+	slice, sliceErr := f.Slice()
 	nodeCount, cellCount := cmp.Or(f.Nodes, 1), cmp.Or(f.Cells, 1)
 	if err := cmp.Or(
 		input.About("--type", typeErr), input.About("--plmn", plmnErr), input.About("--tac", tacErr),
-		input.About("--sst", sstErr), input.About("--sd", sdErr),
+		sliceErr,
 		checkCount("--nodes", nodeCount, maxNodes), checkCount("--cells", cellCount, maxCells),
 		checkSize(uint64(nodeCount), uint64(nodeCount)*uint64(cellCount)),
 	); err != nil {
@@ -92,7 +104,7 @@ func (f Flags) series() (series, error) {
 		id.Bits -= 2
 	}
 	list, err := numberedCells(id, uint64(cellCount))
-	node := ran.NodeConfig{Name: typeName(id), ID: id, Cells: list, Slices: []cells.Slice{{SST: uint8(sst), HasSD: f.SD != "", SD: sd}}}
+	node := ran.NodeConfig{Name: typeName(id), ID: id, Cells: list, Slices: []cells.Slice{*slice}}
 	if id.ENB {
 		node.Slices = nil
 	}

@@ -1,9 +1,7 @@
 package network
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -72,13 +70,13 @@ func ParsePLMN(s string) (cells.PLMN, error) {
 
 // ParseNodeType reads gnb or ng-enb, in any letter case, or a usual synonym.
 func ParseNodeType(s string) (cells.RAT, error) {
-	id, err := parseType(s, false)
+	id, err := ParseType(s, false)
 	return id.RAT, err
 }
 
-// parseType returns an id that has only its type. In a network without MMEs, enb
+// ParseType returns an id that has only its type. In a network without MMEs, enb
 // is a name for an ng-eNB, as files of the first release have it.
-func parseType(s string, withMMEs bool) (cells.NodeID, error) {
+func ParseType(s string, withMMEs bool) (cells.NodeID, error) {
 	switch strings.ToLower(strings.Join(strings.FieldsFunc(input.Fold(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")) {
 	case "gnb", "gnodeb", "nr":
 		return cells.NodeID{RAT: cells.NR}, nil
@@ -103,23 +101,6 @@ func DefaultIDBits(rat cells.RAT) uint8 {
 	return 24
 }
 
-// ParseNodeID reads [TYPE:]ID[/BITS], such as 7, gnb:7/22 or ng-enb:7.
-func ParseNodeID(plmn cells.PLMN, text string) (cells.NodeID, error) {
-	kind, rest, typed := strings.Cut(text, ":")
-	if !typed {
-		kind, rest = "gnb", text
-	}
-	rat, kindErr := ParseNodeType(kind)
-	idText, bitsText, sized := strings.Cut(rest, "/")
-	if !sized {
-		bitsText = fmt.Sprint(DefaultIDBits(rat))
-	}
-	id, idErr := input.ParseUint(idText, 0, math.MaxUint32)
-	bits, bitsErr := input.ParseUint(bitsText, 18, 32)
-	node := cells.NodeID{PLMN: plmn, RAT: rat, Bits: uint8(bits), ID: uint32(id)}
-	return node, cmp.Or(kindErr, idErr, bitsErr, node.Validate())
-}
-
 var sixDigits = regexp.MustCompile(`^[1-9]\d{5}$`)
 
 // parseSD refuses six bare digits: most cores write an SD that way and mean hex.
@@ -130,17 +111,4 @@ func parseSD(s string) (uint32, error) {
 			fmt.Sprintf("write 0x%s for that, or 0x%06x for decimal %s", s, sd, s))
 	}
 	return uint32(sd), err
-}
-
-// tacRange is consecutive TACs, which nodes take in turn.
-type tacRange struct {
-	first, last cells.TAC
-}
-
-func (r tacRange) size() int { return int(r.last-r.first) + 1 }
-
-// parseTACs reads one TAC, or a range such as 1-50.
-func parseTACs(s string) (tacRange, error) {
-	first, last, err := input.ParseRange(s, uint64(cells.MaxTAC))
-	return tacRange{cells.TAC(first), cells.TAC(last)}, err
 }

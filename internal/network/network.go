@@ -43,7 +43,16 @@ type Options struct {
 
 // Load reads a network file, or standard input for "-".
 func Load(path string) (ran.Network, error) {
-	root, err := input.LoadYAML(path)
+	text, err := input.ReadLargeText(path)
+	if err != nil {
+		return ran.Network{}, err
+	}
+	return Read(text)
+}
+
+// Read is Load for a file that is already in memory.
+func Read(text input.Text) (ran.Network, error) {
+	root, err := text.YAML()
 	if err != nil {
 		return ran.Network{}, err
 	}
@@ -58,6 +67,8 @@ type reader struct {
 	// amfs and mmes are the peers' names.
 	amfs, mmes []string
 	sources    sources
+	// These are set if the peers, and the other keys of the top level, have no mistake.
+	peersKnown, sharedKnown bool
 
 	nodes []ran.NodeConfig
 	// entries[origins[i]] is the part of the file that nodes[i] came from.
@@ -65,6 +76,7 @@ type reader struct {
 	origins []int32
 	// cells and areas are totals so far.
 	cells, areas uint64
+	tooLarge     bool
 }
 
 // Parse reads a network from a whole file or from a part of one.
@@ -76,34 +88,53 @@ func Parse(v input.Value, opts Options) (ran.Network, error) {
 	if field := v.LooseMap().Get("version"); field.Uint(1, math.MaxUint32) > version {
 		field.Fail(fmt.Sprintf("the file has format %s, and this pwsim reads up to %d", field.Text(), version), "install a newer pwsim")
 	}
-	for _, key := range []string{"amfConfigs", "gnodeb"} {
-		if v.LooseMap().Get(key).Present() {
-			v.Fail("this is another simulator's file", "convert it with pwsim import")
+	for _, other := range []struct{ key, owner string }{
+		{"amfConfigs", "another simulator"}, {"gnodeb", "another simulator"}, {"cu_cp", "srsRAN"}, {"cell_cfg", "srsRAN"}, {"logger", "a core"},
+	} {
+		if m := v.LooseMap(); m.Get(other.key).Present() && !m.Get("nodes").Present() {
+			v.Fail("this is "+other.owner+"'s file", "convert it with pwsim import")
 		}
 	}
 	top := v.Map("version", "plmn", "slices", "amfs", "mmes", "settings", "nodes")
-	r := reader{
-		plmn:     input.Scalar(top.Get("plmn").Or(DefaultPLMN), ParsePLMN),
-		slices:   readSlices(top.Get("slices"), []cells.Slice{{SST: defaultSST}}),
-		settings: readSettings(top.Get("settings"), nil),
+	if v.Err() != nil && !top.Get("nodes").IsList() {
+		return ran.Network{}, v.Err()
 	}
-	peers := readPeers(top, opts)
-	r.amfs, r.mmes, r.sources = amfRole.names(peers), mmeRole.names(peers), sources{}
-	r.entries = atLeastOne(top.Need("nodes"))
-	for i := 0; i < len(r.entries) && v.Err() == nil; i++ {
-		r.readNodes(i)
+	r := reader{sources: sources{}}
+	r.sharedKnown = v.Isolate(func() {
+		r.plmn = input.Scalar(top.Get("plmn").Or(DefaultPLMN), ParsePLMN)
+		r.slices = readSlices(top.Get("slices"), []cells.Slice{{SST: defaultSST}})
+		r.settings = readSettings(top.Get("settings"), nil)
+	})
+	var peers []ran.AMF
+	r.peersKnown = v.Isolate(func() { peers = readPeers(top, opts) })
+	r.amfs, r.mmes = amfRole.names(peers), mmeRole.names(peers)
+	v.Isolate(func() { r.entries = atLeastOne(top.Need("nodes")) })
+	for i := 0; i < len(r.entries) && !r.tooLarge; i++ {
+		v.Isolate(func() { r.readNodes(i) })
 	}
 	if v.Err() == nil {
 		r.checkPeersAreUsed(top)
-		if earlier, later, err := FindClash(r.nodes); err != nil {
-			first := r.entries[r.origins[earlier]].Line()
-			r.entries[r.origins[later]].Fail(fmt.Sprintf("%v (see line %d)", err, first), "change one of them")
-		}
 	}
+	r.checkClashes()
 	if err := v.Err(); err != nil {
 		return ran.Network{}, err
 	}
 	return ran.Network{AMFs: peers, Nodes: r.nodes}, nil
+}
+
+// checkClashes names one clash for each entry that has any.
+func (r *reader) checkClashes() {
+	named := map[int32]bool{}
+	for clash := range Clashes(r.nodes) {
+		// Ids cannot be compared while their PLMN is unread.
+		node := r.nodes[clash.Later]
+		unread := !r.sharedKnown && node.ID.PLMN == cells.PLMN{} && node.Name != r.nodes[clash.Earlier].Name
+		if origin := r.origins[clash.Later]; !named[origin] && !unread {
+			entry, first := r.entries[origin], r.entries[r.origins[clash.Earlier]].Line()
+			entry.Isolate(func() { entry.Fail(fmt.Sprintf("%s (see line %d)", clash.Cause, first), "change one of them") })
+			named[origin] = true
+		}
+	}
 }
 
 func readPeers(top input.Map, opts Options) []ran.AMF {

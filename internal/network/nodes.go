@@ -21,7 +21,7 @@ type series struct {
 	count int
 	// numberFrom is the number in the first name, or nil for a single node that keeps its name.
 	numberFrom *uint64
-	tacs       tacRange
+	tacs       tacList
 }
 
 func (s series) expand() ([]ran.NodeConfig, error) {
@@ -32,7 +32,7 @@ func (s series) expand() ([]ran.NodeConfig, error) {
 		return nil, input.Mistake(fmt.Sprintf("%d bits leave room for %d nodes from id %d, not %d", s.first.ID.Bits, room, s.first.ID.ID, s.count),
 			"start from a lower id, or use more bits")
 	}
-	nodes := make([]ran.NodeConfig, s.count)
+	nodes, tacs := make([]ran.NodeConfig, s.count), s.tacs.firstOf(s.count)
 	for i := range nodes {
 		node := &nodes[i]
 		*node = s.first
@@ -40,14 +40,14 @@ func (s series) expand() ([]ran.NodeConfig, error) {
 		if s.numberFrom != nil {
 			node.Name += "-" + strconv.FormatUint(*s.numberFrom+uint64(i), 10)
 		}
-		if i >= s.tacs.size() {
-			node.Cells = nodes[i-s.tacs.size()].Cells
+		if i >= len(tacs) {
+			node.Cells = nodes[i-len(tacs)].Cells
 			continue
 		}
 		node.Cells = slices.Clone(node.Cells)
 		for c := range node.Cells {
 			if node.Cells[c].TAC == inheritedTAC {
-				node.Cells[c].TAC = s.tacs.first + cells.TAC(i)
+				node.Cells[c].TAC = tacs[i]
 			}
 		}
 		// Cells with a TAC of their own make the number of TACs differ by node.
@@ -62,8 +62,13 @@ func (s series) expand() ([]ran.NodeConfig, error) {
 // readNodes reads one entry of the nodes list.
 func (r *reader) readNodes(entry int) {
 	m := r.entries[entry].Map("name", "type", "id", "id_bits", "count", "plmn", "slices", "amfs", "mmes", "bind", "settings", "tac", "tacs", "cells")
-	id := r.readID(m)
-	tacs, hasTAC := readTACs(m)
+	// A misspelt key may be the one that the peers or the cells depend on.
+	keysKnown := m.Err() == nil
+	var id cells.NodeID
+	idKnown := m.Isolate(func() { id = r.readID(m) }) && keysKnown
+	var tacs tacList
+	var hasTAC bool
+	m.Isolate(func() { tacs, hasTAC = readTACs(m) })
 	s := series{
 		first: ran.NodeConfig{
 			Name:     input.Scalar(m.Need("name"), ParseName),
@@ -74,16 +79,25 @@ func (r *reader) readNodes(entry int) {
 		count: int(m.Get("count").Or("1").Uint(1, maxNodes)),
 		tacs:  tacs,
 	}
-	r.readPeersOf(m, &s.first)
+	if idKnown && r.peersKnown {
+		m.Isolate(func() { r.readPeersOf(m, &s.first) })
+	}
 	if m.Get("count").Present() {
 		s.numberFrom = new(uint64(1))
 	}
+	if !idKnown {
+		id = cells.NodeID{Bits: 22} // which allows the most
+	}
+	m.Isolate(func() { s.first.Cells = readCells(m.Need("cells"), id, hasTAC || !keysKnown) })
 	if m.Err() != nil {
 		return
 	}
-	s.first.Cells = readCells(m.Need("cells"), id, hasTAC)
-	if m.Err() != nil || !m.Check(r.makeRoom(s)) {
+	if r.tooLarge = !m.Check(r.makeRoom(s)); r.tooLarge {
 		return
+	}
+	if !r.sharedKnown {
+		// The top level's mistakes would make each node invalid as well.
+		s.first.Settings, s.first.Slices = nil, []cells.Slice{{SST: defaultSST}}
 	}
 	if nodes, err := s.expand(); m.Check(err) {
 		if bind := m.Get("bind"); bind.Present() {
@@ -127,7 +141,7 @@ func (r *reader) makeRoom(s series) error {
 }
 
 func (r *reader) readID(m input.Map) cells.NodeID {
-	id := input.Scalar(m.Get("type"), func(s string) (cells.NodeID, error) { return parseType(s, r.mmes != nil) })
+	id := input.Scalar(m.Get("type"), func(s string) (cells.NodeID, error) { return ParseType(s, r.mmes != nil) })
 	id.PLMN = r.plmn
 	if plmn := m.Get("plmn"); plmn.Present() {
 		id.PLMN = input.Scalar(plmn, ParsePLMN)
@@ -140,19 +154,4 @@ func (r *reader) readID(m input.Map) cells.NodeID {
 	id.ID = uint32(m.Need("id").Uint(0, math.MaxUint32))
 	m.Get("id").Check(id.Validate())
 	return id
-}
-
-func readTACs(m input.Map) (tacs tacRange, given bool) {
-	one, several := m.Get("tac"), m.Get("tacs")
-	switch {
-	case one.Present() && several.Present():
-		several.Fail("the node also has tac", "keep one of them")
-	case several.IsList():
-		several.Fail("this is a range, not a list", "write it as 1-50")
-	case several.Present():
-		return input.Scalar(several, parseTACs), true
-	case one.Present():
-		return input.Scalar(one, parseTACs), true
-	}
-	return tacRange{defaultTAC, defaultTAC}, false
 }

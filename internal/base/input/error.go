@@ -17,6 +17,8 @@ type Error struct {
 	Cause        string
 	// Remedy is empty where Cause already says what to do.
 	Remedy string
+	// more is the other mistakes that were found in the same reading.
+	more []*Error
 }
 
 // Error gives "file:line: cause; remedy", leaving out what is unknown.

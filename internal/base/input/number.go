@@ -4,11 +4,13 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/width"
 )
@@ -27,7 +29,12 @@ func Trim(s string) string {
 
 // Fold trims a number or a keyword, and narrows the full-width characters that
 // East Asian keyboards give.
-func Fold(s string) string { return width.Fold.String(Trim(s)) }
+func Fold(s string) string {
+	if s = Trim(s); len(s) == utf8.RuneCountInString(s) {
+		return s
+	}
+	return width.Fold.String(s)
+}
 
 func cutHexPrefix(s string) (string, bool) {
 	if len(s) >= 2 && s[0] == '0' && (s[1] == 'x' || s[1] == 'X') {
@@ -116,6 +123,24 @@ func ParseDuration(s string) (time.Duration, error) {
 }
 
 var spaceAtUnit = regexp.MustCompile(`([hms]) +| +([hms])`)
+
+var perUnit = regexp.MustCompile(`(?i)^(.*?) *(?:/ *(s|sec|second|m|min|minute|h|hour)|hz)?$`)
+
+// ParseRate reads how often something happens in a second: 5, 5/s, 300/min or 60/h.
+func ParseRate(s string) (float64, error) {
+	parts := perUnit.FindStringSubmatch(Fold(s))
+	if parts == nil || !fraction.MatchString(parts[1]) {
+		return 0, Mistake(Quote(s)+" is not a rate", "write a number for each second, or one such as 5/s or 30/min")
+	}
+	rate, err := ParseFloat(parts[1], 0, math.MaxFloat32)
+	switch unit := strings.ToLower(parts[2]); {
+	case strings.HasPrefix(unit, "m"):
+		rate /= 60
+	case strings.HasPrefix(unit, "h"):
+		rate /= 3600
+	}
+	return rate, err
+}
 
 // ParseHex reads octets as tools print them: in one run, or in groups parted by
 // spaces, line breaks, colons, commas or hyphens, each with or without 0x.

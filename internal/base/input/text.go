@@ -2,12 +2,7 @@ package input
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"log/slog"
-	"os"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -17,9 +12,6 @@ import (
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
-
-// MaxFileSize is the size of the largest text file, in octets.
-const MaxFileSize = 16 << 20
 
 const saveAsUTF8 = "save the file as UTF-8"
 
@@ -32,43 +24,14 @@ type Text struct {
 	guessed bool
 }
 
-// ReadText reads a file, or standard input for "-", and decodes it.
-func ReadText(path string) (Text, error) {
-	source := os.Stdin
-	if path == "-" {
-		path = "stdin"
-	} else {
-		file, err := os.Open(path)
-		if err != nil {
-			return Text{}, unreadable(path, err)
-		}
-		defer file.Close() //nolint:errcheck // Only read.
-		source = file
-	}
-	data, err := io.ReadAll(io.LimitReader(source, MaxFileSize+1))
-	if err != nil {
-		return Text{}, unreadable(path, err)
-	}
-	text, err := DecodeText(path, data)
-	if text.guessed {
-		slog.Warn("the file is not UTF-8 and was read as Windows-1252; if letters look wrong, save it as UTF-8", "file", path)
-	}
-	return text, err
-}
-
-func unreadable(path string, err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		err = e.Err
-	}
-	return &Error{File: path, Cause: "cannot read the file: " + err.Error(), Remedy: "check the path and its permissions"}
-}
-
 // DecodeText takes UTF-8, UTF-16 or Windows-1252, with or without a byte-order
 // mark, and with any kind of line end.
-func DecodeText(file string, data []byte) (Text, error) {
+func DecodeText(file string, data []byte) (Text, error) { return decodeText(file, data, MaxFileSize) }
+
+func decodeText(file string, data []byte, limit int) (Text, error) {
 	switch {
-	case len(data) > MaxFileSize:
-		return Text{}, &Error{File: file, Cause: fmt.Sprintf("the file is larger than the limit of %d MiB", MaxFileSize>>20), Remedy: "split it, or check that it is the right file"}
+	case len(data) > limit:
+		return Text{}, &Error{File: file, Cause: tooLarge(limit), Remedy: "split it, or check that it is the right file"}
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")), bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
 		return Text{}, &Error{File: file, Cause: "this is a workbook or an archive, not text", Remedy: "save a sheet as CSV, or unpack the archive"}
 	}
@@ -89,7 +52,10 @@ func DecodeText(file string, data []byte) (Text, error) {
 	}
 	// Files that were joined keep a mark at the start of a line, and DOS tools end one with Ctrl-Z.
 	content = strings.TrimRight(strings.TrimLeft(content, "\ufeff"), "\x1a")
-	content = strings.ReplaceAll(lineEnds.Replace(content), "\n\ufeff", "\n")
+	if strings.Contains(content, "\r") {
+		content = lineEnds.Replace(content)
+	}
+	content = strings.ReplaceAll(content, "\n\ufeff", "\n")
 	if i := strings.IndexFunc(content, isControl); i >= 0 {
 		r, _ := utf8.DecodeRuneInString(content[i:])
 		return Text{}, &Error{File: file, Line: lineAt(content, i), Cause: fmt.Sprintf("the file holds the control character %U, so it is not plain text", r), Remedy: "remove it, or " + saveAsUTF8}

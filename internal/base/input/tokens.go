@@ -59,7 +59,12 @@ func tokenize(content string) (token.Tokens, error) {
 	return w.out, nil
 }
 
+const splitFile = "describe like nodes with count, split the file"
+
 func checkText(content string) error {
+	if len(content) > MaxFileSize {
+		return Mistake(tooLarge(MaxFileSize), splitFile)
+	}
 	number, count, rework := 0, 0, 0
 	for line := range strings.Lines(content) {
 		number++
@@ -73,7 +78,7 @@ func checkText(content string) error {
 		}
 		switch {
 		case count > maxMarks:
-			return &Error{Line: number, Cause: fmt.Sprintf("the file passes the limit of %d YAML punctuation marks", maxMarks), Remedy: "describe like nodes with count, or split the file"}
+			return &Error{Line: number, Cause: fmt.Sprintf("the file passes the limit of %d YAML punctuation marks", maxMarks), Remedy: splitFile}
 		case rework > maxRework:
 			return &Error{Line: number, Cause: "the file has too many tabs or < signs in long lines", Remedy: "break the lines up"}
 		case strings.HasPrefix(strings.TrimLeft(line, " "), "\u00a0"):

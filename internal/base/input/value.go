@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,7 +10,7 @@ import (
 
 // Value is a part of a YAML document, or the absence of one.
 //
-// No accessor returns an error. The document keeps the first mistake, for Err
+// No accessor returns an error. The document keeps the mistakes, for Err
 // to return, and the accessor gives a harmless result: the lower bound for a whole
 // number, otherwise the zero value. An absent Value gives the zero value and no
 // mistake. So read everything, then check once:
@@ -28,35 +29,11 @@ type Value struct {
 	key string
 }
 
-type document struct {
-	file string
-	err  error
-}
-
-// Err returns the first mistake found anywhere in the document, an *Error.
-func (v Value) Err() error { return v.doc.err }
-
 // File names the document's file.
 func (v Value) File() string { return v.doc.file }
 
 // Line is where the value starts or, if it is absent, where its mapping does.
 func (v Value) Line() int { return v.node.line }
-
-// Fail records a mistake at this value. The remedy may be empty.
-func (v Value) Fail(cause, remedy string) { v.Check(Mistake(cause, remedy)) }
-
-// Check records err, unless it is nil, as a mistake at this value. It reports
-// whether err was nil.
-func (v Value) Check(err error) bool {
-	if err != nil && v.doc.err == nil {
-		e := asError(err)
-		if e.File == "" {
-			e = withPosition(v.doc.file, v.node.line, v.node.column, About(v.key, e))
-		}
-		v.doc.err = e
-	}
-	return err == nil
-}
 
 // Present reports whether the key was there, even with nothing after it.
 func (v Value) Present() bool { return v.node.kind != absent }
@@ -95,7 +72,7 @@ func (v Value) is(want kind) bool {
 	if have == scalar {
 		found = Quote(v.node.text)
 	}
-	v.Fail(fmt.Sprintf("expected %s, found %s", names[want], found), remedies[want])
+	v.record(cmp.Or(CheckFilled(v.node.scalarText()), Mistake(fmt.Sprintf("expected %s, found %s", names[want], found), remedies[want])))
 	return false
 }
 
@@ -104,7 +81,9 @@ func (v Value) is(want kind) bool {
 func Scalar[T any](v Value, parse func(string) (T, error)) T {
 	var result T
 	if v.is(scalar) {
-		if parsed, err := parse(v.node.text); v.Check(err) {
+		if parsed, err := parse(v.node.text); err != nil {
+			v.record(cmp.Or(CheckFilled(v.node.text), err))
+		} else {
 			result = parsed
 		}
 	}
@@ -184,6 +163,7 @@ func (v Value) Entries() []Entry {
 	if !v.is(mapping) {
 		return nil
 	}
+	v.node = v.node.unfolded()
 	entries := make([]Entry, len(v.node.children)/2)
 	for i := range entries {
 		key, value := v.node.children[2*i], v.node.children[2*i+1]
@@ -195,25 +175,28 @@ func (v Value) Entries() []Entry {
 // Map is a mapping whose keys the program knows.
 type Map struct {
 	Value
+	// hasUnknownKey may explain why another key is missing.
+	hasUnknownKey bool
 }
 
 // Map opens a mapping. A key that is not among keys is a mistake.
 func (v Value) Map(keys ...string) Map {
-	if v.is(mapping) {
-		for i := 0; i < len(v.node.children) && v.Err() == nil; i += 2 {
-			if key := v.node.children[i]; !slices.Contains(keys, key.text) {
-				Value{v.doc, key, v.key}.Fail("unknown key "+Quote(key.text), Suggest(key.text, keys))
-			}
+	m := v.LooseMap()
+	for i := 0; m.IsMap() && i < len(m.node.children) && !v.doc.mistakes.Full(); i += 2 {
+		if key := m.node.children[i]; !slices.Contains(keys, key.text) {
+			m.hasUnknownKey = true
+			Value{v.doc, key, v.key}.record(Mistake("unknown key "+Quote(key.text), Suggest(key.text, keys)))
 		}
 	}
-	return Map{v}
+	return m
 }
 
 // LooseMap opens a mapping that may have other keys than those asked for, as in
 // another tool's file.
 func (v Value) LooseMap() Map {
 	v.is(mapping)
-	return Map{v}
+	v.node = v.node.unfolded()
+	return Map{Value: v}
 }
 
 // Get returns the value of a key, which may be absent.
@@ -232,7 +215,14 @@ func (m Map) Get(key string) Value {
 func (m Map) Need(key string) Value {
 	v := m.Get(key)
 	if m.Present() && !v.Present() {
-		m.Fail(fmt.Sprintf("the key %q is missing", key), "add it")
+		switch err := Mistake(fmt.Sprintf("the key %q is missing", key), "add it"); {
+		case m.hasUnknownKey:
+			m.doc.failed = true
+		case m.IsMap():
+			m.record(err)
+		default:
+			m.Check(err)
+		}
 	}
 	return v
 }

@@ -13,7 +13,7 @@ import (
 
 // LoadYAML reads a YAML file, or standard input for "-".
 func LoadYAML(path string) (Value, error) {
-	text, err := ReadText(path)
+	text, err := ReadLargeText(path)
 	if err != nil {
 		return Value{}, err
 	}
@@ -22,7 +22,7 @@ func LoadYAML(path string) (Value, error) {
 
 // ParseYAML is LoadYAML for a file that is already in memory.
 func ParseYAML(file string, data []byte) (Value, error) {
-	text, err := DecodeText(file, data)
+	text, err := decodeText(file, data, maxLargeSize)
 	if err != nil {
 		return Value{}, err
 	}
@@ -31,20 +31,38 @@ func ParseYAML(file string, data []byte) (Value, error) {
 
 // YAML parses the text as one YAML document and returns its root.
 func (t Text) YAML() (Value, error) {
-	body, err := parse(t.Content)
-	if err != nil {
-		return Value{}, t.locate(t.explain(asError(err)))
+	var root *node
+	var notSimpleAt int
+	if len(t.Content) >= simpleFrom {
+		root, notSimpleAt = readSimple(t.Content)
 	}
-	b := builder{anchors: map[string]*node{}}
-	root, err := b.build(body)
-	if err != nil {
-		return Value{}, t.locate(err)
+	if root == nil {
+		var err error
+		if root, err = readAny(t.Content); err != nil {
+			return Value{}, t.locate(t.explain(asError(err), notSimpleAt))
+		}
 	}
 	return Value{doc: &document{file: t.File}, node: root}, nil
 }
 
-// explain names a cause of syntax errors that cannot be seen in an editor.
-func (t Text) explain(e *Error) error {
+func readAny(content string) (*node, error) {
+	body, err := parse(content)
+	if err != nil {
+		return nil, err
+	}
+	return builder{anchors: map[string]*node{}}.build(body)
+}
+
+// explain looks for the cause behind an error: a template, a space that cannot be
+// seen in an editor, or the line that keeps a large file from being read.
+func (t Text) explain(e *Error, notSimpleAt int) error {
+	if e.Remedy == splitFile {
+		e.Remedy = fmt.Sprintf("%s, or keep to the simple YAML that pwsim import writes, which ends at line %d", splitFile, notSimpleAt)
+		return e
+	}
+	if err := placeholderNear(t.Content, e.Line); err != nil {
+		return err
+	}
 	before, _, found := strings.Cut(t.Content, ":\u00a0")
 	if found && e.Remedy == checkSyntax && lineAt(before, len(before)) <= e.Line {
 		return &Error{Line: lineAt(before, len(before)), Cause: "a no-break space follows the colon", Remedy: "use a plain space"}
@@ -109,11 +127,19 @@ const (
 type node struct {
 	kind         kind
 	line, column int
-	text         string
+	// text is a scalar's value, or the source of a mapping that is folded.
+	text string
 	// children of a mapping are its keys and values in turn.
 	children []*node
 	// weight and depth are the size and the nesting with every alias expanded.
 	weight, depth int
+}
+
+func (n *node) scalarText() string {
+	if n.kind != scalar {
+		return ""
+	}
+	return n.text
 }
 
 func (n *node) mistake(cause, remedy string) error {

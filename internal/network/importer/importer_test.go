@@ -34,6 +34,12 @@ func outline(network ran.Network) string {
 			if c.Position != nil {
 				s += fmt.Sprint(" ", *c.Position)
 			}
+			if c.RadiusKm != 0 {
+				s += fmt.Sprint(" ", c.RadiusKm, " km")
+			}
+			if c.PLMNs != nil {
+				s += fmt.Sprint(" in ", c.PLMNs)
+			}
 		}
 	}
 	return s
@@ -145,7 +151,7 @@ func FuzzImport(f *testing.F) {
 	for _, name := range []string{"cell-plan.csv", "cell-plan-from-excel.csv", "packetrusher.yml", "ueransim-gnb.yaml"} {
 		f.Add([]byte(sample(f, name)))
 	}
-	for _, file := range mistakes(f) {
+	for _, file := range append(mistakes(f), formats(f)...) {
 		f.Add(file.Data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -3,7 +3,6 @@ package importer
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,7 +15,7 @@ import (
 
 // row is one cell of a plan. Like an input.Value, it keeps its first mistake.
 type row struct {
-	header
+	*header
 	values []string
 	line   int
 	err    error
@@ -29,28 +28,41 @@ func (r *row) fail(c column, cause, remedy string) { r.check(c, input.Mistake(ca
 // nothing is what exports put in a field that has no value.
 var nothing = []string{"-", "–", "n/a", "#n/a", "na", "nan", "null", "none", `\n`}
 
-func (r *row) text(c column) string {
-	i, ok := r.index[c]
-	switch {
-	case !ok || i >= len(r.values):
-		return ""
-	case c == colName:
-		return r.values[i]
-	case slices.Contains(nothing, strings.ToLower(r.values[i])):
-		return ""
+// place returns the first place of a column that the row fills, and its text.
+func (r *row) place(c column) (heading, string) {
+	for _, place := range r.columns[c] {
+		if place.index >= len(r.values) {
+			continue
+		}
+		text := r.values[place.index]
+		switch {
+		case text == "":
+		case c == colName, c == colGNBName, c == colENBName:
+			return place, text
+		case !slices.Contains(nothing, strings.ToLower(text)):
+			// A spreadsheet may put an apostrophe before a field to keep it as text.
+			return place, strings.TrimPrefix(input.Fold(text), "'")
+		}
 	}
-	// A spreadsheet may put an apostrophe before a field to keep it as text.
-	return strings.TrimPrefix(input.Fold(r.values[i]), "'")
+	return heading{}, ""
+}
+
+func (r *row) text(c column) string {
+	_, text := r.place(c)
+	return text
 }
 
 // field parses a field that must be filled: in a plan, a blank is more often a
 // merged cell than a wish for the default.
 func field[T any](r *row, c column, parse func(string) (T, error)) T {
-	if r.text(c) == "" {
+	text := r.text(c)
+	if text == "" {
 		r.fail(c, "the field is empty", "fill it in on every row, and remove rows that are not cells")
 	}
-	v, err := parse(r.text(c))
-	r.check(c, err)
+	v, err := parse(text)
+	if err != nil {
+		r.check(c, cmp.Or(input.CheckFilled(text), err))
+	}
 	return v
 }
 
@@ -59,10 +71,13 @@ var zeroFraction = regexp.MustCompile(`^(\d+)[.,](0|00|0{4,})$`)
 
 func (r *row) parser(c column, high uint64) func(string) (uint64, error) {
 	return func(s string) (uint64, error) {
-		if r.hex[c] {
+		if place, _ := r.place(c); place.unit == "hex" {
 			return input.ParseHexUint(s, 0, high)
 		}
-		return input.ParseUint(zeroFraction.ReplaceAllString(s, "$1"), 0, high)
+		if strings.ContainsAny(s, ".,") {
+			s = zeroFraction.ReplaceAllString(s, "$1")
+		}
+		return input.ParseUint(s, 0, high)
 	}
 }
 
@@ -79,68 +94,6 @@ func (r *row) filled(columns ...column) (used column) {
 		}
 	}
 	return used
-}
-
-// In these countries MNCs have three digits, so a two-digit one has lost a zero (ITU-T E.212).
-var longMNC = regexp.MustCompile(`^(302|31[0-6]|334|722|732)$`)
-
-func (r *row) plmn(fallback cells.PLMN) cells.PLMN {
-	if r.has(colPLMN) {
-		return field(r, colPLMN, network.ParsePLMN)
-	}
-	if !r.has(colMCC) {
-		return fallback
-	}
-	return field(r, colMNC, func(mnc string) (cells.PLMN, error) {
-		mcc := r.text(colMCC)
-		if mcc != "" && len(mcc) < 3 || len(mnc) == 2 && longMNC.MatchString(mcc) {
-			return cells.PLMN{}, input.Mistake(fmt.Sprintf("MCC %s with MNC %s seems to have lost leading zeros", input.Quote(mcc), input.Quote(mnc)),
-				"format both columns as text and put the zeros back, or give one plmn column, such as 001-01")
-		}
-		return network.ParsePLMN(mcc + "-" + mnc)
-	})
-}
-
-// identity returns the row's node and cell, from their ids or from a whole NCI
-// or ECI. A row that gives both must agree with itself.
-func (r *row) identity(plmn cells.PLMN, gnbBits uint8) (cells.NodeID, cells.ID) {
-	part, whole := r.filled(colNodeID, colGNBID, colENBID), r.filled(colNCI, colECI)
-	id := cells.NodeID{PLMN: r.plmn(plmn)}
-	if r.has(colType) {
-		id.RAT = field(r, colType, network.ParseNodeType)
-	} else if part == colENBID || whole == colECI {
-		id.RAT = cells.EUTRA
-	}
-	id.Bits = network.DefaultIDBits(id.RAT)
-	if r.has(colBits) && (id.RAT == cells.NR || r.text(colBits) != "") {
-		id.Bits = uint8(r.number(colBits, 32))
-	} else if id.RAT == cells.NR {
-		id.Bits = cmp.Or(gnbBits, id.Bits)
-	}
-	if r.check(colBits, id.Validate()); r.err != nil {
-		return id, 0
-	}
-	if whole == "" {
-		if part == "" {
-			r.fail("", "the row has no node id, NCI or ECI", "fill it in on every row, and remove rows that are not cells")
-		}
-		id.ID = uint32(r.number(part, math.MaxUint32))
-		r.check(part, id.Validate())
-		return id, r.cellID(id)
-	}
-	id, cell := splitIdentity(id, r.number(whole, 1<<id.RAT.IdentityBits()-1))
-	if part != "" && r.number(part, math.MaxUint32) != uint64(id.ID) || r.text(colCell) != "" && r.cellID(id) != cell {
-		r.fail(whole, fmt.Sprintf("with a %d-bit node id this is node %d and cell %d, but the row says otherwise", id.Bits, id.ID, cell), "give the right id_bits, or remove the other columns")
-	}
-	return id, cell
-}
-
-func (r *row) cellID(node cells.NodeID) cells.ID {
-	cell := r.number(colCell, math.MaxUint64)
-	if cell > uint64(node.MaxCell()) {
-		r.fail(colCell, fmt.Sprintf("%d is above %d, the largest under a %d-bit node id", cell, node.MaxCell(), node.Bits), "if it is a whole NCI or ECI, name the column nci or eci")
-	}
-	return cells.ID(cell)
 }
 
 // A bare comma or a no-break space between digits may lie within one number.
@@ -173,3 +126,25 @@ func (r *row) position() *cells.Position {
 	}
 	return &cells.Position{Lat: degrees(colLat, 90), Lon: degrees(colLon, 180)}
 }
+
+// radiusKm returns 0, the default, for a radius that is empty or 0.
+func (r *row) radiusKm() float64 {
+	place, text := r.place(colRadius)
+	if text == "" {
+		return 0
+	}
+	perKm := 1.0
+	if place.unit == "m" {
+		perKm = 1000
+	}
+	if thousandsOfMetres.MatchString(text) && place.unit == "m" {
+		r.fail(colRadius, input.Quote(text)+" is ambiguous: its point may separate thousands or decimals", "write whole metres")
+	}
+	km := field(r, colRadius, func(s string) (float64, error) { return input.ParseFloat(s, 0, network.MaxRadiusKm*perKm) }) / perKm
+	if km == 0 {
+		return 0
+	}
+	return max(km, network.MinRadiusKm)
+}
+
+var thousandsOfMetres = regexp.MustCompile(`^\d{1,3}\.\d{3}$`)

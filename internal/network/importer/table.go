@@ -28,6 +28,8 @@ type table struct {
 	reader *csv.Reader
 	// above counts the lines above the header.
 	above int
+	// headless marks an OpenCelliD export that has no header.
+	headless bool
 	// shortLine is the first row that has fewer fields than the header.
 	shortLine int
 }
@@ -39,7 +41,7 @@ var (
 )
 
 func openTable(text input.Text) (*table, error) {
-	content := afterQuote.ReplaceAllString(textFormula.ReplaceAllString(text.Content, "$1$2"), `"$1`)
+	content := tidyQuotes(text.Content)
 	t := &table{file: text.File}
 	if line := tooWide(content); line != 0 {
 		return nil, &input.Error{File: t.file, Line: line, Cause: fmt.Sprintf("the row has more than %d fields", maxFields), Remedy: "give each cell a row of its own"}
@@ -47,11 +49,32 @@ func openTable(text input.Text) (*table, error) {
 	if t.findHeader(content); t.reader == nil {
 		return nil, &input.Error{File: t.file, Line: 1, Cause: notRecognised, Remedy: whatIsRead}
 	}
-	fields, line, err := t.read()
+	fields, line, err := openCelliDFields, 0, error(nil)
+	if !t.headless {
+		fields, line, err = t.read()
+	}
 	if err == nil {
-		t.header, err = newHeader(fields)
+		t.header, err = newHeader(slices.Clone(fields))
 	}
 	return t, input.At(t.file, line, err)
+}
+
+// tidyQuotes runs its slow patterns only on a file that needs them.
+func tidyQuotes(content string) string {
+	if strings.Contains(content, `="`) {
+		content = textFormula.ReplaceAllString(content, "$1$2")
+	}
+	if strings.Contains(content, `" `) {
+		content = afterQuote.ReplaceAllString(content, `"$1`)
+	}
+	return content
+}
+
+// hasHeader reports whether a file begins as a plan does.
+func hasHeader(text input.Text) bool {
+	var t table
+	t.findHeader(tidyQuotes(text.Content[:min(len(text.Content), 4*maxHeaderSize)]))
+	return t.reader != nil
 }
 
 // tooWide returns the number of a line with too many separators, or 0.
@@ -74,14 +97,18 @@ func (t *table) findHeader(content string) {
 	most := 1
 	for above := 0; above < maxTitleLines && content != ""; above++ {
 		line, rest, _ := strings.Cut(content, "\n")
+		if t.headless = t.reader == nil && openCelliDRow.MatchString(line); t.headless {
+			t.above, t.reader = above, newReader(content, rune(line[strings.IndexAny(line, separators)]))
+			return
+		}
 		for _, separator := range separators {
 			fields, err := newReader(content[:min(len(content), maxHeaderSize)], separator).Read()
 			if err != nil || line == "" {
 				continue
 			}
 			h, err := newHeader(fields)
-			if len(h.index) > most || err == nil {
-				most, t.above, t.reader = len(h.index), above, newReader(content, separator)
+			if len(h.columns) > most || err == nil {
+				most, t.above, t.reader = len(h.columns), above, newReader(content, separator)
 			}
 			if err == nil {
 				return
@@ -113,7 +140,7 @@ func (t *table) read() (fields []string, line int, err error) {
 	return fields, t.above + line, nil
 }
 
-// next returns the next row that holds data, or nil after the last.
+// next returns the next row that holds data, or nil if no more can be read.
 func (t *table) next() (*row, error) {
 	for {
 		all, line, err := t.read()
@@ -127,11 +154,11 @@ func (t *table) next() (*row, error) {
 		case len(fields) == 0, len(fields) == 1 && strings.HasPrefix(fields[0], "#"), slices.Equal(fields, t.fields):
 			continue
 		case len(fields) > len(t.fields):
-			return nil, &input.Error{File: t.file, Line: line, Cause: fmt.Sprintf("the row has %d fields and the header %d", len(fields), len(t.fields)),
+			return &row{}, &input.Error{File: t.file, Line: line, Cause: fmt.Sprintf("the row has %d fields and the header %d", len(fields), len(t.fields)),
 				Remedy: fmt.Sprintf("put quotes around a field that holds %q, such as a name or a number with a decimal comma", t.reader.Comma)}
 		case len(all) < len(t.fields) && t.shortLine == 0:
 			t.shortLine = line
 		}
-		return &row{header: t.header, values: fields, line: line}, nil
+		return &row{header: &t.header, values: fields, line: line}, nil
 	}
 }
