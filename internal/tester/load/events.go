@@ -19,7 +19,7 @@ func (r *Runner) Event(e ran.Event) {
 	p := &r.peers[l.AMF]
 	t := p.Protocol.TypeOf(e.PDU)
 	key, _ := p.Protocol.PeekKey(e.PDU) // a missing key is zero, which no test warning has
-	empty := p.road.SBc() && t == warning.TypeResponse && listsNoCell(p.Protocol, e.PDU)
+	empty := p.road.SBc() && t.IsResponse() && listsNoCell(p.Protocol, e.PDU)
 	r.lock()
 	switch now := e.Time.Sub(r.epoch); {
 	case r.closed:
@@ -40,8 +40,13 @@ func (r *Runner) Event(e ran.Event) {
 }
 
 func listsNoCell(p *ap.Protocol, pdu []byte) bool {
-	m, _ := p.Receive(pdu).Message.(*warning.Response)
-	return m != nil && len(m.Completed.Groups) == 0
+	switch m := p.Receive(pdu).Message.(type) {
+	case *warning.Response:
+		return len(m.Completed.Groups) == 0
+	case *warning.CancelResponse:
+		return len(m.Cancelled.Groups) == 0
+	}
+	return false
 }
 
 // owns reports whether this shard has sent a warning with the key.

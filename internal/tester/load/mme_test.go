@@ -109,6 +109,8 @@ func TestWhatAnMMEDoesToMessages(t *testing.T) {
 		}, all(6), all(10)},
 		"responses through a: 2 (16.7%) lost": {
 			func(n cells.NodeID, m ap.Message) bool { return n.ID != 1 || m.Type() != warning.TypeCancelResponse }, all(6), counts{Expected: 12, Delivered: 10, Lost: 2}},
+		"reported as having no cells": {
+			change(func(m *warning.CancelResponse) { m.Cancelled = cells.Report{} }), all(6), counts{Expected: 12, Delivered: 8, Altered: 4}},
 		"MME a passed on a response with a corrupt list": {change(func(m *warning.Response) {
 			for _, group := range m.Completed.Groups {
 				for i := range group.Cells {
@@ -153,6 +155,18 @@ func TestAnUnreadableIndicationIsTheMMEsFault(t *testing.T) {
 		got := r.Run(t.Context())
 		wantFlow(t, got, report.Responses, report.Counts{Expected: 6, Delivered: 3, Altered: 3})
 		wantText(t, got, "FAILED", "MME a sent a corrupt Write", "cut short")
+	})
+}
+
+func TestAnIndicationWithoutListsLosesTheResponses(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		opts, _ := throughMME(t, network.Flags{Nodes: 3}, mme.Config{}, func(_ cells.NodeID, m ap.Message) bool { return m.Type() != warning.TypeResponse })
+		opts.Count = 1
+		r := must(start(t, opts))
+		time.AfterFunc(time.Second, func() { r.notified(0, cbcf.Notification{Message: &warning.Response{Key: r.generator.Key(0)}}) })
+		got := r.Run(t.Context())
+		wantFlow(t, got, report.Responses, report.Counts{Expected: 6, Delivered: 3, Lost: 3})
+		wantText(t, got, "FAILED", "lists no cell and no node")
 	})
 }
 

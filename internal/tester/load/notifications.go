@@ -44,6 +44,21 @@ func (r *Runner) notified(amf int, n cbcf.Notification) {
 		for _, node := range nodes {
 			r.ledger.Notified(now, id, node, n.Node == nil)
 		}
+		if r.peers[amf].road.SBc() {
+			r.checkIndication(id, n, len(nodes) == 0 && !wrongCell)
+		}
+	}
+}
+
+// checkIndication looks at what a response on SBc-AP says besides its cells.
+func (r *Runner) checkIndication(id ledger.RelayID, n cbcf.Notification, noCells bool) {
+	r.ledger.Offered(id)
+	if noCells && len(n.EmptyNodes) == 0 {
+		r.ledger.AddFinding(r.peers[id.AMF].upstream()+" sent an indication that lists no cell and no node", "It may have failed to read the nodes' lists.")
+	}
+	empty, _ := r.topology.Find(id.AMF, n.EmptyNodes, nil)
+	for _, node := range empty {
+		r.ledger.NotifiedEmpty(id, node)
 	}
 }
 

@@ -47,8 +47,10 @@ type Ledger struct {
 	// in relays for a while, so that what comes too late is not counted a second time.
 	overdue       []*Relay
 	overdueOctets int
-	// offered is the optional notifications that the peers have been seen to send.
+	// offered is the optional notifications that the peers have been seen to send, and
+	// waived counts the responses that are missing for want of the others.
 	offered map[feature]bool
+	waived  map[feature]uint64
 	// inOrder is nil unless arrivals are matched by their order.
 	inOrder map[laneID]*lane
 
@@ -72,7 +74,7 @@ type Ledger struct {
 // the caller waits for one.
 func New(peers []Peer, late, timeout time.Duration) *Ledger {
 	l := &Ledger{
-		peers: peers, offered: map[feature]bool{}, late: late, relays: map[RelayID]*Relay{}, procedures: map[LinkID][]*Procedure{},
+		peers: peers, offered: map[feature]bool{}, waived: map[feature]uint64{}, late: late, relays: map[RelayID]*Relay{}, procedures: map[LinkID][]*Procedure{},
 		second: map[report.Latency]*report.Recorder{}, unnotified: map[LinkID]int{}, clock: clock{timeout: timeout, due: timeq.Never},
 	}
 	for _, name := range report.Latencies {
@@ -196,7 +198,9 @@ func (l *Ledger) Total() (m report.Measures) {
 
 // Report returns the results so far, for the caller to complete.
 func (l *Ledger) Report() *report.Report {
-	return &report.Report{Measures: l.Total(), Findings: slices.Clone(l.findings), Series: l.series}
+	findings := l.waivers()
+	findings.Merge(l.findings...)
+	return &report.Report{Measures: l.Total(), Findings: findings, Series: l.series}
 }
 
 // Recent returns a point for each of the last seconds, oldest first. The caller

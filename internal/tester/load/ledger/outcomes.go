@@ -76,10 +76,9 @@ func (l *Ledger) responseOutcomes(r *Relay) (responses report.Counts) {
 	for i := range r.seen {
 		switch n := &r.seen[i]; {
 		case n.responses == 0:
-		case n.notifications < n.responses && r.garbled:
+		case n.misreported || n.notifications < n.responses && r.garbled:
 			responses.Altered++
-		case n.notifications < n.responses && !l.owed(r, n):
-			l.noteNotOffered(r.feature(n))
+		case n.notifications < n.responses && l.waive(r, n):
 		case n.notifications < n.responses:
 			responses.Lost++
 		case n.notifications > n.responses:

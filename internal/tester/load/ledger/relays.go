@@ -72,8 +72,10 @@ type Relay struct {
 
 // seenAtNode is what passed between the AMF and one node. Its counts stop at 255.
 type seenAtNode struct {
-	copies, responses, notifications   uint8
-	altered, late, notifiedLate, empty bool
+	copies, responses, notifications uint8
+	altered, late, notifiedLate      bool
+	// empty is set if the response listed no cell, and misreported if the AMF wrongly said so.
+	empty, misreported bool
 }
 
 func (r *Relay) at(node int32) *seenAtNode {
@@ -84,7 +86,7 @@ func (r *Relay) at(node int32) *seenAtNode {
 }
 
 // octets is roughly the memory that the relay holds.
-func (r *Relay) octets() int { return 256 + 2*len(r.PDU) + 11*len(r.Nodes) }
+func (r *Relay) octets() int { return 256 + 2*len(r.PDU) + 12*len(r.Nodes) }
 
 func (r *Relay) waiting() bool { return r.unnotified > 0 || r.missing > 0 && !r.Refused && !r.Unsent }
 

@@ -75,6 +75,21 @@ func TestOutcomes(t *testing.T) {
 	}
 }
 
+func TestAnOptionalNotificationThatComesTooLateIsLost(t *testing.T) {
+	l := New([]Peer{{"a", ngap.Protocol}}, time.Second, time.Minute)
+	l.ExpectRelay(&Relay{Nodes: []int32{0}, Subscribed: true, Optional: true, Deadline: time.Minute})
+	l.Arrived(0, RelayID{}, 0, nil)
+	l.Responded(RelayID{}, 0, false)
+	l.Settle(2 * time.Minute)
+	if r := l.Report(); r.Sum(report.Responses).Expected != 0 || len(r.Findings) != 1 {
+		t.Errorf("before it comes: %+v", r)
+	}
+	l.Notified(3*time.Minute, RelayID{}, 0, true)
+	if r := l.Report(); r.Sum(report.Responses) != (report.Counts{Expected: 1, Lost: 1}) || len(r.Findings) != 0 {
+		t.Errorf("after it came: %+v", r)
+	}
+}
+
 func TestAnotherEncodingIsNoAlteration(t *testing.T) {
 	pdu := encode(t, &warning.Cancel{})
 	other := append([]byte{}, pdu...)
