@@ -43,6 +43,7 @@ bench: build
 SOAKTIME ?= 10m
 soak:
 	$(GO) test -tags soak -run Soak -count 1 -timeout 0 -v ./internal/systest/soak -length $(SOAKTIME)
+	$(GO) test -tags soak -run Soak -count 1 -v ./internal/peer/cbcf
 
 dist:
 	tools/dist

@@ -3,8 +3,7 @@ package ran
 import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
-	"github.com/pwsim/pwsim/internal/wire/s1ap"
+	"github.com/pwsim/pwsim/internal/wire/corelink"
 )
 
 // core is the core network at the far end of a link. An ng-eNB may have links to both.
@@ -24,12 +23,7 @@ func coreOf(mme bool) core {
 }
 
 // protocol gives the links to a core their codec, their PPID and their default port.
-func (c core) protocol() *ap.Protocol {
-	if c == coreEPC {
-		return s1ap.Protocol
-	}
-	return ngap.Protocol
-}
+func (c core) protocol() *ap.Protocol { return corelink.Protocol(c == coreEPC) }
 
 // coreSet has one bit for each core.
 type coreSet uint8

@@ -19,7 +19,7 @@ const (
 	BothWays Direction = "both"
 )
 
-// EveryMessage, as a number of messages to lose or repeat, never runs out.
+// EveryMessage is a number of messages to lose or repeat that never runs out.
 const EveryMessage = math.MaxInt32
 
 // ErrUnknownLink is in the error for a Disturbance of a link that does not exist.

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 // LinkState is the state of a node's association with one AMF.
@@ -71,7 +70,7 @@ func (n *Node) Connected(now time.Duration, amf int) {
 	}
 	l.wake, l.needsTAUpdate, l.updating = now+n.settings.SetupTimeout, false, false
 	n.setLink(now, l, LinkSetup, "", "")
-	n.send(now, l, &ap.SetupRequest{Node: n.idIn(l.core), Name: ngap.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
+	n.send(now, l, &ap.SetupRequest{Node: n.idIn(l.core), Name: ap.PrintableName(n.name), TAs: n.supportedTAs(), PagingDRX: pagingDRX})
 }
 
 // Disconnected tells the node that a Dial failed or an association ended.

@@ -175,7 +175,7 @@ func TestManagementProcedures(t *testing.T) {
 // fromAMF returns what the real AMF of a capture sent, by association.
 func fromAMF(t *testing.T, name string) (associations [][][]byte) {
 	t.Helper()
-	reader, err := capture.NewReader(bytes.NewReader(testenv.Read(t, "testdata/vectors/"+name)))
+	reader, err := capture.NewReader(bytes.NewReader(testenv.Read(t, "testdata/vectors/"+name)), ngap.Protocol)
 	for err == nil {
 		var m capture.Message
 		if m, err = reader.Next(); err != nil {

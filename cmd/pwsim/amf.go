@@ -10,7 +10,6 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/relay"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
 const defaultSBI = "127.0.0.1:9414"
@@ -46,7 +45,7 @@ and for SCTP too where this machine allows it.`,
 	f.StringArrayVar(&flags.N2, "n2", nil, "listen for nodes at this `address` (repeatable)")
 	f.StringVar(&flags.SBI, "sbi", defaultSBI, "serve Namf and /metrics at `HOST:PORT`")
 	f.StringVar(&flags.relay.config.Name, "name", "pwsim", "the AMF's `name` in NG Setup and in metrics")
-	flags.relay.register(cmd, ngap.Protocol)
+	flags.relay.register(cmd, "NG Setup")
 	f.StringVar(&flags.TLS.Cert, "cert", "", "speak TLS with the certificate in this PEM `file`")
 	f.StringVar(&flags.TLS.Key, "key", "", "the certificate's key, a PEM `file`")
 	f.StringVar(&flags.TLS.CA, "ca", "", "demand client certificates from the CA in this PEM `file`, and trust it for callbacks")

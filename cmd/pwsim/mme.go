@@ -10,7 +10,6 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/mme"
 	"github.com/pwsim/pwsim/internal/peer/relay"
-	"github.com/pwsim/pwsim/internal/wire/s1ap"
 )
 
 type mmeFlags struct {
@@ -39,7 +38,7 @@ authentication, so beyond loopback --allow-cbc must list the CBCs.`,
 	f.StringArrayVar(&flags.s1, "s1", nil, "listen for eNBs at this `address` (repeatable)")
 	f.StringVar(&flags.relay.config.Name, "name", "pwsim", "the MME's `name` in S1 Setup and in metrics")
 	flags.sbc.register(cmd, "127.0.0.1:9416")
-	flags.relay.register(cmd, s1ap.Protocol)
+	flags.relay.register(cmd, "S1 Setup")
 	return cmd
 }
 

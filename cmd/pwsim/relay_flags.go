@@ -25,12 +25,12 @@ type relayFlags struct {
 	refuse, noTraces, quiet bool
 }
 
-func (r *relayFlags) register(cmd *cobra.Command, p *ap.Protocol) {
+func (r *relayFlags) register(cmd *cobra.Command, setup string) {
 	f := cmd.Flags()
 	f.StringSliceVar(&r.plmns, "plmn", nil, "serve only these `MCC-MNC` (default any)")
 	f.StringSliceVar(&r.tacs, "tac", nil, "serve only these tracking area `codes`, such as 1,5-9 (default any)")
 	f.IntVar(&r.config.MaxNodes, "max-nodes", relay.DefaultMaxNodes, "refuse nodes beyond this many")
-	f.BoolVar(&r.refuse, "refuse", false, "refuse every "+p.Words.Setup)
+	f.BoolVar(&r.refuse, "refuse", false, "refuse every "+setup)
 	f.DurationVar(&r.config.TimeToWait, "time-to-wait", 0, "tell refused nodes to wait 1s, 2s, 5s, 10s, 20s or 60s")
 	f.BoolVar(&r.config.Aggregate, "aggregate", false, "merge the nodes' responses before passing them on")
 	f.DurationVar(&r.config.ResponseTimeout, "response-timeout", relay.DefaultResponseTimeout, "how long a trace record and --aggregate wait for a node")

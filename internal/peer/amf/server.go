@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/httpguard"
 	"github.com/pwsim/pwsim/internal/peer/relay"
 	"github.com/pwsim/pwsim/internal/wire/namf"
@@ -34,9 +33,6 @@ type Options struct {
 	NotifyTimeout time.Duration
 	OnTrace       func(Trace)
 	Intercept     Interceptor
-	// InterceptClose, beside an Interceptor that holds PDUs back, decides when the
-	// AMF learns that a node has closed its association.
-	InterceptClose func(node cells.NodeID, end func())
 }
 
 // Server runs a Core in real time. It is safe for concurrent use, and is a
@@ -70,7 +66,7 @@ func Start(opts Options) (*Server, error) {
 		return nil, errors.New("a CA checks clients only over TLS; give a certificate and a key too")
 	}
 	var err error
-	nodes := relay.Options{Interface: "N2", Listen: opts.N2, OnTrace: opts.OnTrace, Intercept: opts.Intercept, InterceptClose: opts.InterceptClose}
+	nodes := relay.Options{Interface: "N2", Listen: opts.N2, OnTrace: opts.OnTrace, Intercept: opts.Intercept}
 	s.Server, err = relay.NewServer(nodes, front{s}, func(links relay.Host) (*relay.Core, error) {
 		if s.core, err = NewCore(opts.Config, host{links, s}); err != nil {
 			return nil, err

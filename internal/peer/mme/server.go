@@ -7,7 +7,6 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/assoc"
 	"github.com/pwsim/pwsim/internal/peer/exporter"
 	"github.com/pwsim/pwsim/internal/peer/relay"
@@ -25,9 +24,8 @@ type Options struct {
 	S1, SBc []string
 	Allowed sbc.Allowed
 	// These are as in relay.Options.
-	OnTrace        func(relay.Trace)
-	Intercept      relay.Interceptor
-	InterceptClose func(node cells.NodeID, end func())
+	OnTrace   func(relay.Trace)
+	Intercept relay.Interceptor
 }
 
 // DefaultS1 is where an MME listens for eNBs unless told otherwise. A UDP port serves
@@ -49,7 +47,7 @@ type Server struct {
 func Start(opts Options) (*Server, error) {
 	s := &Server{}
 	s.cbcs = sbc.NewServer(sbc.Options{Listen: opts.SBc, Allowed: opts.Allowed, Receive: s.receive, Notice: func(text string) { s.Notice(text) }})
-	nodes := relay.Options{Interface: "S1", Listen: opts.S1, OnTrace: opts.OnTrace, Intercept: opts.Intercept, InterceptClose: opts.InterceptClose}
+	nodes := relay.Options{Interface: "S1", Listen: opts.S1, OnTrace: opts.OnTrace, Intercept: opts.Intercept}
 	var err error
 	s.Server, err = relay.NewServer(nodes, s.cbcs, func(links relay.Host) (*relay.Core, error) {
 		if s.core, err = NewCore(opts.Config, host{links, s.cbcs}); err != nil {

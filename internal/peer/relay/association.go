@@ -1,8 +1,6 @@
 package relay
 
 import (
-	"errors"
-	"io"
 	"sync/atomic"
 	"time"
 
@@ -58,17 +56,10 @@ func (a *association) read() {
 		}
 	}
 	a.outbox.End()
-	end := func() {
-		s.Drive(func(now time.Duration) {
-			s.core.Disconnected(now, a.id, err.Error())
-			delete(s.links, a.id)
-		})
-	}
-	if s.opts.InterceptClose != nil && errors.Is(err, io.EOF) {
-		s.opts.InterceptClose(*a.node.Load(), end)
-	} else {
-		end()
-	}
+	s.Drive(func(now time.Duration) {
+		s.core.Disconnected(now, a.id, err.Error())
+		delete(s.links, a.id)
+	})
 	_ = conn.Close() // it has ended already, and the read error said how
 }
 

@@ -30,9 +30,6 @@ type Options struct {
 	Listen    []string
 	OnTrace   func(Trace)
 	Intercept Interceptor
-	// InterceptClose, beside an Interceptor that holds PDUs back, decides when the
-	// core learns that a node has closed its association.
-	InterceptClose func(node cells.NodeID, end func())
 }
 
 // Front is the sockets by which CBCs reach a Server. The Server calls one of its

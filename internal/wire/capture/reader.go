@@ -32,15 +32,11 @@ type Reader struct {
 
 // NewReader reads the start of a pcap or pcapng file, which may be compressed
 // with gzip. For any other kind of file the error is ErrNotCapture. The Reader
-// yields the messages of the protocols given. With none, it yields those of N2,
-// under a Protocol that has no codec.
+// yields the messages of the protocols given.
 func NewReader(in io.Reader, protocols ...*ap.Protocol) (*Reader, error) {
 	file, err := openFile(in)
 	if err != nil {
 		return nil, err
-	}
-	if len(protocols) == 0 {
-		protocols = []*ap.Protocol{{Name: "NGAP", Port: 38412, PPID: 60}}
 	}
 	r := &Reader{file: file, protocols: protocols, skipped: skipCounts{}}
 	r.fragments.stats = &r.stats

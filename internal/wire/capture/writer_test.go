@@ -77,7 +77,7 @@ func TestEachProtocolHasItsPortAndPPID(t *testing.T) {
 		t.Errorf("%x lacks the packet %x", file, want)
 	}
 	for want, protocols := range map[string][]*ap.Protocol{
-		"NGAP ":             nil,
+		"NGAP ":             {ngap.Protocol},
 		"S1AP ":             {s1ap},
 		"S1AP NGAP SBc-AP ": {sbcap, ngap.Protocol, s1ap},
 	} {

@@ -160,7 +160,7 @@ func drawEmergencyArea(t *rapid.T) cells.EmergencyAreaID {
 
 func drawCGI(rat cells.RAT) func(*rapid.T) cells.CGI {
 	return func(t *rapid.T) cells.CGI {
-		return cells.CGI{PLMN: drawPLMN(t), RAT: rat, Identity: drawBits[uint64](t, uint8(rat.IdentityBits()))}
+		return cells.CGI{PLMN: drawPLMN(t), RAT: rat, Identity: drawBits[uint64](t, rat.IdentityBits())}
 	}
 }
 

@@ -27,9 +27,9 @@ func guarded(call func() error) (err error) {
 }
 
 // readByLibrary lets the library read v from the current bit on.
-func readByLibrary(r *ap.Reader, v libraryValue) bool {
+func readByLibrary(r *ap.Reader, v libraryValue) {
 	if r.Err() != nil {
-		return false
+		return
 	}
 	rest, used := r.Rest()
 	data := aper.NewPerBitData(rest)
@@ -43,10 +43,9 @@ func readByLibrary(r *ap.Reader, v libraryValue) bool {
 	})
 	if err != nil {
 		r.Fail(err)
-		return false
+		return
 	}
 	r.Skip(uint(data.ByteOffset())*8 + data.BitOffset())
-	return true
 }
 
 // writeByLibrary lets the library write v from the current bit on.

@@ -198,7 +198,7 @@ func TestPrintableName(t *testing.T) {
 		"\u0301":                  "?",
 		strings.Repeat("ß", 1000): strings.Repeat("s", 150),
 	} {
-		if got := ngap.PrintableName(name); got != want {
+		if got := ap.PrintableName(name); got != want {
 			t.Errorf("PrintableName(%q) = %q, want %q", name, got, want)
 		}
 	}

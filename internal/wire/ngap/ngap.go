@@ -63,6 +63,3 @@ func TypeOf(pdu []byte) ap.Type { return Protocol.TypeOf(pdu) }
 
 // PeekKey is Protocol.PeekKey.
 func PeekKey(pdu []byte) (dedupe.Key, bool) { return Protocol.PeekKey(pdu) }
-
-// PrintableName is ap.PrintableName.
-func PrintableName(name string) string { return ap.PrintableName(name) }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/tester/scenario"
 	"github.com/pwsim/pwsim/internal/wire/ap"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/corelink"
 	"github.com/pwsim/pwsim/internal/wire/s1ap"
 )
 
@@ -47,15 +47,13 @@ func newLinks(s *scenario.Scenario) links {
 	n := len(s.Network.AMFs)
 	l := links{directions: map[direction]laneState{}, protocols: map[string]*ap.Protocol{}, delays: make([]time.Duration, n), down: make([]bool, n)}
 	for _, peer := range s.Network.AMFs {
-		if l.protocols[peer.Name] = ngap.Protocol; peer.MME {
-			l.protocols[peer.Name] = s1ap.Protocol
-		}
+		l.protocols[peer.Name] = corelink.Protocol(peer.MME)
 	}
 	return l
 }
 
 func (r *run) amfConfig(index int) amf.Config {
-	return amf.Config{Name: ngap.PrintableName(r.amfName(index)), Aggregate: r.Aggregate}
+	return amf.Config{Name: ap.PrintableName(r.amfName(index)), Aggregate: r.Aggregate}
 }
 
 func (r *run) amfName(amf int) string { return r.Network.AMFs[amf].Name }
