@@ -28,8 +28,8 @@ var (
 	oneNode = []Node{{"n", kinds[0], []cells.Cell{{ID: 1, TAC: 1, Position: &town}, {ID: 2, TAC: 2, Position: &coast}, {ID: 3, TAC: 2}}}}
 )
 
-func around(p cells.Position, km float64) []capxml.Area {
-	return []capxml.Area{{Description: "here", Shapes: cbs.Coordinates{Circles: []cbs.Circle{{Centre: p, Radius: 1000 * km}}}}}
+func around(p cells.Position) []capxml.Area {
+	return []capxml.Area{{Description: "here", Shapes: cbs.Coordinates{Circles: []cbs.Circle{{Centre: p, Radius: 5000}}}}}
 }
 
 func flood(identifier string) *capxml.Alert {
@@ -37,7 +37,7 @@ func flood(identifier string) *capxml.Alert {
 		Reference: capxml.Reference{Sender: "agency", Identifier: identifier, Sent: noon}, Status: capxml.Actual, Type: capxml.TypeAlert, Scope: "Public",
 		Infos: []capxml.Info{{
 			Language: "en-GB", Severity: "Extreme", Urgency: "Immediate", Certainty: "Observed", Expires: noon.Add(time.Hour),
-			Headline: "Flood", Description: "The river\n   is rising.", Instruction: "Go uphill.", Areas: around(town, 5),
+			Headline: "Flood", Description: "The river\n   is rising.", Instruction: "Go uphill.", Areas: around(town),
 		}},
 	}
 }
@@ -140,7 +140,7 @@ func TestRefusals(t *testing.T) {
 		"only geocodes": func(_ *capxml.Alert, i *capxml.Info, _ *Options) {
 			i.Areas = []capxml.Area{{Geocodes: []capxml.Value{{}}}}
 		},
-		"no cell is known": func(_ *capxml.Alert, i *capxml.Info, _ *Options) { i.Areas = around(cells.Position{}, 5) },
+		"no cell is known": func(_ *capxml.Alert, i *capxml.Info, _ *Options) { i.Areas = around(cells.Position{}) },
 		"expired at":       func(_ *capxml.Alert, _ *capxml.Info, o *Options) { o.Now = noon.Add(time.Hour) },
 		"no text in":       func(_ *capxml.Alert, _ *capxml.Info, o *Options) { o.Language = "fr" },
 		"no node broadcasts": func(_ *capxml.Alert, _ *capxml.Info, o *Options) {

@@ -52,3 +52,32 @@ func TestABatchWithARealAlertSendsNothing(t *testing.T) {
 	_, err := must(NewCore([]AMF{{Name: "a"}}, Config{}, &got)).submitAll(0, []Order{must(test.Order()), must(actual.Order())}, Via{})
 	equal(t, []bool{errors.Is(err, ErrRealAlert), got == nil}, []bool{true, true})
 }
+
+// A long cell list goes as several requests with one key.
+func TestEachPartOfAWarningKeepsItsOwnCells(t *testing.T) {
+	r := newRig(Config{})
+	r.do(flood(byCell(1, 2)))
+	r.do(flood(byCell(3)))
+	r.hear(0, &warning.Response{Key: key, Completed: listing(1, 2, 3)})
+	r.restart(0, 2)
+	r.answer(nil)
+	equal(t, len(r.reloads()), 1)
+	equal(t, r.reloads()[0].Area, byCell(2))
+
+	// After a gap, only the cell that has not confirmed is asked again.
+	r.Resubscribed(r.now, 0)
+	r.answer(nil)
+	r.answer(nil)
+	r.hear(0, &warning.Response{Key: key, Completed: listing(1, 3)})
+	r.events = nil
+	r.Advance(refreshTimes[1])
+	r.now = refreshTimes[1]
+	r.answer(nil)
+	var asked []cells.CGI
+	for _, e := range r.events {
+		if equal(t, e.Err, nil); e.Kind == Refresh {
+			asked = append(asked, e.Order.Area().Cells...)
+		}
+	}
+	equal(t, asked, byCell(2).Cells)
+}
