@@ -38,7 +38,7 @@ func (d destination) where() alert.Where {
 
 func (a *areaFlags) register(cmd *cobra.Command) {
 	f := cmd.Flags()
-	f.StringVarP(&a.file, "config", "c", "", "choose the cells from this network `file`, and name them and their nodes")
+	f.StringVarP(&a.file, "config", "c", "", "choose the cells from this network `file` or cell plan, and name them and their nodes")
 	f.StringVar(&a.plmn, "plmn", network.DefaultPLMN, "`MCC-MNC` of the areas and nodes; with -c, the network's")
 	f.StringSliceVar(&a.tacs, "tac", nil, "the cells of these tracking area `codes`, such as 1,5-9")
 	f.StringSliceVar(&a.cells, "cell", nil, "these `cells`, such as gnb-1/2 or 001-01/000001002")
@@ -63,7 +63,7 @@ func (a *areaFlags) parse(cmd *cobra.Command, peers []cbcf.Peer) (d destination,
 	names := send.Names{PLMNs: []cells.PLMN{plmn}, MMEs: slices.ContainsFunc(peers, cbcf.Peer.IsMME)}
 	names.OnlyMMEs = !slices.ContainsFunc(peers, func(p cbcf.Peer) bool { return !p.IsMME() })
 	if cmd.Flags().Changed("config") {
-		nw, err := loadCellPlan(a.file)
+		nw, _, err := loadCellPlan(cmd, a.file, peers)
 		if err != nil {
 			return d, err
 		}

@@ -48,7 +48,8 @@ Beyond loopback, or with --allow-real-alerts, senders need --token. Without
 	}
 	f := cmd.Flags()
 	f.SortFlags = false
-	f.StringVarP(&flags.file, "config", "c", "", "network `file`, which is the cell plan")
+	f.StringVarP(&flags.file, "config", "c", "", "network `file` or cell plan")
+	f.String("plmn", "", "the `MCC-MNC` of a cell plan that has no such column")
 	f.StringVar(&flags.opts.HTTP, "http", defaultCBCFHTTP, "take alerts and serve /metrics at `HOST:PORT`")
 	flags.token = tokenFlag(cmd, "token", httpTokenVariable, "bearer `token` that a sender of alerts must give")
 	f.StringArrayVar(&flags.opts.Policy.Hosts, "allow-host", nil, "a further host `name` by which --http is reached (repeatable)")
@@ -80,9 +81,11 @@ func (f *alertServerFlags) parse(cmd *cobra.Command) (opts alertserver.Options, 
 	if opts.CBCF, err = f.options(cmd); err != nil {
 		return opts, err
 	}
-	nw, err := loadCellPlan(f.file)
+	nw, isPlan, err := loadCellPlan(cmd, f.file, opts.CBCF.AMFs)
 	if err != nil {
 		return opts, err
+	} else if !isPlan && cmd.Flags().Changed("plmn") {
+		return opts, usagef("--plmn cannot be used with a network file; set it in %s", f.file)
 	}
 	opts.Network = &nw
 	placed := false

@@ -5,7 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/network/importer"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -64,7 +66,27 @@ func checkReach(peers []cbcf.Peer, enbs bool) error {
 	return usagef("there are gNBs or ng-eNBs to reach, and only MMEs are given; add --sbi URL or --sbc iwf=ADDRESS")
 }
 
-// loadCellPlan reads a network for its cells alone.
-func loadCellPlan(path string) (ran.Network, error) {
-	return network.Load(path)
+// loadCellPlan reads a network file or a cell plan for its cells alone, and reports
+// whether it was a plan. With an MME among the peers, a plan's LTE nodes are eNBs.
+func loadCellPlan(cmd *cobra.Command, path string, peers []cbcf.Peer) (nw ran.Network, isPlan bool, err error) {
+	text, err := input.ReadLargeText(path)
+	if err != nil {
+		return nw, false, err
+	}
+	if !importer.IsPlan(text) {
+		nw, err = network.Read(text)
+		return nw, false, err
+	}
+	var opts importer.Options
+	if plmn := cmd.Flags().Lookup("plmn"); plmn.Changed {
+		opts.PLMN = plmn.Value.String()
+	}
+	if slices.ContainsFunc(peers, cbcf.Peer.IsMME) {
+		opts.MMEs = []string{"mme=sctp://127.0.0.1"} // no node runs, so nothing dials it
+	}
+	plan, err := importer.ReadPlan(text, opts)
+	if err == nil {
+		printNotes(cmd, plan)
+	}
+	return plan.Network, true, err
 }
