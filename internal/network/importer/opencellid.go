@@ -72,6 +72,18 @@ func (r *row) openCelliDPLMN(only *cells.PLMN) (plmn cells.PLMN, wanted bool) {
 	return plmn, true
 }
 
+var exportedValues = regexp.MustCompile(`^(LTE|NR)( -?\d+){4}( -?\d*)( (-?\d+(\.\d+)?)?){2}$`)
+
+// isAsExported tells a phone's wrong value from one that a spreadsheet or a person
+// has damaged. The second kind is a mistake, since it may affect most rows.
+func (r *row) isAsExported() bool {
+	var values []string
+	for _, c := range []column{colType, colMCC, colMNC, colTAC, colNCI, colRadius, colLat, colLon} {
+		values = append(values, r.text(c))
+	}
+	return exportedValues.MatchString(strings.Join(values, " "))
+}
+
 func (p *plan) addSighting(r *row) {
 	s := &p.sightings
 	plmn, wanted := r.openCelliDPLMN(s.only)
@@ -84,6 +96,10 @@ func (p *plan) addSighting(r *row) {
 	if r.text(colUpdated) != "" {
 		// A spreadsheet may have made a date of it, which costs only the order.
 		updated, _ = r.parser(colUpdated, math.MaxUint64)(r.text(colUpdated))
+	}
+	if r.err != nil && !r.isAsExported() {
+		p.mistakes.Add(input.At(p.file, r.line, r.err))
+		return
 	}
 	if r.err != nil {
 		if s.impossible++; s.impossible == 1 {
