@@ -159,7 +159,7 @@ func (c *sbcClient) unreachable(err error) error {
 }
 
 func (c *sbcClient) keepConnected(d *sbcDial) {
-	dialer := transport.NewDialer(transport.Options{SendTimeout: c.opts.Timeout, Notice: c.notice})
+	dialer := transport.NewDialer(transport.Options{SendTimeout: c.opts.Timeout})
 	defer func() { _ = dialer.Close() }() // no dial is left that it could fail
 	for pause := minRedial; ; pause = min(2*pause, maxRedial) {
 		ctx, cancel := context.WithTimeout(c.ctx, c.opts.Timeout)

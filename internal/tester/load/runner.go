@@ -19,9 +19,8 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
+	"github.com/pwsim/pwsim/internal/wire/corelink"
 	"github.com/pwsim/pwsim/internal/wire/namf"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
-	"github.com/pwsim/pwsim/internal/wire/s1ap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -79,9 +78,9 @@ func New(opts Options) (*Runner, error) {
 	r, roads := &Runner{opts: opts, faultNode: -1}, opts.roads()
 	var accounts []ledger.Peer
 	for i, amf := range opts.Network.AMFs {
-		p := peer{Peer: ledger.Peer{Name: amf.Name, Protocol: ngap.Protocol}, road: roads[i], setup: report.NGSetup}
+		p := peer{Peer: ledger.Peer{Name: amf.Name, Protocol: corelink.Protocol(amf.MME)}, road: roads[i], setup: report.NGSetup}
 		if amf.MME {
-			p.Protocol, p.setup = s1ap.Protocol, report.S1Setup
+			p.setup = report.S1Setup
 		}
 		r.peers, accounts = append(r.peers, p), append(accounts, p.Peer)
 	}

@@ -14,7 +14,7 @@ func TestCompare(t *testing.T) {
 	}
 	search := func(r *Report, rate float64) { r.Steps = []Step{{Rate: rate}} }
 	for name, c := range map[string]struct {
-		was, is time.Duration
+		was, is int // milliseconds
 		change  func(before, after *Report)
 		want    string
 	}{
@@ -30,7 +30,7 @@ func TestCompare(t *testing.T) {
 		"lower rate":  {100, 100, func(a, b *Report) { search(a, 100); search(b, 80) }, "FAILED\n  the highest rate fell from 100/s to 80/s"},
 		"higher rate": {100, 900, func(a, b *Report) { search(a, 100); search(b, 200) }, "PASSED"},
 	} {
-		both := Comparison{Old: taking(c.was * time.Millisecond), New: taking(c.is * time.Millisecond), Noise: 5 * time.Millisecond}
+		both := Comparison{Old: taking(time.Duration(c.was) * time.Millisecond), New: taking(time.Duration(c.is) * time.Millisecond), Noise: 5 * time.Millisecond}
 		if c.change != nil {
 			c.change(both.Old, both.New)
 		}
