@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/timeq"
@@ -38,8 +40,14 @@ type Fleet struct {
 	epoch    time.Time
 	counters Counters
 	dialer   *transport.Dialer
-	hosts    []nodeHost
-	byName   map[string]*nodeHost
+	// These are what Start was given, for the nodes that are added later.
+	amfs      []AMF
+	addresses addressCache
+	opts      Options
+
+	members atomic.Pointer[members]
+	// changing keeps Add and Close apart.
+	changing sync.Mutex
 
 	// ctx ends at Close, and running counts the goroutines to wait for then.
 	ctx     context.Context
@@ -63,56 +71,19 @@ func Start(network Network, opts Options) (*Fleet, error) {
 	if len(network.Nodes) == 0 {
 		return nil, errors.New("the network has no nodes")
 	}
-	f := &Fleet{
-		hosts:  make([]nodeHost, len(network.Nodes)),
-		byName: make(map[string]*nodeHost, len(network.Nodes)),
-		queue:  timeq.New(len(network.Nodes)),
-		sooner: make(chan struct{}, 1),
-	}
-	for i := range network.Nodes {
-		if err := f.addNode(&network, i, addresses, opts); err != nil {
-			return nil, err
-		}
+	f := &Fleet{amfs: slices.Clone(network.AMFs), addresses: addresses, opts: opts, queue: timeq.New(0), sooner: make(chan struct{}, 1)}
+	f.members.Store(&members{})
+	first, err := f.withNodes(network.Nodes, 0, opts.Ramp)
+	if err != nil {
+		return nil, err
 	}
 	// Only now, so that building a large fleet is not counted as lateness.
 	f.epoch = time.Now()
-	for i := range f.hosts {
-		f.hosts[i].node.opts.Epoch = f.epoch
-	}
 	f.ctx, f.stop = context.WithCancel(context.Background())
 	f.dialer = transport.NewDialer(transport.Options{Heartbeat: opts.Heartbeat, Notice: opts.Notice})
+	f.admit(first)
 	f.running.Go(f.wakeNodes)
 	return f, nil
-}
-
-func (f *Fleet) addNode(network *Network, i int, addresses addressCache, opts Options) error {
-	config, h := &network.Nodes[i], &f.hosts[i]
-	if f.byName[config.Name] != nil {
-		return fmt.Errorf("two nodes are named %q", config.Name)
-	}
-	amfs, err := network.AMFsOf(config)
-	if err != nil {
-		return err
-	}
-	start := time.Duration(float64(opts.Ramp) * float64(i) / float64(len(network.Nodes)))
-	h.node, err = NewNode(*config, amfs, start, h, NodeOptions{Events: opts.Events, OnEvent: opts.OnEvent, Counters: &f.counters})
-	if err != nil {
-		return err
-	}
-	h.fleet, h.index, h.queued, h.links = f, i, h.node.NextWake(), make([]memberLink, len(amfs))
-	h.bind, _ = config.source() // NewNode has checked it
-	for j, name := range amfs {
-		h.links[j].address = addresses[name]
-		// Of the nodes that share an address only the first is checked.
-		if i == 0 || config.Bind != network.Nodes[i-1].Bind {
-			if err := transport.CheckSource(context.Background(), h.bind, *h.links[j].address); err != nil {
-				return fmt.Errorf("node %q: %w", config.Name, err)
-			}
-		}
-	}
-	f.byName[config.Name] = h
-	f.queue.Set(i, h.queued)
-	return nil
 }
 
 // Epoch is when the fleet started: time 0 of its nodes.
@@ -126,8 +97,8 @@ func (f *Fleet) Counters() *Counters { return &f.counters }
 // Each calls read with every node in turn, to read its status. The node waits
 // meanwhile, so read must be quick, and must not keep or drive it.
 func (f *Fleet) Each(read func(*Node)) {
-	for i := range f.hosts {
-		f.hosts[i].inspect(read)
+	for i, h := range f.hosts() {
+		h.inspect(read)
 		// A long pass would keep a core from N2 for tens of milliseconds.
 		if i%512 == 511 {
 			time.Sleep(time.Millisecond)
@@ -164,8 +135,8 @@ func (f *Fleet) Disturb(name string, d Disturbance) error {
 		return h.disturb(d)
 	}
 	found := false
-	for i := range f.hosts {
-		err := f.hosts[i].disturb(d)
+	for _, h := range f.hosts() {
+		err := h.disturb(d)
 		if err != nil && !errors.Is(err, ErrUnknownLink) {
 			return err
 		}
@@ -178,7 +149,7 @@ func (f *Fleet) Disturb(name string, d Disturbance) error {
 }
 
 func (f *Fleet) hostOf(name string) (*nodeHost, error) {
-	if h := f.byName[name]; h != nil {
+	if h := f.members.Load().byName[name]; h != nil {
 		return h, nil
 	}
 	return nil, fmt.Errorf("%w: %q", ErrUnknownNode, name)
@@ -189,9 +160,9 @@ func (f *Fleet) hostOf(name string) (*nodeHost, error) {
 func (f *Fleet) WaitUp(ctx context.Context) error {
 	tick := time.NewTicker(5 * time.Millisecond)
 	defer tick.Stop()
-	for i := 0; i < len(f.hosts); {
+	for i := 0; i < len(f.hosts()); {
 		var waiting string
-		f.hosts[i].inspect(func(n *Node) {
+		f.hosts()[i].inspect(func(n *Node) {
 			for l := range n.Links() {
 				if l.State != LinkUp {
 					waiting = fmt.Sprintf("the link from %s to %s %s is in state %s", n.name, AMF{MME: l.MME}.Role(), l.AMF, l.State)
@@ -217,8 +188,10 @@ func (f *Fleet) WaitUp(ctx context.Context) error {
 // Close makes the broadcasts that are due, stops the nodes and closes their
 // associations. No event follows it, and the status stays readable.
 func (f *Fleet) Close() error {
-	for i := range f.hosts {
-		f.hosts[i].close()
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	for _, h := range f.hosts() {
+		h.close()
 	}
 	f.stop()
 	f.running.Wait()

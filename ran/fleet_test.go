@@ -2,6 +2,7 @@ package ran
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -138,6 +139,30 @@ func TestWaitUpSaysWhatIsWrong(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	wantWords(t, fmt.Sprint(w.WaitUp(ctx)), "harbour to AMF a", "unknown PLMN")
+}
+
+func TestAddedNodesJoinARunningFleet(t *testing.T) {
+	w := watch(t, startAMF(t).N2()[0])
+	town := testNode("town")
+	town.ID.ID++
+	names := func() (all []string) {
+		w.Each(func(n *Node) { all = append(all, n.Name()) })
+		return all
+	}
+	if err := w.Add([]NodeConfig{town, testNode("harbour")}, 0); err == nil || len(names()) != 1 {
+		t.Fatalf("a name that is taken gave %v and the nodes %v", err, names())
+	}
+	before := time.Now()
+	if err := errors.Join(w.Add([]NodeConfig{town}, 0), w.WaitUp(t.Context())); err != nil || !slices.Equal(names(), []string{"harbour", "town"}) {
+		t.Fatal(err, names())
+	}
+	if up := w.where(func(e Event) bool { return e.Node == "town" && e.Link == LinkUp }); len(up) != 1 || up[0].Time.Before(before) {
+		t.Errorf("added at %v, the node's link came up with %+v", before, up)
+	}
+	late := testNode("late")
+	if _ = w.Close(); w.Apply("town", Fault{Kind: Fail}) == nil || w.Add([]NodeConfig{late}, 0) == nil {
+		t.Error("a closed fleet still takes faults or nodes")
+	}
 }
 
 func TestStartRefusesABadNetwork(t *testing.T) {

@@ -24,7 +24,7 @@ func (f *Fleet) wakeNodes() {
 			}
 			continue
 		}
-		h := &f.hosts[i]
+		h := f.hosts()[i]
 		h.drive(now, h.node.Advance)
 	}
 }
@@ -35,9 +35,13 @@ func (f *Fleet) requeue(index int, at time.Duration) {
 	f.queue.Set(index, at)
 	f.mu.Unlock()
 	if at < before {
-		select {
-		case f.sooner <- struct{}{}:
-		default:
-		}
+		f.wakeSooner()
+	}
+}
+
+func (f *Fleet) wakeSooner() {
+	select {
+	case f.sooner <- struct{}{}:
+	default:
 	}
 }

@@ -1,4 +1,4 @@
-// Package timeq orders a fixed set of items by when each next needs waking.
+// Package timeq orders a set of items by when each next needs waking.
 package timeq
 
 import (
@@ -39,6 +39,14 @@ func New(n int) *Queue {
 		q.put(i, entry{Never, int32(i)})
 	}
 	return q
+}
+
+// Grow adds n items, all at Never.
+func (q *Queue) Grow(n int) {
+	grown := New(len(q.heap) + n)
+	copy(grown.heap, q.heap)
+	copy(grown.position, q.position)
+	*q = *grown
 }
 
 // First returns the item that is due earliest.
