@@ -89,7 +89,7 @@ func (s *Set) FleetOptions(kinds ran.Kinds, view func(ran.Event)) ran.Options {
 }
 
 // SendThrough lets the page and the API send and cancel warnings through a CBCF
-// with embedded AMFs, which amfs names in order. Call it before each Serve.
+// with embedded AMFs and MMEs, which amfs names in order. Call it before each Serve.
 func (s *Set) SendThrough(centre web.Sender, amfs []string) {
 	s.page.Sender, s.page.AMFs = centre, amfs
 }
@@ -106,6 +106,13 @@ func (s *Set) Serve(fleet *ran.Fleet, others ...prometheus.Collector) {
 		s.server.Serve(s.page)
 		s.page = web.Options{}
 		fmt.Fprintf(s.Log, "Serving %s (metrics at /metrics)\n", s.server.URL())
+	}
+}
+
+// ShowAdded shows the nodes that were added to the fleet since Serve.
+func (s *Set) ShowAdded() {
+	if s.server != nil {
+		s.server.ShowAdded()
 	}
 }
 

@@ -101,13 +101,15 @@ func queryKey(query url.Values) (*dedupe.Key, error) {
 	return &dedupe.Key{MessageID: id, Serial: serial}, input.About("serial", err)
 }
 
-var errTooLarge = fmt.Errorf("the body is too large: the limit is %d KiB", maxBody>>10)
+var errTooLarge = errors.New("the body is too large")
+
+func tooLarge(limit int) error { return fmt.Errorf("%w: the limit is %d KiB", errTooLarge, limit>>10) }
 
 func readJSON[T any](w http.ResponseWriter, r *http.Request, into *T) error {
 	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBody))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(into); errors.As(err, new(*http.MaxBytesError)) {
-		return errTooLarge
+		return tooLarge(maxBody)
 	} else if err != nil {
 		return fmt.Errorf("the body is not the expected JSON: %w", err)
 	}

@@ -70,9 +70,19 @@ func (f *Feed) Event(e *ran.Event) {
 }
 
 // attach tells the feed its fleet's cells, which it cannot know before the fleet runs.
+// Added nodes come after the others, so the warnings so far stay.
 func (f *Feed) attach(t *topology) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if old := f.topology; old != nil && old.Epoch == t.Epoch {
+		f.topology = t
+		for _, w := range f.warnings {
+			w.results = append(w.results, make([]cellResult, t.cells-old.cells)...)
+			w.amfs = append(w.amfs, make([]delivery, len(t.AMFs)-len(old.AMFs))...)
+			w.tally[unreached] += t.cells - old.cells
+		}
+		return
+	}
 	f.topology, f.warnings = t, nil
 	f.byKey, f.forgotten = map[dedupe.Key]*history{}, map[dedupe.Key]time.Time{}
 	for i := range f.early {

@@ -14,10 +14,10 @@ import (
 	"github.com/pwsim/pwsim/internal/base/httpguard"
 )
 
-// inked is how many of the canvas's pixels have the colour of a mark.
-func inked(tone string) string {
+// inked is how many of a canvas's pixels have the colour of a mark.
+func inked(canvas, tone string) string {
 	return `(() => {
-		const canvas = document.getElementById("canvas"), { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height, {});
+		const canvas = document.getElementById("` + canvas + `"), { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height, {});
 		const hex = getComputedStyle(canvas).getPropertyValue("--` + tone + `"), rgb = [1, 3, 5].map((i) => parseInt(hex.substr(i, 2), 16));
 		return data.filter((_, i) => i % 4 === 3 && data[i] === 255 && rgb.every((v, j) => data[i - 3 + j] === v)).length;
 	})()`
@@ -42,13 +42,13 @@ func TestInteropPageSendsCountsAndFails(t *testing.T) {
 	b.see("#legend", "^5 on air1 outside the area$")
 	first := b.see("#cell", `harbour/1 On air: (\d+) broadcasts?, first from AMF [ab], 1 copy dropped`)[1]
 	b.await(`document.getElementById("cell").textContent.match(/On air: (\d+)/)[1] > `+first, "true")
-	b.await(inked("accent"), `^\d{3,}$`)
-	b.await(inked("bad"), "^0$")
+	b.await(inked("canvas", "accent"), `^\d{3,}$`)
+	b.await(inked("canvas", "bad"), "^0$")
 
 	b.click("[data-fault=fail]")
 	b.see("#cell", "harbour/1 The cell is failed. Lost in a fault")
 	b.see("#legend", "^1 failed4 on air")
-	b.await(inked("bad"), `^\d{3,}$`)
+	b.await(inked("canvas", "bad"), `^\d{3,}$`)
 	b.click("[data-fault=restart]")
 	b.see("#legend", "^5 on air") // the CBCF has reloaded it
 

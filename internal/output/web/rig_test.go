@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"github.com/pwsim/pwsim/internal/base/httpguard"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/peer/mme"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -31,6 +33,20 @@ func sixCells() []ran.NodeConfig {
 	}
 }
 
+// bothCores is sixCells and the eNB moor/1-2. Each node is a row on the map, 11 km
+// north of the one before, and its cells are 6.6 km apart.
+func bothCores() []ran.NodeConfig {
+	moor := gNB("moor", 3, cells.Cell{ID: 1, TAC: 4}, cells.Cell{ID: 2, TAC: 4})
+	moor.ID.RAT, moor.ID.Bits, moor.ID.ENB, moor.Slices = cells.EUTRA, 20, true, nil
+	nodes := append(sixCells(), moor)
+	for i, node := range nodes {
+		for j := range node.Cells {
+			node.Cells[j].Position = &cells.Position{Lat: 53.5 + 0.1*float64(i), Lon: 10 + 0.1*float64(j)}
+		}
+	}
+	return nodes
+}
+
 func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
@@ -38,7 +54,8 @@ func check(t testing.TB, err error) {
 	}
 }
 
-// startRun runs nodes against the AMFs a and b over SCTP in UDP, with a CBCF.
+// startRun runs nodes against the AMFs a and b over SCTP in UDP, with a CBCF. eNBs
+// get the MME m.
 func startRun(t testing.TB, nodes []ran.NodeConfig) Options {
 	t.Helper()
 	opts, network := Options{Feed: &Feed{}, Metrics: http.NotFoundHandler(), AMFs: []string{"a", "b"}}, ran.Network{Nodes: nodes}
@@ -48,6 +65,11 @@ func startRun(t testing.TB, nodes []ran.NodeConfig) Options {
 		check(t, err)
 		t.Cleanup(func() { _ = server.Close() })
 		network.AMFs, peers = append(network.AMFs, ran.AMF{Name: name, Address: server.N2()[0]}), append(peers, cbcf.Peer{Name: name, Embedded: server})
+	}
+	if slices.ContainsFunc(nodes, func(n ran.NodeConfig) bool { return n.ID.ENB }) {
+		s1, client := startMME(t)
+		opts.AMFs, network.AMFs = append(opts.AMFs, "m"), append(network.AMFs, ran.AMF{Name: "m", Address: s1, MME: true})
+		peers = append(peers, cbcf.Peer{Name: "m", Client: client})
 	}
 	centre, err := cbcf.Start(t.Context(), cbcf.Options{AMFs: peers})
 	check(t, err)
@@ -63,6 +85,17 @@ func startRun(t testing.TB, nodes []ran.NodeConfig) Options {
 	check(t, fleet.WaitUp(ctx))
 	opts.Fleet, opts.Sender = fleet, centre
 	return opts
+}
+
+func startMME(t testing.TB) (s1 string, _ cbcf.Client) {
+	server, err := mme.Start(mme.Options{Config: mme.Config{Name: "m"}, S1: []string{"sctp+udp://127.0.0.1:0"}, SBc: []string{"mem://"}})
+	check(t, err)
+	t.Cleanup(func() { _ = server.Close() })
+	peer, err := cbcf.ParseSBcPeer(server.SBc()[0])
+	check(t, err)
+	client, err := cbcf.NewSBcClient(peer, cbcf.SBcOptions{})
+	check(t, err)
+	return server.S1()[0], client
 }
 
 func serve(t testing.TB, opts Options, policy httpguard.Policy) *Server {

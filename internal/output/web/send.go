@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
@@ -15,7 +16,7 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
 
-// Sender is a CBCF with embedded AMFs. A *cbcf.Centre is one.
+// Sender is a CBCF with embedded AMFs or MMEs. A *cbcf.Centre is one.
 type Sender interface {
 	Do(context.Context, cbcf.Request, cbcf.Via) error
 }
@@ -76,44 +77,73 @@ func (s *site) postCancel(w http.ResponseWriter, r *http.Request) {
 	s.submit(w, r, cancel, receipt{cancel.Key.MessageID, cancel.Key.Serial, body.Via}, err)
 }
 
+var errNoSender = errors.New("this run has no AMF of its own; send through the real one, with pwsim send or pwsim cancel")
+
 // submit sends a request, unless reading it ended in err.
 func (s *site) submit(w http.ResponseWriter, r *http.Request, request cbcf.Request, sent receipt, err error) {
 	if s.opts.Sender == nil {
-		refuse(w, http.StatusConflict, errors.New("this run has no AMF of its own; send through the real one, with pwsim send or pwsim cancel"))
+		refuse(w, http.StatusConflict, errNoSender)
 		return
 	}
 	var via cbcf.Via
+	var order cbcf.Order
 	if err == nil {
 		via, err = s.via(sent.Via)
 	}
 	if err == nil {
-		_, err = request.Order()
+		order, err = request.Order()
 	}
 	if err != nil {
 		refuse(w, http.StatusBadRequest, err)
 		return
 	}
 	if len(sent.Via) == 0 {
-		sent.Via = s.opts.AMFs
+		sent.Via = s.peersFor(order)
 	}
-	switch err := s.opts.Sender.Do(r.Context(), request, via); {
-	case errors.Is(err, cbcf.ErrNotTaken):
-		refuse(w, http.StatusBadGateway, err)
-	case err != nil:
-		refuse(w, http.StatusConflict, err)
-	default:
-		reply(w, http.StatusOK, sent)
+	if err := s.opts.Sender.Do(r.Context(), request, via); err != nil {
+		refuse(w, sendStatus(err), err)
+		return
 	}
+	reply(w, http.StatusOK, sent)
+}
+
+// sendStatus is the HTTP status for an error of the Sender.
+func sendStatus(err error) int {
+	if errors.Is(err, cbcf.ErrNotTaken) {
+		return http.StatusBadGateway
+	}
+	return http.StatusConflict
+}
+
+// peersFor names the AMFs and MMEs that the CBCF tries when it is given none.
+func (s *site) peersFor(orders ...cbcf.Order) []string {
+	suited := slices.DeleteFunc(slices.Clone(s.opts.AMFs), func(peer string) bool {
+		return !slices.ContainsFunc(orders, func(o cbcf.Order) bool { return suits(o, s.topology.isMME(peer)) })
+	})
+	if len(suited) == 0 && len(orders) > 0 {
+		return s.opts.AMFs
+	}
+	return suited
+}
+
+// suits reports whether an order is for an MME, or else an AMF. One with a target
+// is an alert's, and is for one kind alone.
+func suits(o cbcf.Order, mme bool) bool {
+	if len(o.Target.Nodes)+len(o.Target.TAIs) > 0 {
+		return o.ForENBs() == mme
+	}
+	listed := o.Area().Cells
+	return !mme || len(listed) == 0 || listed[0].RAT != cells.NR
 }
 
 func (s *site) via(names []string) (via cbcf.Via, err error) {
 	for _, name := range names {
 		i := slices.Index(s.opts.AMFs, name)
 		if i < 0 {
-			return via, input.Mistake("via: there is no AMF "+input.Quote(name), input.Suggest(name, s.opts.AMFs))
+			return via, input.Mistake("via: there is no AMF or MME "+input.Quote(name), input.Suggest(name, s.opts.AMFs))
 		}
 		if slices.Contains(via.AMFs, i) {
-			return via, fmt.Errorf("via: AMF %s is named twice", input.Quote(name))
+			return via, fmt.Errorf("via: %s is named twice", input.Quote(name))
 		}
 		via.AMFs = append(via.AMFs, i)
 	}

@@ -19,14 +19,17 @@ const maxQueries = 8
 // maxSends bounds the warnings and cancels that wait for the AMFs' answers.
 const maxSends = 64
 
+// maxAlerts bounds the CAP files in memory, which are far larger than other bodies.
+const maxAlerts = 4
+
 // Options is what a Server shows.
 type Options struct {
 	Fleet   *ran.Fleet
 	Metrics http.Handler
 	// Feed has had the fleet's events from the start. Without one the page shows no warnings.
 	Feed *Feed
-	// Sender, if set, lets users send and cancel warnings. AMFs names its AMFs, in
-	// the order that cbcf.Via counts them.
+	// Sender, if set, lets users send and cancel warnings. AMFs names its AMFs and
+	// MMEs, in the order that cbcf.Via counts them.
 	Sender Sender
 	AMFs   []string
 	// Latency, if set, gives the points to plot, oldest first: one a second for
@@ -50,6 +53,7 @@ type site struct {
 	topology  *topology
 	access    access
 	refreshes rateLimit
+	alerts    *sentAlerts
 }
 
 // Listen takes the address HOST:PORT.
@@ -73,7 +77,7 @@ func newSite(opts Options, who access) *site {
 	}
 	queries, sends := make(chan struct{}, maxQueries), make(chan struct{}, maxSends)
 	mux := http.NewServeMux()
-	s := &site{opts: opts, mux: mux, topology: topologyOf(opts.Fleet), access: who}
+	s := &site{opts: opts, mux: mux, topology: topologyOf(opts.Fleet), access: who, alerts: &sentAlerts{}}
 	opts.Feed.attach(s.topology)
 	mux.Handle("GET /metrics", opts.Metrics)
 	mux.Handle("GET /api/v1/nodes", limit(queries, s.getNodes))
@@ -82,6 +86,7 @@ func newSite(opts Options, who access) *site {
 	mux.Handle("POST /api/v1/amfs/{amf}/faults", limit(queries, s.postLinkFault))
 	mux.Handle("POST /api/v1/warnings", limit(sends, s.postWarning))
 	mux.Handle("POST /api/v1/cancels", limit(sends, s.postCancel))
+	mux.Handle("POST /api/v1/alerts", limit(make(chan struct{}, maxAlerts), s.postAlert))
 	s.routePage()
 	return s
 }
@@ -103,6 +108,14 @@ func (s *Server) Serve(opts Options) {
 		ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 	}
 	go func() { _ = s.http.Serve(s.listener) }() // it ends with Close
+}
+
+// ShowAdded takes in the nodes that were added to the fleet since Serve.
+func (s *Server) ShowAdded() {
+	old := s.site.Load()
+	grown := newSite(old.opts, old.access)
+	grown.alerts = old.alerts
+	s.site.Store(grown)
 }
 
 // Close stops the server and drops its clients.

@@ -8,12 +8,13 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// topology is what never changes in a fleet. The page fetches it once, and then
-// knows a cell by its index: its position among the cells of all nodes.
+// topology is what changes only when nodes are added. The page fetches it once, and
+// then knows a cell by its index: its position among the cells of all nodes.
 type topology struct {
-	// Run differs from fleet to fleet.
-	Run  string   `json:"run"`
-	AMFs []string `json:"amfs"`
+	// Run differs from one topology to the next, and Epoch from fleet to fleet.
+	Epoch string   `json:"epoch"`
+	Run   string   `json:"run"`
+	AMFs  []string `json:"amfs"`
 	// Roles is "AMF" or "MME" for each of AMFs.
 	Roles []string       `json:"roles"`
 	Nodes []topologyNode `json:"nodes"`
@@ -35,7 +36,7 @@ type topologyNode struct {
 }
 
 func topologyOf(fleet *ran.Fleet) *topology {
-	t := &topology{Run: strconv.FormatInt(fleet.Epoch().UnixNano(), 36), AMFs: []string{}, byName: map[string]*topologyNode{}}
+	t := &topology{Epoch: strconv.FormatInt(fleet.Epoch().UnixNano(), 36), AMFs: []string{}, byName: map[string]*topologyNode{}}
 	for _, a := range fleet.Counters().AMFs() {
 		t.AMFs, t.Roles = append(t.AMFs, a.AMF), append(t.Roles, ran.AMF{MME: a.MME}.Role())
 	}
@@ -59,10 +60,16 @@ func topologyOf(fleet *ran.Fleet) *topology {
 		}
 		t.Nodes, t.cells = append(t.Nodes, node), t.cells+len(node.Cells)
 	})
+	t.Run = t.Epoch + "-" + strconv.Itoa(len(t.Nodes))
 	for i := range t.Nodes {
 		t.byName[t.Nodes[i].Name] = &t.Nodes[i]
 	}
 	return t
+}
+
+func (t *topology) isMME(peer string) bool {
+	i := slices.Index(t.AMFs, peer)
+	return i >= 0 && t.Roles[i] == ran.AMF{MME: true}.Role()
 }
 
 func (n *topologyNode) index(id cells.ID) (int, bool) {

@@ -72,6 +72,9 @@ func (s *site) buildView(key *dedupe.Key, cursor int) *view {
 	var sent [256]uint64
 	index := 0
 	s.opts.Fleet.Each(func(n *ran.Node) {
+		if index == s.topology.cells {
+			return // the node has just been added
+		}
 		for l := range n.Links() {
 			v.Links[slices.Index(s.topology.AMFs, l.AMF)].add(n.Name(), l)
 		}

@@ -63,8 +63,8 @@ func TestViewTellsWhereAWarningIsAndWhyNotElsewhere(t *testing.T) {
 	if w := v.Warning; !strings.HasPrefix(w.Text, "Flood\nGo ") || strings.Contains(w.Text, "\u202e") || w.Kind != "presidential alert" {
 		t.Errorf("%s: %q", w.Kind, w.Text)
 	}
-	shapes := warningView{Circles: []circle{{53.5, 10, 2000}}, Polygons: [][][2]float64{{{53, 9}, {54, 9}, {54, 10}}}}
-	if near := cmpopts.EquateApprox(0, 1e-4); !cmp.Equal(shapes.Circles, v.Warning.Circles, near) || !cmp.Equal(shapes.Polygons, v.Warning.Polygons, near) {
+	drawn := shapes{Circles: []circle{{53.5, 10, 2000}}, Polygons: [][][2]float64{{{53, 9}, {54, 9}, {54, 10}}}}
+	if near := cmpopts.EquateApprox(0, 1e-4); !cmp.Equal(drawn.Circles, v.Warning.Circles, near) || !cmp.Equal(drawn.Polygons, v.Warning.Polygons, near) {
 		t.Errorf("shapes: %v %v", v.Warning.Circles, v.Warning.Polygons)
 	}
 	if v.Broadcasts[8] != 2 || v.Cell.Type != "ng-eNB" || !cmp.Equal(v.Links, []amfView{{"a", 2, 2, nil}, {"b", 2, 2, nil}}) {

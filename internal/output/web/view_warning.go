@@ -29,12 +29,17 @@ type warningSummary struct {
 
 type warningView struct {
 	warningSummary
-	Facts    []string       `json:"facts"`
-	Partial  bool           `json:"partial"`
-	Circles  []circle       `json:"circles,omitempty"`
-	Polygons [][][2]float64 `json:"polygons,omitempty"`
+	shapes
+	Facts   []string `json:"facts"`
+	Partial bool     `json:"partial"`
 	// AMFs is in the order of their first requests.
 	AMFs []deliveryView `json:"amfs"`
+}
+
+// shapes is an area as the page draws it.
+type shapes struct {
+	Circles  []circle       `json:"circles,omitempty"`
+	Polygons [][][2]float64 `json:"polygons,omitempty"`
 }
 
 type deliveryView struct {
@@ -65,12 +70,17 @@ func (w *history) text() (body, fact string) {
 	if err != nil {
 		return "", fmt.Sprintf("%d octets of content: %v", len(r.Content), err)
 	}
-	lines := strings.Split(strings.ReplaceAll(decoded.Body, "\r\n", "\n"), "\n")
+	fact = strings.TrimSpace(fmt.Sprintf("%d-page %s %s", decoded.Pages, decoded.Coding, text.Printable(decoded.Language)))
+	return printableLines(decoded.Body), fact
+}
+
+// printableLines is text.Printable, but keeps the line breaks.
+func printableLines(body string) string {
+	lines := strings.Split(strings.ReplaceAll(body, "\r\n", "\n"), "\n")
 	for i := range lines {
 		lines[i] = text.Printable(lines[i])
 	}
-	fact = strings.TrimSpace(fmt.Sprintf("%d-page %s %s", decoded.Pages, decoded.Coding, text.Printable(decoded.Language)))
-	return strings.Join(lines, "\n"), fact
+	return strings.Join(lines, "\n")
 }
 
 func (w *history) view(amfs []string) *warningView {
@@ -83,7 +93,7 @@ func (w *history) view(amfs []string) *warningView {
 	} else {
 		v.addShapes(coordinates)
 	}
-	for i, d := range w.amfs {
+	for i, d := range w.amfs[:len(amfs)] {
 		if d.requests > 0 {
 			v.AMFs = append(v.AMFs, deliveryView{amfs[i], milliseconds(max(0, d.at.Sub(w.since))), d.requests, d.first, d.copies, d.late})
 		}
@@ -111,7 +121,7 @@ func factsOf(r *ran.Request) []string {
 	return facts
 }
 
-func (v *warningView) addShapes(c cbs.Coordinates) {
+func (v *shapes) addShapes(c cbs.Coordinates) {
 	for _, shape := range c.Circles {
 		v.Circles = append(v.Circles, circle{shape.Centre.Lat, shape.Centre.Lon, shape.Radius})
 	}

@@ -11,16 +11,17 @@ async function call(path, options) {
   if (response.status === 401) throw new Error("This needs the server's token: enter it at the top of the page.");
   // The guard refuses in plain text.
   const json = response.headers.get("Content-Type") === "application/json";
-  throw new Error(json ? (await response.json()).error : (await response.text()).trim());
+  const answer = json ? await response.json() : { error: (await response.text()).trim() };
+  throw Object.assign(new Error(answer.error), { answer });
 }
 
 export const get = (path) => call(`ui/${path}`);
 
-// post changes something, and then has the page refreshed.
+// post changes something, and then has the page refreshed. A Blob is a CAP file.
 export async function post(path, body) {
-  const headers = { "Content-Type": "application/json" };
+  const file = body instanceof Blob, headers = { "Content-Type": file ? "application/cap+xml" : "application/json" };
   if ($("token").value) headers.Authorization = `Bearer ${$("token").value}`;
-  const answer = await call(`api/v1/${path}`, { method: "POST", headers, body: JSON.stringify(body) });
+  const answer = await call(`api/v1/${path}`, { method: "POST", headers, body: file ? body : JSON.stringify(body) });
   refreshSoon();
   return answer;
 }

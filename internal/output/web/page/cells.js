@@ -10,9 +10,12 @@ let setup, view, places = [], runs = [], at = 0, layoutName, drawn, shapes;
 
 export const cursor = () => at;
 
+// position is that of the selected cell, if it has one.
+export const position = () => places[at]?.position;
+
 export function reset(given) {
   [setup, view, runs, at, drawn] = [given, undefined, [], 0, undefined];
-  places = setup.nodes.flatMap((node) => node.cells.map((id, i) => ({ node, id, tac: node.tacs[i] })));
+  places = setup.nodes.flatMap((node) => node.cells.map((id, i) => ({ node, id, tac: node.tacs[i], position: node.positions?.[i] })));
   const positioned = setup.nodes.some((node) => node.positions);
   $("layouts").hidden = !positioned;
   $("faults").hidden = setup.access === "none";

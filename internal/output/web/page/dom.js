@@ -71,5 +71,8 @@ export const clock = (milliseconds) => times.format(milliseconds);
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 export const onTheme = (act) => matchMedia("(prefers-color-scheme: dark)").addEventListener("change", act);
 
+// peer names an AMF or an MME with its role.
+export const peer = ({ amfs, roles }, name) => `${roles?.[amfs.indexOf(name)] ?? "AMF"} ${name}`;
+
 // peerHeading heads a column of the fleet's AMFs, its MMEs, or both.
 export const peerHeading = ({ roles }) => [...new Set(roles ?? ["AMF"])].join(" or ");

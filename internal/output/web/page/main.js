@@ -2,28 +2,30 @@
 import { get } from "./api.js";
 import { $, clock, count } from "./dom.js";
 import * as activity from "./activity.js";
+import * as alert from "./alert.js";
 import * as cells from "./cells.js";
 import * as links from "./links.js";
 import * as plots from "./plots.js";
 import * as send from "./send.js";
 import * as warnings from "./warnings.js";
 
-const parts = [links, warnings, cells, plots, activity, send];
+const parts = [links, warnings, cells, plots, activity, send, alert];
 let setup, shownAt, timer, busy, again;
 
 async function load() {
   const query = new URLSearchParams({ ...warnings.chosen(), cell: cells.cursor() });
   const view = await get(`view?${query}`);
   if (view.run !== setup?.run) {
+    const before = setup;
     setup = await get("setup");
     const size = setup.nodes.reduce((sum, node) => sum + node.cells.length, 0);
     $("size").textContent = `${count(setup.nodes.length, "node")}, ${count(size, "cell")}` + (setup.access === "none" ? ", read-only without --token" : "");
     $("token-field").hidden = setup.access !== "token";
-    for (const part of parts) part.reset?.(setup);
+    for (const part of parts) part.reset?.(setup, setup.epoch === before?.epoch);
     return load();
   }
   const start = performance.now();
-  for (const part of parts) part.update(view, setup);
+  for (const part of parts) part.update?.(view, setup);
   performance.clearMeasures();
   performance.measure("refresh", { start });
   return view.time;

@@ -34,7 +34,8 @@ function plot(parent, series, data, whole) {
   resizer.observe(parent);
 }
 
-export function reset() {
+export function reset(_, sameFleet) {
+  if (sameFleet) return;
   [seconds, counts, previous, unwatched] = [[], [], undefined, 0];
   for (const [parent, old] of plots) {
     resizer.unobserve(parent);

@@ -3,7 +3,7 @@ import { colour, number } from "./dom.js";
 import { bounds } from "./layout.js";
 import { marks, paint } from "./marks.js";
 
-const maxZoom = 4096, maxLabels = 400, margin = 45;
+const maxZoom = 4096, maxLabels = 400, maxMapLabels = 60;
 
 export class Stage {
   zoom = 1;
@@ -18,6 +18,8 @@ export class Stage {
   place(layout = this.layout) {
     this.layout = layout;
     const width = (this.width = this.canvas.clientWidth), height = (this.height = this.canvas.clientHeight);
+    const crowded = (this.crowded = Boolean(layout.project) && layout.labels.length > maxMapLabels);
+    const margin = Math.min(45, Math.min(width, height) / (crowded ? 20 : 7));
     const [left, top, right, bottom] = bounds(layout), onMap = Boolean(layout.project);
     let fit = onMap
       ? Math.min((width - 2 * margin) / Math.max(right - left, 500), (height - 2 * margin) / Math.max(bottom - top, 500))
@@ -30,7 +32,7 @@ export class Stage {
       return this.zoom === 1 || high - low <= 2 * half ? (low + high) / 2 : Math.max(low + half, Math.min(high - half, this.centre[axis]));
     });
     const pitch = layout.pitch * this.scale;
-    this.radius = onMap ? Math.max(0.75, Math.min(12, (0.42 * pitch) / layout.reach)) : Math.min(24, pitch < 8 ? (pitch - 1) / 2 : 0.4 * pitch);
+    this.radius = onMap ? Math.max(0.75, Math.min(12, ((crowded ? 0.35 : 0.42) * pitch) / layout.reach)) : Math.min(24, pitch < 8 ? (pitch - 1) / 2 : 0.4 * pitch);
     this.radius = Math.max(0.5, this.radius);
     this.origin = [Math.round(width / 2 - this.centre[0] * this.scale) + 0.5, Math.round(height / 2 - this.centre[1] * this.scale) + 0.5];
     this.x = layout.x.map((x, i) => this.origin[0] + x * this.scale + layout.fanX[i] * this.radius);
@@ -94,7 +96,7 @@ export class Stage {
         if (radius >= 8 && mark.ink) counts.push([count, this.x[i], this.y[i], mark.ink]);
       }
     }
-    const dense = radius < 5; // then the marks would hide the outlines
+    const dense = radius < 5 || this.crowded; // then the marks would hide the outlines
     if (!dense) this.drawOutlines();
     for (const [mark, list] of points) paint(context, mark, list, radius);
     if (dense) this.drawOutlines();
@@ -138,7 +140,7 @@ export class Stage {
     [context.textAlign, context.textBaseline] = ["left", "top"];
     const seen = this.radius < 9.5 ? [] : layout.labels.filter(({ x, y }) => this.sees(...this.point(x, y), 100));
     const written = [];
-    for (const { text, x, y, below = 0, room = Infinity } of seen.length <= maxLabels ? seen : []) {
+    for (const { text, x, y, below = 0, room = Infinity } of seen.length <= (layout.project ? maxMapLabels : maxLabels) ? seen : []) {
       const [px, py] = this.point(x, y), width = Math.min(160, room * this.scale, context.measureText(text).width);
       const [left, top] = below ? [px - width / 2, py + below * this.radius + 3] : [px, py - 13];
       if (written.some(([l, t, w]) => left < l + w && l < left + width && Math.abs(top - t) < 12)) continue;

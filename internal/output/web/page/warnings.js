@@ -2,7 +2,9 @@
 import { post, refreshSoon } from "./api.js";
 import { $, clock, count, h, number, onPress, peerHeading, say, show, table } from "./dom.js";
 
-let listed = [], shown, pinned;
+// A warning that was just sent may take this many milliseconds to reach a node.
+const arrival = 5000;
+let listed = [], shown, pinned, pinnedAt;
 
 const keyOf = ({ message_id, serial }) => ({ message_id, serial });
 
@@ -10,12 +12,14 @@ const keyOf = ({ message_id, serial }) => ({ message_id, serial });
 export const chosen = () => pinned;
 
 export function pin(warning) {
-  pinned = warning && keyOf(warning);
+  [pinned, pinnedAt] = [warning && keyOf(warning), performance.now()];
   $("follow").checked = !pinned;
   refreshSoon();
 }
 
-export const reset = () => pin(undefined);
+export function reset(_, sameFleet) {
+  if (!sameFleet) pin(undefined);
+}
 
 function standing(warning, setup) {
   const cells = (outcome) => warning.tally[setup.outcomes.indexOf(outcome)];
@@ -49,12 +53,12 @@ function detail(w, setup, canSend) {
 
 export function update({ warnings, warning, missed }, setup) {
   [listed, shown] = [warnings, warning];
-  if (pinned && !warnings.some((w) => w.message_id === pinned.message_id && w.serial === pinned.serial)) pin(undefined);
+  if (pinned && performance.now() - pinnedAt > arrival && !warnings.some((w) => w.message_id === pinned.message_id && w.serial === pinned.serial)) pin(undefined);
   show($("warning"), detail(warning, setup, Boolean(setup.via) && setup.access !== "none"));
   show($("warnings"),
     h("ul", {}, warnings.map((w) => h("li", {}, h("button", { "data-key": w.key, "aria-pressed": String(w.key === warning.key) },
       h("span", { class: "kind" }, w.kind), standing(w, setup),
-      h("span", { class: "muted", dir: "auto" }, w.text), h("span", { class: "muted" }, w.key))))),
+      h("span", { class: "muted preview", dir: "auto" }, w.text), h("span", { class: "muted" }, w.key))))),
     warnings.length === 0 && h("p", { class: "muted" }, "None so far."),
     missed.warnings > 0 && h("p", { class: "muted" }, `${count(missed.warnings, "older warning")} forgotten; --events writes them all.`),
     missed.events > 0 && h("p", { class: "warn" }, `${count(missed.events, "event")} came before the page could take them.`));
