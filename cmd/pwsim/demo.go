@@ -13,7 +13,10 @@ func demoCommand() *cobra.Command {
 		Use:   "demo",
 		Short: "Watch warnings go through a small network, in ten seconds",
 		Long: `Watch warnings go through two AMFs and three radio nodes, over SCTP in UDP on
-loopback. It needs no file, no root and no kernel SCTP.`,
+loopback. It needs no file, no root and no kernel SCTP.
+
+With --serve, a city of about 300 cells then joins the network, and gets a new
+alert every 12 seconds. The live page shows them, and sends your own.`,
 		Example: `  pwsim demo
   pwsim demo --pcap demo.pcapng
   pwsim demo --serve`,

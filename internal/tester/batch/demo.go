@@ -15,7 +15,8 @@ import (
 const demoSlack = 200 * time.Millisecond
 
 // Demo plays a scenario in real time and prints its counts. With serve, the network
-// then keeps running for the page. Wrong counts are excused on a busy machine.
+// then grows into a city, and keeps running for the page.
+// Wrong counts are excused on a busy machine.
 func Demo(out *sink.Set, s *scenario.Scenario, serve bool) error {
 	conclude := func(result *play.Result) {
 		fmt.Fprint(out.Text, "\nHow often each cell broadcast each warning:\n\n")
@@ -28,13 +29,12 @@ func Demo(out *sink.Set, s *scenario.Scenario, serve bool) error {
 	}
 	opts := playOptions(out, s, true, true)
 	opts.Timeline = out.Text
+	sequel := newSequel(out, s)
 	if serve {
-		opts.Linger = func(result *play.Result) {
-			conclude(result)
-			fmt.Fprintf(out.Text, "\nThe network is still running. Send your own warnings from %s; Ctrl-C ends it.\n\n", out.URL())
-		}
+		sequel.follow(&opts, conclude)
 	}
-	result, err := play.Run(out.Ctx, s, opts)
+	result, err := play.Run(sequel.ctx, s, opts)
+	err = errors.Join(err, sequel.end())
 	if err != nil {
 		return err
 	}

@@ -44,6 +44,9 @@ type Options struct {
 	// Linger, if set, gets the result at the scenario's end. The network then
 	// keeps running until the context ends.
 	Linger func(*Result)
+	// Foreign, if set, picks out the warnings that are sent beside the scenario. The
+	// run then passes over their events, and over those of nodes that join the fleet.
+	Foreign func(dedupe.Key) bool
 }
 
 // Outside is how to reach a user's own AMFs and MMEs, whose addresses are in the scenario.

@@ -58,6 +58,9 @@ func startReal(ctx context.Context, r *run) (_ world, err error) {
 	centre.Epoch = l.epoch
 	centre.OnEvent = func(e cbcf.Event) {
 		l.post(true, func() {
+			if l.foreignToCBCF(e) {
+				return
+			}
 			e.At -= l.epoch.Sub(centre.Epoch)
 			l.fromCBCF(e)
 			l.follow(e)
@@ -125,6 +128,7 @@ func (l *live) startFleet(ctx context.Context, network ran.Network) (err error) 
 
 func (l *live) fromFleet(e *ran.Event) {
 	switch {
+	case l.foreignToNodes(e):
 	case l.result.Epoch.IsZero():
 		l.early = append(l.early, *e)
 	case e.Kind == ran.EventN2 || e.Kind == ran.EventNotice && e.Reason == ran.NoticeLost:
