@@ -98,6 +98,6 @@ func TestInteropNothingIsCutOffOnAPhone(t *testing.T) {
 	b.click("#alert-dismiss")
 
 	// The measure does find a column that has to be scrolled to.
-	b.await(`document.querySelector("#warning table").style.width = "30rem"`, "30rem")
+	b.await(`document.styleSheets[0].insertRule("#warning table { min-width: 30rem }")`, "^0$")
 	b.await(cutOff, "TH# Copies dropped")
 }

@@ -126,10 +126,10 @@ func (s *site) peersFor(orders ...cbcf.Order) []string {
 	return suited
 }
 
-// suits reports whether an order is for an MME, or else an AMF. One with a target
-// is an alert's, and is for one kind alone.
+// suits reports whether an order is for an MME, or else an AMF. One that names
+// nodes or a RAT is an alert's, and is for one kind alone.
 func suits(o cbcf.Order, mme bool) bool {
-	if len(o.Target.Nodes)+len(o.Target.TAIs) > 0 {
+	if len(o.Target.Nodes) > 0 || o.Target.RAT != nil {
 		return o.ForENBs() == mme
 	}
 	listed := o.Area().Cells
