@@ -33,6 +33,8 @@ func (c *cbcfFlags) register(cmd *cobra.Command) {
 	f.StringVar(&c.id, "id", "monthly-test", "message `identifier`: a number or a name")
 	f.StringVar(&c.serial, "serial", "0x3000", "serial `number`; a warning with other content needs another")
 	c.area.register(cmd)
+	// The area flags read printed values themselves, as only the network knows what a name means.
+	cmd.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error { return splitKey(cmd.Flags()) }
 	f.BoolVar(&c.dryRun, "dry-run", false, "print what would be sent, and contact no core")
 	f.DurationVar(&c.wait, "wait", 6*time.Second, "how long to collect the nodes' responses; unless given, only until they pause")
 	c.coreFlags.register(cmd, "token")
