@@ -12,8 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/wire/capture"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
-	"github.com/pwsim/pwsim/internal/wire/s1ap"
+	"github.com/pwsim/pwsim/internal/wire/corelink"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -104,10 +103,8 @@ func (r *Recorder) LineWith(kind ran.Kinds, event json.Marshaler) {
 func (r *Recorder) packet(e *ran.Event) error {
 	lte := e.CGI.RAT == cells.EUTRA
 	switch {
-	case e.Kind == ran.EventN2 && e.MME:
-		return r.capture.Signalling(e.Time, s1ap.Protocol, e.Node, e.AMF, e.Sent, e.PDU)
 	case e.Kind == ran.EventN2:
-		return r.capture.Signalling(e.Time, ngap.Protocol, e.Node, e.AMF, e.Sent, e.PDU)
+		return r.capture.Signalling(e.Time, corelink.Protocol(e.MME), e.Node, e.AMF, e.Sent, e.PDU)
 	case e.Kind == ran.EventSIB:
 		return r.capture.SIBFrom(e.Time, e.Node, lte, e.PDU)
 	case lte:

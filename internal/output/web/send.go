@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
@@ -118,22 +117,12 @@ func sendStatus(err error) int {
 // peersFor names the AMFs and MMEs that the CBCF tries when it is given none.
 func (s *site) peersFor(orders ...cbcf.Order) []string {
 	suited := slices.DeleteFunc(slices.Clone(s.opts.AMFs), func(peer string) bool {
-		return !slices.ContainsFunc(orders, func(o cbcf.Order) bool { return suits(o, s.topology.isMME(peer)) })
+		return !slices.ContainsFunc(orders, func(o cbcf.Order) bool { return o.Reaches(s.topology.isMME(peer)) })
 	})
 	if len(suited) == 0 && len(orders) > 0 {
 		return s.opts.AMFs
 	}
 	return suited
-}
-
-// suits reports whether an order is for an MME, or else an AMF. One that names
-// nodes or a RAT is an alert's, and is for one kind alone.
-func suits(o cbcf.Order, mme bool) bool {
-	if len(o.Target.Nodes) > 0 || o.Target.RAT != nil {
-		return o.ForENBs() == mme
-	}
-	listed := o.Area().Cells
-	return !mme || len(listed) == 0 || listed[0].RAT != cells.NR
 }
 
 func (s *site) via(names []string) (via cbcf.Via, err error) {
