@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/internal/base/input"
-	"github.com/pwsim/pwsim/internal/wire/ngap"
+	"github.com/pwsim/pwsim/internal/wire/corelink"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -61,7 +61,7 @@ func (r role) names(peers []ran.AMF) (names []string) {
 // parseAddress checks an address, whose syntax is the same for every protocol.
 func parseAddress(s string) (string, error) {
 	s = input.Trim(s)
-	_, err := transport.ParseAddress(ngap.Protocol, s)
+	_, err := transport.ParseAddress(corelink.Protocol(false), s)
 	return s, err
 }
 
