@@ -52,8 +52,7 @@ func TestValuesAsPeopleTypeThem(t *testing.T) {
 		{"load --rate=5/s --max-rate=90/min", "rate=5 max-rate=1.5"},
 		{"ran --tac=262-01/7,262-01/8-9", "tac=7,8-9 plmn=262-01"},
 		{"amf --tac=262-01/7,262-02/7,262-01/8", "tac=[7,7,8] plmn=[262-01,262-02]"},
-		{"send --nci=262-01/000001002,gnb-1/3,5", "nci=[0x1002,0x1003,5] plmn=262-01"},
-		{"cancel --id=4370/0x3000 --eci=ng-enb-2/3", "id=4370 serial=0x3000 eci=[0x203]"},
+		{"cancel --id=4370/0x3000", "id=4370 serial=0x3000"},
 	} {
 		cmd, err := parsed(strings.Fields(c.args)...)
 		if err != nil {
@@ -67,9 +66,8 @@ func TestValuesAsPeopleTypeThem(t *testing.T) {
 		}
 	}
 	for args, want := range map[string]string{
-		"send --plmn=001-01 --tac=262-01/7":    "is not in 001-01",
-		"send --tac=262-01/7,262-02/7":         "is not in 262-01",
-		"send --nci=001-01/0000203":            "give it to --eci",
+		"ran --plmn=001-01 --tac=262-01/7":     "is not in 001-01",
+		"ran --tac=262-01/7,262-02/7":          "is not in 262-01",
 		"status --id=4370/0x3000 --serial=0x1": "leave --serial out",
 	} {
 		if _, err := parsed(strings.Fields(args)...); err == nil || !strings.Contains(err.Error(), want) {

@@ -15,22 +15,18 @@ import (
 	"github.com/pwsim/pwsim/internal/network"
 )
 
-// splitPrintedValues lets every command take a key, a TAI or a cell as pwsim
-// prints it. It hands each part to the flag that the command reads it from.
+// splitPrintedValues lets a command take a key or a TAI as pwsim prints it. It
+// hands each part to the flag that the command reads it from. The areas of send
+// and cancel, which may span PLMNs, are read in area_flags.go.
 func splitPrintedValues(cmd *cobra.Command, _ []string) error {
 	flags := cmd.Flags()
 	if err := splitKey(flags); err != nil || flags.Lookup("plmn") == nil {
 		return err
 	}
-	for _, name := range []string{"tac", "node-tac", "nci", "eci"} {
-		if !flags.Changed(name) {
-			continue
-		}
-		if err := splitItems(flags, flags.Lookup(name)); err != nil {
-			return input.About("--"+name, err)
-		}
+	if !flags.Changed("tac") {
+		return nil
 	}
-	return nil
+	return input.About("--tac", splitTAIs(flags, flags.Lookup("tac")))
 }
 
 // splitKey takes --id 4370/0x3000.
@@ -48,7 +44,7 @@ func splitKey(flags *pflag.FlagSet) error {
 	return cmp.Or(flags.Set("id", id), flags.Set("serial", serial))
 }
 
-func splitItems(flags *pflag.FlagSet, f *pflag.Flag) error {
+func splitTAIs(flags *pflag.FlagSet, f *pflag.Flag) error {
 	items := strings.Split(f.Value.String(), ",")
 	list, isList := f.Value.(pflag.SliceValue)
 	if isList {
@@ -61,16 +57,11 @@ func splitItems(flags *pflag.FlagSet, f *pflag.Flag) error {
 		if !strings.Contains(item, "/") {
 			continue
 		}
-		var plmn cells.PLMN
-		var err error
-		if strings.HasSuffix(f.Name, "tac") {
-			plmn, items[i], err = splitTAI(item)
-		} else {
-			plmn, items[i], err = splitCell(flags, f.Name, item)
-		}
+		plmn, tac, err := splitTAI(item)
 		if err != nil {
 			return err
 		}
+		items[i] = tac
 		if err := choosePLMN(flags, plmn, item); err != nil {
 			return err
 		}
@@ -90,17 +81,6 @@ func splitTAI(item string) (plmn cells.PLMN, tac string, err error) {
 	}
 	plmn, err = network.ParsePLMN(parts[1])
 	return plmn, parts[2], err
-}
-
-func splitCell(flags *pflag.FlagSet, name, item string) (plmn cells.PLMN, identity string, err error) {
-	if plmn, err = network.ParsePLMN(flags.Lookup("plmn").Value.String()); err != nil {
-		return plmn, "", input.About("--plmn", err)
-	}
-	cgi, err := network.ParseCell(plmn, item)
-	if own := map[cells.RAT]string{cells.NR: "nci", cells.EUTRA: "eci"}[cgi.RAT]; err == nil && own != name {
-		err = input.Mistake(fmt.Sprintf("%s is an %s cell", input.Quote(item), cgi.RAT), "give it to --"+own)
-	}
-	return cgi.PLMN, fmt.Sprintf("%#x", cgi.Identity), err
 }
 
 // choosePLMN makes plmn the value of --plmn or, where that is a list, one of them.

@@ -64,17 +64,3 @@ func ParseNodeID(plmn cells.PLMN, text string) (cells.NodeID, error) {
 	node.PLMN, node.Bits, node.ID, node.ENB = plmn, uint8(bits), uint32(id), node.ENB && bits == 28
 	return node, cmp.Or(kindErr, plmnErr, idErr, bitsErr, node.Validate())
 }
-
-// ParseCell reads a CGI, or a cell such as gnb-1/2 of a node whose id has the default length.
-func ParseCell(plmn cells.PLMN, text string) (cells.CGI, error) {
-	name, cellText, _ := strings.Cut(input.Fold(text), "/")
-	if !nodeName.MatchString(name) {
-		return ParseCGI(text)
-	}
-	node, err := ParseNodeID(plmn, name)
-	if err != nil {
-		return cells.CGI{}, err
-	}
-	cell, err := input.ParseUint(cellText, 0, uint64(node.MaxCell()))
-	return node.CGI(cells.ID(cell)), err
-}

@@ -18,17 +18,12 @@ func TestWhatIsPrintedIsTaken(t *testing.T) {
 		if got, err := ParseNodeID(own, id.String()); got != id || err != nil {
 			t.Errorf("%s is %s, %v", id, got, err)
 		}
-		if got, err := ParseCell(own, id.CGI(0).String()); got != id.CGI(0) || err != nil {
+		if got, err := ParseCGI(id.CGI(0).String()); got != id.CGI(0) || err != nil {
 			t.Errorf("%s is %s, %v", id.CGI(0), got, err)
 		}
 	}
-	for text, want := range map[string]string{"gnb-1/2": "001-01/000001002", "ng-enb-2/3": "001-01/0000203", "gNB-1@310-070/2": "310-070/000001002"} {
-		if got, err := ParseCell(own, text); got.String() != want || err != nil {
-			t.Errorf("%s is %s, %v", text, got, err)
-		}
-	}
-	for _, text := range []string{"gnb-1/4096", "gnb-010/1", "001-01/1001", "harbour/1", "gnb-1"} {
-		if got, err := ParseCell(own, text); err == nil {
+	for _, text := range []string{"001-01/1001", "harbour/1", "gnb-1"} {
+		if got, err := ParseCGI(text); err == nil {
 			t.Errorf("%s is %s", text, got)
 		}
 	}
