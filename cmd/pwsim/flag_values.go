@@ -23,7 +23,7 @@ type typedValue struct {
 	read func(string) (string, error)
 }
 
-// Set puts pflag's own complaint behind ours. Only shell completion's log shows it.
+// Set joins pflag's error to ours. Only the log of shell completion shows pflag's.
 func (v typedValue) Set(text string) error {
 	plain, err := v.read(text)
 	if err != nil {

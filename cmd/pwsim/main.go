@@ -1,5 +1,5 @@
-// Command pwsim simulates the 5G radio nodes that broadcast public warnings,
-// and the parts of the core that send them.
+// Command pwsim simulates the 5G and 4G radio nodes that broadcast public
+// warnings, and the parts of the core that send them.
 package main
 
 import (
@@ -26,7 +26,7 @@ func main() { os.Exit(execute()) }
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "pwsim",
-		Short: "Simulate the 5G radio nodes that broadcast public warnings",
+		Short: "Simulate the 5G and 4G radio nodes that broadcast public warnings",
 		Example: `  pwsim demo
   pwsim ran --amf 127.0.0.1:38412 --plmn 001-01 --tac 1`,
 		SilenceUsage:      true,

@@ -130,7 +130,7 @@ func (n *networkFlags) fromPlan(cmd *cobra.Command, text input.Text) (ran.Networ
 	if err != nil {
 		return ran.Network{}, err
 	}
-	// The AMFs that load embeds take the place of any.
+	// With --embedded, load ignores the addresses, so a placeholder will do.
 	if embedded, _ := cmd.Flags().GetBool("embedded"); len(plan.Placeholders) > 0 && !embedded {
 		role := plan.Placeholders[0]
 		return ran.Network{}, usagef("%s is a cell plan, which names no %s; give --%s", text.File, role, strings.ToLower(role))

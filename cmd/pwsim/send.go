@@ -111,7 +111,7 @@ func (s *sendFlags) orders(cmd *cobra.Command, w cbcf.Warning, d destination) ([
 	return alert.Orders(w, chosen.Parts)
 }
 
-// remark names what the user has asked for in vain.
+// remark names the parts of a warning that will not have the intended effect.
 func (s *sendFlags) remark(cmd *cobra.Command, w cbcf.Warning) {
 	m, err := w.Message()
 	if err != nil {

@@ -77,7 +77,7 @@ func (s *sequel) run(stage city.Stage, epoch time.Time) error {
 }
 
 func (s *sequel) grow(fleet *ran.Fleet, town *city.City) error {
-	// The story's delay has made its point, and the page would show it as a fault for ever.
+	// The story's delay must end, or the page would show it as a fault for ever.
 	for _, step := range s.story.Steps {
 		if amf, ok := step.Action.(scenario.AMF); ok && amf.Delay != nil {
 			if err := fleet.Disturb("", ran.Disturbance{AMF: s.story.Network.AMFs[amf.AMF].Name, Direction: ran.ToNode, Delay: new(time.Duration)}); err != nil {

@@ -32,7 +32,7 @@ type peer struct {
 	ownName string
 }
 
-// upstream names what answers on the road.
+// upstream names who answers the run's requests: the peer, or its PWS-IWF.
 func (p *peer) upstream() string {
 	if p.road == workload.ByIWF {
 		return "the PWS-IWF of " + p.String()

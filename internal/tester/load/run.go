@@ -59,7 +59,7 @@ func (r *Runner) Run(ctx context.Context) *report.Report {
 	if step := report.Headline(steps); step != nil {
 		result.Measures = report.Measures{}
 		result.Add(setup)
-		// The rate held whatever pwsim suffered during the setup.
+		// pwsim's own delays during the setup cast no doubt on this step.
 		result.Simulator = report.Simulator{}
 		result.Add(step.Measures)
 	}

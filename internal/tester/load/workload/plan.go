@@ -65,8 +65,8 @@ func DefaultPlan() Plan {
 	}
 }
 
-// SetThresholds reads the items of --max. A search allows no late delivery unless
-// they do, since an AMF that falls ever further behind has not held the rate.
+// SetThresholds reads the items of --max. Unless they limit late deliveries, a search
+// allows none, since an AMF that falls ever further behind has not held the rate.
 func (p *Plan) SetThresholds(items []string) (err error) {
 	if p.FindMax {
 		items = append([]string{"late=0"}, items...)
@@ -136,7 +136,7 @@ func (p *Plan) Settings() map[string]string {
 	if len(p.Set) > 0 {
 		s["set"] = strings.Join(p.Set, " ")
 	}
-	// In a storm, the timeout says only how long pwsim may stand still.
+	// In the setup workload, the timeout says only how long pwsim may stand still.
 	if p.Workload != Setup || p.Timeout != DefaultPlan().Timeout {
 		s["timeout"] = p.Timeout.String()
 	}
