@@ -236,7 +236,8 @@ func (c *Centre) closePeers() error {
 type host struct{ *Centre }
 
 func (h host) Transfer(id TransferID, amf int, o Order) {
-	h.running.Go(func() { h.peers[amf].send(id, o, h.core.config.Timeout) })
+	own := h.core.amfs[amf].Own
+	h.running.Go(func() { h.peers[amf].send(id, o, own) })
 }
 
 func signal(wake chan struct{}) {

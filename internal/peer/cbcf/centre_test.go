@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -117,5 +118,26 @@ func TestDeadAMFDoesNotStopTheOther(t *testing.T) {
 	}
 	if err := centre.Do(t.Context(), flood(cells.Area{}), Via{AMFs: []int{0}}); !errors.Is(err, ErrAMFUnknown) {
 		t.Error(err)
+	}
+}
+
+func TestAForeignAMFAtTheAddressOfOursGetsNoRealAlert(t *testing.T) {
+	var replaced atomic.Bool
+	var transfers atomic.Int32
+	centre, _ := startCentre(t, Peer{URL: serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if !replaced.Load() {
+			w.Header().Set("Server", "pwsim-amf")
+		}
+		if strings.HasSuffix(r.URL.Path, "/transfer") {
+			transfers.Add(1)
+		}
+		w.WriteHeader(http.StatusNotImplemented)
+	})})
+	w := flood(byTAC(1))
+	w.Key.MessageID, w.Target.RAT = 4370, new(cells.NR)
+	equal(t, finding.KindOf(centre.Do(t.Context(), w, Via{})), finding.NotSupported)
+	replaced.Store(true)
+	if err := centre.Do(t.Context(), w, Via{}); !errors.Is(err, ErrRealAlert) || transfers.Load() != 1 {
+		t.Errorf("got %v after %d transfers", err, transfers.Load())
 	}
 }

@@ -30,12 +30,17 @@ type peer struct {
 }
 
 // send carries one transfer. The Core bounds how many run at once, and orders them.
-func (p *peer) send(id TransferID, o Order, timeout time.Duration) {
+func (p *peer) send(id TransferID, o Order, own bool) {
 	c := p.centre
+	timeout := c.core.config.Timeout
 	ctx, cancel := context.WithTimeout(c.ctx, timeout)
 	defer cancel()
 	subscribed := p.client.Subscribed()
-	receipt, err := p.client.Send(ctx, o)
+	var receipt Receipt
+	err := p.recheck(ctx, o, own && subscribed)
+	if err == nil {
+		receipt, err = p.client.Send(ctx, o)
+	}
 	if finding.KindOf(err) == finding.Unreachable && ctx.Err() != nil {
 		err = silence(timeout)
 	}
@@ -43,6 +48,19 @@ func (p *peer) send(id TransferID, o Order, timeout time.Duration) {
 		signal(p.lost)
 	}
 	c.drive(func(now time.Duration) { c.core.Answered(now, id, receipt, err) })
+}
+
+// recheck keeps a real alert from an AMF that has taken the address of pwsim's own
+// since the order was permitted. Only a standing subscription vouches for the AMF.
+func (p *peer) recheck(ctx context.Context, o Order, vouched bool) error {
+	unsafe := o.CheckSafe()
+	if _, asks := p.client.(*namfClient); !asks || vouched || unsafe == nil || p.centre.core.config.AllowRealAlerts {
+		return nil
+	}
+	if own, err := p.client.IsPwsim(ctx); own || err != nil {
+		return err
+	}
+	return unsafe
 }
 
 func (p *peer) keepSubscribed() {
