@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/warning/finding"
+	"github.com/pwsim/pwsim/internal/wire/sbcap"
 )
 
 const (
@@ -199,11 +200,12 @@ func mayPass(err error) bool {
 	if e, ok := errors.AsType[*finding.Error](err); ok && (e.Status == http.StatusTooManyRequests || e.Status >= 500 && e.Kind == finding.Refused) {
 		return true
 	}
-	return unanswered(err)
+	return refusedWith(err, sbcap.CauseCapacityExceeded) || unanswered(err)
 }
 
 // unanswered reports whether the core may have acted without saying so, or was not reached.
+// A PWS-IWF says that of its AMF with "not operational".
 func unanswered(err error) bool {
 	kind := finding.KindOf(err)
-	return kind == finding.Silent || kind == finding.Unreachable
+	return kind == finding.Silent || kind == finding.Unreachable || refusedWith(err, sbcap.CauseNotOperational)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/warning/finding"
+	"github.com/pwsim/pwsim/internal/wire/sbcap"
 )
 
 var (
@@ -100,7 +101,10 @@ func TestFailedReloadIsBuiltAnewAndTriedAgain(t *testing.T) {
 }
 
 func TestOnlyRefusalsEndTheRetries(t *testing.T) {
-	for err, want := range map[error]int{errRefused: maxRefusals, errDown: 20} {
+	for err, want := range map[error]int{
+		errRefused: maxRefusals, errDown: 20, &SBcRefusal{Cause: sbcap.CauseSemantic}: maxRefusals,
+		&SBcRefusal{Cause: sbcap.CauseCapacityExceeded}: 20, &SBcRefusal{Cause: sbcap.CauseNotOperational}: 20,
+	} {
 		r, tries := pacedRig(endless(cells.Area{})), 0
 		for r.restart(0, 1); tries < 20 && len(r.inFlight()) > 0; tries++ {
 			r.answer(err)
@@ -111,6 +115,13 @@ func TestOnlyRefusalsEndTheRetries(t *testing.T) {
 		equal(t, tries, want)
 		equal(t, strings.Contains(r.story(), "trouble"), want == maxRefusals)
 	}
+}
+
+func TestAWarningThatAPWSIWFMayHavePassedOnStaysLive(t *testing.T) {
+	r := newRig(Config{})
+	must(r.Submit(0, flood(byTAC(1)), Via{AMFs: []int{0}}))
+	r.answer(&SBcRefusal{Cause: sbcap.CauseNotOperational})
+	equal(t, len(r.Live()), 1)
 }
 
 func TestCancelOvertakesNeitherWarningNorReload(t *testing.T) {

@@ -2,6 +2,7 @@ package cbcf
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -40,6 +41,11 @@ func (e *SBcRefusal) FindingKind() finding.Kind {
 		return finding.NotSupported
 	}
 	return finding.Refused
+}
+
+func refusedWith(err error, cause sbcap.Cause) bool {
+	refusal, is := errors.AsType[*SBcRefusal](err)
+	return is && refusal.Cause == cause
 }
 
 // SendSBc passes an order's requests to exchange, one after the other, and joins the
