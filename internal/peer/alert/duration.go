@@ -48,9 +48,8 @@ func (p *planner) expiry(b block) error {
 }
 
 // schedule repeats a warning until the last of its blocks expires.
-func (p *planner) schedule(blocks []block) (period time.Duration, broadcasts uint16) {
+func (p *planner) schedule(blocks []block) (period time.Duration, broadcasts uint16, left time.Duration) {
 	period = *cmp.Or(p.Period, new(DefaultPeriod))
-	var left time.Duration
 	var why string
 	for _, b := range blocks {
 		d, until := defaultDuration, "for an hour, as the alert has no <expires>"
@@ -68,7 +67,7 @@ func (p *planner) schedule(blocks []block) (period time.Duration, broadcasts uin
 	switch {
 	case p.Broadcasts != nil && *p.Broadcasts == 0:
 		p.say("duration", "every %s until it is cancelled, as given", period)
-		return period, 0
+		return period, 0, left
 	case p.Broadcasts != nil:
 		broadcasts, why = *p.Broadcasts, "as given"
 	case period <= 0:
@@ -80,5 +79,5 @@ func (p *planner) schedule(blocks []block) (period time.Duration, broadcasts uin
 		broadcasts = uint16((left-1)/period + 1)
 	}
 	p.say("duration", "%s, %s apart, %s", text.Count(int(broadcasts), "broadcast"), period, why)
-	return period, broadcasts
+	return period, broadcasts, left
 }

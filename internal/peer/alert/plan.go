@@ -76,6 +76,8 @@ type Warning struct {
 	// Warning has neither an area list nor a target: each of the Parts has its own.
 	cbcf.Warning
 	Parts []Part
+	// Lasts is the time from sending until the alert expires.
+	Lasts time.Duration
 }
 
 // Reason explains one choice. Its text is safe to print.
@@ -102,7 +104,7 @@ type planner struct {
 // Translate plans an alert. An error is the reason why nothing may be sent, and
 // but for ErrRepeated it is an *input.Error.
 func Translate(a *capxml.Alert, opts Options) (*Plan, error) {
-	p := &planner{Options: opts, alert: a, plan: &Plan{Alert: a.Reference, actual: a.Status == capxml.Actual, replaces: referred(a)}}
+	p := &planner{Options: opts, alert: a, plan: &Plan{Alert: a.Reference, actual: a.Status == capxml.Actual, replaces: referred(a, opts.Earlier)}}
 	if err := p.admit(); err != nil {
 		return nil, err
 	}

@@ -312,3 +312,11 @@ func TestLongListsAreSplitByTypeAndBetweenNodes(t *testing.T) {
 	}
 	equal(t, forENBs, [2]int{2 * 18, 18})
 }
+
+func TestAReferenceToAnotherSenderSparesTheOwnAlertWithThatIdentifier(t *testing.T) {
+	theirs := flood("1")
+	theirs.Sender = "neighbour"
+	earlier := []*Plan{translate(t, theirs, Options{}), translate(t, flood("1"), Options{})}
+	p := translate(t, following(capxml.TypeCancel, "2", theirs), Options{Earlier: earlier})
+	equal(t, cancelled(p), []dedupe.Key{earlier[0].Warnings[0].Key})
+}

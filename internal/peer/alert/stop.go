@@ -21,14 +21,23 @@ const (
 )
 
 // referred lists the alerts that an Update or a Cancel ends. Some agencies write
-// another sender in a reference than in their alerts, so both are tried.
-func referred(a *capxml.Alert) (names []name) {
+// another sender in a reference than in their alerts, so both are tried, unless the
+// reference names an earlier plan as it stands.
+func referred(a *capxml.Alert, earlier []*Plan) (names []name) {
 	if a.Type == capxml.TypeAlert {
 		return nil
 	}
 	seen := map[name]bool{nameOf(a.Reference): true}
+	known := map[name]bool{}
+	for _, e := range earlier {
+		known[nameOf(e.Alert)] = true
+	}
 	for _, r := range a.References {
-		for _, n := range [...]name{nameOf(r), {a.Sender, r.Identifier}} {
+		meant := []name{nameOf(r)}
+		if !known[nameOf(r)] {
+			meant = append(meant, name{a.Sender, r.Identifier})
+		}
+		for _, n := range meant {
 			if !seen[n] {
 				seen[n], names = true, append(names, n)
 			}

@@ -141,7 +141,7 @@ func (p *planner) warning(d draft, places *[]place) (w Warning, err error) {
 	if w.Text, w.TextOptions, err = p.text(d.blocks[0]); err != nil {
 		return w, err
 	}
-	w.Period, w.Broadcasts = p.schedule(d.blocks)
+	w.Period, w.Broadcasts, w.Lasts = p.schedule(d.blocks)
 	m, err := w.Message()
 	if err == nil && !m.Airs() {
 		err = input.Mistake("no node broadcasts this: 0 broadcasts need the concurrent indicator, and any number but 1 needs a period (TS 38.413 8.9.1)", "")

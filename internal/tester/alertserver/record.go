@@ -28,7 +28,6 @@ type record struct {
 // delivery is one request on its way to the cores.
 type delivery struct {
 	order cbcf.Order
-	sent  time.Time
 	// settled is closed when the first core takes it, or the last one fails with err.
 	settled chan struct{}
 	err     error
@@ -37,7 +36,7 @@ type delivery struct {
 }
 
 func (r *record) add(o cbcf.Order) *delivery {
-	d := &delivery{order: o, sent: time.Now(), settled: make(chan struct{})}
+	d := &delivery{order: o, settled: make(chan struct{})}
 	r.deliveries = append(r.deliveries, d)
 	return d
 }
@@ -58,20 +57,26 @@ func (d *delivery) settle(err error) {
 	}
 }
 
-// again gives the order of a failed request with the broadcasts that are left, so
-// that it does not outlast the alert. It reports false if none is.
-func (d *delivery) again() (cbcf.Order, bool) {
-	o := d.order
-	if m, warns := o.Message.(*warning.Request); warns && m.Broadcasts > 0 && m.Period > 0 {
-		missed := time.Since(d.sent) / (time.Duration(m.Period) * time.Second)
-		if missed >= time.Duration(m.Broadcasts) {
+// again gives a failed order with the broadcasts that are left, so that it does not
+// outlast the alert. It reports false once the alert has expired. The count comes
+// from the plan, because retries within one period would never lower the order's own.
+func (r *record) again(o cbcf.Order) (cbcf.Order, bool) {
+	m, warns := o.Message.(*warning.Request)
+	if !warns {
+		return o, true
+	}
+	w := r.plan.Warnings[slices.IndexFunc(r.plan.Warnings, func(w alert.Warning) bool { return w.Key == o.Key })]
+	elapsed := time.Since(r.received)
+	if w.Broadcasts > 0 && w.Period > 0 {
+		missed := elapsed / w.Period
+		if missed >= time.Duration(w.Broadcasts) {
 			return o, false
 		}
 		rest := *m
-		rest.Broadcasts -= uint16(missed)
+		rest.Broadcasts = w.Broadcasts - uint16(missed)
 		o.Message = &rest
 	}
-	return o, true
+	return o, elapsed < w.Lasts
 }
 
 // Requests counts what has become of an alert's requests.

@@ -19,7 +19,7 @@ func (s *Server) retry(r *record, chosen func(*delivery) bool) *refusal {
 		if _, warns := d.order.Message.(*warning.Request); !d.ended || !chosen(d) || warns && r.stoppedBy != nil {
 			continue
 		}
-		if o, due := d.again(); due {
+		if o, due := r.again(d.order); due {
 			// An order for both kinds of core has two deliveries, and becomes two again.
 			if len(orders) == 0 || orders[len(orders)-1].Message != o.Message {
 				orders = append(orders, o)

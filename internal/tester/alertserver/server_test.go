@@ -8,6 +8,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -19,8 +20,10 @@ import (
 	"github.com/pwsim/pwsim/internal/base/httpguard"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/capxml"
 	"github.com/pwsim/pwsim/internal/wire/namf"
+	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
 )
 
@@ -361,4 +364,27 @@ func TestAForeignAMFGetsNoRealAlert(t *testing.T) {
 	}
 	r.post(strings.Replace(message("3", "Extreme", ""), "Actual", "Exercise", 1), http.StatusCreated)
 	r.eventually("1", func() string { return fmt.Sprint(transfers.Load()) })
+}
+
+func TestARetryDoesNotOutlastTheAlert(t *testing.T) {
+	r := newRig(t, func(o *Options) { o.CBCF.Timeout, o.Choices.Period = time.Second, new(5*time.Hour) })
+	r.amf.freeze(true)
+	r.post(message("1", "Extreme", ""), http.StatusBadGateway)
+	// The second retry comes after the alert's 12 hours, but within its last period.
+	for range 2 {
+		r.server.mu.Lock()
+		record := r.server.records[0]
+		record.received = record.received.Add(-7 * time.Hour)
+		r.server.mu.Unlock()
+		r.post(message("1", "Extreme", ""), http.StatusBadGateway)
+	}
+	r.amf.mu.Lock()
+	defer r.amf.mu.Unlock()
+	var asked []uint16
+	for _, transfer := range r.amf.held {
+		asked = append(asked, must(ngap.Decode(transfer.PDU)).(*warning.Request).Broadcasts)
+	}
+	if !slices.Equal(asked, []uint16{3, 2}) {
+		t.Errorf("the requests asked for %v broadcasts", asked)
+	}
 }
