@@ -14,7 +14,14 @@ func (c *Centre) SubmitAll(orders []Order, via Via) (requests int, err error) {
 	return requests, err
 }
 
-func (c *Core) submitAll(now time.Duration, orders []Order, via Via) (requests int, err error) {
+// CheckAll reports why SubmitAll would send none of the orders.
+func (c *Centre) CheckAll(orders []Order, via Via) error {
+	err := errClosed
+	c.drive(func(time.Duration) { err = c.core.checkAll(orders, via) })
+	return err
+}
+
+func (c *Core) checkAll(orders []Order, via Via) error {
 	var unknown error
 	transfers := 0
 	for _, o := range orders {
@@ -23,13 +30,18 @@ func (c *Core) submitAll(now time.Duration, orders []Order, via Via) (requests i
 			if transfers += len(amfs); errors.Is(err, ErrAMFUnknown) {
 				unknown = err
 			} else if err != nil {
-				return 0, err
+				return err
 			}
 		}
 	}
 	if unknown != nil {
-		return 0, unknown
-	} else if err := c.checkRoom(transfers); err != nil {
+		return unknown
+	}
+	return c.checkRoom(transfers)
+}
+
+func (c *Core) submitAll(now time.Duration, orders []Order, via Via) (requests int, err error) {
+	if err := c.checkAll(orders, via); err != nil {
 		return 0, err
 	}
 	for _, o := range orders {

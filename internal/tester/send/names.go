@@ -109,9 +109,9 @@ func (n Names) Cells(items []string, rat *cells.RAT) ([]cells.CGI, error) {
 	var node *alert.Node
 	lists, err := input.ParseEach(items, func(s string) ([]cells.CGI, error) {
 		s = input.Trim(s)
-		if m := printedCGI.FindStringSubmatch(s); m != nil {
+		if printedCGI.MatchString(s) {
 			node = nil
-			cgi, err := parseCGI(m[1], m[2])
+			cgi, err := network.ParseCGI(s)
 			return []cells.CGI{cgi}, err
 		}
 		if slash := strings.LastIndex(s, "/"); slash >= 0 {
@@ -138,16 +138,6 @@ func (n Names) Cells(items []string, rat *cells.RAT) ([]cells.CGI, error) {
 		return nil, input.Mistake(fmt.Sprintf("%s is an %s cell", all[i], all[i].RAT), "give it to --cell")
 	}
 	return all, err
-}
-
-func parseCGI(plmnText, identity string) (cgi cells.CGI, err error) {
-	if len(identity) == int(cells.EUTRA.IdentityBits()/4) {
-		cgi.RAT = cells.EUTRA
-	}
-	var idErr error
-	cgi.PLMN, err = network.ParsePLMN(plmnText)
-	cgi.Identity, idErr = input.ParseHexUint(identity, 0, math.MaxUint64)
-	return cgi, cmp.Or(err, idErr)
 }
 
 func cellsOf(node alert.Node, numbers string) (list []cells.CGI, err error) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // Options is how orders are sent and reported.
@@ -59,22 +60,55 @@ func Run(ctx context.Context, orders []cbcf.Order, opts Options) (err error) {
 	if ctx.Err() != nil {
 		return errors.New("interrupted before anything was sent")
 	}
-	requests, err := centre.SubmitAll(orders, opts.Via)
-	if errors.Is(err, cbcf.ErrAMFUnknown) {
-		return err
-	} else if err != nil {
-		return input.Mistake(err.Error(), "")
-	}
+	requests, failed, err := submit(ctx, centre, v, orders, opts.Via)
+	v.printTaken()
 	// Each core's reason for failing has been printed.
-	switch failed, err := v.awaitAnswers(ctx, requests); {
-	case err != nil:
+	switch {
+	case errors.Is(err, cbcf.ErrAMFUnknown):
+		return err
+	case err != nil && ctx.Err() != nil:
 		return errors.New("interrupted before the AMFs answered; the request may have gone out")
+	case err != nil:
+		return input.Mistake(err.Error(), "")
 	case failed == requests:
 		return cbcf.ErrNotTaken
 	case failed > 0:
 		return errors.Join(fmt.Errorf("no core took %d of the %d requests", failed, requests), awaitResponses(ctx, centre, v, opts))
 	}
 	return awaitResponses(ctx, centre, v, opts)
+}
+
+// submit sends the cancels of an Update only once its warnings have been taken.
+// An outdated warning on air is better than none.
+func submit(ctx context.Context, centre *cbcf.Centre, v *view, orders []cbcf.Order, via cbcf.Via) (requests, failed int, err error) {
+	if err := centre.CheckAll(orders, via); err != nil {
+		return 0, 0, err
+	}
+	var warnings, cancels []cbcf.Order
+	for _, o := range orders {
+		if _, isCancel := o.Message.(*warning.Cancel); isCancel {
+			cancels = append(cancels, o)
+		} else {
+			warnings = append(warnings, o)
+		}
+	}
+	for _, batch := range [][]cbcf.Order{warnings, cancels} {
+		if len(batch) == 0 {
+			continue
+		}
+		if failed > 0 {
+			v.note("the earlier warnings are left on air, because their update was not taken everywhere")
+			break
+		}
+		started, err := centre.SubmitAll(batch, via)
+		if requests += started; err != nil {
+			return requests, failed, err
+		}
+		if failed, err = v.awaitAnswers(ctx, requests); err != nil {
+			return requests, failed, err
+		}
+	}
+	return requests, failed, nil
 }
 
 func goOutside(centre *cbcf.Centre, orders []cbcf.Order, via cbcf.Via) bool {

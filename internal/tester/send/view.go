@@ -145,6 +145,10 @@ func (v *view) awaitAnswers(ctx context.Context, requests int) (failed int, err 
 		done, failed = v.done, v.failed
 		v.mu.Unlock()
 	}
+	return failed, nil
+}
+
+func (v *view) printTaken() {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	for _, name := range slices.Sorted(maps.Keys(v.taken)) {
@@ -152,7 +156,6 @@ func (v *view) awaitAnswers(ctx context.Context, requests int) (failed int, err 
 			v.out.Printf("%s took %s", v.core(name), text.Count(v.taken[name], "request"))
 		}
 	}
-	return failed, nil
 }
 
 // FollowLine tells of an event that concerns reloads, and of a response if asked
