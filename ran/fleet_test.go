@@ -181,3 +181,22 @@ func TestStartRefusesABadNetwork(t *testing.T) {
 		wantWords(t, fmt.Sprint(err), want)
 	}
 }
+
+func TestUnansweredSetupIsAborted(t *testing.T) {
+	listener := must(transport.Listen(must(transport.ParseAddress(ngap.Protocol, "mem://")), transport.Options{}))
+	defer listener.Close() //nolint:errcheck // In memory.
+	settings := DefaultSettings()
+	settings.SetupTimeout, settings.RetryMin, settings.RetryMax = 200*time.Millisecond, time.Millisecond, time.Millisecond
+	node := NodeConfig{Name: "n", ID: cells.NodeID{Bits: 24, ID: 1}, Slices: []cells.Slice{{SST: 1}}, Cells: []cells.Cell{{ID: 1, TAC: 1}}, Settings: settings}
+	fleet := must(Start(Network{AMFs: []AMF{{Name: "a", Address: listener.Addr().String()}}, Nodes: []NodeConfig{node}}, Options{}))
+	defer fleet.Close() //nolint:errcheck // In memory.
+	conn := must(listener.Accept())
+	defer conn.Abort()
+	var err error
+	for err == nil {
+		_, err = conn.Receive()
+	}
+	if !errors.Is(err, transport.ErrAborted) {
+		t.Errorf("the association ended with %v", err)
+	}
+}

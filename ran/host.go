@@ -66,6 +66,8 @@ type association struct {
 	flushing bool
 	// hungUp asks whoever empties the outbox to close the connection.
 	hungUp bool
+	// answered is set once the peer has sent a message.
+	answered bool
 	// sendError is why sending failed, which says more than the read error after it.
 	sendError string
 }
@@ -172,7 +174,7 @@ func (h *nodeHost) serve(ctx context.Context, amf int, a *association) {
 			read := h.fleet.now()
 			var direct bool // a request that the link delays or loses is not answered here
 			h.deliver(read, a, func(now time.Duration) {
-				direct = !h.node.links[amf].impaired()
+				a.answered, direct = true, !h.node.links[amf].impaired()
 				h.node.Receive(now, amf, pdu)
 			})
 			if direct && h.node.links[amf].protocol.TypeOf(pdu).IsRequest() {
@@ -221,9 +223,14 @@ func (h *nodeHost) flush(a *association) {
 		}
 	}
 	a.flushing = false
-	closing := a.hungUp && a.conn != nil
+	closing, answered := a.hungUp && a.conn != nil, a.answered
 	h.mu.Unlock()
-	if closing {
+	switch {
+	case closing && !answered:
+		// A graceful close would go on retransmitting the Setup Request. Arriving
+		// after the next attempt's, it would make the core drop the live association.
+		a.conn.Abort()
+	case closing:
 		_ = a.conn.Close() // the node has already given the link up
 	}
 }

@@ -190,6 +190,15 @@ func TestNodeReplacesItsOldLink(t *testing.T) {
 	r.expect("1:NGSetupResponse 1:hangup 2:NGSetupResponse 2:PWSCancelRequest")
 }
 
+func TestLateSetupDoesNotReplaceANewerLink(t *testing.T) {
+	r := newRig(t, Config{})
+	r.Connected(0, 1)
+	r.join(2, gnb(1), 1)
+	r.Receive(0, 1, setupOf(gnb(1), 1))
+	must(r.Transfer(0, flood))
+	r.expect("2:NGSetupResponse 1:hangup 2:WriteReplaceWarningRequest")
+}
+
 func TestManagementAndClause10(t *testing.T) {
 	r := newRig(t, Config{TACs: []cells.TAC{1, 2}})
 	r.Connected(0, 1)

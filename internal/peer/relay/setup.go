@@ -12,6 +12,11 @@ import (
 // setup is NG Setup or S1 Setup (TS 38.413 8.7.1, TS 36.413 8.7.3). It replaces what
 // an earlier one on this link said.
 func (c *Core) setup(now time.Duration, l *link, m *ap.SetupRequest, diagnostics *ap.Diagnostics) {
+	// In a storm, a request that the node has given up on can come after its next one.
+	if current := c.registry.byID[m.Node]; current != nil && current.id > l.id {
+		c.hangup(now, l, "its node has already set up a newer association")
+		return
+	}
 	c.awaitSetup(now, l)
 	l.node = m.Node
 	tais, plmns := c.served(m.TAs)
