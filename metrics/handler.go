@@ -3,9 +3,9 @@ package metrics
 import (
 	"bufio"
 	"fmt"
+	"github.com/klauspost/compress/gzip"
+	"io"
 	"net/http"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -16,7 +16,8 @@ import (
 // maxScrapes bounds the copies of the counts that slow scrapers can hold.
 const maxScrapes = 4
 
-// Handler serves the fleet's metrics, the process's, and those of the others.
+// Handler serves the fleet's metrics, the process's, and those of the others,
+// with gzip if the scraper accepts it.
 //
 // It writes the per-cell series itself. Through a registry each would be
 // allocated, checked and sorted, and the garbage of a large fleet's scrape
@@ -25,9 +26,10 @@ func (c *Collector) Handler(others ...prometheus.Collector) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(totals{c.source}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	registry.MustRegister(others...)
+	families := familiesFor(c.opts)
 	turns := make(chan struct{}, maxScrapes)
-	spare := make(chan []row, 1)
-	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+	spare := make(chan *scrapeMemory, 1)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		select {
 		case turns <- struct{}{}:
 			defer func() { <-turns }()
@@ -35,68 +37,74 @@ func (c *Collector) Handler(others ...prometheus.Collector) http.Handler {
 			http.Error(w, fmt.Sprintf("%d scrapes are already under way", maxScrapes), http.StatusServiceUnavailable)
 			return
 		}
-		families, err := registry.Gather()
+		gathered, err := registry.Gather()
 		if err != nil {
 			http.Error(w, err.Error(), http.StatusInternalServerError)
 			return
 		}
-		var rows []row
+		var memory *scrapeMemory
 		select {
-		case rows = <-spare:
+		case memory = <-spare:
 		default:
+			memory = &scrapeMemory{text: bufio.NewWriterSize(nil, 64<<10)}
 		}
-		rows = c.readRows(rows[:0])
-		w.Header().Set("Content-Type", string(expfmt.NewFormat(expfmt.TypeTextPlain)))
-		// A write fails only when the scraper has gone, and then nobody is left to tell.
-		out := bufio.NewWriterSize(w, 32<<10)
-		for _, f := range cellFamilies {
-			f.writeText(out, rows)
-		}
-		for _, f := range families {
-			_, _ = expfmt.MetricFamilyToText(out, f)
-		}
-		_ = out.Flush()
+		c.read(&memory.counts)
+		memory.respond(w, r, func(out *bufio.Writer) {
+			for _, f := range families {
+				f.writeText(out, &memory.counts)
+			}
+			for _, f := range gathered {
+				_, _ = expfmt.MetricFamilyToText(out, f)
+			}
+		})
 		select {
-		case spare <- rows:
+		case spare <- memory:
 		default:
 		}
 	})
 }
 
-var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
-
-func (f cellFamily) writeText(out *bufio.Writer, rows []row) {
-	fmt.Fprintf(out, "# HELP %s %s\n# TYPE %s %s\n", f.name, f.help, f.name, strings.ToLower(f.kind.ToDTO().String()))
-	var line []byte
-	var labelsEnd int
-	sample := func(sib uint8, value float64) {
-		line = line[:labelsEnd]
-		if f.bySIB {
-			line = appendSIB(append(line, `",sib="`...), sib)
-		}
-		line = append(line, `"} `...)
-		if whole := int64(value); float64(whole) == value {
-			line = strconv.AppendInt(line, whole, 10)
-		} else {
-			line = strconv.AppendFloat(line, value, 'g', -1, 64)
-		}
-		line = append(line, '\n')
-		_, _ = out.Write(line)
-	}
-	for i := range rows {
-		r := &rows[i]
-		line = r.appendCell(append(append(line[:0], f.name...), `{cell="`...))
-		line = append(append(line, `",node="`...), labelEscaper.Replace(r.node)...)
-		labelsEnd = len(line)
-		f.samples(r, sample)
-		yieldToN2(i)
-	}
+// scrapeMemory is what one scrape leaves to the next, so that neither makes garbage.
+type scrapeMemory struct {
+	counts snapshot
+	text   *bufio.Writer
+	gzip   *gzip.Writer // nil until a scraper accepts it
 }
 
-// yieldToN2 lets N2 come first on a machine with few cores. It must sleep, since
-// the runtime polls the network only when a core has nothing else to run.
-func yieldToN2(row int) {
-	if row%2048 == 2047 {
+// respond sends what write writes. A write fails only when the scraper has gone,
+// and then nobody is left to tell.
+func (m *scrapeMemory) respond(w http.ResponseWriter, r *http.Request, write func(*bufio.Writer)) {
+	w.Header().Set("Content-Type", string(expfmt.NewFormat(expfmt.TypeTextPlain)))
+	w.Header().Add("Vary", "Accept-Encoding")
+	body := &yieldingWriter{to: w}
+	if acceptsGzip(r.Header.Values("Accept-Encoding")) {
+		w.Header().Set("Content-Encoding", "gzip")
+		if m.gzip == nil {
+			m.gzip, _ = gzip.NewWriterLevel(nil, gzip.BestSpeed) // only a bad level fails
+		}
+		m.gzip.Reset(w)
+		defer func() { _ = m.gzip.Close() }()
+		body.to = m.gzip
+	}
+	m.text.Reset(body)
+	write(m.text)
+	_ = m.text.Flush()
+}
+
+// yieldEvery is about half a millisecond of formatting and compressing.
+const yieldEvery = 192 << 10
+
+// yieldingWriter lets N2 come first on a machine with few cores. It must sleep,
+// since the runtime polls the network only when a core has nothing else to run.
+type yieldingWriter struct {
+	to      io.Writer
+	written int
+}
+
+func (y *yieldingWriter) Write(p []byte) (int, error) {
+	if y.written += len(p); y.written >= yieldEvery {
+		y.written = 0
 		time.Sleep(time.Millisecond)
 	}
+	return y.to.Write(p)
 }

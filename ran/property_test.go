@@ -270,9 +270,19 @@ func (p *pair) compareMetrics(t *rapid.T) {
 		}
 		want[fmt.Sprint("pwsim_cell_active_warnings ", c.ID)] = float64(len(c.onAir))
 		want[fmt.Sprint("pwsim_cell_available ", c.ID)] = map[bool]float64{true: 1}[c.state == "ready"]
+		want[fmt.Sprint("pwsim_cell_info ", c.ID)] = 1
+		for _, key := range modelKeys {
+			series := fmt.Sprintf("%d/%d/%d", c.ID, key.MessageID, key.Serial)
+			if w := find(slices.Concat(c.onAir, c.ended[:min(16, len(c.ended))]), key); w != nil {
+				want["pwsim_cell_warning_broadcasts "+series] = float64(w.broadcasts())
+			}
+			if find(c.onAir, key) != nil {
+				want["pwsim_cell_warning_running "+series] = 1
+			}
+		}
 	}
 	registry := prometheus.NewPedanticRegistry()
-	registry.MustRegister(metrics.NewCollector(p, metrics.Options{}))
+	registry.MustRegister(metrics.NewCollector(p, metrics.Options{WarningSeries: 100}))
 	families, err := registry.Gather()
 	if err != nil {
 		t.Fatal(err)
@@ -283,6 +293,9 @@ func (p *pair) compareMetrics(t *rapid.T) {
 			labels := map[string]string{}
 			for _, l := range m.GetLabel() {
 				labels[l.GetName()] = l.GetValue()
+			}
+			if labels["serial"] != "" {
+				labels["cell"] += "/" + labels["message_id"] + "/" + labels["serial"]
 			}
 			if labels["cell"] != "" || f.GetName() == "pwsim_duplicates_total" {
 				got[f.GetName()+" "+labels["amf"]+labels["cell"]+sibRoles[labels["sib"]]] = m.GetCounter().GetValue() + m.GetGauge().GetValue()

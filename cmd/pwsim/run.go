@@ -145,7 +145,7 @@ func (f *runFlags) checkEffect(cmd *cobra.Command) error {
 			}
 		}
 	}
-	return nil
+	return f.outputs.checkMetrics(cmd)
 }
 
 func (f *runFlags) runExplore(cmd *cobra.Command, names []string) error {

@@ -23,9 +23,9 @@ type Options struct {
 	Files  record.Options
 	Stderr io.Writer
 	// HTTP is the server's HOST:PORT, or empty for no server.
-	HTTP      string
-	Policy    httpguard.Policy
-	FoldCells bool
+	HTTP    string
+	Policy  httpguard.Policy
+	Metrics metrics.Options
 }
 
 // Set is the open sinks of one run.
@@ -36,15 +36,15 @@ type Set struct {
 	// Text takes results for a person. It is stdout, unless a file goes there.
 	Text, Log io.Writer
 
-	stop      context.CancelFunc
-	server    *web.Server // nil without Options.HTTP
-	foldCells bool
-	page      web.Options // for the next call of Serve
+	stop    context.CancelFunc
+	server  *web.Server // nil without Options.HTTP
+	metrics metrics.Options
+	page    web.Options // for the next call of Serve
 }
 
 // Open takes the port and creates the files.
 func Open(ctx context.Context, opts Options) (s *Set, err error) {
-	s = &Set{Text: opts.Files.Stdout, Log: opts.Stderr, foldCells: opts.FoldCells}
+	s = &Set{Text: opts.Files.Stdout, Log: opts.Stderr, metrics: opts.Metrics}
 	if opts.Files.Events == "-" || opts.Files.Pcap == "-" {
 		s.Text = s.Log
 	}
@@ -101,7 +101,7 @@ func (s *Set) PlotLatency(points func() []web.LatencyPoint) { s.page.Latency = p
 // been started with the latest FleetOptions, and replaces any earlier one.
 func (s *Set) Serve(fleet *ran.Fleet, others ...prometheus.Collector) {
 	if s.server != nil {
-		collector := metrics.NewCollector(fleet, metrics.Options{FoldCells: s.foldCells})
+		collector := metrics.NewCollector(fleet, s.metrics)
 		s.page.Fleet, s.page.Metrics = fleet, collector.Handler(others...)
 		s.server.Serve(s.page)
 		s.page = web.Options{}
