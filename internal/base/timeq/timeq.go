@@ -13,79 +13,70 @@ const Never = time.Duration(math.MaxInt64)
 // far more than an item's work, so those due within it are done together.
 const Tick = 2 * time.Millisecond
 
-// With four children a level fits one cache line. container/heap has two, and
-// calls through an interface at every step.
+// Four entries fill one cache line.
 const arity = 4
 
 // Queue holds one time for each of the items 0 to n-1.
+//
+// It is a tournament: the first level has the items in order, and each level above
+// has the earliest of each group below. An item's path is known from its number, so
+// the CPU fetches all of it at once. In a heap each level waits for the one before.
 type Queue struct {
-	heap     []entry
-	position []int32
+	n      int
+	levels [][]group
+	first  entry
 }
 
 type entry struct {
 	at   time.Duration
-	item int32
+	item int
 }
 
-// Ties go by item, so that a virtual run is the same every time.
-func (e entry) before(o entry) bool { return e.at < o.at || e.at == o.at && e.item < o.item }
+type group [arity]entry
+
+// Ties go to the lower item, so that a virtual run is the same every time.
+func earlier(lower, higher entry) entry {
+	if higher.at < lower.at {
+		lower = higher
+	}
+	return lower
+}
 
 // New returns a queue of n items, all at Never.
 func New(n int) *Queue {
-	// The offset starts each group of children on a cache line.
-	q := &Queue{heap: make([]entry, arity-1+n)[arity-1:], position: make([]int32, n)}
-	for i := range n {
-		q.put(i, entry{Never, int32(i)})
+	q := &Queue{n: n, first: entry{at: Never}}
+	for width := max(n, 2); width > 1; {
+		width = (width + arity - 1) / arity
+		level := make([]group, width)
+		for i := range width * arity {
+			level[i/arity][i%arity].at = Never
+		}
+		q.levels = append(q.levels, level)
 	}
 	return q
 }
 
 // Grow adds n items, all at Never.
 func (q *Queue) Grow(n int) {
-	grown := New(len(q.heap) + n)
-	copy(grown.heap, q.heap)
-	copy(grown.position, q.position)
+	grown := New(q.n + n)
+	for item := range q.n {
+		if at := q.levels[0][item/arity][item%arity].at; at != Never {
+			grown.Set(item, at)
+		}
+	}
 	*q = *grown
 }
 
-// First returns the item that is due earliest.
-func (q *Queue) First() (item int, at time.Duration) {
-	if len(q.heap) == 0 {
-		return 0, Never
-	}
-	return int(q.heap[0].item), q.heap[0].at
-}
+// First returns the item that is due earliest. The item means nothing if its time is Never.
+func (q *Queue) First() (item int, at time.Duration) { return q.first.item, q.first.at }
 
 // Set changes an item's time.
 func (q *Queue) Set(item int, at time.Duration) {
-	i, e := int(q.position[item]), entry{at, int32(item)}
-	for i > 0 && e.before(q.heap[(i-1)/arity]) {
-		q.put(i, q.heap[(i-1)/arity])
-		i = (i - 1) / arity
+	e, i := entry{at, item}, uint(item)
+	for _, level := range q.levels {
+		g := &level[i/arity]
+		g[i%arity] = e
+		e, i = earlier(earlier(g[0], g[1]), earlier(g[2], g[3])), i/arity
 	}
-	for first := i*arity + 1; first < len(q.heap); first = i*arity + 1 {
-		least := first + earliest(q.heap[first:min(first+arity, len(q.heap))])
-		if !q.heap[least].before(e) {
-			break
-		}
-		q.put(i, q.heap[least])
-		i = least
-	}
-	q.put(i, e)
-}
-
-func (q *Queue) put(i int, e entry) {
-	q.heap[i] = e
-	q.position[e.item] = int32(i)
-}
-
-func earliest(children []entry) (index int) {
-	best := children[0]
-	for i, c := range children[1:] {
-		if c.before(best) {
-			index, best = i+1, c
-		}
-	}
-	return index
+	q.first = e
 }
