@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/timeq"
+	"github.com/pwsim/pwsim/internal/base/work"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -52,7 +53,7 @@ type Fleet struct {
 	// ctx ends at Close, and running counts the goroutines to wait for then.
 	ctx     context.Context
 	stop    context.CancelFunc
-	running sync.WaitGroup
+	running work.Group
 
 	// One goroutine wakes all nodes. mu guards the queue, and may be taken with
 	// a nodeHost's lock held, never the other way round.

@@ -14,8 +14,8 @@ import (
 // Responses cannot reach it, since the node then stops reading requests.
 const maxOutbox = 1024
 
-// nodeHost is the Host of one node in a Fleet. Each association has one goroutine,
-// which dials, reads and sends the answers. None does I/O with the lock held, so
+// nodeHost is the Host of one node in a Fleet. Whichever goroutine reads a message
+// also sends the answers. None does I/O with the lock held, so
 // a stalled AMF delays neither the broadcasts nor the node's other links.
 type nodeHost struct {
 	fleet *Fleet
@@ -59,7 +59,7 @@ func parseAddresses(amfs []AMF) (addressCache, error) {
 
 // association is one attempt at a link, guarded by its host's lock.
 type association struct {
-	cancel context.CancelFunc // ends the dial
+	cancel context.CancelFunc // ends the dial; nil once there is a conn
 	conn   transport.Conn
 	outbox [][]byte
 	// flushing is set while some goroutine is emptying the outbox.
@@ -125,7 +125,7 @@ func (h *nodeHost) Dial(amf int) {
 	ctx, cancel := context.WithTimeout(context.Background(), h.node.settings.SetupTimeout+time.Minute)
 	a := &association{cancel: cancel}
 	h.links[amf].current = a
-	h.fleet.running.Go(func() { h.serve(ctx, amf, a) })
+	h.fleet.running.Go(func() { h.dial(ctx, amf, a) })
 }
 
 // Send implements Host.
@@ -144,8 +144,9 @@ func (h *nodeHost) Send(amf int, pdu []byte) {
 func (h *nodeHost) Hangup(amf int) {
 	if a := h.links[amf].current; a != nil {
 		h.links[amf].current, a.hungUp = nil, true
-		a.cancel()
-		if a.conn != nil {
+		if a.conn == nil {
+			a.cancel()
+		} else {
 			h.startFlush(a)
 		}
 	}
@@ -158,30 +159,42 @@ func (h *nodeHost) startFlush(a *association) {
 	}
 }
 
-func (h *nodeHost) serve(ctx context.Context, amf int, a *association) {
+func (h *nodeHost) dial(ctx context.Context, amf int, a *association) {
 	conn, err := h.fleet.dialer.DialFrom(ctx, h.bind, *h.links[amf].address)
 	a.cancel()
-	if err == nil && !h.deliver(h.fleet.now(), a, func(now time.Duration) {
-		a.conn = conn
+	if err != nil {
+		h.disconnected(amf, a, err)
+		return
+	}
+	if !h.deliver(h.fleet.now(), a, func(now time.Duration) {
+		a.conn, a.cancel = conn, nil
 		h.node.Connected(now, amf)
 	}) {
 		conn.Abort()
 		return
 	}
-	for err == nil {
-		var pdu []byte
-		if pdu, err = conn.Receive(); err == nil {
-			read := h.fleet.now()
-			var direct bool // a request that the link delays or loses is not answered here
-			h.deliver(read, a, func(now time.Duration) {
-				a.answered, direct = true, !h.node.links[amf].impaired()
-				h.node.Receive(now, amf, pdu)
-			})
-			if direct && h.node.links[amf].protocol.TypeOf(pdu).IsRequest() {
-				h.fleet.counters.response.observe(h.fleet.now()-read, 1)
-			}
+	transport.Serve(conn, &h.fleet.running, func(pdu []byte, err error) {
+		if err != nil {
+			h.disconnected(amf, a, err)
+		} else {
+			h.receive(amf, a, pdu)
 		}
+	})
+}
+
+func (h *nodeHost) receive(amf int, a *association, pdu []byte) {
+	read := h.fleet.now()
+	var direct bool // a request that the link delays or loses is not answered here
+	h.deliver(read, a, func(now time.Duration) {
+		a.answered, direct = true, !h.node.links[amf].impaired()
+		h.node.Receive(now, amf, pdu)
+	})
+	if direct && h.node.links[amf].protocol.TypeOf(pdu).IsRequest() {
+		h.fleet.counters.response.observe(h.fleet.now()-read, 1)
 	}
+}
+
+func (h *nodeHost) disconnected(amf int, a *association, err error) {
 	h.deliver(h.fleet.now(), a, func(now time.Duration) {
 		reason := a.sendError
 		if reason == "" {

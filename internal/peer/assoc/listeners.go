@@ -5,9 +5,9 @@ package assoc
 import (
 	"errors"
 	"net"
-	"sync"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/work"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
@@ -15,7 +15,7 @@ import (
 // Listeners is the sockets of one interface.
 type Listeners struct {
 	// Running counts the goroutines of the listeners and of their associations.
-	Running sync.WaitGroup
+	Running work.Group
 
 	sockets []transport.Listener
 	notice  func(string)

@@ -4,6 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/pwsim/pwsim/internal/base/work"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -13,7 +14,7 @@ import (
 type Outbox struct {
 	Conn transport.Conn
 	// Running counts its goroutines.
-	Running *sync.WaitGroup
+	Running *work.Group
 	// MaxMessages and MaxOctets bound what waits.
 	MaxMessages, MaxOctets int
 	// Unsent counts the messages lost to those bounds or to a broken association.

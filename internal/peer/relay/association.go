@@ -41,26 +41,29 @@ func (s *Server) addAssociation(up *assoc.Listeners, conn transport.Conn) {
 		}
 		s.links[a.id] = a
 		s.core.Connected(now, a.id)
-		up.Running.Go(a.read)
+		transport.Serve(conn, &up.Running, a.read)
 	})
 }
 
-func (a *association) read() {
-	s, conn := a.server, a.outbox.Conn
-	pdu, err := conn.Receive()
-	for ; err == nil; pdu, err = conn.Receive() {
-		if s.opts.Intercept == nil {
-			a.receive(pdu)
-		} else {
-			a.intercept(a.identify(pdu), false, pdu)
-		}
+func (a *association) read(pdu []byte, err error) {
+	switch {
+	case err != nil:
+		a.end(err)
+	case a.server.opts.Intercept == nil:
+		a.receive(pdu)
+	default:
+		a.intercept(a.identify(pdu), false, pdu)
 	}
+}
+
+func (a *association) end(err error) {
+	s := a.server
 	a.outbox.End()
 	s.Drive(func(now time.Duration) {
 		s.core.Disconnected(now, a.id, err.Error())
 		delete(s.links, a.id)
 	})
-	_ = conn.Close() // it has ended already, and the read error said how
+	_ = a.outbox.Conn.Close() // it has ended already, and the read error said how
 }
 
 func (a *association) receive(pdu []byte) {

@@ -4,6 +4,8 @@ package bench
 
 import (
 	"errors"
+	"flag"
+	"os"
 	"slices"
 	"testing"
 	"time"
@@ -14,27 +16,44 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// One warning goes to all nodes at once, and repeats every two seconds.
+var latenessNodes = flag.Int("lateness-nodes", 100_000, "the nodes of BenchmarkLateness, of ten cells each")
+
+// Each warning goes to all nodes at once, replaces the one before, and repeats every
+// second. There are several, so that the heap grows to where the collector holds it and
+// collections fall among the broadcasts. The peak is the whole process's, so run this alone.
 func BenchmarkLateness(b *testing.B) {
-	const nodes, repeats = 100_000, 10
+	const cellsEach, warnings, repeats = 10, 8, 4
+	nodes := *latenessNodes
 	server := must(amf.Start(amf.Options{N2: []string{"mem://"}}))
-	fleet := must(ran.Start(generate(nodes, 3, server.N2()[0]), ran.Options{Ramp: 10 * time.Second}))
+	fleet := must(ran.Start(generate(nodes, cellsEach, server.N2()[0]), ran.Options{Ramp: time.Duration(nodes) * 100 * time.Microsecond}))
 	check(fleet.WaitUp(b.Context()))
-	must(server.Transfer(b.Context(), must(cbcf.NamfTransfer(must(cbcf.Raw{PDU: flood(1, 2*time.Second, 1+repeats, cells.Area{})}.Order())))))
-	late := fleet.Counters().Lateness()
-	for deadline := time.Now().Add(2 * time.Minute); late.Count < 3*nodes*(1+repeats); late = fleet.Counters().Lateness() {
-		if time.Sleep(time.Second); time.Now().After(deadline) {
-			b.Fatalf("only %d broadcasts", late.Count)
-		}
+	all, cpu := uint64(nodes*cellsEach), cpuTime()
+	for w := range uint64(warnings) {
+		must(server.Transfer(b.Context(), must(cbcf.NamfTransfer(must(cbcf.Raw{PDU: flood(int(w), time.Second, 1+repeats, cells.Area{})}.Order())))))
+		awaitBroadcasts(b, fleet, (w+1)*all*(1+repeats))
 	}
+	cpu = cpuTime() - cpu
 	// A first broadcast is never late, since its slot is when the request is read.
 	// Leave those out.
-	wanted := 3*nodes + 3*nodes*repeats*99/100
-	p99 := slices.IndexFunc(late.Buckets, func(b ran.Bucket) bool { return b.Count >= uint64(wanted) })
+	late, wanted := fleet.Counters().Lateness(), warnings*(all+all*repeats*99/100)
+	p99 := slices.IndexFunc(late.Buckets, func(b ran.Bucket) bool { return b.Count >= wanted })
 	if p99 < 0 {
 		b.Fatal("the 99th percentile is beyond the histogram")
 	}
-	figures(b, map[string]float64{"p99-ms-at-most": late.Buckets[p99].Limit.Seconds() * 1000, "MB": held() / 1e6})
+	figures(b, map[string]float64{
+		"p99-ms-at-most": late.Buckets[p99].Limit.Seconds() * 1000, "broadcasts/cpu-s": float64(late.Count) / cpu.Seconds(),
+		"peak-MB": procStatus(os.Getpid(), "VmHWM") * 1024 / 1e6, "live-MB": held() / 1e6,
+	})
 	server.Kill()
 	check(errors.Join(fleet.Close(), server.Close()))
+}
+
+func awaitBroadcasts(b *testing.B, fleet *ran.Fleet, want uint64) {
+	var made uint64
+	for deadline := time.Now().Add(2 * time.Minute); made < want && time.Now().Before(deadline); made = fleet.Counters().Lateness().Count {
+		time.Sleep(100 * time.Millisecond)
+	}
+	if made != want {
+		b.Fatalf("%d broadcasts, want %d", made, want)
+	}
 }

@@ -80,6 +80,7 @@ type memConn struct {
 	sendTimeout time.Duration
 	inbox       queue
 	err         error
+	wake        func() // of a parked reader
 }
 
 func (c *memConn) init(mu *sync.Mutex, peer *memConn, remote string, sendTimeout time.Duration) {
@@ -108,6 +109,25 @@ func (c *memConn) Receive() ([]byte, error) {
 	return c.inbox.pop(), nil
 }
 
+func (c *memConn) park(wake func()) bool {
+	c.changed.L.Lock()
+	defer c.changed.L.Unlock()
+	idle := c.inbox.empty() && c.err == nil
+	if idle {
+		c.wake = wake
+	}
+	return idle
+}
+
+// notify tells whoever waits on this end that it has a message or an error.
+func (c *memConn) notify() {
+	c.changed.Broadcast()
+	if c.wake != nil {
+		c.wake()
+		c.wake = nil
+	}
+}
+
 func (c *memConn) Send(message []byte) error {
 	if err := checkSize(message); err != nil {
 		return err
@@ -125,7 +145,7 @@ func (c *memConn) Send(message []byte) error {
 		return c.err
 	}
 	c.peer.inbox.push(message)
-	c.peer.changed.Broadcast()
+	c.peer.notify()
 	return nil
 }
 
@@ -146,6 +166,6 @@ func (c *memConn) end(ours, theirs error) {
 	if c.err == nil {
 		c.err, c.peer.err = ours, theirs
 	}
-	c.changed.Broadcast()
-	c.peer.changed.Broadcast()
+	c.notify()
+	c.peer.notify()
 }
