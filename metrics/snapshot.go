@@ -13,8 +13,8 @@ import (
 type snapshot struct {
 	rows     []row
 	warnings []warningCount
-	// usage tells of all the warnings in the fleet, also of those left out of warnings.
-	usage   map[dedupe.Key]usage
+	// demand is the cells of each claim, including those left out of warnings.
+	demand  map[claim]int
 	omitted struct{ running, ended int }
 	// cellKeys is the keys met so far in the cell that is being read.
 	cellKeys []dedupe.Key
@@ -36,10 +36,9 @@ const folded = -1
 
 // warningCount is one warning's Number of Broadcasts in one cell.
 type warningCount struct {
-	row     int32
-	key     dedupe.Key
-	count   uint32
-	running bool
+	claim
+	row   int32
+	count uint32
 }
 
 // read fills the snapshot. If the warnings need more series than they may have,
@@ -49,14 +48,14 @@ func (c *Collector) read(s *snapshot) {
 	if c.opts.WarningSeries == 0 {
 		return
 	}
-	order := c.precedence.update(s.usage)
+	order := c.precedence.update(s.demand)
 	if s.omitted.running+s.omitted.ended > 0 {
-		c.readFleet(s, allot(c.opts.WarningSeries, order, s.usage))
+		c.readFleet(s, allot(c.opts.WarningSeries, order, s.demand))
 	}
 }
 
 func (c *Collector) readFleet(s *snapshot, room *allowance) {
-	*s = snapshot{rows: s.rows[:0], warnings: s.warnings[:0], usage: map[dedupe.Key]usage{}}
+	*s = snapshot{rows: s.rows[:0], warnings: s.warnings[:0], cellKeys: s.cellKeys, demand: map[claim]int{}}
 	c.source.Each(func(n *ran.Node) {
 		name, nodeType := n.Name(), n.ID().Type()
 		if c.opts.FoldCells {
@@ -97,11 +96,11 @@ func (s *snapshot) readWarnings(n *ran.Node, cell cells.ID, room *allowance) {
 			continue
 		}
 		s.cellKeys = append(s.cellKeys, w.Key)
-		u := s.usage[w.Key]
-		s.usage[w.Key] = usage{cells: u.cells + 1, running: u.running || running}
+		c := claim{w.Key, running}
+		s.demand[c]++
 		switch {
-		case room.take(w.Key):
-			s.warnings = append(s.warnings, warningCount{int32(len(s.rows) - 1), w.Key, w.Count, running})
+		case room.take(c):
+			s.warnings = append(s.warnings, warningCount{c, int32(len(s.rows) - 1), w.Count})
 		case running:
 			s.omitted.running++
 		default:

@@ -139,3 +139,18 @@ func TestTheLimitKeepsWhatItShowed(t *testing.T) {
 		t.Errorf("with no warning left, the collector remembers %v and %v, and gives\n%s", collector.precedence.running, collector.precedence.ended, text)
 	}
 }
+
+func TestCellsThatEndedAWarningYieldThoughOthersStillHoldIt(t *testing.T) {
+	r := newRig(t, gNB("a", 3), gNB("b", 1))
+	collector := NewCollector(r, Options{WarningSeries: 4})
+	r.tell(0, endless(1, 999))
+	r.tell(1, endless(1, 999))
+	r.wait(time.Second)
+	scrape(collector)
+	r.tell(0, &warning.Cancel{Key: testKey(1)})
+	r.tell(0, endless(2, 999))
+	r.wait(time.Second)
+	if got, want := counts(scrape(collector), "pwsim_cell_warning_running"), "a1/2=1 a2/2=1 a3/2=1 b1/1=1"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

@@ -36,7 +36,7 @@ func (o *outputFlags) register(cmd *cobra.Command, httpDefault string) {
 	f.StringArrayVar(&o.hosts, "allow-host", nil, "a further host `name` by which --http is reached (repeatable)")
 	f.BoolVar(&o.foldCells, "fold-cells", false, "one metric series per node instead of per cell")
 	f.BoolVar(&o.warningMetrics, "warning-metrics", false, "add a metric of each cell's count for each warning that it holds or lately ended")
-	f.IntVar(&o.maxWarningSeries, "max-warning-series", defaultWarningSeries, "the largest `number` of counts that --warning-metrics puts in one scrape")
+	f.IntVar(&o.maxWarningSeries, "max-warning-series", defaultWarningSeries, "the largest `number` of counts that --warning-metrics puts in one scrape; warnings on air come first")
 	o.token = tokenFlag(cmd, "token", httpTokenVariable, "bearer `token` that changes through --http must carry")
 }
 
