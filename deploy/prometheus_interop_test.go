@@ -5,13 +5,7 @@ package deploy
 
 import (
 	"encoding/json"
-	"errors"
-	"fmt"
-	"net/url"
-	"os"
-	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -21,23 +15,23 @@ import (
 func TestInteropConfigurationAndAlertRules(t *testing.T) {
 	promtool := testenv.Tool(t, "promtool")
 	run(t, "", promtool, "check", "config", "prometheus/prometheus.yml")
-	run(t, "", promtool, "test", "rules", "prometheus/alerts_test.yml")
+	run(t, "", promtool, "test", "rules", "prometheus/alerts_test.yml", "prometheus/warning_alerts_test.yml")
 }
 
 func TestInteropPrometheusScrapesARun(t *testing.T) {
-	const serving = `Serving http://([\d.:]+)`
+	t.Parallel()
 	pwsim := testenv.Build(t)
-	amf := daemon(t, `N2 on (\S+)\nNamf on http://([\d.:]+)`, pwsim, "amf", "--n2", "sctp+udp://127.0.0.1:0", "--sbi", "127.0.0.1:0")
+	amf, mme := startCores(t, pwsim)
 	fleet := func(more ...string) string {
-		args := []string{"ran", "--amf", "a=" + amf[0], "--nodes", "2", "--cells", "4", "--http", "127.0.0.1:0"}
-		return daemon(t, serving, pwsim, append(args, more...)...)[0]
+		args := []string{"ran", "--amf", "a=" + amf.nodes, "--nodes", "2", "--cells", "4", "--http", anyTCP}
+		return daemon(t, serving, pwsim, append(args, more...)...).groups[0]
 	}
-	plain, folded := fleet(), fleet("--fold-cells", "--first-id", "3")
-	load := daemon(t, serving, pwsim, "load", "--nodes", "3", "--rate", "4", "--duration", "3m", "--http", "127.0.0.1:0")[0]
-	prometheus := startPrometheus(t, []string{plain, folded, load}, amf[1])
+	plain, folded := fleet("--warning-metrics"), fleet("--fold-cells", "--first-id", "3")
+	load := daemon(t, serving, pwsim, "load", "--nodes", "3", "--rate", "4", "--duration", "3m", "--http", anyTCP).groups[0]
+	prometheus := startPrometheus(t, []string{plain, folded, load}, amf.http)
 
-	eventually(t, func() error { return prometheus.expect(`pwsim_amf_nodes{job="pwsim-amf"}`, "4") })
-	run(t, "", pwsim, "send", "--sbi", "http://"+amf[1], "--text", "Flood", "--period", "1s", "--broadcasts", "500")
+	eventually(t, func() error { return prometheus.expect(`pwsim_amf_nodes`, "4") })
+	run(t, "", pwsim, "send", "--sbi", "http://"+amf.http, "--text", "Flood", "--period", "1s", "--broadcasts", "500")
 	for _, address := range []string{plain, folded} {
 		node := regexp.MustCompile(`"name":"([^"]+)"`).FindStringSubmatch(get(t, address, "/api/v1/nodes"))[1]
 		run(t, "", pwsim, "fault", "fail", node, "2", "--http", address)
@@ -46,6 +40,26 @@ func TestInteropPrometheusScrapesARun(t *testing.T) {
 	t.Run("every query of the dashboard has data", func(t *testing.T) {
 		for _, query := range dashboardQueries(t) {
 			eventually(t, func() error { return prometheus.expect(query) })
+		}
+	})
+	t.Run("the dashboard finds pwsim's processes and no others", func(t *testing.T) {
+		eventually(t, func() error { return prometheus.expect(`count(process_resident_memory_bytes)`, "5") })
+		checked := 0
+		for _, query := range dashboardQueries(t) {
+			if strings.Contains(query, "process_") || strings.Contains(query, "__name__") {
+				checked++
+				eventually(t, func() error { return prometheus.expect("count(count by (instance) ("+query+"))", "4") })
+			}
+		}
+		if checked != 3 {
+			t.Errorf("%d queries choose processes, want the variable and two panels", checked)
+		}
+	})
+	t.Run("every server compresses for those who ask", func(t *testing.T) {
+		iwf := daemon(t, `http://([\d.:]+)/metrics`, pwsim, "iwf", "--sbc", anyUDP, "--sbi", "http://"+amf.http, "--http", anyTCP).groups[0]
+		cbcf := daemon(t, `Alerts at http://([\d.:]+)`, pwsim, "cbcf", "-c", "testdata/network.yaml", "--sbi", "http://"+amf.http, "--sbc", mme.cbc, "--http", anyTCP).groups[0]
+		for _, address := range []string{plain, load, amf.http, mme.http, iwf, cbcf} {
+			checkEncodings(t, address)
 		}
 	})
 	t.Run("the rules fit the real series", func(t *testing.T) {
@@ -63,7 +77,7 @@ func TestInteropPrometheusScrapesARun(t *testing.T) {
 	})
 	t.Run("promtool and the manual know every metric", func(t *testing.T) {
 		manual := string(testenv.Read(t, "docs/reference/metrics.md"))
-		for _, address := range []string{plain, folded, load, amf[1]} {
+		for _, address := range []string{plain, folded, load, amf.http} {
 			text := get(t, address, "/metrics")
 			run(t, text, testenv.Tool(t, "promtool"), "check", "metrics")
 			families := regexp.MustCompile(`# TYPE (pwsim_\w+)`).FindAllStringSubmatch(text, -1)
@@ -79,11 +93,21 @@ func TestInteropPrometheusScrapesARun(t *testing.T) {
 	})
 }
 
+// checkEncodings scrapes with curl, which decodes only what the server says it sent.
+func checkEncodings(t *testing.T, address string) {
+	for accepted, want := range map[string]bool{"gzip": true, "br, gzip;q=0.5": true, "": false, "identity": false, "br": false, "gzip;q=0": false} {
+		answer := run(t, "", testenv.Tool(t, "curl"), "-sSfi", "--noproxy", "*", "--compressed", "-H", "Accept-Encoding: "+accepted, "http://"+address+"/metrics")
+		if strings.Contains(answer, "Content-Encoding: gzip\r\n") != want || !strings.Contains(answer, "\n# TYPE pwsim_") {
+			t.Errorf("%s answers Accept-Encoding %q with\n%.500s", address, accepted, answer)
+		}
+	}
+}
+
 // dashboardQueries fills in the variables as Grafana does for "All".
 func dashboardQueries(t *testing.T) (queries []string) {
 	var dashboard struct {
 		Templating struct {
-			List []struct{ Type, Query string }
+			List []struct{ Name, Type, Query, AllValue string }
 		}
 		Panels []struct {
 			Type, Title string
@@ -91,8 +115,10 @@ func dashboardQueries(t *testing.T) (queries []string) {
 		}
 	}
 	must(t, json.Unmarshal(testenv.Read(t, "deploy/grafana/pwsim.json"), &dashboard))
+	values := []string{"$__rate_interval", "20s"}
 	for _, variable := range dashboard.Templating.List {
 		if variable.Type == "query" {
+			values = append(values, "$"+variable.Name, variable.AllValue)
 			queries = append(queries, regexp.MustCompile(`^label_values\((.+), \w+\)$`).ReplaceAllString(variable.Query, "$1"))
 		}
 	}
@@ -101,47 +127,11 @@ func dashboardQueries(t *testing.T) (queries []string) {
 			t.Errorf("the panel %q has no query", panel.Title)
 		}
 		for _, target := range panel.Targets {
-			queries = append(queries, strings.NewReplacer("$instance", ".+", "$__rate_interval", "20s").Replace(target.Expr))
+			queries = append(queries, target.Expr)
 		}
 	}
-	t.Log(len(queries), "queries")
+	for i := range queries {
+		queries[i] = strings.NewReplacer(values...).Replace(queries[i])
+	}
 	return queries
-}
-
-type server struct {
-	t       *testing.T
-	address string
-}
-
-// startPrometheus runs the shipped configuration, with other targets and a faster clock.
-func startPrometheus(t *testing.T, fleets []string, amf string) server {
-	dir := t.TempDir()
-	config := strings.NewReplacer(
-		"127.0.0.1:9413", strings.Join(fleets, `", "`), "127.0.0.1:9414", amf, "interval: 5s", "interval: 1s",
-		"alerts.yml", testenv.Path(t, "deploy/prometheus/alerts.yml"),
-	).Replace(string(testenv.Read(t, "deploy/prometheus/prometheus.yml")))
-	must(t, os.WriteFile(filepath.Join(dir, "prometheus.yml"), []byte(config), 0o600))
-	return server{t, daemon(t, `(?s)msg="Listening on" address=([\d.:]+).*Server is ready`, testenv.Tool(t, "prometheus"),
-		"--config.file="+filepath.Join(dir, "prometheus.yml"), "--storage.tsdb.path="+filepath.Join(dir, "data"), "--web.listen-address=127.0.0.1:0")[0]}
-}
-
-// expect wants these values from a query or, given none, any number.
-func (s server) expect(query string, want ...string) error {
-	text := get(s.t, s.address, "/api/v1/query?query="+url.QueryEscape(query))
-	var answer struct {
-		Data struct {
-			Result []struct{ Value [2]json.RawMessage }
-		}
-	}
-	err := json.Unmarshal([]byte(text), &answer)
-	var got []string
-	for _, series := range answer.Data.Result {
-		if value := strings.Trim(string(series.Value[1]), `"`); value != "NaN" {
-			got = append(got, value)
-		}
-	}
-	if len(got) == 0 || want != nil && !slices.Equal(got, want) {
-		err = errors.Join(err, fmt.Errorf("%s gives %s", query, text))
-	}
-	return err
 }
