@@ -1,7 +1,7 @@
 GO ?= go
 export CGO_ENABLED ?= 0
 
-.PHONY: build test race interop lint api fuzz bench soak dist
+.PHONY: build test race interop lint api fuzz bench soak dist image
 
 build:
 	$(GO) build -o bin/pwsim ./cmd/pwsim
@@ -47,3 +47,11 @@ soak:
 
 dist:
 	tools/dist
+
+# BUILDER may also be podman or buildah.
+BUILDER ?= docker
+IMAGE ?= localhost/pwsim
+IMAGE_CONTEXT ?= bin/image
+image:
+	tools/dist image $(IMAGE_CONTEXT)
+	$(BUILDER) build --platform linux/$$($(GO) env GOARCH) -f deploy/Dockerfile -t $(IMAGE) $(IMAGE_CONTEXT)

@@ -28,24 +28,30 @@ spec:
       restartPolicy: Never
       # Time to cancel the warnings and write the report.
       terminationGracePeriodSeconds: 60
-      securityContext: {runAsNonRoot: true, fsGroup: 65532}
+      automountServiceAccountToken: false
+      securityContext: {runAsNonRoot: true, fsGroup: 65532, seccompProfile: {type: RuntimeDefault}}
       containers:
         - name: load
-          image: pwsim
+          image: localhost/pwsim
           imagePullPolicy: IfNotPresent
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
           args:
             - load
             - --shard=4
             - --run-id=$(JOB_UID)
             - --amf=sctp+udp://pwsim-amf:9899
             - --sbi=http://pwsim-amf:8000
-            - --callback=$(POD_IP):9414
+            # An IPv6 address needs the brackets, and pwsim takes them around IPv4 too.
+            - --callback=[$(POD_IP)]:9414
             - --nodes=1000
             - --cells=3
             - --ramp=10s
             - --rate=1
             - --duration=5m
-            - --http=$(POD_IP):9413
+            - --http=:9413
             - --report=/reports/shard-$(JOB_COMPLETION_INDEX).json
           env:
             - name: JOB_COMPLETION_INDEX
