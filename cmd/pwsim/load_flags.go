@@ -55,6 +55,7 @@ func (l *loadFlags) register(cmd *cobra.Command) {
 	f.IntVar(&p.Pages, "pages", p.Pages, "pages of text in a warning, 1 to 15")
 	f.DurationVar(&p.Period, "period", p.Period, "a warning's repetition period")
 	f.DurationVar(&p.Hold, "hold", 0, "time from a warning to its cancel (default about 3s, less if cells would fill up)")
+	f.BoolVar(&p.NoResponses, "no-responses", false, "do not ask the core for the nodes' responses, and so measure its fan-out alone")
 
 	f.DurationVar(&p.Late, "late", p.Late, "a delivery that takes longer is late")
 	f.DurationVar(&p.Timeout, "timeout", p.Timeout, "a delivery that takes longer is lost")
@@ -93,9 +94,11 @@ func (l *loadFlags) checkUse(cmd *cobra.Command, embedded bool) error {
 	}
 	kind := l.opts.Workload
 	return cmp.Or(
-		needs(kind == workload.Warnings, "--workload warnings", "warnings", "area", "area-size", "target", "via", "pages", "period", "hold", "match", "trigger", "trigger-cancel"),
+		needs(kind == workload.Warnings, "--workload warnings", "warnings", "area", "area-size", "target", "via", "pages", "period", "hold", "no-responses", "match", "trigger", "trigger-cancel"),
 		needs(kind != workload.Observe, "a workload other than observe, which sends nothing", "rate", "burst", "sbi", "sbc"),
 		needs(changed("trigger"), "--trigger", "trigger-cancel"),
+		needs(!changed("trigger"), "no --trigger, which never asks for responses", "no-responses"),
+		needs(!l.opts.NoResponses, "notifications, which --no-responses turns off", "callback", "callback-url"),
 		needs(!changed("trigger") || changed("trigger-cancel"), "--trigger-cancel, or nothing is cancelled", "hold"),
 		needs(kind != workload.Setup, "a workload other than setup, whose pace is --ramp", "rate", "burst", "duration"),
 		needs(l.opts.Count > 0, "a number above 0", "warnings"),

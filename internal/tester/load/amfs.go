@@ -89,7 +89,7 @@ func (r *Runner) connectAMFs(ctx context.Context) error {
 
 // openClients gives the addresses of each road to its peers, in their order.
 func (r *Runner) openClients() (err error) {
-	if len(r.opts.SBIs) > 0 {
+	if len(r.opts.SBIs) > 0 && !r.opts.NoResponses {
 		if r.receiver, err = namf.Listen(r.opts.Callback); err != nil {
 			return input.Mistake(err.Error(), "")
 		}
@@ -133,10 +133,13 @@ func (r *Runner) openTrigger() error {
 
 func (r *Runner) subscribe(ctx context.Context, i int) {
 	p := &r.peers[i]
-	if p.client == nil {
+	switch {
+	case p.client == nil:
 		return
-	}
-	if r.opts.Match == workload.MatchOrder {
+	case r.opts.NoResponses:
+		r.addFinding("responses are not measured, as --no-responses asks for none")
+		return
+	case r.opts.Match == workload.MatchOrder:
 		r.addFinding("responses are not measured, as --match order cannot tie them to requests")
 		return
 	}

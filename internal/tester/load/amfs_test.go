@@ -17,6 +17,7 @@ import (
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/namf"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -48,6 +49,26 @@ func TestMergedResponsesAreTracedToTheirNodes(t *testing.T) {
 	wantFlow(t, got, report.Responses, all(60))
 	if notified := server.Stats().Notified; notified > 10 {
 		t.Errorf("%d notifications for 10 requests", notified)
+	}
+}
+
+func TestNoResponsesMeasuresTheFanOutAlone(t *testing.T) {
+	var relayed atomic.Int32
+	opts, server := external(t, amf.Options{Intercept: func(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
+		if !toNode || ngap.TypeOf(pdu) != warning.TypeRequest || relayed.Add(1) > 1 {
+			deliver(node, pdu)
+		}
+	}})
+	// Another subscriber would hear of any response that the run had asked for.
+	must(server.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(namf.Notification) {}))
+	opts.NoResponses, opts.Hold, opts.Timeout = true, 10*time.Millisecond, 3*time.Second
+	got := runUntimed(t, opts)
+	wantFlow(t, got, report.Warnings, report.Counts{Expected: 30, Delivered: 29, Lost: 1})
+	wantFlow(t, got, report.Cancels, all(30))
+	wantFlow(t, got, report.Responses, report.Counts{})
+	wantText(t, got, "responses none", "responses are not measured", "FAILED")
+	if stats := server.Stats(); stats.Subscriptions != 1 || stats.Notified+uint64(stats.Backlog) != 0 {
+		t.Errorf("the AMF's own counts: %+v", stats)
 	}
 }
 

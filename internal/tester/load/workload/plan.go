@@ -44,6 +44,8 @@ type Plan struct {
 	// picks a time at which the cells do not fill up.
 	Hold  time.Duration
 	Match Match
+	// NoResponses asks the core not to pass on the nodes' responses.
+	NoResponses bool
 	// Triggered is set if a command makes the AMFs send, to all their nodes.
 	// NoCancels is set if there is none that makes them cancel.
 	Triggered, NoCancels bool
@@ -162,6 +164,9 @@ func (p *Plan) Settings() map[string]string {
 		}
 		if p.Match != MatchKey {
 			s["match"] = string(p.Match)
+		}
+		if p.NoResponses {
+			s["responses"] = "none"
 		}
 		s["pages"], s["period"] = strconv.Itoa(p.Pages), p.Period.String()
 		if p.AreaSize > 0 {
