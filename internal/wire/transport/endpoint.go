@@ -49,6 +49,7 @@ type endpoint struct {
 	undelivered func(error) []icmpError
 	// removed, at a dialer, is told when an association has gone.
 	removed func()
+	sacks   sackTimer
 
 	mu      sync.RWMutex
 	shims   map[peerKey][]*shim

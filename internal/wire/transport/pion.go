@@ -12,13 +12,16 @@ import (
 // pionPort is the only SCTP port that pion knows.
 const pionPort = 5000
 
+func pathMTU(r route) int {
+	if r.remote.Addr().IsLoopback() {
+		return pionMTU
+	}
+	return 1200 // fits any IPv6 path, since pion does not discover the MTU
+}
+
 // startPion returns an association that is established from the INIT and the INIT ACK, and
 // its stream 0.
 func startPion(s *shim, theirs initFields) (*sctp.Association, *sctp.Stream, error) {
-	mtu := uint32(1200) // fits any IPv6 path, since pion does not discover the MTU
-	if s.route.remote.Addr().IsLoopback() {
-		mtu = pionMTU
-	}
 	association, err := sctp.ClientWithOptions(
 		sctp.WithNetConn(pionWire{s}),
 		sctp.WithSNAP(s.ours.asInit(), theirs.asInit()),
@@ -26,7 +29,7 @@ func startPion(s *shim, theirs initFields) (*sctp.Association, *sctp.Stream, err
 		sctp.WithLoggerFactory(silentLoggers{}),
 		sctp.WithEnableInterleaving(false),
 		sctp.WithEnableZeroChecksum(true), // towards the shim only, which has checked
-		sctp.WithMTU(mtu),
+		sctp.WithMTU(uint32(pathMTU(s.route))),
 		sctp.WithMaxMessageSize(MaxMessage),
 		sctp.WithMaxReceiveBufferSize(receiveWindow),
 		sctp.WithRTOMax(float64(max(s.options.Heartbeat, time.Second).Milliseconds())),
@@ -49,42 +52,46 @@ func (silentLoggers) NewLogger(string) logging.LeveledLogger { return silentLogg
 type pionWire struct{ *shim }
 
 func (w pionWire) Read(buffer []byte) (int, error) {
-	for {
-		ended := isClosed(w.done)
-		w.mu.Lock()
-		if !w.inbox.empty() {
-			n := copy(buffer, w.inbox.pop())
-			w.mu.Unlock()
-			return n, nil
-		}
-		w.mu.Unlock()
-		if ended {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for w.inbox.empty() {
+		if isClosed(w.done) {
 			return 0, io.EOF
 		}
-		select {
-		case <-w.arrived:
-		case <-w.done:
-		}
+		w.arrived.Wait()
 	}
+	return copy(buffer, w.inbox.pop()), nil
 }
 
-// Write readdresses the packet in place: pion marshals a new one each time.
+// Write keeps the packet and readdresses it in place: pion marshals a new one each time.
 func (w pionWire) Write(octets []byte) (int, error) {
 	p := packet(octets)
-	switch c := p.first(); c.kind() {
+	c := p.first()
+	switch c.kind() {
 	case chunkHeartbeat:
 		return len(p), nil // pion's is empty, and Linux answers that with ABORT
 	case chunkAbort:
 		w.setReason(errViolation)
-	case chunkSack:
-		w.mu.Lock()
+	}
+	w.mu.Lock()
+	if c.kind() == chunkSack {
 		w.rewriter.advertise(c)
-		w.mu.Unlock()
+		w.wakeReader()
 	}
-	if !isClosed(w.done) {
-		w.send(p)
+	first, second := w.bundler.pass(p)
+	w.mu.Unlock()
+	if first == nil && second == nil {
+		w.endpoint.sacks.add(w.shim)
 	}
+	w.sendForPion(first)
+	w.sendForPion(second)
 	return len(p), nil
+}
+
+func (s *shim) sendForPion(p packet) {
+	if p != nil && !isClosed(s.done) {
+		s.send(p)
+	}
 }
 
 // Close is called by pion when a shutdown is complete.

@@ -21,6 +21,7 @@ const (
 // loopback and with jumbo frames: its tail waits here.
 type dataRewriter struct {
 	first, next uint32            // the peer's initial TSN, and that of the piece to be read
+	accepted    uint32            // pion has all TSNs before this one, by its latest SACK
 	tails       map[uint32][]byte // by TSN
 	ppid        uint32            // the one expected
 	otherPPIDs  map[uint32]uint32 // by TSN, of the unread pieces that came with another
@@ -30,7 +31,7 @@ type dataRewriter struct {
 }
 
 func newDataRewriter(initialTSN, ppid uint32) dataRewriter {
-	return dataRewriter{first: initialTSN, next: initialTSN, ppid: ppid, advertised: receiveWindow}
+	return dataRewriter{first: initialTSN, next: initialTSN, accepted: initialTSN, ppid: ppid, advertised: receiveWindow}
 }
 
 // rewrite rewrites a chunk in place. It returns false for one that must be dropped;
@@ -60,8 +61,7 @@ func (f *dataRewriter) rewrite(c chunk) (chunk, bool) {
 	be.PutUint16(c[10:], uint16(tsn-f.first))
 	be.PutUint32(c[12:], uint32(c.flags()))
 	if c.flags()&flagEnd != 0 {
-		// Pion never bundles a SACK with the answer, so delaying it would only start
-		// a timer, and a goroutine, for each node of a burst.
+		// The SACK tells a parked reader of the message. The bundler may delay it.
 		c[1] |= flagImmediate
 	}
 	c[1] = c.flags()&flagImmediate | flagBeginning | flagEnd
@@ -98,8 +98,12 @@ func (f *dataRewriter) advance(size int) (tail []byte, ppid uint32) {
 	return tail, ppid
 }
 
-// advertise takes the tails off the window in an outgoing SACK.
+// readable reports whether pion has acknowledged the next piece.
+func (f *dataRewriter) readable() bool { return int32(f.accepted-f.next) > 0 }
+
+// advertise notes an outgoing SACK, and takes the tails off its window.
 func (f *dataRewriter) advertise(sack chunk) {
+	f.accepted = be.Uint32(sack[4:]) + 1
 	f.advertised, f.freed = max(0, int(be.Uint32(sack[8:]))-f.held), 0
 	be.PutUint32(sack[8:], uint32(f.advertised))
 }

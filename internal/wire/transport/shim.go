@@ -40,13 +40,15 @@ type shim struct {
 	replies  chan chunk    // INIT ACK and COOKIE ACK, for a dial
 	peerTag  atomic.Uint32 // zero until the peer's INIT or INIT ACK has come
 	heard    atomic.Bool   // since the last tick
-	arrived  chan struct{} // the inbox is no longer empty
 	done     chan struct{}
 	once     sync.Once
 
 	mu       sync.Mutex
 	inbox    queue
+	arrived  sync.Cond // the inbox is no longer empty, or done is closed
 	rewriter dataRewriter
+	bundler  bundler
+	wake     func() // of a parked reader
 	ticker   *time.Timer
 	due      time.Time // of the next tick
 	probes   int
@@ -58,8 +60,9 @@ type shim struct {
 func newShim(e *endpoint, r route, local, remote uint16, ppid uint32, ours initFields, o *Options) *shim {
 	s := &shim{
 		endpoint: e, route: r, key: keyOf(r, remote, local), ppid: ppid, options: o, ours: ours,
-		arrived: make(chan struct{}, 1), done: make(chan struct{}),
+		done: make(chan struct{}),
 	}
+	s.arrived.L, s.bundler.mtu = &s.mu, pathMTU(r)
 	s.udpPort.Store(uint32(r.remote.Port()))
 	return s
 }
@@ -92,7 +95,15 @@ func (s *shim) establish() {
 // receive handles a packet from the peer. It does not block or keep the packet.
 func (s *shim) receive(p packet, from route) {
 	var forPion packet
-	defer func() { s.deliver(forPion) }()
+	var hasData, immediate bool
+	defer func() {
+		if hasData {
+			s.mu.Lock()
+			s.bundler.received(immediate)
+			s.mu.Unlock()
+		}
+		s.deliver(forPion)
+	}()
 	for c := range p.chunks() {
 		if !s.verify(p.tag(), c) {
 			return
@@ -100,7 +111,10 @@ func (s *shim) receive(p packet, from route) {
 		s.heard.Store(true)
 		s.udpPort.Store(uint32(from.remote.Port())) // RFC 6951 section 5.4
 		switch c.kind() {
-		case chunkData, chunkSack, chunkShutdown, chunkShutdownAck, chunkShutdownComplete:
+		case chunkData:
+			hasData, immediate = true, immediate || c.flags()&flagImmediate != 0
+			fallthrough
+		case chunkSack, chunkShutdown, chunkShutdownAck, chunkShutdownComplete:
 			forPion = s.pass(forPion, c, len(p))
 		case chunkHeartbeat:
 			if s.peerTag.Load() != 0 {
@@ -183,7 +197,7 @@ func (s *shim) deliver(p packet) {
 		drops.settled.Add(1)
 	}
 	s.mu.Unlock()
-	signal(s.arrived)
+	s.arrived.Signal()
 }
 
 // advance notes that Receive took a piece, and returns the piece's tail and PPID.
@@ -257,11 +271,14 @@ func (s *shim) end(reason error) {
 	s.setReason(reason)
 	s.once.Do(func() {
 		s.endpoint.remove(s)
+		s.mu.Lock()
 		close(s.done)
+		s.mu.Unlock()
+		s.arrived.Signal()
 	})
 }
 
-// setReason keeps the first reason given, and stops the heartbeats.
+// setReason keeps the first reason given, stops the heartbeats, and tells the reader.
 func (s *shim) setReason(reason error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -271,6 +288,7 @@ func (s *shim) setReason(reason error) {
 	if s.ticker != nil {
 		s.ticker.Stop()
 	}
+	s.wakeReader()
 }
 
 func (s *shim) reason() error {

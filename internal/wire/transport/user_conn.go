@@ -85,6 +85,28 @@ func (c *userConn) ReceivePPID() ([]byte, uint32, error) {
 	return nil, 0, c.shim.reason()
 }
 
+func (c *userConn) park(wake func()) bool {
+	s := c.shim
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	idle := s.idle()
+	if idle {
+		s.wake = wake
+	}
+	return idle
+}
+
+// idle reports whether the reader has nothing to do. The caller holds the lock.
+func (s *shim) idle() bool { return s.err == nil && !s.rewriter.readable() }
+
+// wakeReader wakes a parked reader that has something to do. The caller holds the lock.
+func (s *shim) wakeReader() {
+	if s.wake != nil && !s.idle() {
+		s.wake()
+		s.wake = nil
+	}
+}
+
 func (c *userConn) Send(message []byte) error {
 	if err := checkSize(message); err != nil {
 		return err
