@@ -1,6 +1,7 @@
 package namf
 
 import (
+	"bytes"
 	"net/http"
 
 	"github.com/pwsim/pwsim/dedupe"
@@ -48,17 +49,18 @@ func (c *containerJSON) pdu(name string, binary parts, in *inspection) ([]byte, 
 	if id == "" {
 		return nil, badRequest(CauseMissing, "%s.pwsInfo.pwsContainer.ngapData.contentId is missing", name)
 	}
-	found := binary[id]
-	if len(found.content) == 0 {
+	i := binary.find(id)
+	if i < 0 || len(binary[i].content) == 0 {
 		return nil, badRequest(CauseMissing, "the PDU is missing: send multipart/related, with the PDU in a part whose Content-Id is %.40q", id)
 	}
+	found := binary[i]
 	if found.mediaType != ngapType {
 		in.depart(RulePartType, "the PDU's part has the Content-Type %.60q, not %s", found.mediaType, ngapType)
 	}
 	if stated := c.PWS.Content.Data.ContentID; found.id != stated {
 		in.depart(RuleContentID, "the PDU's Content-Id is %.40q, but contentId is %.40q", found.id, stated)
 	}
-	return found.content, nil
+	return bytes.Clone(found.content), nil // the PDU outlives the body, which may be far larger
 }
 
 func (p *pwsJSON) key() (key dedupe.Key, present bool) {

@@ -144,7 +144,7 @@ var attributes = func() map[string]string {
 	return names
 }()
 
-// spelling finds, in valid JSON, what encoding/json passes over: a name in the
+// spelling finds, in valid JSON, what decode passes over: a name in the
 // wrong case, and null. Another AMF would ignore a "TaiList", and warn everywhere.
 func (in *inspection) spelling(text []byte) {
 	if in == nil {

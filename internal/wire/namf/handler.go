@@ -105,8 +105,12 @@ func (h Handler) unsubscribe(w http.ResponseWriter, r *http.Request, id string) 
 
 // accept reads and judges a request, and gives the features for its answer.
 func accept[T any](h Handler, operation string, r *http.Request, read func(body, *inspection) (T, error)) (message T, features string, err error) {
+	b, err := readBody(r.Header, r.Body)
+	if err != nil {
+		return message, "", err
+	}
 	var in inspection
-	if message, err = readRequest(r, read, &in); err == nil {
+	if message, err = read(b, &in); err == nil {
 		err = h.judge(operation, r, &in)
 	}
 	return message, in.features, err
@@ -127,14 +131,6 @@ func (h Handler) judge(operation string, r *http.Request, in *inspection) error 
 	return nil
 }
 
-func readRequest[T any](r *http.Request, read func(body, *inspection) (T, error), in *inspection) (message T, err error) {
-	b, err := readBody(r.Header, r.Body)
-	if err != nil {
-		return message, err
-	}
-	return read(b, in)
-}
-
 func asProblem(err error) *Problem {
 	if problem, ok := errors.AsType[*Problem](err); ok {
 		return problem
@@ -142,9 +138,13 @@ func asProblem(err error) *Problem {
 	return &Problem{Status: http.StatusInternalServerError, Cause: "SYSTEM_FAILURE", Detail: err.Error()}
 }
 
-// writeProblem wraps the errors of a transfer in an N2InformationTransferError,
-// for the statuses that have one (TS 29.518 6.1.3.8).
 func writeProblem(w http.ResponseWriter, p *Problem, ofTransfer bool) {
+	writeAnswer(w, p.Status, problemBody(p, ofTransfer))
+}
+
+// problemBody wraps the errors of a transfer in an N2InformationTransferError,
+// for the statuses that have one (TS 29.518 6.1.3.8).
+func problemBody(p *Problem, ofTransfer bool) body {
 	problem := *p
 	problem.Title = http.StatusText(p.Status)
 	switch p.Status {
@@ -153,14 +153,15 @@ func writeProblem(w http.ResponseWriter, p *Problem, ofTransfer bool) {
 		ofTransfer = false
 	}
 	if ofTransfer {
-		writeAnswer(w, p.Status, jsonBody(transferErrorJSON{Error: &problem, PWS: &pwsErrorJSON{new(p.pwsCause())}}))
-	} else {
-		writeAnswer(w, p.Status, body{problemType, jsonBody(problem).data})
+		return jsonBody(transferErrorJSON{Error: &problem, PWS: &pwsErrorJSON{new(p.pwsCause())}})
 	}
+	return body{problemType, jsonBody(problem).data}
 }
 
 func writeAnswer(w http.ResponseWriter, status int, b body) {
-	w.Header().Set("Content-Type", b.contentType)
+	if b.contentType != "" {
+		w.Header().Set("Content-Type", b.contentType)
+	}
 	w.WriteHeader(status)
 	_, _ = w.Write(b.data) // a consumer that has left needs no answer
 }

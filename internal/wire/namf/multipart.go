@@ -2,43 +2,30 @@ package namf
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"mime"
 	"mime/multipart"
-	"net/http"
+	"slices"
 	"strings"
 )
 
-const (
-	jsonType    = "application/json"
-	problemType = "application/problem+json"
-	ngapType    = "application/vnd.3gpp.ngap"
-	contentID   = "pdu"
-	maxParts    = 16
-	// maxValues bounds a JSON document, whose lists grow a lot when decoded. A
-	// node has four values.
-	maxValues = 1 << 19
-)
+const maxParts = 16
 
-// body is an HTTP body with its Content-Type.
-type body struct {
-	contentType string
-	data        []byte
+// part is one part of a multipart body. Its content lies within that body.
+type part struct {
+	// id is the Content-ID as it was written, and mediaType has no parameters.
+	id, mediaType string
+	content       []byte
 }
 
-func badRequest(cause, format string, args ...any) error {
-	return Problemf(http.StatusBadRequest, cause, format, args...)
-}
+type parts []part
 
-func jsonBody[J any](document J) body {
-	data, err := json.Marshal(document)
-	if err != nil {
-		panic(err) // the documents hold only strings, integers and booleans
-	}
-	return body{jsonType, data}
+// bareID drops the angle brackets that RFC 2392 wants and many clients omit.
+func bareID(id string) string { return strings.Trim(id, "<> \t") }
+
+// find returns the index of the part with a bare Content-ID, or -1.
+func (list parts) find(id string) int {
+	return slices.IndexFunc(list, func(p part) bool { return bareID(p.id) == id })
 }
 
 // relatedBody joins a JSON document and a PDU (TS 29.500 6.1.2.4).
@@ -55,91 +42,123 @@ func relatedBody[J any](document J, pdu []byte) body {
 	return body{fmt.Sprintf("multipart/related; boundary=%s; type=%q", boundary, jsonType), data}
 }
 
-func readBody(header http.Header, r io.Reader) (body, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxBody+1))
-	if len(data) > MaxBody {
-		return body{}, Problemf(http.StatusRequestEntityTooLarge, "", "the body is larger than the limit of %d octets", MaxBody)
-	}
-	return body{header.Get("Content-Type"), data}, err
-}
-
-// parts holds the binary parts of a body by Content-ID.
-type parts map[string]binaryPart
-
-type binaryPart struct {
-	// id is the Content-ID as it was written.
-	id, mediaType string
-	content       []byte
-}
-
-// bareID drops the angle brackets that RFC 2392 wants and many clients omit.
-func bareID(id string) string { return strings.Trim(id, "<> \t") }
-
-// decode reads a JSON body, or a multipart one with its parts in any order.
-func decode[J any](b body, in *inspection) (document J, binary parts, err error) {
-	// RFC 2387 wants the type parameter quoted, and not every client does that.
-	contentType := strings.Replace(b.contentType, "type="+jsonType, `type="`+jsonType+`"`, 1)
-	mediaType, params, _ := mime.ParseMediaType(contentType)
-	text := b.data
-	switch mediaType {
-	case jsonType:
-	case "multipart/related":
-		if contentType != b.contentType || !strings.EqualFold(params["type"], jsonType) {
-			in.depart(RuleContentType, `the Content-Type lacks type="%s", with its quotes`, jsonType)
-		}
-		if text, binary, err = split(b.data, params["boundary"], in); err != nil {
-			return document, nil, badRequest(CauseFormat, "multipart body: %v", err)
-		}
-	default:
-		return document, nil, Problemf(http.StatusUnsupportedMediaType, "", "Content-Type is %.60q, not %s or multipart/related", b.contentType, jsonType)
-	}
-	if bytes.Count(text, []byte(",")) > maxValues {
-		return document, nil, Problemf(http.StatusRequestEntityTooLarge, "", "the JSON has more than the limit of %d values", maxValues)
-	}
-	err = json.Unmarshal(text, &document)
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		err = fmt.Errorf("%s cannot be %.40s", strings.TrimSpace("the value "+wrong.Field), wrong.Value)
-	}
+// splitRelated returns the JSON of a multipart/related body, and its other parts.
+func splitRelated(data []byte, boundary string, in *inspection) (text []byte, binary parts, err error) {
+	all, err := splitParts(data, boundary)
 	if err != nil {
-		return document, nil, badRequest(CauseFormat, "JSON: %v", err)
+		return nil, nil, err
 	}
-	in.spelling(text)
-	return document, binary, nil
+	i := slices.IndexFunc(all, func(p part) bool { return p.mediaType == jsonType })
+	if i < 0 {
+		return nil, nil, errors.New("no part has the type " + jsonType)
+	}
+	if i > 0 {
+		in.depart(RulePartOrder, "the JSON is not the first part")
+	}
+	text = all[i].content
+	binary = slices.Delete(all, i, i+1)
+	for i, p := range binary {
+		if id := bareID(p.id); id != "" && binary.find(id) < i {
+			return nil, nil, fmt.Errorf("two parts have the Content-Id %.40q", id)
+		}
+	}
+	return text, binary, nil
 }
 
-func split(data []byte, boundary string, in *inspection) (text []byte, binary parts, err error) {
+// splitParts reads a multipart body (RFC 2046 5.1.1), whose lines may also end in a bare
+// LF. mime/multipart is made for streams, and its buffers and maps cost more than all
+// that a node does for a warning.
+func splitParts(data []byte, boundary string) (parts, error) {
 	if boundary == "" {
-		return nil, nil, errors.New("the Content-Type names no boundary")
+		return nil, errors.New("the Content-Type names no boundary")
 	}
-	binary = parts{}
-	reader := multipart.NewReader(bytes.NewReader(data), boundary)
-	for range maxParts + 1 {
-		part, err := reader.NextRawPart()
-		if err == io.EOF { //nolint:errorlint // a wrapped EOF is a body that ends too early
-			if text == nil {
-				return nil, nil, errors.New("no part has the type " + jsonType)
-			}
-			return text, binary, nil
+	list := make(parts, 0, 2)
+	delimiter := append(append(make([]byte, 0, 80), "--"...), boundary...)
+	lineEnd := []byte("\r\n")
+	_, rest, next := cutAtBoundary(data, lineEnd[1:], delimiter)
+	// The first boundary shows how lines end. Any other CR or LF may be part of a PDU.
+	if !bytes.HasSuffix(data[:len(data)-len(rest)], lineEnd) {
+		lineEnd = lineEnd[1:]
+	}
+	for next == anotherPart {
+		if len(list) == maxParts {
+			return nil, fmt.Errorf("more than %d parts", maxParts)
 		}
+		p, content, err := cutHeaders(rest)
 		if err != nil {
-			return nil, nil, fmt.Errorf("check the boundary and the closing line (%.80w)", err)
+			return nil, err
 		}
-		content, err := io.ReadAll(part)
-		if err != nil {
-			return nil, nil, fmt.Errorf("a part has no boundary after it (%w)", err)
+		p.content, rest, next = cutAtBoundary(content, lineEnd, delimiter)
+		list = append(list, p)
+	}
+	switch {
+	case next == closed:
+		return list, nil
+	case len(list) == 0:
+		return nil, fmt.Errorf("no line has the boundary %.80q", boundary)
+	}
+	return nil, errors.New("a part has no boundary after it; check the closing line")
+}
+
+// boundaryKind is what a boundary line says comes after it.
+type boundaryKind int
+
+const (
+	noBoundary boundaryKind = iota
+	anotherPart
+	closed
+)
+
+// cutAtBoundary returns what stands before and after the first boundary line. The line
+// end before a boundary belongs to it.
+func cutAtBoundary(data, lineEnd, delimiter []byte) (before, after []byte, kind boundaryKind) {
+	for rest, more := data, true; more; _, rest, more = bytes.Cut(rest, lineEnd) {
+		suffix, found := bytes.CutPrefix(rest, delimiter)
+		if !found {
+			continue
 		}
-		mediaType, _, _ := mime.ParseMediaType(part.Header.Get("Content-Type"))
-		id := bareID(part.Header.Get("Content-Id"))
-		if mediaType == jsonType && text == nil {
-			text = content
-			if len(binary) > 0 {
-				in.depart(RulePartOrder, "the JSON is not the first part")
-			}
-		} else if _, twice := binary[id]; twice && id != "" {
-			return nil, nil, fmt.Errorf("two parts have the Content-Id %.40q", id)
-		} else {
-			binary[id] = binaryPart{part.Header.Get("Content-Id"), mediaType, content}
+		before = bytes.TrimSuffix(data[:len(data)-len(rest)], lineEnd)
+		suffix, after, _ = bytes.Cut(suffix, []byte("\n"))
+		switch string(bytes.TrimRight(suffix, " \t\r")) {
+		case "":
+			return before, after, anotherPart
+		case "--":
+			return before, after, closed
 		}
 	}
-	return nil, nil, fmt.Errorf("more than %d parts", maxParts)
+	return nil, nil, noBoundary
+}
+
+// cutHeaders reads a part's headers, and returns what follows them.
+func cutHeaders(data []byte) (p part, rest []byte, err error) {
+	var contentType, id []byte
+	for rest = data; ; {
+		var field []byte
+		if field, rest = cutField(rest); len(field) == 0 {
+			break
+		}
+		switch name, value, found := bytes.Cut(field, []byte(":")); {
+		case !found:
+			return p, nil, fmt.Errorf("%.40q is not a header; an empty line must come before a part's content", field)
+		case contentType == nil && bytes.EqualFold(name, []byte("Content-Type")):
+			contentType = value
+		case id == nil && bytes.EqualFold(name, []byte("Content-Id")):
+			id = value
+		}
+	}
+	contentType, _, _ = bytes.Cut(contentType, []byte(";"))
+	return part{id: string(bytes.Trim(id, " \t")), mediaType: strings.ToLower(string(bytes.TrimSpace(contentType)))}, rest, nil
+}
+
+// cutField returns the next header, with its folded lines joined (RFC 5322 2.2.3).
+func cutField(data []byte) (field, rest []byte) {
+	cutLine := func() (line []byte) {
+		line, data, _ = bytes.Cut(data, []byte("\n"))
+		return bytes.TrimSuffix(line, []byte("\r"))
+	}
+	field = slices.Clip(cutLine())
+	for len(field) > 0 && len(data) > 0 && (data[0] == ' ' || data[0] == '\t') {
+		field = append(field, cutLine()...)
+	}
+	return field, data
 }

@@ -2,7 +2,9 @@ package namf
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -10,6 +12,8 @@ import (
 	"path"
 	"strings"
 	"sync"
+
+	"github.com/pwsim/pwsim/internal/base/h2c"
 )
 
 // Callback is where a subscriber listens for notifications, in clear text.
@@ -26,7 +30,9 @@ type Receiver struct {
 	root   string
 	nfID   string
 	served chan struct{}
-	routes sync.Map // last path element -> func(Notification, error)
+	// hangUp ends the connections of HTTP/2, which server does not know of.
+	hangUp context.CancelFunc
+	routes sync.Map // last path element -> h2c.Handler
 }
 
 // Listen starts a Receiver.
@@ -43,7 +49,11 @@ func Listen(c Callback) (*Receiver, error) {
 		return nil, fmt.Errorf("an AMF cannot call back to %s: name one address of this host, or give a callback URL too", c.Listen)
 	}
 	r := &Receiver{root: strings.TrimRight(cmp.Or(c.URL, "http://"+listener.Addr().String()), "/"), nfID: NewNFID(), served: make(chan struct{})}
-	r.server = NewHTTPServer(http.HandlerFunc(r.serve))
+	var open context.Context
+	open, r.hangUp = context.WithCancel(context.Background())
+	http2 := &h2c.Server{Route: r.route, NotFound: noSuchCallback, MaxBody: MaxBody}
+	r.server = NewHTTPServer(http2.Beside(open, http.HandlerFunc(r.serveHTTP1)))
+	r.server.Protocols.SetUnencryptedHTTP2(false)
 	go func() {
 		defer close(r.served)
 		_ = r.server.Serve(listener) // it retries what can be retried, and ends at Close
@@ -55,11 +65,22 @@ func Listen(c Callback) (*Receiver, error) {
 func (r *Receiver) NFID() string { return r.nfID }
 
 // Route returns a new callback URI. Notifications to it go to receive, from many
-// goroutines, or the reason why one could not be read. The URI cannot be
-// guessed, so only an AMF that was given it can cause a reload.
+// goroutines, or the reason why one could not be read. The AMF's connection waits while
+// receive runs. The URI cannot be guessed, so only an AMF that was given it can cause a reload.
 func (r *Receiver) Route(receive func(Notification, error)) string {
 	secret := rand.Text()
-	r.routes.Store(secret, receive)
+	r.routes.Store(secret, h2c.Handler(func(contentType string, data []byte, err error) h2c.Answer {
+		var n Notification
+		if err == nil {
+			n, err = readNotification(body{contentType, data}, nil)
+		} else if errors.Is(err, h2c.ErrTooLarge) {
+			err = errTooLarge
+		}
+		if receive(n, err); err != nil {
+			return refuseNotification(asProblem(err))
+		}
+		return h2c.Answer{Status: http.StatusNoContent}
+	}))
 	return r.root + "/pws/" + secret
 }
 
@@ -77,23 +98,33 @@ func onLoopback(address string) bool {
 	return err == nil && (u.Hostname() == "localhost" || net.ParseIP(u.Hostname()).IsLoopback())
 }
 
-func (r *Receiver) serve(w http.ResponseWriter, request *http.Request) {
-	route, found := r.routes.Load(path.Base(request.URL.Path))
-	if !found || request.Method != http.MethodPost {
-		writeProblem(w, Problemf(http.StatusNotFound, causeNoSuchResource, "POST to the n2NotifyCallbackUri of a subscription"), false)
-		return
+func refuseNotification(p *Problem) h2c.Answer {
+	b := problemBody(p, false)
+	return h2c.Answer{Status: p.Status, ContentType: b.contentType, Body: b.data}
+}
+
+var noSuchCallback = refuseNotification(Problemf(http.StatusNotFound, causeNoSuchResource, "POST to the n2NotifyCallbackUri of a subscription"))
+
+func (r *Receiver) route(method, target string) h2c.Handler {
+	target, _, _ = strings.Cut(target, "?")
+	if handler, found := r.routes.Load(path.Base(target)); found && method == http.MethodPost {
+		return handler.(h2c.Handler)
 	}
-	n, err := readRequest(request, readNotification, nil)
-	route.(func(Notification, error))(n, err)
-	if err != nil {
-		writeProblem(w, asProblem(err), false)
-		return
+	return nil
+}
+
+func (r *Receiver) serveHTTP1(w http.ResponseWriter, request *http.Request) {
+	a := noSuchCallback
+	if handler := r.route(request.Method, request.URL.Path); handler != nil {
+		b, err := readBody(request.Header, request.Body)
+		a = handler(b.contentType, b.data, err)
 	}
-	w.WriteHeader(http.StatusNoContent)
+	writeAnswer(w, a.Status, body{a.ContentType, a.Body})
 }
 
 // Close stops listening and drops the connections.
 func (r *Receiver) Close() error {
+	r.hangUp()
 	err := r.server.Close()
 	<-r.served
 	return err

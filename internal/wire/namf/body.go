@@ -1,0 +1,103 @@
+package namf
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"net/http"
+	"slices"
+	"strings"
+
+	jsonv2 "github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+	jsonv1 "github.com/go-json-experiment/json/v1"
+)
+
+const (
+	jsonType    = "application/json"
+	problemType = "application/problem+json"
+	ngapType    = "application/vnd.3gpp.ngap"
+	contentID   = "pdu"
+	// maxValues bounds a JSON document, whose lists grow a lot when decoded. A
+	// node has four values.
+	maxValues = 1 << 19
+)
+
+// body is an HTTP body with its Content-Type.
+type body struct {
+	contentType string
+	data        []byte
+}
+
+func badRequest(cause, format string, args ...any) error {
+	return Problemf(http.StatusBadRequest, cause, format, args...)
+}
+
+func jsonBody[J any](document J) body {
+	data, err := json.Marshal(document)
+	if err != nil {
+		panic(err) // the documents hold only strings, integers and booleans
+	}
+	return body{jsonType, data}
+}
+
+var errTooLarge = Problemf(http.StatusRequestEntityTooLarge, "", "the body is larger than the limit of %d octets", MaxBody)
+
+func readBody(header http.Header, r io.Reader) (body, error) {
+	data, err := io.ReadAll(io.LimitReader(r, MaxBody+1))
+	if len(data) > MaxBody {
+		return body{}, errTooLarge
+	}
+	return body{header.Get("Content-Type"), data}, err
+}
+
+// decode reads a JSON body, or a multipart one with its parts in any order.
+func decode[J any](b body, in *inspection) (document J, binary parts, err error) {
+	// RFC 2387 wants the type parameter quoted, and not every client does that.
+	contentType := strings.Replace(b.contentType, "type="+jsonType, `type="`+jsonType+`"`, 1)
+	mediaType, params, _ := mime.ParseMediaType(contentType)
+	text := b.data
+	switch mediaType {
+	case jsonType:
+	case "multipart/related":
+		if contentType != b.contentType || !strings.EqualFold(params["type"], jsonType) {
+			in.depart(RuleContentType, `the Content-Type lacks type="%s", with its quotes`, jsonType)
+		}
+		if text, binary, err = splitRelated(b.data, params["boundary"], in); err != nil {
+			return document, nil, badRequest(CauseFormat, "multipart body: %v", err)
+		}
+	default:
+		return document, nil, Problemf(http.StatusUnsupportedMediaType, "", "Content-Type is %.60q, not %s or multipart/related", b.contentType, jsonType)
+	}
+	if bytes.Count(text, []byte(",")) > maxValues {
+		return document, nil, Problemf(http.StatusRequestEntityTooLarge, "", "the JSON has more than the limit of %d values", maxValues)
+	}
+	if err = jsonv2.Unmarshal(text, &document, lenient); err != nil {
+		return document, nil, badRequest(CauseFormat, "JSON: %.200s", explainJSON(err))
+	}
+	in.spelling(text)
+	return document, binary, nil
+}
+
+// lenient takes what encoding/json takes. That package is half as fast, and a load test
+// reads a document for each node's response.
+var lenient = jsonv2.JoinOptions(
+	jsonv2.MatchCaseInsensitiveNames(true), jsonv1.MatchCaseSensitiveDelimiter(true),
+	jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true),
+)
+
+func explainJSON(err error) string {
+	wrong, ok := errors.AsType[*jsonv2.SemanticError](err)
+	if !ok {
+		return strings.TrimPrefix(err.Error(), "jsontext: ")
+	}
+	value := map[jsontext.Kind]string{'{': "an object", '[': "an array", '"': "a string", '0': "a number", 't': "true", 'f': "false"}[wrong.JSONKind]
+	if len(wrong.JSONValue) > 0 {
+		value = string(wrong.JSONValue)
+	}
+	path := strings.Join(slices.Collect(wrong.JSONPointer.Tokens()), ".")
+	return fmt.Sprintf("%s cannot be %.40s", strings.TrimSpace("the value "+path), value)
+}
