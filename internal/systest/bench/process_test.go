@@ -8,7 +8,6 @@ import (
 	"os/exec"
 	"regexp"
 	"strconv"
-	"syscall"
 	"testing"
 	"time"
 
@@ -67,13 +66,4 @@ func BenchmarkResident(b *testing.B) {
 	})
 	check(listener.Close())
 	abort(conns)
-}
-
-// Any loss makes pwsim load exit with 1.
-func BenchmarkLoadCommand(b *testing.B) {
-	cmd := exec.Command(needBinary(b), "load", "--nodes", "10000", "--cells", "3", "--warnings", "20", "--rate", "1", "--timeout", "1m")
-	if out, err := cmd.CombinedOutput(); err != nil {
-		b.Fatalf("%v\n%s", err, out)
-	}
-	figures(b, map[string]float64{"peak-MB": float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6})
 }

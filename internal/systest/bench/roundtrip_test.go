@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/work"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
 
@@ -34,20 +35,24 @@ func roundTrips(conns []transport.Conn) float64 {
 	return float64(done.Load()) / time.Since(start).Seconds()
 }
 
+var echoing work.Group
+
+// echo reads its link as a node does, so that it gains as much from the transport.
+func echo(c transport.Conn, answer func(request []byte) []byte) {
+	transport.Serve(c, &echoing, func(request []byte, err error) {
+		if err != nil || c.Send(answer(request)) != nil {
+			c.Abort()
+		}
+	})
+}
+
 // echoes returns the AMF's end of links that answer anything with reply.
 func echoes(b *testing.B, n int, reply []byte) []transport.Conn {
 	listener, dialer := listen(), transport.NewDialer(transport.Options{Heartbeat: calm})
 	conns := make([]transport.Conn, n)
 	for i := range conns {
 		c := must(dialer.Dial(b.Context(), listener.Addr()))
-		go func() {
-			defer c.Abort()
-			for {
-				if _, err := c.Receive(); err != nil || c.Send(reply) != nil {
-					return
-				}
-			}
-		}()
+		echo(c, func([]byte) []byte { return reply })
 		conns[i] = must(listener.Accept())
 	}
 	check(listener.Close())
