@@ -14,17 +14,27 @@ const sackDelay = 10 * time.Millisecond
 // plainSackSize is that of a SACK which reports no gap and no duplicate.
 const plainSackSize = 16
 
+// acknowledgement is the gist of a SACK.
+type acknowledgement struct {
+	cumulativeTSN uint32
+	reportsFault  bool
+}
+
+func acknowledgementOf(sack packet) acknowledgement {
+	return acknowledgement{be.Uint32(sack.first().value()), len(sack) != headerSize+plainSackSize}
+}
+
 // bundler holds one association's SACK back, to send it with the next DATA (RFC 9260
 // section 6.2). The shim's lock guards it.
 type bundler struct {
 	mtu  int
 	held packet
-	// unacknowledged counts the packets with DATA since the last SACK that was sent.
+	// sent is the last SACK that was sent, and unacknowledged counts the packets with DATA since.
+	sent           acknowledgement
 	unacknowledged int
 }
 
-// received notes a packet with DATA. Every second one is acknowledged at once, and so
-// is one whose sender asks for that.
+// received notes a packet with DATA. One whose sender asks for a SACK at once counts twice.
 func (b *bundler) received(immediate bool) {
 	if b.unacknowledged++; immediate {
 		b.unacknowledged++
@@ -34,8 +44,8 @@ func (b *bundler) received(immediate bool) {
 // pass takes a packet from pion, and returns those to send now, in order. Either or
 // both may be nil.
 func (b *bundler) pass(p packet) (first, second packet) {
-	if c := p.first(); c.kind() == chunkSack {
-		if b.held = p; b.unacknowledged == 1 && len(p) == headerSize+plainSackSize {
+	if p.first().kind() == chunkSack {
+		if b.held = p; b.mayDelay(acknowledgementOf(p)) {
 			return nil, nil
 		}
 		return b.release(), nil
@@ -47,10 +57,16 @@ func (b *bundler) pass(p packet) (first, second packet) {
 	return sack, p
 }
 
+// mayDelay is false for every second packet, for a duplicate, and from a gap until the
+// packet that fills it.
+func (b *bundler) mayDelay(a acknowledgement) bool {
+	return b.unacknowledged == 1 && a != b.sent && !a.reportsFault && !b.sent.reportsFault
+}
+
 // release returns the SACK that waits, if any.
 func (b *bundler) release() (sack packet) {
 	if sack, b.held = b.held, nil; sack != nil {
-		b.unacknowledged = 0
+		b.sent, b.unacknowledged = acknowledgementOf(sack), 0
 	}
 	return sack
 }
