@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pwsim/pwsim/internal/base/gcpace"
 	"github.com/pwsim/pwsim/internal/output/timeline"
 	"github.com/pwsim/pwsim/internal/tester/load"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
@@ -50,6 +51,7 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
+	gcpace.Start()
 	log := timeline.New(cmd.ErrOrStderr(), timeline.Options{Nodes: len(opts.Network.Nodes)})
 	opts.OnTrouble, opts.Version = log.Event, currentVersion()
 	opts.Confirm = func(caution string) error { return f.guard.confirm(cmd, caution) }

@@ -1,0 +1,38 @@
+// Package gcpace paces the garbage collector for a process that holds many links.
+//
+// Go lets as much garbage build up as there is live memory. With few links that means
+// many collections, each of which scans every link's stacks. With many, it doubles the
+// memory, most of which is buffers that cost nothing to scan.
+package gcpace
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+// The garbage between collections is a share of the live heap, but at least leastGarbage.
+const sharePercent, leastGarbage = 25, 64 << 20
+
+// Go collects no heap that is smaller than this, times the percentage.
+const leastHeap = 4 << 20
+
+// Start paces the collector from now on, unless the user has set GOGC.
+func Start() {
+	if os.Getenv("GOGC") == "" {
+		adjust(struct{}{})
+	}
+}
+
+// adjust runs again after each collection.
+func adjust(struct{}) {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(percent(live[0].Value.Uint64()))
+	runtime.AddCleanup(new(*byte), adjust, struct{}{})
+}
+
+func percent(live uint64) int {
+	return max(sharePercent, int(100*leastGarbage/max(live, leastHeap)))
+}
