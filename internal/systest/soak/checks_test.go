@@ -3,125 +3,140 @@
 package soak
 
 import (
-	"bufio"
 	"encoding/json"
 	"fmt"
-	"net/http"
 	"os"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/pwsim/pwsim/dedupe"
 )
 
-// scrape returns the series of a server, or none while it is down.
-func scrape(root string) map[string]float64 {
-	series := map[string]float64{}
-	response, err := http.Get(root + "/metrics")
-	if err != nil {
-		return series
-	}
-	defer func() { _ = response.Body.Close() }()
-	for lines := bufio.NewScanner(response.Body); lines.Scan(); {
-		name, value, _ := strings.Cut(lines.Text(), " ")
-		series[name], _ = strconv.ParseFloat(value, 64) // comments come to 0
-	}
-	return series
-}
-
-func (s *soak) scrape() map[string]float64 {
-	series := scrape("http://" + ranHTTP)
-	if series["go_goroutines"] == 0 {
-		s.Fatal("pwsim ran gives no metrics")
-	}
-	return series
-}
-
-// sample is what the nodes' process holds.
-type sample struct{ residentMB, goroutines, descriptors float64 }
-
-func (s *soak) sample() sample {
-	series := s.scrape()
-	return sample{series["process_resident_memory_bytes"] / 1e6, series["go_goroutines"], series["process_open_fds"]}
-}
-
-func (x sample) String() string {
-	return fmt.Sprintf("%.0f MB resident, %.0f goroutines, %.0f descriptors", x.residentMB, x.goroutines, x.descriptors)
-}
-
-// checkFlat compares the last third of the run with the first.
-func (s *soak) checkFlat(samples []sample) {
-	third := (len(samples) + 2) / 3
-	for name, c := range map[string]struct {
-		of     func(sample) float64
-		growth float64
-	}{
-		"memory":      {func(x sample) float64 { return x.residentMB }, 1.25},
-		"goroutines":  {func(x sample) float64 { return x.goroutines }, 1.01},
-		"descriptors": {func(x sample) float64 { return x.descriptors }, 1.25},
-	} {
-		var values []float64
-		for _, x := range samples {
-			values = append(values, c.of(x))
+// checkFlat compares the last third of each life of a process with the first. The slack
+// is for what a small process holds in passing, such as an HTTP connection.
+func (p *process) checkFlat() {
+	for _, life := range p.lives {
+		if len(life) < 3 {
+			continue
 		}
-		if early, late := slices.Max(values[:third]), slices.Max(values[len(values)-third:]); late > early*c.growth {
-			s.Errorf("%s grew from %.0f to %.0f", name, early, late)
+		third := (len(life) + 2) / 3
+		for name, c := range map[string]struct {
+			of            func(sample) float64
+			growth, slack float64
+		}{
+			"memory":      {func(x sample) float64 { return x.residentMB }, 1.25, 5},
+			"goroutines":  {func(x sample) float64 { return x.goroutines }, 1.01, 3},
+			"descriptors": {func(x sample) float64 { return x.descriptors }, 1, 2},
+		} {
+			var values []float64
+			for _, x := range life {
+				values = append(values, c.of(x))
+			}
+			if early, late := slices.Max(values[:third]), slices.Max(values[len(values)-third:]); late > early*c.growth+c.slack {
+				p.t.Errorf("the %s of %s grew from %.0f to %.0f", name, p.name, early, late)
+			}
 		}
 	}
 }
 
 type event struct {
-	Time                    time.Time
-	Event, Node, CGI, State string
-	Cell                    int
-	MessageID               dedupe.MessageID `json:"message_id"`
-	Serial                  dedupe.Serial
+	Time                         time.Time
+	Event, Node, CGI, State, SIB string
+	Cell                         int
+	MessageID                    dedupe.MessageID `json:"message_id"`
+	Serial                       dedupe.Serial
 }
 
-// checkCounts holds the event log against the metrics and the cancel responses.
-func (s *soak) checkCounts(path string, final map[string]float64, warnings int) {
-	file, err := os.Open(path)
+// airing is what the events tell of one warning in one cell.
+type airing struct {
+	// loads counts the times that the cell took the warning, and losses those that it lost it.
+	loads, losses int
+	// sinceLoad is the count that the cell itself has.
+	sinceLoad int
+	last      time.Time
+}
+
+// eventTotals is the event log, added up.
+type eventTotals struct {
+	kinds    map[string]int
+	airings  map[cellWarning]*airing
+	bySeries map[string]float64
+}
+
+// readEvents also checks that no cell takes a warning twice or falls silent.
+func (s *soak) readEvents() eventTotals {
+	file, err := os.Open(s.eventLog())
 	if err != nil {
 		s.Fatal(err)
 	}
 	defer func() { _ = file.Close() }()
-	kinds, byCellWarning, bySeries, last := map[string]int{}, map[cellWarning]int{}, map[string]float64{}, map[cellWarning]time.Time{}
+	totals := eventTotals{map[string]int{}, map[cellWarning]*airing{}, map[string]float64{}}
 	for decoder := json.NewDecoder(file); decoder.More(); {
 		var e event
 		if err := decoder.Decode(&e); err != nil {
 			s.Fatal(err)
 		}
-		if kinds[e.Event+e.State]++; e.Event != "broadcast" {
+		if totals.kinds[e.Event+e.State]++; e.Event == "link" {
 			continue
 		}
 		about := cellWarning{dedupe.Key{MessageID: e.MessageID, Serial: e.Serial}, e.CGI}
-		// Sharing air time may put a pass off by one si-Periodicity, but no more.
-		if gap := e.Time.Sub(last[about]); about.key == standing && byCellWarning[about] > 0 && gap > 2161*time.Millisecond {
-			s.Fatalf("%s fell silent for %s", e.CGI, gap)
+		if totals.airings[about] == nil {
+			totals.airings[about] = &airing{}
 		}
-		byCellWarning[about], last[about] = byCellWarning[about]+1, e.Time
-		bySeries[fmt.Sprintf(`pwsim_cell_broadcasts_total{cell="%d",node="%s",sib="SIB8"}`, e.Cell, e.Node)]++
-	}
-	all := warnings * nodes * cellsEach
-	if len(byCellWarning) != all || kinds["scheduled"] != all || kinds["duplicate"] != all {
-		s.Errorf("%d warnings in cells were broadcast, %d started and %d dropped as copies; want %d of each", len(byCellWarning), kinds["scheduled"], kinds["duplicate"], all)
-	}
-	for about, n := range byCellWarning {
-		if s.cancelled[about] != n {
-			s.Fatalf("%v: %d broadcasts in the events, %d in the cancel's response", about, n, s.cancelled[about])
+		switch a := totals.airings[about]; e.Event {
+		case "scheduled":
+			if a.loads > a.losses {
+				s.Fatalf("%v went on air again at %s, though the cell had not lost it", about, e.Time)
+			}
+			a.loads, a.sinceLoad = a.loads+1, 0
+		case "lost":
+			a.losses++
+		case "broadcast":
+			// Each of the two other warnings may put a pass off by one si-Periodicity.
+			if gap := e.Time.Sub(a.last); a.sinceLoad > 0 && gap > period+321*time.Millisecond {
+				s.Fatalf("%v fell silent for %s", about, gap)
+			}
+			a.sinceLoad, a.last = a.sinceLoad+1, e.Time
+			totals.bySeries[fmt.Sprintf(`pwsim_cell_broadcasts_total{cell="%d",node="%s",sib="%s"}`, e.Cell, e.Node, e.SIB)]++
 		}
 	}
-	for name, n := range bySeries {
+	return totals
+}
+
+// checkCounts holds the event log against the metrics and against what the CBCF was told.
+func (s *soak) checkCounts(final map[string]float64, rounds int) {
+	totals := s.readEvents()
+	if all := (1 + 2*rounds) * allCells; len(totals.airings) != all || len(totals.bySeries) != allCells {
+		s.Fatalf("the events have %d warnings in %d cells, want %d in %d", len(totals.airings), len(totals.bySeries), all, allCells)
+	}
+	for name, n := range totals.bySeries {
 		if final[name] != n {
 			s.Fatalf("%s is %.0f, and the events count %.0f", name, final[name], n)
 		}
 	}
-	if kinds["linkup"] < 3*nodes {
-		s.Errorf("links came up only %d times, so the disturbances missed", kinds["linkup"])
+	told := 0
+	for _, w := range s.ended {
+		for _, c := range w.Cells {
+			if about := (cellWarning{keyOf(w), c.CGI}); !c.Estimated {
+				if told++; *c.Broadcasts != totals.airings[about].sinceLoad {
+					s.Fatalf("%v: the CBCF was told of %d broadcasts, and the events have %+v", about, *c.Broadcasts, totals.airings[about])
+				}
+			}
+		}
 	}
-	s.Logf("%d broadcasts agree in events, metrics and cancel responses; %d copies dropped; links came up %d times; %.0f broadcasts were over 160 ms late",
-		kinds["broadcast"], kinds["duplicate"], kinds["linkup"],
+	for _, w := range s.cancelled {
+		for _, c := range w.Cells {
+			if about := (cellWarning{keyOf(w), c.CGI}); c.Estimated && totals.airings[about].losses == 0 {
+				s.Fatalf("%v: the CBCF has only an estimate, though the cell never lost the warning", about)
+			}
+		}
+	}
+	reloads := totals.kinds["scheduled"] - len(totals.airings)
+	if reloads < rounds*len(faultyNodes(0)) || totals.kinds["duplicate"] < gnbs*cellsEach {
+		s.Errorf("there were only %d reloads and %d copies", reloads, totals.kinds["duplicate"])
+	}
+	s.Logf("%d broadcasts agree cell by cell in events and metrics, and so do the %d counts that the CBCF was told", totals.kinds["broadcast"], told)
+	s.Logf("%d warnings were reloaded into cells; %d copies were dropped; links came up %d times; %.0f broadcasts were over 160 ms late",
+		reloads, totals.kinds["duplicate"], totals.kinds["linkup"],
 		final["pwsim_broadcast_lateness_seconds_count"]-final[`pwsim_broadcast_lateness_seconds_bucket{le="0.16"}`])
 }

@@ -6,15 +6,12 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
-	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
-// The test and the AMFs run in the namespace "core", the nodes in "ran", and a
+// The test and the peers run in the namespace "core", the nodes in "ran", and a
 // veth pair joins them.
 const (
 	coreIP, ranIP = "192.0.2.1", "192.0.2.2"
@@ -46,58 +43,14 @@ func rerunInNamespaces(t *testing.T) {
 	}
 }
 
-// losePackets drops a share of N2's packets in each direction.
+// losePackets drops a share of SCTP's packets in each direction: those of N2 and S1 on
+// the veth pair, and those of SBc-AP on loopback.
 func losePackets(t *testing.T, percent int) {
 	shell(t, fmt.Sprintf(`nft -f - <<-END
 		flush ruleset
 		table ip loss {
-			chain in { type filter hook input priority 0; iifname "n2" meta l4proto udp numgen random mod 100 < %[1]d drop; }
+			chain in { type filter hook input priority 0; meta l4proto udp numgen random mod 100 < %[1]d drop; }
 			chain out { type filter hook postrouting priority 0; oifname "n2" meta l4proto udp numgen random mod 100 < %[1]d drop; }
 		}
 	END`, percent))
-}
-
-// start runs a command until the test ends, with its messages in a log.
-func start(t *testing.T, log string, stdout *os.File, args ...string) *exec.Cmd {
-	file, err := os.OpenFile(log, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer func() { _ = file.Close() }()
-	cmd := exec.Command(args[0], args[1:]...)
-	cmd.Stdout, cmd.Stderr = file, file
-	if stdout != nil {
-		cmd.Stdout = stdout
-	}
-	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() }) // it may have ended
-	return cmd
-}
-
-// amfProcess is a pwsim amf that can be killed and started again.
-type amfProcess struct {
-	name    string
-	n2, sbi string
-	dir     string
-	*exec.Cmd
-}
-
-func newAMF(t *testing.T, dir, name string, offset int) *amfProcess {
-	a := &amfProcess{name: name, dir: dir, n2: fmt.Sprintf("sctp+udp://%s:%d", coreIP, 9899+offset), sbi: fmt.Sprint("http://127.0.0.1:", 8000+offset)}
-	a.start(t)
-	return a
-}
-
-func (a *amfProcess) start(t *testing.T) {
-	a.Cmd = start(t, filepath.Join(a.dir, a.name+".log"), nil,
-		os.Getenv(binaryVar), "amf", "-q", "--no-traces", "--n2", a.n2, "--sbi", strings.TrimPrefix(a.sbi, "http://"))
-}
-
-func (a *amfProcess) signal(t *testing.T, s syscall.Signal) {
-	if err := a.Process.Signal(s); err != nil {
-		t.Fatal(err)
-	}
 }

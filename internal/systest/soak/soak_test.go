@@ -3,45 +3,41 @@
 package soak
 
 import (
+	"cmp"
+	"errors"
 	"flag"
 	"fmt"
-	"net"
 	"os"
-	"path/filepath"
-	"sync"
-	"syscall"
+	"regexp"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
-	"github.com/pwsim/pwsim/cells"
-	"github.com/pwsim/pwsim/dedupe"
-	"github.com/pwsim/pwsim/internal/peer/cbcf"
+	"github.com/pwsim/pwsim/internal/tester/alertserver"
+	"github.com/pwsim/pwsim/internal/tester/audit"
 )
 
-var length = flag.Duration("length", 10*time.Minute, "how long the soak runs")
-
-const (
-	nodes, cellsEach = 1000, 3
-	round            = time.Minute
-	ranHTTP          = ranIP + ":9413"
+var (
+	length = flag.Duration("length", 10*time.Minute, "no round begins after this time, once each disturbance has had one")
+	only   = flag.String("only", "", "a regular expression that picks disturbances by name")
+	keep   = flag.String("keep", "", "an empty directory in which to keep the logs")
 )
 
-// standing is on air from start to end, through every disturbance.
-var standing = dedupe.Key{MessageID: 4380, Serial: 1}
+// patience covers the last time that a CBCF sends its warnings again after an outage.
+const patience = 2 * time.Minute
 
-type cellWarning struct {
-	key  dedupe.Key
-	cell string
-}
-
-// soak is the test's side: a CBCF, and what it has been told.
+// soak is the test's side: the sender of alerts, and what the CBCF has told it.
 type soak struct {
 	*testing.T
-	dir  string
-	amfs []*amfProcess
-
-	mu        sync.Mutex
-	cancelled map[cellWarning]int
+	chain
+	dir   string
+	began time.Time
+	// standing is on air from start to end, through every disturbance.
+	standing alert
+	// ended is the CBCF's last report on each warning, and cancelled those of them
+	// that were cancelled while nothing was disturbed.
+	ended, cancelled []alertserver.Warning
 }
 
 func TestSoak(t *testing.T) {
@@ -50,145 +46,106 @@ func TestSoak(t *testing.T) {
 		rerunInNamespaces(t)
 		return
 	}
-	s := &soak{T: t, dir: t.TempDir(), cancelled: map[cellWarning]int{}}
-	s.amfs = []*amfProcess{newAMF(t, s.dir, "a", 0), newAMF(t, s.dir, "b", 1)}
-	losePackets(t, 1)
-
-	// Nobody reads the timeline, so its pipe fills up.
-	unread, timeline, err := os.Pipe()
+	s := &soak{T: t, dir: cmp.Or(*keep, t.TempDir()), began: time.Now().UTC()}
+	chosen, err := regexp.Compile(*only)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer func() { _ = unread.Close() }()
-	if _, _, errno := syscall.Syscall(syscall.SYS_FCNTL, timeline.Fd(), syscall.F_SETPIPE_SZ, 4096); errno != 0 {
-		t.Fatal(errno)
+	losePackets(t, usualLoss)
+	s.startChain(namespace)
+	disturbances := slices.DeleteFunc(s.disturbances(), func(d disturbance) bool { return !chosen.MatchString(d.name) })
+	if len(disturbances) == 0 {
+		t.Fatalf("no disturbance matches %q", *only)
 	}
-	events := filepath.Join(s.dir, "events.jsonl")
-	ran := start(t, filepath.Join(s.dir, "ran.log"), timeline, "ip", "netns", "exec", namespace, os.Getenv(binaryVar), "ran",
-		"--amf", s.amfs[0].n2, "--amf", s.amfs[1].n2, "--nodes", fmt.Sprint(nodes), "--cells", fmt.Sprint(cellsEach),
-		"--http", ranHTTP, "--events", events, "--event-kinds", "broadcast,scheduled,duplicate,link")
 	s.awaitLinks()
-	s.request(cbcf.Warning{Key: standing, Text: "Standing test", Period: 2 * time.Second, Concurrent: true}, standing)
+	s.standing = s.newAlert("Alert", "standing")
+	s.mustPost(s.standing)
 
-	var samples []sample
-	rounds := max(int(*length/round), 3)
-	for i := range rounds {
-		end := time.Now().Add(round)
-		s.runRound(i)
-		time.Sleep(time.Until(end))
-		samples = append(samples, s.sample())
-		t.Logf("minute %d: %s", i+1, samples[i])
+	t.Log("each process is given as MB resident/goroutines/descriptors")
+	rounds := 0
+	for ; rounds < len(disturbances) || time.Since(s.began) < *length; rounds++ {
+		d := disturbances[rounds%len(disturbances)]
+		recovery := s.runRound(rounds, d)
+		var held []string
+		for _, p := range s.all() {
+			held = append(held, fmt.Sprint(p.name, " ", p.takeSample()))
+		}
+		t.Logf("%s %s, made good in %s: %s", time.Since(s.began).Round(time.Second), d.name, recovery.Round(time.Second), strings.Join(held, ", "))
 	}
-	s.request(cbcf.Cancel{Key: standing}, standing)
-	final := s.scrape()
-
-	if err := ran.Process.Signal(os.Interrupt); err != nil {
-		t.Fatal(err)
+	s.cancel(s.standing)
+	s.awaitOnAir()
+	final := s.ran.scrape()
+	for _, p := range s.all() {
+		p.interrupt()
+		p.checkFlat()
 	}
-	if err := ran.Wait(); err != nil {
-		t.Errorf("after Ctrl-C: %v", err)
-	}
-	s.checkCounts(events, final, rounds+1)
-	s.checkFlat(samples)
+	s.checkCounts(final, rounds)
 }
 
-// runRound sends a warning through both AMFs, disturbs one, and cancels.
-func (s *soak) runRound(i int) {
-	// This viewer asks for megabytes and reads none.
-	viewer, err := net.Dial("tcp", ranHTTP)
-	if err != nil {
-		s.Fatal(err)
-	}
+// runRound takes an alert through an Update and a Cancel. The Update, and the restarts
+// of some cells, come during the disturbance. It returns how long after its end every
+// cell held the right warnings.
+func (s *soak) runRound(i int, d disturbance) (recovery time.Duration) {
+	viewer := s.stalledViewer([]string{"/metrics", "/api/v1/nodes"}[i%2])
 	defer func() { _ = viewer.Close() }()
-	for range 20 {
-		fmt.Fprintf(viewer, "GET %s HTTP/1.1\r\nHost: %s\r\n\r\n", []string{"/metrics", "/api/v1/nodes"}[i%2], ranHTTP)
-	}
+	first := s.newAlert("Alert", fmt.Sprint("alert-", i))
+	update := s.newAlert("Update", fmt.Sprint("update-", i), first)
+	s.mustPost(first)
+	s.awaitReport(first, audit.Broadcasting)
 
-	key := dedupe.Key{MessageID: 4381, Serial: dedupe.Serial(i)}
-	s.request(cbcf.Warning{Key: key, Text: fmt.Sprint("Round ", i), Period: 3 * time.Second, Concurrent: true}, key)
-	switch a := s.amfs[i%2]; i % 3 {
-	case 0:
-		a.signal(s.T, syscall.SIGKILL)
-		_ = a.Wait() // it was killed
-		time.Sleep(10 * time.Second)
-		a.start(s.T)
-	case 1:
-		// A frozen process keeps its sockets, and reads nothing from them.
-		a.signal(s.T, syscall.SIGSTOP)
-		time.Sleep(20 * time.Second)
-		a.signal(s.T, syscall.SIGCONT)
-	case 2:
-		losePackets(s.T, 15)
-		time.Sleep(20 * time.Second)
-		losePackets(s.T, 1)
-	}
-	s.awaitLinks()
-	s.request(cbcf.Cancel{Key: key}, key)
-}
+	// These cells are reloaded in the ordinary way.
+	early, late, rebooted := faultyNodes(3*i), faultyNodes(3*i+1), faultyNodes(3*i+2)
+	s.fault(slices.Concat(early, late), `{"kind": "fail", "cells": [2]}`)
+	s.fault(early, `{"kind": "restart", "cells": [2]}`)
+	s.await("the CBCF to know of the failed cells", func() string {
+		if states := s.report(first).States; states[audit.Failed] != len(late) || states[audit.Broadcasting] != allCells-len(late) {
+			return fmt.Sprint("its cells are ", states)
+		}
+		return ""
+	})
 
-// request goes through both AMFs, and waits until each has passed on every node's response.
-func (s *soak) request(r cbcf.Request, key dedupe.Key) {
-	answered := map[string]bool{}
-	opts := cbcf.Options{Config: cbcf.Config{NoReload: true, OnEvent: func(e cbcf.Event) {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		nodes := e.Nodes
-		if e.Kind == cbcf.Scheduled || e.Kind == cbcf.Cancelled {
-			nodes = []cells.NodeID{*e.Node}
-		}
-		for _, node := range nodes {
-			answered[fmt.Sprint(e.AMF, node)] = true
-		}
-		for _, c := range e.Cells {
-			if e.Kind == cbcf.Cancelled {
-				s.cancelled[cellWarning{key, c.CGI.String()}] += int(c.Broadcasts)
-			}
-		}
-	}}}
-	for _, a := range s.amfs {
-		opts.AMFs = append(opts.AMFs, cbcf.Peer{Name: a.name, URL: a.sbi})
-	}
-	centre, err := cbcf.Start(s.Context(), opts)
-	if err == nil {
-		err = centre.Do(s.Context(), r, cbcf.Via{})
-	}
-	if err != nil {
+	d.begin()
+	s.fault(late, `{"kind": "restart", "cells": [2]}`)
+	s.fault(rebooted, `{"kind": "reboot"}`)
+	posted := make(chan error, 1)
+	go func() { posted <- s.post(s.standing, first, update) }()
+	time.Sleep(d.lasts)
+	d.end()
+	end := time.Now()
+	if err := <-posted; err != nil {
 		s.Fatal(err)
 	}
-	s.await(func() (bool, string) {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		return len(answered) == 2*nodes, fmt.Sprintf("%d responses to %T %s", len(answered), r, key)
-	})
-	if err := centre.Close(); err != nil {
-		s.Error(err)
+	s.awaitOnAir(s.standing, update)
+	recovery = time.Since(end)
+
+	s.awaitLinks()
+	s.awaitReport(update, audit.Broadcasting)
+	s.cancel(update)
+	s.awaitOnAir(s.standing)
+	s.ended = append(s.ended, s.report(first))
+	return recovery
+}
+
+func (s *soak) cancel(a alert) {
+	s.mustPost(s.newAlert("Cancel", "cancel-"+a.identifier, a))
+	s.awaitReport(a, audit.Stopped)
+	report := s.report(a)
+	s.ended, s.cancelled = append(s.ended, report), append(s.cancelled, report)
+}
+
+// eventually waits until check finds nothing amiss.
+func eventually(check func() (amiss string)) error {
+	for deadline := time.Now().Add(patience); ; time.Sleep(time.Second) {
+		if amiss := check(); amiss == "" {
+			return nil
+		} else if time.Now().After(deadline) {
+			return errors.New(amiss)
+		}
 	}
 }
 
-func (s *soak) await(check func() (done bool, state string)) {
-	for deadline := time.Now().Add(90 * time.Second); ; time.Sleep(250 * time.Millisecond) {
-		done, state := check()
-		if done {
-			return
-		}
-		if time.Now().After(deadline) {
-			s.Fatal("gave up at", state)
-		}
+func (s *soak) await(what string, check func() (amiss string)) {
+	if err := eventually(check); err != nil {
+		s.Fatalf("gave up waiting for %s: %v", what, err)
 	}
-}
-
-// awaitLinks waits until both ends agree, and have for longer than a heartbeat:
-// only a probe shows one end that the other has given a link up.
-func (s *soak) awaitLinks() {
-	var since time.Time
-	s.await(func() (bool, string) {
-		up := 0.0
-		for _, a := range s.amfs {
-			up += min(scrape("http://" + ranHTTP)[`pwsim_n2_links{amf="`+a.name+`",state="up"}`], scrape(a.sbi)[`pwsim_amf_nodes{amf="pwsim"}`])
-		}
-		if up < 2*nodes || since.IsZero() {
-			since = time.Now()
-		}
-		return time.Since(since) > 6*time.Second, fmt.Sprint(up, " links")
-	})
 }
