@@ -66,10 +66,13 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 		return nil, errors.Join(err, c.closePeers())
 	}
 	var amfs []AMF
+	var notifying []*peer
 	for i, p := range c.peers {
 		amf := AMF{Name: p.name, MME: opts.AMFs[i].IsMME(), role: opts.AMFs[i].Role(), unasked: true}
 		if triggered, ok := p.client.(triggerClient); ok {
-			amf.unasked, amf.trigger, p.gaveUp = false, &triggered.Trigger, true
+			amf.unasked, amf.trigger = false, &triggered.Trigger
+		} else {
+			notifying = append(notifying, p)
 		}
 		amfs = append(amfs, amf)
 	}
@@ -91,14 +94,12 @@ func Start(ctx context.Context, opts Options) (*Centre, error) {
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.timer = time.AfterFunc(Never, func() { c.drive(c.core.Advance) })
 	var subscribing sync.WaitGroup
-	for _, p := range c.peers {
-		if !p.gaveUp {
-			subscribing.Go(func() { p.subscribe(ctx) })
-		}
+	for _, p := range notifying {
+		subscribing.Go(func() { p.subscribe(ctx) })
 	}
 	subscribing.Wait()
-	for _, p := range c.peers {
-		c.running.Go(p.keepSubscribed)
+	for _, p := range notifying {
+		c.running.Go(func() { p.subscriber.Keep(c.ctx, p.renew) })
 	}
 	return c, nil
 }
@@ -121,10 +122,8 @@ func (c *Centre) addPeers(opts Options) (err error) {
 				return err
 			}
 		}
-		c.peers = append(c.peers, &peer{
-			name: cmp.Or(given.Name, client.String()), client: client, centre: c, index: i,
-			lost: make(chan struct{}, 1),
-		})
+		p := &peer{name: cmp.Or(given.Name, client.String()), client: client, centre: c, index: i}
+		p.subscriber, c.peers = NewSubscriber(client, p.receive), append(c.peers, p)
 	}
 	return nil
 }

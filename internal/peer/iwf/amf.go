@@ -6,29 +6,23 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
-// resubscribeEvery is the time between looks at a subscription, and between attempts
-// to get one.
-const resubscribeEvery = time.Second
-
 // amfLink is a Server's dealings with one AMF.
 type amfLink struct {
-	server *Server
-	client cbcf.Client
-	queue  chan *forward
-	// lost signals that the AMF has forgotten the subscription.
-	lost chan struct{}
+	server     *Server
+	client     cbcf.Client
+	queue      chan *forward
+	subscriber *cbcf.Subscriber
 
 	taken, failed, guarded, notified, unreadable atomic.Uint64
 
 	// The rest belongs to whoever runs subscribe.
-	lastState              string
-	everSubscribed, gaveUp bool
+	lastState      string
+	everSubscribed bool
 }
 
 // work sends one request at a time, so that a stop never overtakes its warning.
@@ -53,19 +47,12 @@ func (a *amfLink) work() {
 
 func (a *amfLink) send(ctx context.Context, o cbcf.Order) Result {
 	r := Result{AMF: a.client.String(), Err: a.guard(ctx, o)}
-	subscribed := a.client.Subscribed()
 	switch {
 	case r.Err != nil:
 	case ctx.Err() != nil:
 		r.Err = &finding.Error{Kind: finding.Silent, Text: "not sent, because earlier requests used up its time"}
 	default:
-		r.Receipt, r.Err = a.client.Send(ctx, o)
-	}
-	if subscribed && !a.client.Subscribed() {
-		select {
-		case a.lost <- struct{}{}:
-		default:
-		}
+		r.Receipt, r.Err = a.subscriber.Send(ctx, o)
 	}
 	switch {
 	case r.taken():
@@ -91,31 +78,10 @@ func (a *amfLink) guard(ctx context.Context, o cbcf.Order) error {
 	return unsafe
 }
 
-func (a *amfLink) keepSubscribed() {
-	tick := time.NewTicker(resubscribeEvery)
-	defer tick.Stop()
-	for !a.gaveUp {
-		select {
-		case <-a.server.ctx.Done():
-			return
-		case <-a.lost:
-		case <-tick.C:
-		}
-		if !a.client.Subscribed() {
-			a.subscribe()
-		}
-	}
-}
-
 // subscribe notices each success, and each new reason for a failure.
 func (a *amfLink) subscribe() {
-	own, err := a.client.IsPwsim(a.server.ctx)
-	if err == nil {
-		err = a.client.Subscribe(a.server.ctx, cbcf.Interest{Responses: true, Indications: true}, a.receive)
-	}
-	subscribed := a.client.Subscribed()
-	// An AMF that had the operation before, and lacks it now, is still starting.
-	a.gaveUp = errors.Is(err, cbcf.ErrCannotSubscribe) && (!a.everSubscribed || finding.KindOf(err) != finding.NotSupported)
+	var own bool
+	subscribed, err := a.subscriber.Subscribe(a.server.ctx, func(isOwn bool) { own = isOwn })
 	state := "subscribed"
 	switch {
 	case err != nil && subscribed:

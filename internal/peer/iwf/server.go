@@ -60,7 +60,8 @@ func Start(opts Options) (*Server, error) {
 	s.ctx, s.stop = context.WithCancel(context.Background())
 	s.cbcs = sbc.NewServer(sbc.Options{Listen: opts.SBc, Allowed: opts.Allowed, Receive: s.receive, Notice: s.notice})
 	for _, client := range opts.AMFs {
-		s.amfs = append(s.amfs, &amfLink{server: s, client: client, queue: make(chan *forward, maxOpen), lost: make(chan struct{}, 1)})
+		a := &amfLink{server: s, client: client, queue: make(chan *forward, maxOpen)}
+		a.subscriber, s.amfs = cbcf.NewSubscriber(client, a.receive), append(s.amfs, a)
 	}
 	var err error
 	if s.core, err = NewCore(opts.Config, host{s}); err == nil && len(s.amfs) == 0 {
@@ -77,7 +78,7 @@ func Start(opts Options) (*Server, error) {
 	for _, a := range s.amfs {
 		subscribing.Go(func() {
 			a.subscribe()
-			s.running.Go(a.keepSubscribed)
+			s.running.Go(func() { a.subscriber.Keep(s.ctx, func(bool) { a.subscribe() }) })
 			s.running.Go(a.work)
 		})
 	}
