@@ -42,6 +42,9 @@ type AMF struct {
 	trigger *Trigger
 	// silent is set from a transfer that timed out until the AMF is heard again.
 	silent bool
+	// absent is set from a user's request that did not reach the AMF, or may not have,
+	// until the AMF is heard again. Only a paced Core sets it.
+	absent bool
 	// current is the user's request that the AMF is working on, and queue those
 	// that follow it. Only a paced Core has them.
 	current *attempt
@@ -95,6 +98,8 @@ type Core struct {
 	// open holds the transfers without an answer, oldest first.
 	open list.List
 	byID map[TransferID]*list.Element
+	// updates is those whose cancels wait.
+	updates []update
 
 	// live is the warnings that a restarted cell may need, oldest first.
 	live        []*liveWarning

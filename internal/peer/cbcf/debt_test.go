@@ -124,6 +124,18 @@ func TestAWarningThatAPWSIWFMayHavePassedOnStaysLive(t *testing.T) {
 	equal(t, len(r.Live()), 1)
 }
 
+// The association with a PWS-IWF outlasts its AMF, whose nodes may restart unheard.
+func TestWarningsGoAgainWhenAnAbsentCoreIsBack(t *testing.T) {
+	for err, want := range map[error]bool{&SBcRefusal{Cause: sbcap.CauseNotOperational}: true, errDown: true, errRefused: false} {
+		r := pacedRig(endless(cells.Area{}))
+		must(r.Submit(r.now, Cancel{Key: otherKey}, Via{AMFs: []int{0}}))
+		r.answer(err)
+		equal(t, strings.Contains(r.story(), "refresh"), false)
+		r.do(Cancel{Key: otherKey})
+		equal(t, strings.Contains(r.story(), "refresh:a"), want)
+	}
+}
+
 func TestCancelOvertakesNeitherWarningNorReload(t *testing.T) {
 	r := pacedRig(endless(cells.Area{}))
 	r.restartNodes(1000)

@@ -18,7 +18,7 @@ var errTooManyCells = fmt.Errorf("a table of cells has reached its limit of %d, 
 func (c *Core) Notified(now time.Duration, amf int, n Notification, err error) {
 	c.Advance(now)
 	defer c.dispatch(now)
-	c.amfs[amf].silent = false
+	c.heard(now, amf)
 	switch m := n.Message.(type) {
 	case *warning.Response:
 		c.responded(now, n, Event{Kind: Scheduled, AMF: c.amfs[amf].Name, Key: m.Key, Report: m.Completed, Response: m.Type()})

@@ -25,13 +25,23 @@ const maxAreaCells = 65535
 func (c *Core) Resubscribed(now time.Duration, amf int) {
 	c.Advance(now)
 	c.emit(now, Event{Kind: Resubscribed, AMF: c.amfs[amf].Name})
-	c.amfs[amf].silent = false
+	c.amfs[amf].absent = true
+	c.heard(now, amf)
+	c.dispatch(now)
+}
+
+// heard notes a sign of life. An AMF that was absent may have lost its nodes and their
+// indications, though the subscription stands: it was frozen, or is behind a PWS-IWF.
+func (c *Core) heard(now time.Duration, amf int) {
+	wasAbsent := c.amfs[amf].absent
+	if c.amfs[amf].silent, c.amfs[amf].absent = false, false; !wasAbsent {
+		return
+	}
 	// A Failure Indication may have been missed too, so no restart is known to be a copy.
 	clear(c.restarted)
 	if !c.config.NoReload && len(c.live) > 0 {
 		c.planRefreshes(now, amf)
 	}
-	c.dispatch(now)
 }
 
 // planRefreshes replaces the refreshes that wait for this AMF.

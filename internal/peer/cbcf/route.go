@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // ForENBs reports whether the order is for eNBs alone, which only an MME reaches.
@@ -74,6 +75,26 @@ func (a AMF) String() string {
 		return "MME " + a.Name
 	}
 	return cmp.Or(a.role, "AMF") + " " + a.Name
+}
+
+// Within narrows an order that names its cells and their nodes to some of those cells.
+func (o Order) Within(some []cells.CGI) Order {
+	if len(some) == len(o.Area().Cells) {
+		return o
+	}
+	area := cells.Area{Form: cells.ByCell, Cells: some}
+	switch m := o.Message.(type) {
+	case *warning.Request:
+		narrowed := *m
+		narrowed.Area, o.Message = area, &narrowed
+	case *warning.Cancel:
+		narrowed := *m
+		narrowed.Area, o.Message = area, &narrowed
+	}
+	o.Target.Nodes = slices.DeleteFunc(slices.Clone(o.Target.Nodes), func(node cells.NodeID) bool {
+		return !slices.ContainsFunc(some, func(cell cells.CGI) bool { return owns(node, cell) })
+	})
+	return o
 }
 
 // owns is NodeID.Cell without regard to the PLMN, which in a shared RAN need not

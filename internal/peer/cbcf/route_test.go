@@ -2,6 +2,7 @@ package cbcf
 
 import (
 	"errors"
+	"fmt"
 	"testing"
 
 	"github.com/pwsim/pwsim/cells"
@@ -31,7 +32,7 @@ func TestEachKindOfCoreGetsItsOwnOrders(t *testing.T) {
 		var got destinations
 		w := flood(c.area)
 		w.Target = c.target
-		must(must(NewCore(peers, Config{}, &got)).submitAll(0, []Order{must(w.Order())}, Via{Failover: c.failover}))
+		check(t, must(NewCore(peers, Config{}, &got)).submitAll(0, []Order{must(w.Order())}, Via{Failover: c.failover}, Untracked))
 		equal(t, got, c.want)
 	}
 
@@ -49,8 +50,39 @@ func TestABatchWithARealAlertSendsNothing(t *testing.T) {
 	var got destinations
 	test, actual := flood(byTAC(1)), flood(byTAC(1))
 	actual.Key.MessageID = 4371
-	_, err := must(NewCore([]AMF{{Name: "a"}}, Config{}, &got)).submitAll(0, []Order{must(test.Order()), must(actual.Order())}, Via{})
+	err := must(NewCore([]AMF{{Name: "a"}}, Config{}, &got)).submitAll(0, []Order{must(test.Order()), must(actual.Order())}, Via{}, Untracked)
 	equal(t, []bool{errors.Is(err, ErrRealAlert), got == nil}, []bool{true, true})
+}
+
+func TestAnUpdatesCancelsWaitForItsWarningsAtTheSameKindOfCore(t *testing.T) {
+	var got destinations
+	var ends []string
+	core := must(NewCore([]AMF{{Name: "a", Own: true}, {Name: "m", Own: true, MME: true}}, Config{}, &got))
+	orders := []Order{must(Cancel{Key: otherKey}.Order()), must(flood(cells.Area{}).Order())}
+	check(t, core.submitAll(0, orders, Via{}, func(o Order) func(Event) {
+		return func(e Event) {
+			if e.Kind == Done {
+				ends = append(ends, fmt.Sprint(o.Key == key, e.Err == nil, errors.Is(e.Err, ErrWithheld)))
+			}
+		}
+	}))
+	equal(t, got, destinations{0, 1})
+	core.Answered(0, 1, Receipt{}, nil)
+	equal(t, got, destinations{0, 1, 0})
+	core.Answered(0, 2, Receipt{}, errRefused)
+	core.Answered(0, 3, Receipt{}, nil)
+	equal(t, got, destinations{0, 1, 0})
+	equal(t, ends, []string{"true true false", "true false false", "false false true", "false true false"})
+}
+
+func TestANarrowedOrderNamesOnlyTheNodesOfItsCells(t *testing.T) {
+	w := flood(cells.Area{Form: cells.ByCell, Cells: []cells.CGI{node.CGI(1), node.CGI(2), far.CGI(1)}})
+	w.Target.Nodes = []cells.NodeID{node, far}
+	whole := must(w.Order())
+	narrowed := whole.Within(byCell(2).Cells)
+	equal(t, narrowed.Area(), byCell(2))
+	equal(t, narrowed.Target.Nodes, []cells.NodeID{node})
+	equal(t, []int{len(whole.Area().Cells), len(whole.Target.Nodes)}, []int{3, 2})
 }
 
 // A long cell list goes as several requests with one key.

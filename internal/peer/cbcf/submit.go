@@ -25,17 +25,27 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 	if err != nil {
 		return 0, err
 	}
-	amfs, unknown, err := c.choose(via.AMFs, o)
+	r, err := c.submit(now, submission{order: o, via: via})
 	if err != nil {
 		return 0, err
 	}
+	c.dispatch(now)
+	return r.sent.Request, nil
+}
+
+func (c *Core) submit(now time.Duration, s submission) (*request, error) {
+	o, via := s.order, s.via
+	amfs, unknown, err := c.choose(via.AMFs, o)
+	if err != nil {
+		return nil, err
+	}
 	if err := c.checkRoom(1); err != nil {
-		return 0, err
+		return nil, err
 	}
 	for _, amf := range unknown {
 		c.trouble(now, amf, errors.New("left out, since it is not known to be pwsim's own"))
 	}
-	r := &request{sent: Event{Kind: Sent, Order: &o}}
+	r := &request{sent: Event{Kind: Sent, Order: &o}, observe: s.observe}
 	switch m := o.Message.(type) {
 	case *warning.Request:
 		if r.warning, r.stop = c.begin(now, m, o.Target); r.warning != nil {
@@ -45,8 +55,7 @@ func (c *Core) Submit(now time.Duration, req Request, via Via) (RequestID, error
 		r.stop = c.cancel(now, m, o.Target)
 	}
 	c.start(now, r, Via{amfs, via.Failover})
-	c.dispatch(now)
-	return r.sent.Request, nil
+	return r, nil
 }
 
 func (c *Core) checkRoom(transfers int) error {

@@ -17,6 +17,8 @@ type request struct {
 	open    int
 	taken   bool
 	errs    []error
+	// observe is set if a Tracker follows the request.
+	observe func(Event)
 
 	// warning is the one that it sends, if any.
 	warning *liveWarning
@@ -77,6 +79,7 @@ func (c *Core) transfer(now time.Duration, a *attempt) {
 // dispatch starts the transfers whose turn has come. An AMF gets users' requests
 // one at a time, so that a cancel never overtakes its warning.
 func (c *Core) dispatch(now time.Duration) {
+	c.releaseCancels(now)
 	for i := range c.amfs {
 		if amf := &c.amfs[i]; amf.current == nil && len(amf.queue) > 0 && !amf.queue[0].request.stop.wouldOvertake() {
 			amf.current, amf.queue[0], amf.queue = amf.queue[0], nil, amf.queue[1:]
@@ -110,8 +113,11 @@ func (c *Core) conclude(now time.Duration, e *list.Element, receipt Receipt, err
 	} else {
 		event.Kind, r.errs = Unanswered, append(r.errs, err)
 	}
-	if c.emit(now, event); r.taken {
+	if c.report(now, r, event); r.taken {
 		c.decide(now, r)
+		c.heard(now, a.amf)
+	} else if c.paced && r.debt == nil && unanswered(err) {
+		amf.absent = true
 	}
 	switch {
 	case r.open > 0:
@@ -122,13 +128,20 @@ func (c *Core) conclude(now time.Duration, e *list.Element, receipt Receipt, err
 	}
 }
 
+func (c *Core) report(now time.Duration, r *request, e Event) {
+	if c.emit(now, e); r.observe != nil {
+		e.At = now
+		r.observe(e)
+	}
+}
+
 func (c *Core) finish(now time.Duration, r *request) {
 	done := Event{Kind: Done, Request: r.sent.Request, Key: r.sent.Key}
 	if !r.taken {
 		done.Err = errors.Join(r.errs...)
 	}
 	c.decide(now, r)
-	c.emit(now, done)
+	c.report(now, r, done)
 	if r.debt != nil {
 		c.reloadDone(now, r)
 	} else if !r.taken && !slices.ContainsFunc(r.errs, unanswered) {

@@ -127,10 +127,16 @@ func (s *Server) accept(a *capxml.Alert, digest [sha256.Size]byte) (*record, *re
 }
 
 func (s *Server) submit(r *record, orders []cbcf.Order) *refusal {
-	s.mu.Lock()
-	s.submitting = r
-	s.mu.Unlock()
-	_, err := s.centre.SubmitAll(orders, s.opts.Via)
+	err := s.centre.SubmitAll(orders, s.opts.Via, func(o cbcf.Order) func(cbcf.Event) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		d := r.add(o)
+		return func(e cbcf.Event) {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			d.follow(e)
+		}
+	})
 	if errors.Is(err, cbcf.ErrRealAlert) {
 		return &refusal{http.StatusForbidden, err}
 	} else if err != nil {

@@ -23,6 +23,8 @@ type record struct {
 	deliveries []*delivery
 	// stoppedBy is the Update or Cancel that ends this alert, if one has come.
 	stoppedBy *record
+	// repeats belongs to keepRepeating.
+	repeats backOff
 }
 
 // delivery is one request on its way to the cores.
@@ -41,12 +43,29 @@ func (r *record) add(o cbcf.Order) *delivery {
 	return d
 }
 
+func (d *delivery) warns() bool {
+	_, warns := d.order.Message.(*warning.Request)
+	return warns
+}
+
 func (d *delivery) pending() bool {
 	select {
 	case <-d.settled:
 		return false
 	default:
 		return true
+	}
+}
+
+func (d *delivery) follow(e cbcf.Event) {
+	switch e.Kind {
+	case cbcf.Answered:
+		d.settle(nil)
+	case cbcf.Unanswered:
+		d.missed = true
+	case cbcf.Done:
+		d.settle(e.Err)
+		d.ended = true
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
-	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // retry sends an alert's chosen requests again. If one went out after all, cells
@@ -15,8 +14,10 @@ func (s *Server) retry(r *record, chosen func(*delivery) bool) *refusal {
 	var orders []cbcf.Order
 	retried := map[*delivery]bool{}
 	s.mu.Lock()
+	// A cancel that went alone would not wait for a warning that is still on its way.
+	waiting := slices.ContainsFunc(r.deliveries, func(d *delivery) bool { return d.warns() && d.pending() })
 	for _, d := range r.deliveries {
-		if _, warns := d.order.Message.(*warning.Request); !d.ended || !chosen(d) || warns && r.stoppedBy != nil {
+		if !d.ended || !chosen(d) || d.warns() && r.stoppedBy != nil || !d.warns() && waiting {
 			continue
 		}
 		if o, due := r.again(d.order); due {
@@ -39,9 +40,8 @@ func (s *Server) retry(r *record, chosen func(*delivery) bool) *refusal {
 
 func untaken(d *delivery) bool { return d.err != nil }
 
-// keepStopping repeats an Update or a Cancel that a core has missed, for as long as
-// the warning that it stops can be on air. Nothing else would ever end that warning.
-func (s *Server) keepStopping(ctx context.Context) {
+// keepRepeating makes up for what the cores and the cells have missed.
+func (s *Server) keepRepeating(ctx context.Context) {
 	tick := time.NewTicker(s.patience())
 	defer tick.Stop()
 	for {
@@ -50,18 +50,31 @@ func (s *Server) keepStopping(ctx context.Context) {
 			return
 		case <-tick.C:
 		}
-		s.intake.Lock()
-		for _, r := range s.stoppers() {
-			// Some nodes may be behind only the core that missed a cancel.
-			refused := s.retry(r, func(d *delivery) bool {
-				_, cancels := d.order.Message.(*warning.Cancel)
-				return untaken(d) || cancels && d.missed && !s.opts.Via.Failover
-			})
-			if refused != nil {
-				s.opts.Log("cannot repeat a cancel: " + refused.Error())
-			}
+		s.repeat()
+	}
+}
+
+func (s *Server) repeat() {
+	s.intake.Lock()
+	defer s.intake.Unlock()
+	stoppers := s.stoppers()
+	// Only the holder of intake changes the list.
+	for _, r := range s.records {
+		stops := slices.Contains(stoppers, r)
+		if stops {
+			s.keepStopping(r)
 		}
-		s.intake.Unlock()
+		s.repeatUnconfirmed(r, stops)
+	}
+}
+
+// keepStopping repeats an Update or a Cancel that a core has missed, for as long as
+// the warning that it stops can be on air. Nothing else would ever end that warning.
+func (s *Server) keepStopping(r *record) {
+	// Some nodes may be behind only the core that missed a cancel.
+	refused := s.retry(r, func(d *delivery) bool { return untaken(d) || !d.warns() && d.missed && !s.opts.Via.Failover })
+	if refused != nil {
+		s.opts.Log("cannot repeat a cancel: " + refused.Error())
 	}
 }
 

@@ -60,10 +60,6 @@ type Server struct {
 	watch *audit.Watch
 	// records is oldest first.
 	records []*record
-	// open is the requests that have not ended, and submitting the alert whose
-	// requests are being made.
-	open       map[cbcf.RequestID]*delivery
-	submitting *record
 	// lastGap is when notifications last resumed after some were missed.
 	lastGap     time.Time
 	lastTrouble string
@@ -71,7 +67,7 @@ type Server struct {
 
 // Start subscribes to the cores, and then serves until Close.
 func Start(ctx context.Context, opts Options) (s *Server, err error) {
-	s = &Server{opts: opts, metrics: newMetrics(), uploads: make(chan struct{}, maxUploads), open: map[cbcf.RequestID]*delivery{}}
+	s = &Server{opts: opts, metrics: newMetrics(), uploads: make(chan struct{}, maxUploads)}
 	s.opts.Choices.Nodes, s.opts.CBCF.OnEvent, s.opts.CBCF.Epoch = send.NodesOf(*opts.Network), s.event, time.Now()
 	if s.watch, err = audit.NewWatch(opts.Network); err != nil {
 		return nil, err
@@ -102,7 +98,7 @@ func Start(ctx context.Context, opts Options) (s *Server, err error) {
 		WriteTimeout: 2*time.Minute + s.patience(), MaxHeaderBytes: 64 << 10,
 	}
 	ctx, s.stop = context.WithCancel(context.WithoutCancel(ctx))
-	s.running.Go(func() { s.keepStopping(ctx) })
+	s.running.Go(func() { s.keepRepeating(ctx) })
 	s.running.Go(func() { _ = s.http.Serve(listener) }) // it ends with Close
 	return s, nil
 }
@@ -142,20 +138,10 @@ func (s *Server) event(e cbcf.Event) {
 		s.lastTrouble = core + ": " + e.Err.Error()
 		s.opts.Log(s.lastTrouble)
 	}
-	d := s.open[e.Request]
-	switch {
-	case e.Kind == cbcf.Resubscribed:
+	switch e.Kind {
+	case cbcf.Resubscribed:
 		s.lastGap, s.lastTrouble = time.Now(), ""
-	case e.Kind == cbcf.Sent && d == nil:
-		s.open[e.Request] = s.submitting.add(*e.Order)
-	case e.Kind == cbcf.Answered && d != nil:
+	case cbcf.Answered:
 		s.lastTrouble = ""
-		d.settle(nil)
-	case e.Kind == cbcf.Unanswered && d != nil:
-		d.missed = true
-	case e.Kind == cbcf.Done && d != nil:
-		d.settle(e.Err)
-		d.ended = true
-		delete(s.open, e.Request)
 	}
 }

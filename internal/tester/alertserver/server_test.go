@@ -47,9 +47,14 @@ type freezable struct {
 	mu     sync.Mutex
 	frozen bool
 	held   []namf.Transfer
+	// refusesWarnings leaves it taking cancels.
+	refusesWarnings atomic.Bool
 }
 
 func (f *freezable) Transfer(ctx context.Context, t namf.Transfer) (namf.TransferResult, error) {
+	if _, warns := must(ngap.Decode(t.PDU)).(*warning.Request); warns && f.refusesWarnings.Load() {
+		return namf.TransferResult{}, errors.New("no room")
+	}
 	f.mu.Lock()
 	if !f.frozen {
 		f.mu.Unlock()
@@ -84,7 +89,7 @@ func newRig(t *testing.T, change func(*Options)) *rig {
 	t.Parallel()
 	r := &rig{T: t, amf: &freezable{Server: must(amf.Start(amf.Options{N2: []string{"mem://"}}))}}
 	here, far, settings := &cells.Position{Lat: 10, Lon: 20}, &cells.Position{Lat: 11, Lon: 20}, ran.DefaultSettings()
-	settings.RestartAtStart = false
+	settings.RestartAtStart, settings.RetryMin, settings.RetryMax = false, 10*time.Millisecond, 20*time.Millisecond
 	network := ran.Network{
 		AMFs: []ran.AMF{{Name: "a", Address: r.amf.N2()[0]}},
 		Nodes: []ran.NodeConfig{{

@@ -12,7 +12,6 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
-	"github.com/pwsim/pwsim/internal/warning"
 )
 
 // Options is how orders are sent and reported.
@@ -60,7 +59,10 @@ func Run(ctx context.Context, orders []cbcf.Order, opts Options) (err error) {
 	if ctx.Err() != nil {
 		return errors.New("interrupted before anything was sent")
 	}
-	requests, failed, err := submit(ctx, centre, v, orders, opts.Via)
+	var requests, failed int
+	if err = centre.SubmitAll(orders, opts.Via, v.track); err == nil {
+		requests, failed, err = v.awaitAnswers(ctx)
+	}
 	v.printTaken()
 	// Each core's reason for failing has been printed.
 	switch {
@@ -76,39 +78,6 @@ func Run(ctx context.Context, orders []cbcf.Order, opts Options) (err error) {
 		return errors.Join(fmt.Errorf("no core took %d of the %d requests", failed, requests), awaitResponses(ctx, centre, v, opts))
 	}
 	return awaitResponses(ctx, centre, v, opts)
-}
-
-// submit sends the cancels of an Update only once its warnings have been taken.
-// An outdated warning on air is better than none.
-func submit(ctx context.Context, centre *cbcf.Centre, v *view, orders []cbcf.Order, via cbcf.Via) (requests, failed int, err error) {
-	if err := centre.CheckAll(orders, via); err != nil {
-		return 0, 0, err
-	}
-	var warnings, cancels []cbcf.Order
-	for _, o := range orders {
-		if _, isCancel := o.Message.(*warning.Cancel); isCancel {
-			cancels = append(cancels, o)
-		} else {
-			warnings = append(warnings, o)
-		}
-	}
-	for _, batch := range [][]cbcf.Order{warnings, cancels} {
-		if len(batch) == 0 {
-			continue
-		}
-		if failed > 0 {
-			v.note("the earlier warnings are left on air, because their update was not taken everywhere")
-			break
-		}
-		started, err := centre.SubmitAll(batch, via)
-		if requests += started; err != nil {
-			return requests, failed, err
-		}
-		if failed, err = v.awaitAnswers(ctx, requests); err != nil {
-			return requests, failed, err
-		}
-	}
-	return requests, failed, nil
 }
 
 func goOutside(centre *cbcf.Centre, orders []cbcf.Order, via cbcf.Via) bool {

@@ -34,9 +34,8 @@ type view struct {
 	logTo    io.Writer
 	// lastTrouble is not repeated at once, as it would be for each of many reloads.
 	lastTrouble string
-	// open is the targets of the user's requests that have not ended.
-	open         map[cbcf.RequestID]cbcf.Target
-	done, failed int
+	// These count the user's requests.
+	requests, done, failed int
 	// taken counts those requests by the core that took them.
 	taken map[string]int
 	// reachable is set once a core has taken one that may know one of its targets.
@@ -50,7 +49,7 @@ func newView(orders []cbcf.Order, opts Options) *view {
 		procedures: proceduresOf(orders), follow: opts.Follow, planned: opts.Planned, core: opts.CBCF.Describe,
 		settled: make(chan struct{}, 1), heard: make(chan struct{}, 1), ended: make(chan struct{}, 1),
 		out: linequeue.New(opts.Out), log: linequeue.New(opts.Log), logTo: opts.Log,
-		open: map[cbcf.RequestID]cbcf.Target{}, taken: map[string]int{}, summarised: opts.Wait == 0,
+		taken: map[string]int{}, summarised: opts.Wait == 0,
 	}
 }
 
@@ -85,26 +84,12 @@ func (v *view) event(e cbcf.Event) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if e.Err != nil && e.Kind != cbcf.Done {
-		if trouble := fmt.Sprintf("%s: %v", v.core(e.AMF), e.Err); trouble != v.lastTrouble {
-			v.log.Printf("pwsim: %s", text.Printable(trouble))
-			v.lastTrouble = trouble
-		}
+		v.trouble(fmt.Sprintf("%s: %v", v.core(e.AMF), e.Err))
 	} else if e.Kind == cbcf.Resubscribed || e.Kind == cbcf.Answered {
 		v.lastTrouble = ""
 	}
-	target, ours := v.open[e.Request]
 	p := v.procedures.find(e.Key, e.Response)
 	switch {
-	case e.Kind == cbcf.Sent:
-		v.open[e.Request] = e.Order.Target
-	case e.Kind == cbcf.Answered && ours:
-		v.answered(e, target)
-	case e.Kind == cbcf.Done && ours:
-		if v.done++; e.Err != nil {
-			v.failed++
-		}
-		delete(v.open, e.Request)
-		signal(v.settled)
 	case e.Kind == cbcf.Ended:
 		signal(v.ended)
 	case p != nil:
@@ -117,6 +102,37 @@ func (v *view) event(e cbcf.Event) {
 	concerns := slices.ContainsFunc(v.procedures, func(p *procedure) bool { return p.key == e.Key })
 	if line := FollowLine(e, v.core(e.AMF), concerns && v.summarised); line != "" {
 		v.out.Printf("%s %s", time.Now().Format(time.TimeOnly), line)
+	}
+}
+
+func (v *view) trouble(line string) {
+	if line != v.lastTrouble {
+		v.log.Printf("pwsim: %s", text.Printable(line))
+		v.lastTrouble = line
+	}
+}
+
+// track is a cbcf.Tracker.
+func (v *view) track(o cbcf.Order) func(cbcf.Event) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.requests++
+	return func(e cbcf.Event) {
+		v.mu.Lock()
+		defer v.mu.Unlock()
+		switch e.Kind {
+		case cbcf.Answered:
+			v.answered(e, o.Target)
+		case cbcf.Done:
+			if v.done++; e.Err != nil {
+				v.failed++
+			}
+			// A request that never left has no number, and no core's answer explains it.
+			if e.Request == 0 {
+				v.trouble(e.Err.Error())
+			}
+			signal(v.settled)
+		}
 	}
 }
 
@@ -134,18 +150,20 @@ func (v *view) answered(e cbcf.Event, t cbcf.Target) {
 }
 
 // awaitAnswers waits until the requests have ended, and counts those that no core took.
-func (v *view) awaitAnswers(ctx context.Context, requests int) (failed int, err error) {
-	for done := 0; done < requests; {
+func (v *view) awaitAnswers(ctx context.Context) (requests, failed int, err error) {
+	for {
+		v.mu.Lock()
+		requests, done, failed := v.requests, v.done, v.failed
+		v.mu.Unlock()
+		if done == requests {
+			return requests, failed, nil
+		}
 		select {
 		case <-ctx.Done():
-			return 0, ctx.Err()
+			return requests, failed, ctx.Err()
 		case <-v.settled:
 		}
-		v.mu.Lock()
-		done, failed = v.done, v.failed
-		v.mu.Unlock()
 	}
-	return failed, nil
 }
 
 func (v *view) printTaken() {
