@@ -53,6 +53,15 @@ func TestANodeThatWasDisconnectedGetsTheWarningAndItsCancel(t *testing.T) {
 	r.expect("1", "stopped true 1/1, stopped true 1/1")
 }
 
+// The answer to the reload must not pass for the node's answer about its other cell.
+func TestAReloadOfOneCellLeavesTheOtherToBeRepeated(t *testing.T) {
+	r := newRig(t, nil)
+	r.disconnected(func() { r.post(message("1", "Extreme", ""), http.StatusCreated) })
+	r.fault(ran.Restart, 1)
+	r.eventually("1", func() string { return fmt.Sprint(r.report("1").Warnings[0].States[audit.Broadcasting]) })
+	r.repeatUntil("1", audit.Broadcasting)
+}
+
 func TestAStoppedWarningIsNotRepeated(t *testing.T) {
 	r := newRig(t, nil)
 	r.disconnected(func() {

@@ -73,8 +73,9 @@ func (s *Server) repeatable(r *record, stops bool) (orders []cbcf.Order) {
 
 // unconfirmed lists the cells in which an order may not have had its effect.
 func (s *Server) unconfirmed(o cbcf.Order) (missing []cells.CGI) {
-	// A failed cell may have restarted unheard.
-	doubtful := []audit.State{audit.Unconfirmed, audit.Interrupted, audit.Failed}
+	// A failed cell may have restarted unheard. A node's answer that left a cell out may
+	// have been to a reload or a repeat for its other cells.
+	doubtful := []audit.State{audit.Unconfirmed, audit.Interrupted, audit.Failed, audit.NotScheduled}
 	if _, cancels := o.Message.(*warning.Cancel); cancels {
 		doubtful = append(doubtful, audit.Stopping)
 	}
