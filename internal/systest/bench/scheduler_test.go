@@ -4,11 +4,13 @@ package bench
 
 import (
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/prefetch"
 	"github.com/pwsim/pwsim/internal/base/timeq"
 	"github.com/pwsim/pwsim/scheduler"
 )
@@ -66,14 +68,19 @@ func withScheduler(b *testing.B, order stride) schedulerFigures {
 	start, result := time.Now(), make(chan schedulerFigures, 1)
 	go func() { result <- measure(before) }()
 	var made uint64
-	for len(result) == 0 {
+	// This is the loop of a fleet, in ran/wake.go.
+	for due := []int{}; len(result) == 0; time.Sleep(max(queue.Earliest()-time.Since(start), timeq.Tick)) {
 		now := time.Since(start)
-		i, at := queue.First()
-		for ; at <= now; i, at = queue.First() {
-			nodes[i].Advance(now, func(*scheduler.Slot) { made++ })
-			queue.Set(i, nodes[i].Next())
+		due = queue.Due(now, due)
+		for batch := range slices.Chunk(due, timeq.Batch) {
+			for _, i := range batch {
+				prefetch.Value(nodes[i])
+			}
+			for _, i := range batch {
+				nodes[i].Advance(now, func(*scheduler.Slot) { made++ })
+				queue.Set(i, nodes[i].Next())
+			}
 		}
-		time.Sleep(max(at-now, timeq.Tick))
 	}
 	wantAllMade(b, made, time.Since(start))
 	return <-result
