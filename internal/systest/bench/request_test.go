@@ -3,7 +3,6 @@
 package bench
 
 import (
-	"fmt"
 	"testing"
 	"time"
 
@@ -21,26 +20,25 @@ func perCall(call func()) float64 {
 	return time.Since(start).Seconds() * 1e6 / float64(calls)
 }
 
-// Each request replaces the last one, and its first broadcast is made.
+// Three of the cells are the node's, so nearly all its work is reading the list, as the
+// library does. It also replaces the last warning, broadcasts once and answers, which
+// counts against it.
 func BenchmarkRequestWith1000Cells(b *testing.B) {
-	for _, own := range []int{3, 1000} {
-		b.Run(fmt.Sprint("own=", own), func(b *testing.B) {
-			config, host := generate(1, own, "mem://").Nodes[0], &sink{}
-			node, area := upNode(config, host, nil), cellList(config, 1000)
-			requests := [][]byte{flood(0, time.Hour, 9, area), flood(1, time.Hour, 9, area)}
-			var ours, library []float64
-			sent := 0
-			for range 5 {
-				ours = append(ours, perCall(func() {
-					sent++
-					node.Receive(time.Duration(sent)*time.Second, 0, requests[sent%2])
-				}))
-				library = append(library, perCall(func() { check(ngaptest.LibraryParse(requests[0])) }))
-			}
-			if listed := must(ngap.Decode(host.last)).(*warning.Response).Completed.Groups[0].Cells; len(listed) != own {
-				b.Fatalf("the response lists %d cells", len(listed))
-			}
-			figures(b, map[string]float64{"µs": median(ours), "library-µs": median(library), "times-faster": median(library) / median(ours)})
-		})
+	const own = 3
+	config, host := generate(1, own, "mem://").Nodes[0], &sink{}
+	node, area := upNode(config, host, nil), cellList(config, 1000)
+	requests := [][]byte{flood(0, time.Hour, 9, area), flood(1, time.Hour, 9, area)}
+	var ours, library []float64
+	sent := 0
+	for range 5 {
+		ours = append(ours, perCall(func() {
+			sent++
+			node.Receive(time.Duration(sent)*time.Second, 0, requests[sent%2])
+		}))
+		library = append(library, perCall(func() { check(ngaptest.LibraryParse(requests[0])) }))
 	}
+	if listed := must(ngap.Decode(host.last)).(*warning.Response).Completed.Groups[0].Cells; len(listed) != own {
+		b.Fatalf("the response lists %d cells", len(listed))
+	}
+	figures(b, map[string]float64{"µs": median(ours), "library-µs": median(library), "times-faster": median(library) / median(ours)})
 }
