@@ -44,7 +44,8 @@ type AMF struct {
 	silent bool
 	// absent is set from a user's request that did not reach the AMF, or may not have,
 	// until the AMF is heard again. Only a paced Core sets it.
-	absent bool
+	absent    bool
+	refreshes refreshPlan
 	// current is the user's request that the AMF is working on, and queue those
 	// that follow it. Only a paced Core has them.
 	current *attempt

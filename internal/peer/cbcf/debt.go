@@ -117,6 +117,7 @@ func (c *Core) pay(now time.Duration, d *debt) {
 			return
 		}
 	}
+	c.paid(d)
 }
 
 // sendReload goes first through the AMF that told of the restart, which has
@@ -191,6 +192,8 @@ func (c *Core) reloadDone(now time.Duration, r *request) {
 	}
 	if d.owed, d.wait = d.owed[1:], 0; len(d.owed) > 0 {
 		c.debts.ready = append(c.debts.ready, d)
+	} else {
+		c.paid(d)
 	}
 }
 

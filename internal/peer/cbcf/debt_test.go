@@ -136,6 +136,34 @@ func TestWarningsGoAgainWhenAnAbsentCoreIsBack(t *testing.T) {
 	}
 }
 
+func TestRefreshesDoNotPileUpAtASlowCore(t *testing.T) {
+	r := pacedRig(endless(cells.Area{}))
+	r.Resubscribed(r.now, 0)
+	for r.now < 5*time.Minute {
+		equal(t, len(r.inFlight()) <= 1, true)
+		r.wake()
+	}
+	r.events = nil
+	for r.NextWake() != Never {
+		if len(r.inFlight()) > 0 {
+			r.answerOldest(nil)
+		} else {
+			r.now = max(r.now, r.NextWake())
+			r.Advance(r.now)
+		}
+	}
+	equal(t, strings.Count(" "+r.story(), " answered:a"), len(refreshTimes))
+}
+
+func TestARefreshReachesANamedCellThatNeverListedTheWarning(t *testing.T) {
+	r := pacedRig(endless(byCell(1, 2)))
+	r.Resubscribed(r.now, 0)
+	r.answerOldest(nil)
+	r.hear(0, &warning.Response{Key: key, Completed: listing(1)})
+	r.wake()
+	equal(t, r.inFlight()[0].request.sent.Order.Area(), byCell(2))
+}
+
 func TestCancelOvertakesNeitherWarningNorReload(t *testing.T) {
 	r := pacedRig(endless(cells.Area{}))
 	r.restartNodes(1000)

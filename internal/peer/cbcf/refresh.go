@@ -50,8 +50,30 @@ func (c *Core) planRefreshes(now time.Duration, amf int) {
 	for _, w := range c.live {
 		w.confirmed = nil
 	}
-	for _, after := range refreshTimes {
-		c.debts.postpone(&debt{amf: amf}, now+after)
+	c.amfs[amf].refreshes = refreshPlan{since: now}
+	c.planNextRefresh(amf)
+}
+
+// refreshPlan is how far an AMF has got through refreshTimes. Its refreshes go one after
+// another: at a slow core, several at once would time each other out, again and again.
+type refreshPlan struct {
+	since   time.Duration
+	planned int
+	current *debt
+}
+
+func (c *Core) planNextRefresh(amf int) {
+	if p := &c.amfs[amf].refreshes; p.planned < len(refreshTimes) {
+		p.current = &debt{amf: amf}
+		c.debts.postpone(p.current, p.since+refreshTimes[p.planned])
+		p.planned++
+	}
+}
+
+// paid follows a refresh with the next, unless a newer plan has taken its place.
+func (c *Core) paid(d *debt) {
+	if d == c.amfs[d.amf].refreshes.current {
+		c.planNextRefresh(d.amf)
 	}
 }
 
@@ -84,12 +106,19 @@ func (c *Core) refreshes(now time.Duration, d *debt) (events []Event, err error)
 	return events, nil
 }
 
-// refreshAreas is the warning's own area, or else the cells that once listed it,
-// have not stopped it, and have not listed it again since the new subscription.
+// refreshAreas is the warning's own area, or else the cells that it names or that once
+// listed it, have not stopped it, and have not listed it since the new subscription.
 func (c *Core) refreshAreas(w *liveWarning) (areas []cells.Area, err error) {
 	intact, all := w.whole() && len(w.swept) == 0, []cells.Area{w.message.Area}
 	if intact && len(w.confirmed) == 0 {
 		return all, nil
+	}
+	if intact && w.form == cells.ByCell {
+		missing := slices.DeleteFunc(slices.Clone(w.message.Area.Cells), func(cell cells.CGI) bool { return w.confirmed[cell] })
+		if len(missing) == 0 {
+			return nil, nil
+		}
+		return []cells.Area{{Form: cells.ByCell, Cells: missing}}, nil
 	}
 	if w.listed == nil || slices.ContainsFunc(w.stops, func(s *scope) bool { return s.needsListing() && s.listed == nil }) {
 		return nil, errors.New("it was stopped in part of its area, and no response says which cells are left")
