@@ -31,7 +31,7 @@ func (n *Node) stopCells(now time.Duration, targets []int, state CellState, sile
 func (n *Node) clearCell(now time.Duration, cell int) {
 	n.stopAll(cell, &endCause{at: now, state: WarningLost})
 	n.cells[cell].memory.Clear()
-	n.cells[cell].history = history{}
+	n.cells[cell].history = nil
 }
 
 func (n *Node) makeReady(cell int) {

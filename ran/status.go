@@ -2,6 +2,7 @@ package ran
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
@@ -171,24 +172,19 @@ func (n *Node) answer(cell int, key dedupe.Key) Answer {
 
 const historyLength = 16
 
-// history is a ring of the warnings that last ended in a cell.
-type history struct {
-	ended  []WarningStatus
-	oldest int
-}
+// history is the warnings that last ended in a cell, oldest first.
+type history []WarningStatus
 
 func (h *history) add(w WarningStatus) {
-	if len(h.ended) < historyLength {
-		h.ended = append(h.ended, w)
-		return
+	if len(*h) == historyLength {
+		*h = slices.Delete(*h, 0, 1)
 	}
-	h.ended[h.oldest] = w
-	h.oldest = (h.oldest + 1) % historyLength
+	*h = append(*h, w)
 }
 
-func (h *history) each(yield func(WarningStatus) bool) {
-	for i := len(h.ended) - 1; i >= 0; i-- {
-		if !yield(h.ended[(h.oldest+i)%len(h.ended)]) {
+func (h history) each(yield func(WarningStatus) bool) {
+	for _, w := range slices.Backward(h) {
+		if !yield(w) {
 			return
 		}
 	}
