@@ -39,7 +39,7 @@ bench: build
 	for name in RoundTrips Request Scheduler LoadCommand Lateness Scraping TenTimes; do $(BENCH) -test.bench $$name || exit 1; done
 	for name in RoundTrips Resident; do tools/with-sctp $(BENCH) -test.bench $$name -address sctp://127.0.0.1:0 || exit 1; done
 
-# Needs root, iproute2 and nftables.
+# Needs root, iproute2 and nftables. Each disturbance gets its round, however short SOAKTIME is.
 SOAKTIME ?= 10m
 soak:
 	$(GO) test -tags soak -run Soak -count 1 -timeout 0 -v ./internal/systest/soak -length $(SOAKTIME)

@@ -60,6 +60,9 @@ func (s *soak) startChain(ranNamespace string) {
 	s.mme = command("mme", "127.0.0.1:8002", "mme", "-q", "--no-traces", "--s1", s1, "--sbc", sbcMME, "--http")
 	s.iwf = command("iwf", "127.0.0.1:8003", "iwf", "--sbc", sbcIWF, "--sbi", "http://"+s.amfA.http, "--sbi", "http://"+s.amfB.http, "--http")
 	s.cbcf = command("cbcf", "127.0.0.1:8004", "cbcf", "-c", network, "--period", period.String(), "--sbc", sbcMME, "--sbc", "iwf="+sbcIWF, "--http")
+	// The CBCF can report on each cell of the alerts that are over, up to a bound that
+	// takes hundreds of rounds to reach. A round has two warnings, and a cell may cost 1 kB.
+	s.cbcf.keepsMB = 2 * allCells / 1000
 	s.ran = command("ran", ranIP+":9413", "ran", "-c", network, "--events", s.eventLog(), "--event-kinds", "broadcast,scheduled,duplicate,lost,link", "--http")
 	s.ran.args = append([]string{"ip", "netns", "exec", ranNamespace}, s.ran.args...)
 	s.ran.stdout = s.unreadPipe()

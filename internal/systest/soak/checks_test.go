@@ -24,7 +24,7 @@ func (p *process) checkFlat() {
 			of            func(sample) float64
 			growth, slack float64
 		}{
-			"memory":      {func(x sample) float64 { return x.residentMB }, 1.25, 5},
+			"memory":      {func(x sample) float64 { return x.residentMB }, 1.25, 5 + p.keepsMB*float64(len(life)-third)},
 			"goroutines":  {func(x sample) float64 { return x.goroutines }, 1.01, 3},
 			"descriptors": {func(x sample) float64 { return x.descriptors }, 1, 2},
 		} {

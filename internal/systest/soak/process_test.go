@@ -24,6 +24,8 @@ type process struct {
 	args            []string
 	// stdout replaces the log as standard output.
 	stdout *os.File
+	// keepsMB is the memory that it may keep for each round.
+	keepsMB float64
 
 	cmd *exec.Cmd
 	// lives has the samples between each start and the next.
