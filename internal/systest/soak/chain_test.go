@@ -63,7 +63,7 @@ func (s *soak) startChain(ranNamespace string) {
 	// The CBCF can report on each cell of the alerts that are over, up to a bound that
 	// takes hundreds of rounds to reach. A round has two warnings, and a cell may cost 1 kB.
 	s.cbcf.keepsMB = 2 * allCells / 1000
-	s.ran = command("ran", ranIP+":9413", "ran", "-c", network, "--events", s.eventLog(), "--event-kinds", "broadcast,scheduled,duplicate,lost,link", "--http")
+	s.ran = command("ran", ranIP+":9413", "ran", "-c", network, "--events", s.eventLog(), "--event-kinds", "broadcast,scheduled,duplicate,cancelled,lost,link", "--http")
 	s.ran.args = append([]string{"ip", "netns", "exec", ranNamespace}, s.ran.args...)
 	s.ran.stdout = s.unreadPipe()
 	for _, p := range []*process{s.amfA, s.amfB, s.mme, s.iwf, s.ran, s.cbcf} {

@@ -40,20 +40,34 @@ func (p *process) checkFlat() {
 }
 
 type event struct {
-	Time                         time.Time
-	Event, Node, CGI, State, SIB string
-	Cell                         int
-	MessageID                    dedupe.MessageID `json:"message_id"`
-	Serial                       dedupe.Serial
+	Time                              time.Time
+	Event, Node, CGI, AMF, State, SIB string
+	Cell                              int
+	MessageID                         dedupe.MessageID `json:"message_id"`
+	Serial                            dedupe.Serial
 }
 
 // airing is what the events tell of one warning in one cell.
 type airing struct {
-	// loads counts the times that the cell took the warning, and losses those that it lost it.
-	loads, losses int
-	// sinceLoad is the count that the cell itself has.
-	sinceLoad int
-	last      time.Time
+	onAir, lost bool
+	// count is the cell's own, since it last took the warning.
+	count int
+	last  time.Time
+	// atCancels is the count at each cancel, and cancelledBy the AMF of the latest.
+	atCancels   []int
+	cancelledBy string
+}
+
+// mayHaveTold reports whether the cell's answers to its cancels could add up to a count.
+// Where there are several, any may be lost.
+func (a *airing) mayHaveTold(count int) bool {
+	sum := 0
+	for _, n := range a.atCancels {
+		if sum += n; count == n || count == sum {
+			return true
+		}
+	}
+	return false
 }
 
 // eventTotals is the event log, added up.
@@ -85,18 +99,24 @@ func (s *soak) readEvents() eventTotals {
 		}
 		switch a := totals.airings[about]; e.Event {
 		case "scheduled":
-			if a.loads > a.losses {
-				s.Fatalf("%v went on air again at %s, though the cell had not lost it", about, e.Time)
+			// A repeat through one AMF can arrive after the cancel through the other, and is
+			// then stopped by the cancel behind it. Through one AMF the order must hold.
+			if a.onAir || a.cancelledBy == e.AMF {
+				s.Fatalf("%v went on air again at %s, after %+v", about, e.Time, a)
+			} else if a.cancelledBy != "" {
+				totals.kinds["revived"]++
 			}
-			a.loads, a.sinceLoad = a.loads+1, 0
+			a.onAir, a.count = true, 0
+		case "cancelled":
+			a.onAir, a.atCancels, a.cancelledBy = false, append(a.atCancels, a.count), e.AMF
 		case "lost":
-			a.losses++
+			a.onAir, a.lost = false, true
 		case "broadcast":
 			// Each of the two other warnings may put a pass off by one si-Periodicity.
-			if gap := e.Time.Sub(a.last); a.sinceLoad > 0 && gap > period+321*time.Millisecond {
+			if gap := e.Time.Sub(a.last); a.count > 0 && gap > period+321*time.Millisecond {
 				s.Fatalf("%v fell silent for %s", about, gap)
 			}
-			a.sinceLoad, a.last = a.sinceLoad+1, e.Time
+			a.count, a.last = a.count+1, e.Time
 			totals.bySeries[fmt.Sprintf(`pwsim_cell_broadcasts_total{cell="%d",node="%s",sib="%s"}`, e.Cell, e.Node, e.SIB)]++
 		}
 	}
@@ -118,7 +138,7 @@ func (s *soak) checkCounts(final map[string]float64, rounds int) {
 	for _, w := range s.ended {
 		for _, c := range w.Cells {
 			if about := (cellWarning{keyOf(w), c.CGI}); !c.Estimated {
-				if told++; *c.Broadcasts != totals.airings[about].sinceLoad {
+				if told++; !totals.airings[about].mayHaveTold(*c.Broadcasts) {
 					s.Fatalf("%v: the CBCF was told of %d broadcasts, and the events have %+v", about, *c.Broadcasts, totals.airings[about])
 				}
 			}
@@ -126,17 +146,17 @@ func (s *soak) checkCounts(final map[string]float64, rounds int) {
 	}
 	for _, w := range s.cancelled {
 		for _, c := range w.Cells {
-			if about := (cellWarning{keyOf(w), c.CGI}); c.Estimated && totals.airings[about].losses == 0 {
+			if about := (cellWarning{keyOf(w), c.CGI}); c.Estimated && !totals.airings[about].lost && len(totals.airings[about].atCancels) == 1 {
 				s.Fatalf("%v: the CBCF has only an estimate, though the cell never lost the warning", about)
 			}
 		}
 	}
-	reloads := totals.kinds["scheduled"] - len(totals.airings)
+	reloads := totals.kinds["scheduled"] - totals.kinds["revived"] - len(totals.airings)
 	if reloads < rounds*len(faultyNodes(0)) || totals.kinds["duplicate"] < gnbs*cellsEach {
 		s.Errorf("there were only %d reloads and %d copies", reloads, totals.kinds["duplicate"])
 	}
 	s.Logf("%d broadcasts agree cell by cell in events and metrics, and so do the %d counts that the CBCF was told", totals.kinds["broadcast"], told)
-	s.Logf("%d warnings were reloaded into cells; %d copies were dropped; links came up %d times; %.0f broadcasts were over 160 ms late",
-		reloads, totals.kinds["duplicate"], totals.kinds["linkup"],
+	s.Logf("%d warnings were reloaded into cells; %d copies were dropped, and %d came after a cancel; links came up %d times; %.0f broadcasts were over 160 ms late",
+		reloads, totals.kinds["duplicate"], totals.kinds["revived"], totals.kinds["linkup"],
 		final["pwsim_broadcast_lateness_seconds_count"]-final[`pwsim_broadcast_lateness_seconds_bucket{le="0.16"}`])
 }
