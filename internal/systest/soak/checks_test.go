@@ -32,11 +32,17 @@ func (p *process) checkFlat() {
 			for _, x := range life {
 				values = append(values, c.of(x))
 			}
-			if early, late := slices.Max(values[:third]), slices.Max(values[len(values)-third:]); late > early*c.growth+c.slack {
+			if early, late := median(values[:third]), median(values[len(values)-third:]); late > early*c.growth+c.slack {
 				p.t.Errorf("the %s of %s grew from %.0f to %.0f", name, p.name, early, late)
 			}
 		}
 	}
+}
+
+// median takes the mean of the middle two, if there are two.
+func median(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
 type event struct {
