@@ -50,14 +50,12 @@ func (p loadPlan) bare(b *testing.B) time.Duration {
 	defer client.Close()
 	must(client.Subscribe(b.Context(), namf.Subscription{Class: namf.ClassResponses, Callback: callback}))
 
-	// As in pwsim load, a cancel falls due together with a later warning.
-	pace := time.NewTicker(time.Duration(float64(time.Second) / p.rate))
+	// As in pwsim load, a cancel goes halfway between two warnings.
+	pace := time.NewTicker(time.Duration(float64(time.Second) / p.rate / 2))
 	defer pace.Stop()
-	for i, t := range transfers {
+	for _, t := range transfers {
 		must(client.Transfer(b.Context(), t))
-		if i%2 == 1 {
-			<-pace.C
-		}
+		<-pace.C
 	}
 	for deadline := time.Now().Add(time.Minute); notified.Load() != int64(p.deliveries()); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {

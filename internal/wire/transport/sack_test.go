@@ -64,8 +64,9 @@ func TestWhenASackIsSent(t *testing.T) {
 		},
 		"at once for a gap, and when asked": func(b *bench, _ Conn) {
 			time.Sleep(sackDelay)
+			b.wantSent("SACK 0")
 			b.send(b.ours.tag(), b.data(1, 0, whole|flagImmediate, []byte("request")))
-			b.wantSent("SACK 0, SACK 1")
+			b.wantSent("SACK 1")
 			b.message(3)
 			b.wantSent("SACK 1")
 			b.message(2)
@@ -73,8 +74,9 @@ func TestWhenASackIsSent(t *testing.T) {
 		},
 		"at once for a duplicate": func(b *bench, _ Conn) {
 			time.Sleep(sackDelay)
+			b.wantSent("SACK 0")
 			b.message(0)
-			b.wantSent("SACK 0, SACK 0")
+			b.wantSent("SACK 0")
 		},
 		"before SHUTDOWN": func(b *bench, c Conn) {
 			closed := background(c.Close)
