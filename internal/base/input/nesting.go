@@ -3,6 +3,7 @@ package input
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/goccy/go-yaml/token"
@@ -17,6 +18,8 @@ type level struct {
 	path int
 	// keys counts those of a block mapping or, within brackets, since the last comma.
 	keys int
+	// run is the index of the first token of the entries that are not yet parsed, or -1.
+	run int
 }
 
 func (l level) flow() bool {
@@ -25,9 +28,50 @@ func (l level) flow() bool {
 
 // walker follows the nesting of tokens without recursion.
 type walker struct {
-	out    token.Tokens
-	open   []level
-	rework int
+	out token.Tokens
+	// waiting is the latest token, whose step needs to see the next.
+	waiting *token.Token
+	open    []level
+	rework  int
+	// The entries of a level are parsed whenever they have runLength tokens.
+	runs      runs
+	runLength int
+}
+
+func (w *walker) walk(tokens token.Tokens) error {
+	for _, next := range tokens {
+		if w.waiting != nil {
+			if err := w.step(w.waiting, next); err != nil {
+				return err
+			}
+		}
+		w.waiting = next
+	}
+	return nil
+}
+
+func (w *walker) finish() (*node, error) {
+	if w.waiting == nil {
+		return nil, Mistake("the file is empty", "check that it was saved")
+	}
+	if err := w.step(w.waiting, nil); err != nil {
+		return nil, err
+	}
+	return w.runs.parse(w.out)
+}
+
+// shorten parses the top level's entries before the token at end, if they are many.
+func (w *walker) shorten(end int, next *token.Token) error {
+	l := &w.open[len(w.open)-1]
+	if end-l.run < w.runLength {
+		return nil
+	}
+	standIn, err := w.runs.replace(l.opener, w.out[l.run:end], next)
+	if l.flow() {
+		standIn = append(standIn, w.out[end-1])
+	}
+	w.out, l.run = slices.Replace(w.out, l.run, end, standIn...), l.run+len(standIn)
+	return err
 }
 
 func (w *walker) top() level {
@@ -51,7 +95,7 @@ func (w *walker) step(t, next *token.Token) error {
 	case token.TagType, token.MappingKeyType, token.DirectiveType:
 		return mistakeAt(t, Quote(t.Value)+" is a YAML tag, directive or complex key, which pwsim does not read", "remove it, or put the text in quotes")
 	case token.MappingStartType, token.SequenceStartType:
-		w.open = append(w.open, level{opener: t.Type, path: w.top().path + w.keyLength(2)})
+		w.open = append(w.open, level{opener: t.Type, path: w.top().path + w.keyLength(2), run: len(w.out)})
 	case token.MappingEndType, token.SequenceEndType:
 		if w.top().flow() {
 			w.open = w.open[:len(w.open)-1]
@@ -63,6 +107,9 @@ func (w *walker) step(t, next *token.Token) error {
 	case token.CollectEntryType:
 		if w.top().flow() {
 			w.open[len(w.open)-1].keys = 0
+			if next != nil && next.Type != token.CollectEntryType {
+				return w.shorten(len(w.out), next)
+			}
 		}
 	default:
 		if err := w.scalar(t, next); err != nil {
@@ -100,24 +147,49 @@ func (w *walker) entry(t, next *token.Token) error {
 		}
 		return nil
 	}
-	this := level{opener: t.Type, column: t.Position.Column}
+	this, start := level{opener: t.Type, column: t.Position.Column, run: -1}, len(w.out)-1
 	if t.Type == token.MappingValueType {
-		this.column, this.path = w.back(1).Position.Column, len(w.back(1).Value)
+		this.column, this.path, start = w.back(1).Position.Column, len(w.back(1).Value), w.keyStart()
 	}
 	for len(w.open) > 0 && !this.inside(w.top()) {
-		if top := w.top(); top.column == this.column && top.opener == token.MappingValueType {
+		top := w.top()
+		if top.column == this.column && top.opener == token.MappingValueType {
 			// The parser copies a block mapping's entries once for each key.
 			this.keys = top.keys + 1
+		}
+		if top.column == this.column && top.opener == this.opener {
+			this.run = top.run
 		}
 		w.open = w.open[:len(w.open)-1]
 	}
 	this.path += w.top().path
 	w.rework += this.keys
+	if this.run < 0 || this.run > start || w.out[this.run].Position.Column != w.out[start].Position.Column {
+		this.run = start
+	}
 	w.open = append(w.open, this)
 	if next != nil && next.Position.Line > t.Position.Line && !(level{opener: next.Type, column: next.Position.Column}).inside(this) {
 		w.addEmpty(t)
 	}
-	return nil
+	return w.shorten(start, w.out[start])
+}
+
+// keyStart returns the index of the first token of the key before the current colon.
+func (w *walker) keyStart() int {
+	back := 1
+	if w.back(2).Type == token.AliasType {
+		back++
+	}
+	if first := w.back(back + 2); first.Type == token.AnchorType && first.Position.Line == w.back(1).Position.Line {
+		back += 2
+	}
+	// For the parser, the key is indented as far as its & or *, which may end levels that are open here.
+	for i, l := range w.open {
+		if back > 1 && l.column >= w.back(back).Position.Column && l.column != w.back(1).Position.Column {
+			w.open[i].run = -1
+		}
+	}
+	return max(len(w.out)-1-back, 0)
 }
 
 // inside reports whether a block level belongs under outer. A list may stand in
@@ -130,9 +202,7 @@ func (l level) inside(outer level) bool {
 // addEmpty adds a token for a missing value. The parser would otherwise add it,
 // and move every later token to make room.
 func (w *walker) addEmpty(after *token.Token) {
-	at := *after.Position
-	at.Column++
-	w.out = append(w.out, &token.Token{Type: token.ImplicitNullType, Position: &at})
+	w.out = append(w.out, tokenAt(token.ImplicitNullType, after, 1))
 }
 
 func (w *walker) scalar(t, next *token.Token) error {

@@ -37,7 +37,7 @@ func compareReaders(t *testing.T, source string) {
 	if got == nil {
 		return
 	}
-	if want, err := readAny(source); err != nil {
+	if want, err := readAny(source, usualPortion); err != nil {
 		t.Errorf("%q was taken, but the library says %v", source, err)
 	} else if outline(got) != outline(want) {
 		t.Errorf("%q:\ngot  %s\nwant %s", source, outline(got), outline(want))

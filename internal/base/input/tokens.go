@@ -6,14 +6,13 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/goccy/go-yaml/scanner"
 	"github.com/goccy/go-yaml/token"
 )
 
 // The YAML library has no limits of its own. It is quadratic in several things
 // and misreads a few others, so text and tokens are checked before it parses.
 const (
-	// maxMarks bounds the tokens, and so the memory, before any is made.
+	// maxMarks bounds the values, and so the memory, before any is made.
 	maxMarks = 2_000_000
 	marks    = ",:[]{}-#&*!?|>%'\""
 	maxDepth = 32
@@ -26,38 +25,6 @@ const (
 	maxWeight       = 4_000_000
 	octetsPerWeight = 16
 )
-
-// tokenize returns the tokens of the one document in content, ready to parse.
-func tokenize(content string) (token.Tokens, error) {
-	if err := checkText(content); err != nil {
-		return nil, err
-	}
-	var s scanner.Scanner
-	s.Init(strings.TrimSuffix(content, "\n") + "\n")
-	// One call scans to the end or to the first invalid token.
-	tokens, _ := s.Scan()
-	if err := checkDoubleQuotes(content, tokens); err != nil {
-		return nil, err
-	}
-	if bad := tokens.InvalidToken(); bad != nil {
-		return nil, syntaxError(bad, bad.Error)
-	}
-	tokens, err := oneDocument(tokens)
-	if err != nil {
-		return nil, err
-	}
-	w := walker{out: make(token.Tokens, 0, len(tokens))}
-	for i, t := range tokens {
-		var next *token.Token
-		if i+1 < len(tokens) {
-			next = tokens[i+1]
-		}
-		if err := w.step(t, next); err != nil {
-			return nil, err
-		}
-	}
-	return w.out, nil
-}
 
 const splitFile = "describe like nodes with count, split the file"
 
@@ -92,14 +59,23 @@ func checkText(content string) error {
 // lacks its hex digits.
 var badEscape = regexp.MustCompile(`^"(?:[^"\\]|\\[\s\S])*?\\(?:x[[:xdigit:]]?|u[[:xdigit:]]{0,3}|U[[:xdigit:]]{0,7})[^[:xdigit:]]`)
 
-// checkDoubleQuotes finds what the scanner would misread. Of "C:\users" it makes
-// some other character, and for each tab it skips one after the closing quote.
-// Tokens do not keep their escapes, so those are looked for in content.
-func checkDoubleQuotes(content string, tokens token.Tokens) error {
+// quoteChecker finds what the scanner would misread in double quotes. Of "C:\users"
+// it makes some other character, and for each tab it skips one after the closing quote.
+// Tokens do not keep their escapes, so those are looked for in the text.
+type quoteChecker struct {
+	// rest starts at line and column.
+	rest         string
+	line, column int
+}
+
+func newQuoteChecker(content string) quoteChecker {
 	if !strings.ContainsAny(content, "\\\t") {
-		return nil
+		content = ""
 	}
-	rest, line, column := content, 1, 1
+	return quoteChecker{content, 1, 1}
+}
+
+func (q *quoteChecker) check(tokens token.Tokens) error {
 	for _, t := range tokens {
 		if t.Type != token.DoubleQuoteType {
 			continue
@@ -107,13 +83,13 @@ func checkDoubleQuotes(content string, tokens token.Tokens) error {
 		if strings.Contains(t.Value, "\t") && strings.Contains(strings.TrimSpace(t.Origin), "\t") {
 			return mistakeAt(t, "there is a tab inside double quotes", `write it as \t, or use single quotes`)
 		}
-		for ; rest != "" && (line < t.Position.Line || column < t.Position.Column || rest[0] != '"'); column++ {
-			r, size := utf8.DecodeRuneInString(rest)
-			if rest = rest[size:]; r == '\n' {
-				line, column = line+1, 0
+		for ; q.rest != "" && (q.line < t.Position.Line || q.column < t.Position.Column || q.rest[0] != '"'); q.column++ {
+			r, size := utf8.DecodeRuneInString(q.rest)
+			if q.rest = q.rest[size:]; r == '\n' {
+				q.line, q.column = q.line+1, 0
 			}
 		}
-		if badEscape.MatchString(rest) {
+		if badEscape.MatchString(q.rest) {
 			return mistakeAt(t, `a backslash in double quotes starts \x, \u or \U without its hex digits`, "double the backslash, or use single quotes")
 		}
 	}
@@ -121,23 +97,25 @@ func checkDoubleQuotes(content string, tokens token.Tokens) error {
 }
 
 // oneDocument drops comments, directives and document markers.
-func oneDocument(tokens token.Tokens) (token.Tokens, error) {
-	kept, ended, directiveLine := tokens[:0], false, 0
+type oneDocument struct {
+	begun, ended  bool
+	directiveLine int
+}
+
+func (d *oneDocument) keep(tokens token.Tokens) (token.Tokens, error) {
+	kept := tokens[:0]
 	for _, t := range tokens {
 		switch {
-		case t.Type == token.CommentType, t.Position.Line == directiveLine:
-		case t.Type == token.DirectiveType && len(kept) == 0:
-			directiveLine = t.Position.Line
+		case t.Type == token.CommentType, t.Position.Line == d.directiveLine:
+		case t.Type == token.DirectiveType && !d.begun:
+			d.directiveLine = t.Position.Line
 		case t.Type == token.DocumentHeaderType, t.Type == token.DocumentEndType:
-			ended = len(kept) > 0
-		case ended:
+			d.ended = d.begun
+		case d.ended:
 			return nil, mistakeAt(t, "a second YAML document starts here", "keep one document in a file")
 		default:
-			kept = append(kept, t)
+			kept, d.begun = append(kept, t), true
 		}
-	}
-	if len(kept) == 0 {
-		return nil, Mistake("the file is empty", "check that it was saved")
 	}
 	return kept, nil
 }
