@@ -18,6 +18,7 @@ func checkCommand() *cobra.Command {
   pwsim check --plmn 262-01 cell-plan.csv`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			collectOften()
 			text, err := input.ReadLargeText(args[0])
 			if err != nil {
 				return err

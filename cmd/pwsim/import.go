@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -30,6 +31,7 @@ lat, lon and radius_km. What had to be assumed goes to standard error.`,
   pwsim import --amf sctp://10.0.0.5 --plmn 262-01 cell-plan.csv > network.yaml`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			collectOften()
 			text, err := input.ReadLargeText(args[0])
 			if err != nil {
 				return err
@@ -39,7 +41,7 @@ lat, lon and radius_km. What had to be assumed goes to standard error.`,
 				return err
 			}
 			printNotes(cmd, result)
-			_, err = cmd.OutOrStdout().Write(result.File)
+			_, err = io.WriteString(cmd.OutOrStdout(), result.File)
 			return err
 		},
 	}

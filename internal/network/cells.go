@@ -98,12 +98,28 @@ func readRadius(m input.Map) float64 {
 	return radius.Float(MinRadiusKm, MaxRadiusKm)
 }
 
+// MaxListed is far more PLMNs or emergency areas than a cell can have.
+const MaxListed = 1000
+
+// CheckListLength refuses a cell's list that is far too long, before the memory and
+// the time for it are taken. A node's validation has the exact limits.
+func CheckListLength(items int) error {
+	if items > MaxListed {
+		return input.Mistake(fmt.Sprintf("the list has more than %d items", MaxListed), "give a cell at most 12 PLMNs and 256 emergency areas")
+	}
+	return nil
+}
+
 // readPLMNs reads one PLMN or a list of them.
 func readPLMNs(v input.Value) (plmns []cells.PLMN) {
 	if v.IsScalar() {
 		return []cells.PLMN{input.Scalar(v, ParsePLMN)}
 	}
-	for _, item := range atLeastOne(v) {
+	items := atLeastOne(v)
+	if !v.Check(CheckListLength(len(items))) {
+		return nil
+	}
+	for _, item := range items {
 		plmns = append(plmns, input.Scalar(item, ParsePLMN))
 	}
 	return plmns

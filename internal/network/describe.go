@@ -25,21 +25,32 @@ const (
 func Describe(w io.Writer, network ran.Network) error {
 	buffer := bufio.NewWriter(w)
 	out := tabwriter.NewWriter(buffer, 0, 0, 2, ' ', 0)
-	cellCount, tais := 0, map[cells.TAI]bool{}
+	cellCount := 0
 	for _, node := range network.Nodes {
 		cellCount += len(node.Cells)
-		for _, cell := range node.Cells {
-			for _, tai := range node.ID.TAIsOf(cell) {
-				tais[tai] = true
-			}
-		}
 	}
-	fmt.Fprintf(out, "%s, %s, %s, %s\n\n", text.Count(len(network.Nodes), "node"), text.Count(cellCount, "cell"), text.Count(len(tais), "tracking area"), CountPeers(network))
+	fmt.Fprintf(out, "%s, %s, %s, %s\n\n", text.Count(len(network.Nodes), "node"), text.Count(cellCount, "cell"), text.Count(countTAIs(network.Nodes), "tracking area"), CountPeers(network))
 	abridge(out, network.AMFs, amfsShown, "... %d more AMFs\n", func(amf ran.AMF) {
 		fmt.Fprintf(out, "%s %s\t%s\n", amf.Role(), amf.Name, cmp.Or(amf.Address, "(no address)"))
 	})
 	abridge(out, network.Nodes, nodesShown, "\n... %d more nodes\n", func(node ran.NodeConfig) { describeNode(out, node) })
 	return cmp.Or(out.Flush(), buffer.Flush())
+}
+
+// countTAIs keeps a bit for each TAC, since a network may have 16,000,000 TAIs.
+func countTAIs(nodes []ran.NodeConfig) (n int) {
+	seen := map[cells.TAI]uint64{}
+	for _, node := range nodes {
+		for _, cell := range node.Cells {
+			for _, tai := range node.ID.TAIsOf(cell) {
+				word, bit := cells.TAI{PLMN: tai.PLMN, TAC: tai.TAC / 64}, uint64(1)<<(tai.TAC%64)
+				if bits := seen[word]; bits&bit == 0 {
+					seen[word], n = bits|bit, n+1
+				}
+			}
+		}
+	}
+	return n
 }
 
 // CountPeers says how many AMFs and MMEs a network has: "2 AMFs and 1 MME".

@@ -40,7 +40,7 @@ func (f Flags) Network() (ran.Network, error) {
 	if err != nil {
 		return ran.Network{}, err
 	}
-	nodes, err := s.expand()
+	nodes, err := s.appendTo(nil)
 	if err != nil {
 		return ran.Network{}, input.About("the nodes", err)
 	}

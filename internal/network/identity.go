@@ -20,7 +20,16 @@ const maxName = 150
 // ParseName reads the name of a node or an AMF. Names that look alike come out
 // alike: accents are composed, and every kind of space is a plain one.
 func ParseName(s string) (string, error) {
-	s = norm.NFC.String(strings.Join(strings.Fields(input.Trim(s)), " "))
+	// A copy also lets go of the file that the name stands in.
+	var name strings.Builder
+	name.Grow(min(len(s), maxName))
+	for word := range strings.FieldsSeq(input.Trim(s)) {
+		if name.Len() > 0 {
+			name.WriteByte(' ')
+		}
+		name.WriteString(word)
+	}
+	s = norm.NFC.String(name.String())
 	switch {
 	case s == "":
 		return "", input.Mistake("the name is empty", "give one")
@@ -28,7 +37,7 @@ func ParseName(s string) (string, error) {
 		return "", input.Mistake(fmt.Sprintf("the name %s is longer than %d characters", input.Quote(s), maxName), "shorten it")
 	case strings.ContainsFunc(s, unreadable):
 		return "", input.Mistake("the name "+input.Quote(s)+" holds an invisible or damaged character", "type it again")
-	case curlyQuoted.MatchString(s):
+	case s[0] >= utf8.RuneSelf && curlyQuoted.MatchString(s):
 		return "", input.Mistake("the name "+s+" is in typographic quotes", "use straight quotes, or none")
 	}
 	return s, nil
@@ -54,6 +63,11 @@ func ParsePLMN(s string) (cells.PLMN, error) {
 	const firstDay, lastDay = 36526, 54788
 	const asText = "write MCC-MNC, such as 001-01; in a spreadsheet, format the column as text first"
 	s = input.Fold(s)
+	if strings.IndexByte(s, '-') == len("MCC") {
+		if plmn, err := cells.ParsePLMN(s); err == nil {
+			return plmn, nil
+		}
+	}
 	parts := plmnParts.FindStringSubmatch(s)
 	switch day, _ := strconv.Atoi(s); {
 	case len(s) == 5 && day >= firstDay && day <= lastDay:
@@ -77,7 +91,7 @@ func ParseNodeType(s string) (cells.RAT, error) {
 // ParseType returns an id that has only its type. In a network without MMEs, enb
 // is a name for an ng-eNB, as files of the first release have it.
 func ParseType(s string, withMMEs bool) (cells.NodeID, error) {
-	switch strings.ToLower(strings.Join(strings.FieldsFunc(input.Fold(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")) {
+	switch input.Keyword(s) {
 	case "gnb", "gnodeb", "nr":
 		return cells.NodeID{RAT: cells.NR}, nil
 	case "ngenb", "eutra":

@@ -41,16 +41,7 @@ type Options struct {
 	MMEs bool
 }
 
-// Load reads a network file, or standard input for "-".
-func Load(path string) (ran.Network, error) {
-	text, err := input.ReadLargeText(path)
-	if err != nil {
-		return ran.Network{}, err
-	}
-	return Read(text)
-}
-
-// Read is Load for a file that is already in memory.
+// Read reads a network file.
 func Read(text input.Text) (ran.Network, error) {
 	root, err := text.YAML()
 	if err != nil {
@@ -109,6 +100,7 @@ func Parse(v input.Value, opts Options) (ran.Network, error) {
 	r.peersKnown = v.Isolate(func() { peers = readPeers(top, opts) })
 	r.amfs, r.mmes = amfRole.names(peers), mmeRole.names(peers)
 	v.Isolate(func() { r.entries = atLeastOne(top.Need("nodes")) })
+	r.nodes = make([]ran.NodeConfig, 0, min(len(r.entries), maxNodes))
 	for i := 0; i < len(r.entries) && !r.tooLarge; i++ {
 		v.Isolate(func() { r.readNodes(i) })
 	}
@@ -132,7 +124,9 @@ func (r *reader) checkClashes() {
 		if origin := r.origins[clash.Later]; !named[origin] && !unread {
 			entry, first := r.entries[origin], r.entries[r.origins[clash.Earlier]].Line()
 			entry.Isolate(func() { entry.Fail(fmt.Sprintf("%s (see line %d)", clash.Cause, first), "change one of them") })
-			named[origin] = true
+			if named[origin] = true; entry.Full() {
+				return
+			}
 		}
 	}
 }

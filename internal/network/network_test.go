@@ -43,8 +43,8 @@ func wantError(t *testing.T, err error, start string) {
 	}
 }
 
-func TestLoad(t *testing.T) {
-	got, err := Load(testenv.Path(t, "testdata/vectors/network.yaml"))
+func TestRead(t *testing.T) {
+	got, err := Read(input.Text{Content: string(testenv.Read(t, "testdata/vectors/network.yaml"))})
 	if err != nil {
 		t.Fatal(err)
 	}

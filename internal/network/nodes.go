@@ -24,7 +24,8 @@ type series struct {
 	tacs       tacList
 }
 
-func (s series) expand() ([]ran.NodeConfig, error) {
+// appendTo returns the nodes so far with those of the series behind them.
+func (s series) appendTo(all []ran.NodeConfig) ([]ran.NodeConfig, error) {
 	if err := s.first.ID.Validate(); err != nil {
 		return nil, err
 	}
@@ -32,7 +33,8 @@ func (s series) expand() ([]ran.NodeConfig, error) {
 		return nil, input.Mistake(fmt.Sprintf("%d bits leave room for %d nodes from id %d, not %d", s.first.ID.Bits, room, s.first.ID.ID, s.count),
 			"start from a lower id, or use more bits")
 	}
-	nodes, tacs := make([]ran.NodeConfig, s.count), s.tacs.firstOf(s.count)
+	all = slices.Grow(all, s.count)[:len(all)+s.count]
+	nodes, tacs := all[len(all)-s.count:], s.tacs.firstOf(s.count)
 	for i := range nodes {
 		node := &nodes[i]
 		*node = s.first
@@ -44,7 +46,9 @@ func (s series) expand() ([]ran.NodeConfig, error) {
 			node.Cells = nodes[i-len(tacs)].Cells
 			continue
 		}
-		node.Cells = slices.Clone(node.Cells)
+		if s.count > 1 {
+			node.Cells = slices.Clone(node.Cells)
+		}
 		for c := range node.Cells {
 			if node.Cells[c].TAC == inheritedTAC {
 				node.Cells[c].TAC = tacs[i]
@@ -56,7 +60,7 @@ func (s series) expand() ([]ran.NodeConfig, error) {
 		}
 	}
 	_, err := ParseName(nodes[s.count-1].Name)
-	return nodes, err
+	return all, err
 }
 
 // readNodes reads one entry of the nodes list.
@@ -99,12 +103,15 @@ func (r *reader) readNodes(entry int) {
 		// The top level's mistakes would make each node invalid as well.
 		s.first.Settings, s.first.Slices = nil, []cells.Slice{{SST: defaultSST}}
 	}
-	if nodes, err := s.expand(); m.Check(err) {
+	if all, err := s.appendTo(r.nodes); m.Check(err) {
+		nodes := all[len(r.nodes):]
 		if bind := m.Get("bind"); bind.Present() {
 			bind.Check(r.sources.assign(bind.Text(), nodes))
 		}
-		r.nodes = append(r.nodes, nodes...)
-		r.origins = append(r.origins, slices.Repeat([]int32{int32(entry)}, len(nodes))...)
+		for range nodes {
+			r.origins = append(r.origins, int32(entry))
+		}
+		r.nodes = all
 	}
 }
 

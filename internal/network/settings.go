@@ -16,7 +16,7 @@ import (
 // setting ties a key to a field of ran.Settings, for reading and for writing.
 type setting struct {
 	key  string
-	read func(input.Value, *ran.Settings)
+	read func(input.Value) (set func(*ran.Settings))
 	show func(*ran.Settings) string
 }
 
@@ -26,38 +26,33 @@ var settings = []setting{
 	number("primary_sends", func(s *ran.Settings) *int { return &s.PrimarySends }),
 	number("max_warnings", func(s *ran.Settings) *int { return &s.MaxWarnings }),
 	duration("late_copy_window", func(s *ran.Settings) *time.Duration { return &s.LateCopyWindow }),
-	{
-		"indications",
-		func(v input.Value, s *ran.Settings) { s.IndicationAMFs = input.Scalar(v, parseIndications) },
-		func(s *ran.Settings) string {
-			return cmp.Or(indicationWords[s.IndicationAMFs], strconv.Itoa(s.IndicationAMFs))
-		},
-	},
-	{
-		"restart_at_start",
-		func(v input.Value, s *ran.Settings) { s.RestartAtStart = v.Bool() },
-		func(s *ran.Settings) string { return strconv.FormatBool(s.RestartAtStart) },
-	},
+	field("indications", func(s *ran.Settings) *int { return &s.IndicationAMFs },
+		func(v input.Value) int { return input.Scalar(v, parseIndications) },
+		func(n int) string { return cmp.Or(indicationWords[n], strconv.Itoa(n)) }),
+	field("restart_at_start", func(s *ran.Settings) *bool { return &s.RestartAtStart }, input.Value.Bool, strconv.FormatBool),
 	number("status_reports", func(s *ran.Settings) *int { return &s.StatusReports }),
 	duration("setup_timeout", func(s *ran.Settings) *time.Duration { return &s.SetupTimeout }),
 	duration("retry_min", func(s *ran.Settings) *time.Duration { return &s.RetryMin }),
 	duration("retry_max", func(s *ran.Settings) *time.Duration { return &s.RetryMax }),
 }
 
-func duration(key string, field func(*ran.Settings) *time.Duration) setting {
+func field[T int | bool | time.Duration](key string, in func(*ran.Settings) *T, read func(input.Value) T, show func(T) string) setting {
 	return setting{
 		key,
-		func(v input.Value, s *ran.Settings) { *field(s) = v.Duration() },
-		func(s *ran.Settings) string { return field(s).String() },
+		func(v input.Value) func(*ran.Settings) {
+			value := read(v)
+			return func(s *ran.Settings) { *in(s) = value }
+		},
+		func(s *ran.Settings) string { return show(*in(s)) },
 	}
 }
 
-func number(key string, field func(*ran.Settings) *int) setting {
-	return setting{
-		key,
-		func(v input.Value, s *ran.Settings) { *field(s) = int(v.Uint(0, math.MaxInt32)) },
-		func(s *ran.Settings) string { return strconv.Itoa(*field(s)) },
-	}
+func duration(key string, in func(*ran.Settings) *time.Duration) setting {
+	return field(key, in, input.Value.Duration, time.Duration.String)
+}
+
+func number(key string, in func(*ran.Settings) *int) setting {
+	return field(key, in, func(v input.Value) int { return int(v.Uint(0, math.MaxInt32)) }, strconv.Itoa)
 }
 
 var indicationWords = map[int]string{1: "one", 2: "two", ran.AllAMFs: "all"}
@@ -77,27 +72,38 @@ func parseIndications(s string) (int, error) {
 
 // readSettings returns base with the settings that v names changed. As in
 // ran.NodeConfig, nil stands for the defaults.
-func readSettings(v input.Value, base *ran.Settings) *ran.Settings {
+func readSettings(v input.Value, base *ran.Settings) *ran.Settings { return readChanges(v)(base) }
+
+// readChanges reads a mapping of settings once, for any number of bases.
+func readChanges(v input.Value) (apply func(base *ran.Settings) *ran.Settings) {
 	if !v.Present() {
-		return base
+		return func(base *ran.Settings) *ran.Settings { return base }
 	}
 	keys := make([]string, len(settings))
 	for i, setting := range settings {
 		keys[i] = setting.key
 	}
-	m, s := v.Map(keys...), orDefault(base)
-	for _, setting := range settings {
-		if field := m.Get(setting.key); field.Present() {
-			setting.read(field, &s)
+	m, setters := v.Map(keys...), make([]func(*ran.Settings), len(settings))
+	return func(base *ran.Settings) *ran.Settings {
+		s := orDefault(base)
+		for i, setting := range settings {
+			value := m.Get(setting.key)
+			if !value.Present() {
+				continue
+			}
+			if setters[i] == nil {
+				setters[i] = setting.read(value)
+			}
+			setters[i](&s)
 			// Checking after each key gives a mistake its line. retry_max may follow later in the mapping.
 			check := s
 			if setting.key != "retry_max" && m.Get("retry_max").Present() {
 				check.RetryMax = check.RetryMin
 			}
-			field.Check(check.Validate())
+			value.Check(check.Validate())
 		}
+		return &s
 	}
-	return &s
 }
 
 func orDefault(s *ran.Settings) ran.Settings {
@@ -125,10 +131,10 @@ func changedSettings(s, base ran.Settings) []string {
 // the mapping v names, and keeps its others. An absent v changes nothing.
 func OverrideSettings(v input.Value, network ran.Network) (ran.Network, error) {
 	network.Nodes = slices.Clone(network.Nodes)
-	overridden := map[*ran.Settings]*ran.Settings{}
+	apply, overridden := readChanges(v), map[*ran.Settings]*ran.Settings{}
 	for i, node := range network.Nodes {
-		if _, done := overridden[node.Settings]; !done {
-			overridden[node.Settings] = readSettings(v, node.Settings)
+		if _, done := overridden[node.Settings]; !done && v.Err() == nil {
+			overridden[node.Settings] = apply(node.Settings)
 		}
 		network.Nodes[i].Settings = overridden[node.Settings]
 	}

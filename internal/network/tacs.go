@@ -28,7 +28,9 @@ func parseTACs(s string) (list tacList, err error) {
 		if err != nil {
 			return nil, err
 		}
-		list = append(list, tacList{{cells.TAC(first), cells.TAC(last)}}...)
+		if len(list) <= maxNodes { // no node would take a later one
+			list = append(list, tacList{{cells.TAC(first), cells.TAC(last)}}...)
+		}
 	}
 	return list, nil
 }
@@ -50,12 +52,15 @@ func readTACs(m input.Map) (tacs tacList, given bool) {
 		}
 	}
 	for _, item := range items {
-		tacs = append(tacs, input.Scalar(item, func(s string) (tacList, error) {
-			if thousands.MatchString(s) || strings.Contains(s, ",") && !m.Get("count").Present() {
+		more := input.Scalar(item, func(s string) (tacList, error) {
+			if strings.Contains(s, ",") && (!m.Get("count").Present() || thousands.MatchString(s)) {
 				return nil, input.Mistake(input.Quote(s)+" is ambiguous: it may be a list or one number", "write one number without a comma or, for a count of nodes, a list in brackets")
 			}
 			return parseTACs(s)
-		})...)
+		})
+		if len(tacs) < maxNodes {
+			tacs = append(tacs, more...)
+		}
 	}
 	return tacs, v.Present()
 }

@@ -89,6 +89,9 @@ func writeNode(out io.Writer, node, top ran.NodeConfig) {
 }
 
 func writeSettings(out io.Writer, indent string, s, base *ran.Settings) {
+	if s == base {
+		return
+	}
 	if changed := changedSettings(orDefault(s), orDefault(base)); changed != nil {
 		fmt.Fprintf(out, "%ssettings: {%s}\n", indent, strings.Join(changed, ", "))
 	}

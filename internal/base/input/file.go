@@ -1,7 +1,6 @@
 package input
 
 import (
-	"bytes"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -9,6 +8,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"os"
+	"strings"
 )
 
 // The sizes of the largest text files, in octets. They also bound what is unpacked.
@@ -37,11 +37,15 @@ func readText(path string, limit int) (Text, error) {
 		defer file.Close() //nolint:errcheck // Only read.
 		source = file
 	}
-	data, err := io.ReadAll(io.LimitReader(source, int64(limit)+1))
+	var size int64
+	if info, err := source.Stat(); err == nil {
+		size = min(info.Size(), int64(limit)+1)
+	}
+	data, err := readUpTo(source, int(size), limit)
 	if err != nil {
 		return Text{}, unreadable(path, err)
 	}
-	if len(data) <= limit && bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+	if len(data) <= limit && strings.HasPrefix(data, "\x1f\x8b") {
 		if data, err = unpack(data, limit); err != nil {
 			return Text{}, At(path, 0, err)
 		}
@@ -53,16 +57,24 @@ func readText(path string, limit int) (Text, error) {
 	return text, err
 }
 
-func unpack(packed []byte, limit int) (data []byte, err error) {
-	r, err := gzip.NewReader(bytes.NewReader(packed))
+// readUpTo reads at most one octet beyond limit. If size is right, the text is never copied.
+func readUpTo(r io.Reader, size, limit int) (string, error) {
+	var data strings.Builder
+	data.Grow(size)
+	_, err := io.Copy(&data, io.LimitReader(r, int64(limit)+1))
+	return data.String(), err
+}
+
+func unpack(packed string, limit int) (data string, err error) {
+	r, err := gzip.NewReader(strings.NewReader(packed))
 	if err == nil {
-		data, err = io.ReadAll(io.LimitReader(r, int64(limit)+1))
+		data, err = readUpTo(r, 0, limit)
 	}
 	switch {
 	case err != nil:
-		return nil, Mistake("the gzip file is damaged or cut short", "download or pack it again")
+		return "", Mistake("the gzip file is damaged or cut short", "download or pack it again")
 	case len(data) > limit:
-		return nil, Mistake(fmt.Sprintf("the file unpacks to more than the limit of %d MiB", limit>>20), "unpack it, and keep only the lines that you need")
+		return "", Mistake(fmt.Sprintf("the file unpacks to more than the limit of %d MiB", limit>>20), "unpack it, and keep only the lines that you need")
 	}
 	return data, nil
 }

@@ -8,9 +8,13 @@ import (
 // MaxMistakes is how many mistakes of one file are listed.
 const MaxMistakes = 100
 
+// maxRepeats ends the reading of a file whose aliases bring up the same mistakes again and again.
+const maxRepeats = 1000
+
 // Mistakes gathers the mistakes of a file, so that one run names them all.
 type Mistakes struct {
-	list []*Error
+	list    []*Error
+	repeats int
 }
 
 // Add records err, unless it is nil or is recorded already.
@@ -22,14 +26,18 @@ func (m *Mistakes) Add(err error) {
 		same := func(other *Error) bool {
 			return other.File == e.File && other.Line == e.Line && other.Column == e.Column && other.Cause == e.Cause
 		}
-		if !m.Full() && !slices.ContainsFunc(m.list, same) {
+		switch {
+		case m.Full():
+		case slices.ContainsFunc(m.list, same):
+			m.repeats++
+		default:
 			m.list = append(m.list, e)
 		}
 	}
 }
 
 // Full reports whether there is no point in reading on.
-func (m *Mistakes) Full() bool { return len(m.list) >= MaxMistakes }
+func (m *Mistakes) Full() bool { return len(m.list) >= MaxMistakes || m.repeats >= maxRepeats }
 
 // Err returns nil, or the first mistake with the others behind it.
 func (m *Mistakes) Err() error {
@@ -72,6 +80,9 @@ func (v Value) Err() error {
 	return v.doc.mistakes.Err()
 }
 
+// Full reports whether the document has so many mistakes that there is no point in reading on.
+func (v Value) Full() bool { return v.doc.mistakes.Full() }
+
 // Isolate runs read, which reads a part of the document that does not depend on
 // the mistakes found so far. It reports whether that part is free of mistakes.
 func (v Value) Isolate(read func()) bool {
@@ -102,7 +113,7 @@ func (v Value) Check(err error) bool {
 
 // record notes a mistake that lies in the value itself, whatever else is wrong.
 func (v Value) record(err error) {
-	if v.doc.muted {
+	if v.doc.muted || v.doc.failed && v.doc.mistakes.Full() {
 		return
 	}
 	e := asError(err)

@@ -20,10 +20,23 @@ const (
 	hexDigits     = decimalDigits + "abcdefABCDEF"
 )
 
-func only(s, digits string) bool { return s != "" && strings.Trim(s, digits) == "" }
+func only(s, digits string) bool {
+	for i := range len(s) {
+		if strings.IndexByte(digits, s[i]) < 0 {
+			return false
+		}
+	}
+	return s != ""
+}
+
+// visibleASCII reports whether c is a character that Trim and Fold leave alone.
+func visibleASCII(c byte) bool { return ' ' < c && c < utf8.RuneSelf }
 
 // Trim removes the spaces around a value, the invisible ones included.
 func Trim(s string) string {
+	if s == "" || visibleASCII(s[0]) && visibleASCII(s[len(s)-1]) {
+		return s
+	}
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' })
 }
 
@@ -34,6 +47,16 @@ func Fold(s string) string {
 		return s
 	}
 	return width.Fold.String(s)
+}
+
+// Keyword keeps the letters and digits of a heading or a keyword, in lower case.
+func Keyword(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, Fold(s))
 }
 
 func cutHexPrefix(s string) (string, bool) {
@@ -93,7 +116,9 @@ func bounded(s, digits string, base int, low, high uint64) (uint64, error) {
 // suits values below 1000, where a comma cannot separate thousands.
 func ParseFloat(s string, low, high float64) (float64, error) {
 	s = strings.Replace(Fold(s), "−", "-", 1)
-	if !fraction.MatchString(s) {
+	// The usual form is spared the pattern, since a plan has a million of them.
+	whole, decimals, _ := strings.Cut(strings.TrimPrefix(s, "-"), ".")
+	if usual := only(whole, decimalDigits) && only(decimals, decimalDigits); !usual && !fraction.MatchString(s) {
 		return 0, Mistake(Quote(s)+" is not a number", "write digits with at most one decimal point, such as 53.54")
 	}
 	if high >= 1000 && strings.Contains(s, ",") && grouped.MatchString(strings.TrimLeft(s, "+-")) {

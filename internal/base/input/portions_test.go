@@ -1,6 +1,8 @@
 package input
 
 import (
+	"cmp"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -12,7 +14,7 @@ func comparePortions(t rapid.TB, source string) {
 	want, wantErr := readAny(source, portion{len(source) + 1, 4*len(source) + 1})
 	for _, size := range []portion{{1, 1 << 20}, {1 << 20, 1}, {1, 1}, {3, 5}, {11, 9}} {
 		switch got, err := readAny(source, size); {
-		case wantErr == nil && err != nil, wantErr != nil && err == nil && !strings.Contains(wantErr.Error(), `"%" is a YAML tag`):
+		case (wantErr == nil) != (err == nil):
 			t.Fatalf("%q in portions of %v: %v, but as a whole: %v", source, size, err, wantErr)
 		case wantErr == nil && outline(got) != outline(want):
 			t.Fatalf("%q in portions of %v:\ngot  %s\nwant %s", source, size, outline(got), outline(want))
@@ -56,4 +58,40 @@ func TestPortionsAgreeWithTheWhole(t *testing.T) {
 			}
 		}
 	})
+}
+
+// The library's memory is in proportion to the tokens that it is given at once.
+func TestLibraryHoldsFewTokensAtOnce(t *testing.T) {
+	const n, most = 20_000, 1500
+	for name, source := range map[string]string{
+		"brackets":        "a: [" + strings.Repeat("1,", n) + "]",
+		"braces":          "{" + lines(n, func(i int) string { return fmt.Sprintf(`"k%d":1,`, i) }) + "}",
+		"hyphens":         strings.Repeat("- - - a\n", n),
+		"anchors":         strings.Repeat("- &a 1\n- *a\n", n/2),
+		"keys":            lines(n/2, func(i int) string { return fmt.Sprintf("k%d:\n  &a a: 1", i) }),
+		"false commas":    strings.Repeat("- 'a, b, c: d' # e, f, - g\n", n),
+		"tabs":            "[" + strings.Repeat("\t'a,b,c',\n", n) + "]",
+		"text under a |":  strings.Repeat("- |\n  a, b: c\n", n),
+		"values alone":    "a: 1\n" + strings.Repeat("x\n", 10*n),
+		"words after a %": "%" + strings.Repeat("a ", 10*n),
+	} {
+		t.Run(name, func(t *testing.T) {
+			text, w, document := windows{rest: source, size: 512}, walker{runs: runs{}, runLength: 256}, oneDocument{}
+			for text.rest != "" {
+				tokens, loose := text.next()
+				scanned := len(tokens)
+				tokens, err := document.keep(tokens)
+				if err = cmp.Or(err, w.walk(tokens)); err != nil || scanned > most+maxLoose || len(w.out) > most+maxLoose {
+					t.Fatalf("%d tokens were scanned and %d wait for the parser; %v", scanned, len(w.out), err)
+				}
+				if loose != nil {
+					wantError(t, loose, "without a key")
+					return
+				}
+			}
+			if root, err := w.finish(); err != nil || len(root.children) < 2 {
+				t.Errorf("the end: %v", err)
+			}
+		})
+	}
 }

@@ -45,7 +45,12 @@ func (r runs) replace(opener token.Type, entries token.Tokens, next *token.Token
 	if err != nil {
 		return nil, err
 	}
-	return r.standIn(opener, entries[0], n.children), nil
+	standIn := r.standIn(opener, entries[0], n.children)
+	if opener == token.MappingValueType {
+		// The library places a block mapping at its first colon.
+		standIn[1].Position.Line, standIn[1].Position.Column = n.line, n.column
+	}
+	return standIn, nil
 }
 
 var closers = map[token.Type]token.Type{token.MappingStartType: token.MappingEndType, token.SequenceStartType: token.SequenceEndType}

@@ -1,16 +1,15 @@
 package input
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 )
 
-// The YAML library takes about 200 times a file's size in memory. So a large file
-// is first tried with simpleReader, which knows only the simple YAML that pwsim
-// writes: block mappings and lists, comments, and values that end on their line.
-// It finds no mistakes. At anything else it gives up, and the library decides.
+// The YAML library takes microseconds for each token. So a large file is first
+// tried with simpleReader, which knows only the simple YAML that pwsim writes:
+// block mappings and lists, comments, and values that end on their line. It finds
+// no mistakes. At anything else it gives up, and the library decides.
 const (
 	simpleFrom = 256 << 10
 	// maxSimpleNodes bounds the nodes that are in memory at once.
@@ -27,6 +26,16 @@ type simpleReader struct {
 	// fold keeps only the text of the mappings in lists, until they are opened.
 	fold         bool
 	nodes, depth int
+	// checking is set within a mapping that is being folded. Its nodes are then
+	// taken from scratch, of which used are taken, and which the next one takes again.
+	checking bool
+	scratch  []*node
+	used     int
+	// spare and spareChildren are room that was allocated at once.
+	spare         []node
+	spareChildren []*node
+	// pending is the children of all the open lists and mappings.
+	pending []*node
 }
 
 // readSimple returns the root of a document, or nil and the line where it gave up.
@@ -51,7 +60,8 @@ func (n *node) unfolded() *node {
 	if n.kind != mapping || n.text == "" {
 		return n
 	}
-	r := simpleReader{text: n.text, lineStart: 1 - n.column, line: n.line}
+	r := simpleReader{text: n.text, lineStart: 1 - n.column, line: n.line,
+		spare: make([]node, n.weight), spareChildren: make([]*node, n.weight), pending: make([]*node, 0, min(n.weight, 64))}
 	return r.item()
 }
 
@@ -85,9 +95,21 @@ func (r *simpleReader) skipBlank() bool {
 	}
 }
 
-func (r *simpleReader) newNode(k kind) *node {
-	r.nodes++
-	return &node{kind: k, line: r.line, column: r.column()}
+func (r *simpleReader) newNode(k kind) (n *node) {
+	switch r.nodes++; {
+	case r.checking:
+		if r.used == len(r.scratch) {
+			r.scratch = append(r.scratch, new(node))
+		}
+		n = r.scratch[r.used]
+		r.used++
+	case len(r.spare) > 0:
+		n, r.spare = &r.spare[0], r.spare[1:]
+	default:
+		n = new(node)
+	}
+	*n = node{kind: k, line: r.line, column: r.column()}
+	return n
 }
 
 // collect reads the children of a list or mapping for as long as more says so.
@@ -95,41 +117,49 @@ func (r *simpleReader) collect(n *node, value func() *node, more func() bool) *n
 	if r.depth++; r.depth > maxSimpleDepth {
 		return nil
 	}
+	first := len(r.pending)
 	for again := true; again; again = more() {
-		if n.kind == mapping && !r.addKey(n) {
+		if n.kind == mapping && !r.addKey(r.pending[first:]) {
 			return nil
 		}
 		child := value()
 		if child == nil || r.nodes > maxSimpleNodes {
 			return nil
 		}
-		n.children = append(n.children, child)
+		r.pending = append(r.pending, child)
 	}
+	if children := r.pending[first:]; !r.checking {
+		room := min(len(children), len(r.spareChildren))
+		n.children, r.spareChildren = append(r.spareChildren[:0:room], children...), r.spareChildren[room:]
+	}
+	r.pending = r.pending[:first]
 	r.depth--
 	return n
 }
 
 // keyLength is the length of the key that stands next, or 0.
 func (r *simpleReader) keyLength() int {
-	rest := r.rest()
-	n := strings.IndexFunc(rest, func(c rune) bool { return (c < 'a' || c > 'z') && c != '_' })
-	if n <= 0 || n > maxSimpleKey || rest[:n] == "null" || !strings.HasPrefix(rest[n:], ": ") && !strings.HasPrefix(rest[n:], ":\n") {
+	rest, n := r.rest(), 0
+	for n < len(rest) && ('a' <= rest[n] && rest[n] <= 'z' || rest[n] == '_') {
+		n++
+	}
+	if n == 0 || n > maxSimpleKey || rest[:n] == "null" || !strings.HasPrefix(rest[n:], ": ") && !strings.HasPrefix(rest[n:], ":\n") {
 		return 0
 	}
 	return n
 }
 
-func (r *simpleReader) addKey(to *node) bool {
+func (r *simpleReader) addKey(pairs []*node) bool {
 	key := r.newNode(scalar)
 	key.text = r.rest()[:r.keyLength()]
-	for i := 0; i < len(to.children); i += 2 {
-		if to.children[i].text == key.text {
+	for i := 0; i < len(pairs); i += 2 {
+		if pairs[i].text == key.text {
 			return false
 		}
 	}
 	r.pos += len(key.text)
-	to.children = append(slices.Grow(to.children, 2), key)
-	return key.text != "" && len(to.children) < 2*maxSimpleKeys && r.take(":")
+	r.pending = append(r.pending, key)
+	return key.text != "" && len(pairs) < 2*maxSimpleKeys && r.take(":")
 }
 
 // block reads a list or mapping whose entries begin their lines, and moves to the
@@ -137,10 +167,12 @@ func (r *simpleReader) addKey(to *node) bool {
 func (r *simpleReader) block() *node {
 	column := r.column()
 	aligned := func() bool { return r.rest() != "" && r.column() == column }
-	if n := r.newNode(list); r.take("- ") {
+	n := r.newNode(mapping)
+	if r.take("- ") {
+		n.kind = list
 		return r.collect(n, r.foldedItem, func() bool { return aligned() && r.take("- ") })
 	}
-	return r.collect(r.newNode(mapping), func() *node {
+	return r.collect(n, func() *node {
 		switch {
 		case !r.skipBlank():
 			return r.lastOnLine()
@@ -159,12 +191,16 @@ func (r *simpleReader) item() *node {
 }
 
 func (r *simpleReader) foldedItem() *node {
-	start, nodes, fold := r.pos, r.nodes, r.fold
-	r.fold = false
-	n := r.item()
-	if r.fold = fold; fold && n != nil && n.kind == mapping {
-		n.text, n.children, r.nodes = r.text[start:r.pos], nil, nodes+1
+	if !r.fold || r.checking || r.keyLength() == 0 && !strings.HasPrefix(r.rest(), "{") {
+		return r.item()
 	}
+	n, start := r.newNode(mapping), r.pos
+	r.checking, r.used = true, 0
+	if r.item() == nil {
+		return nil
+	}
+	r.checking, r.nodes = false, r.nodes-r.used
+	n.text, n.weight = r.text[start:r.pos], int32(r.used)
 	return n
 }
 
@@ -211,9 +247,9 @@ func simpleScalar(s string) (text string, length int) {
 	length = len(s)
 	for i, c := range s {
 		switch {
-		case unicode.IsLetter(c), unicode.IsDigit(c):
+		case '0' <= c && c <= '9', unicode.IsLetter(c), unicode.IsDigit(c):
 		case i == 0 && c == '-' && len(s) > 1 && '0' <= s[1] && s[1] <= '9':
-		case i > 0 && strings.ContainsRune(" ._-/", c):
+		case i > 0 && (c == ' ' || c == '.' || c == '_' || c == '-' || c == '/'):
 		case i > 0 && c == ':' && i+1 < len(s) && strings.IndexByte("/"+decimalDigits, s[i+1]) >= 0:
 		default:
 			length = i

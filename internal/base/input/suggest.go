@@ -26,8 +26,13 @@ func Nearest(word string, choices []string) (string, bool) {
 		return "", false
 	}
 	best, least := "", min(len(word)/3, 3)+1
+	word = strings.ToLower(word)
 	for _, choice := range choices {
-		if d := distance(strings.ToLower(word), strings.ToLower(choice)); d < least {
+		lower := strings.ToLower(choice)
+		if max(len(word)-len(lower), len(lower)-len(word)) >= least {
+			continue
+		}
+		if d := distance(word, lower); d < least {
 			best, least = choice, d
 		}
 	}

@@ -15,11 +15,14 @@ var (
 // CheckFilled refuses a value that is a template's placeholder. It is for values
 // such as host names, which a parser would take. Other values need no such call.
 func CheckFilled(value string) error {
-	if value = Trim(value); marked.MatchString(value) || bareWord.MatchString(value) {
+	if value = start(Trim(value)); marked.MatchString(value) || bareWord.MatchString(value) {
 		return unfilled(value)
 	}
 	return nil
 }
+
+// start keeps the patterns, which are slow, from the rest of a very long text.
+func start(s string) string { return s[:min(len(s), 4096)] }
 
 func unfilled(placeholder string) error {
 	return Mistake(Quote(placeholder)+" is a placeholder, so this file is an unfilled template", "fill it in first, by hand or with its tool, such as helm template or envsubst")
@@ -36,7 +39,7 @@ func placeholderNear(content string, near int) error {
 		if number < near-1 {
 			continue
 		}
-		code, _, _ := strings.Cut(" "+line, " #")
+		code, _, _ := strings.Cut(" "+start(line), " #")
 		// In quotes it is text, and breaks nothing.
 		if at := marked.FindStringIndex(code); at != nil && !strings.ContainsAny(code[:at[0]], `"'`) {
 			e := asError(unfilled(code[at[0]:at[1]]))

@@ -28,11 +28,13 @@ const (
 
 const splitFile = "describe like nodes with count, split the file"
 
+const tooManyEmpty = "too many empty lines follow the text under a | or a >"
+
 func checkText(content string) error {
 	if len(content) > MaxFileSize {
 		return Mistake(tooLarge(MaxFileSize), splitFile)
 	}
-	number, count, rework := 0, 0, 0
+	number, count, rework, block := 0, 0, 0, blockText{}
 	for line := range strings.Lines(content) {
 		number++
 		for i := range len(line) {
@@ -48,9 +50,14 @@ func checkText(content string) error {
 			return &Error{Line: number, Cause: fmt.Sprintf("the file passes the limit of %d YAML punctuation marks", maxMarks), Remedy: splitFile}
 		case rework > maxRework:
 			return &Error{Line: number, Cause: "the file has too many tabs or < signs in long lines", Remedy: "break the lines up"}
+		case !block.add(line):
+			return &Error{Line: number, Cause: tooManyEmpty, Remedy: "remove them"}
 		case strings.HasPrefix(strings.TrimLeft(line, " "), "\u00a0"):
 			return &Error{Line: number, Cause: "the line is indented with a no-break space, as text copied from a web page may be", Remedy: "indent with plain spaces"}
 		}
+	}
+	if !block.add("") {
+		return &Error{Line: number, Cause: tooManyEmpty, Remedy: "remove them"}
 	}
 	return nil
 }

@@ -20,7 +20,8 @@ type node struct {
 	kind kind
 	// merges marks the key <<.
 	merges bool
-	// depth and weight are the nesting and the size with every alias expanded.
+	// depth and weight are the nesting and the size with every alias expanded. The
+	// weight of a folded mapping is the number of its nodes.
 	depth        int16
 	weight       int32
 	line, column int

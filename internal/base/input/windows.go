@@ -20,6 +20,7 @@ type windows struct {
 // resumption is what the scanner knows at a delimiter. It is zero at the start of the text.
 type resumption struct {
 	line, column int
+	indented     bool
 	// blockColumn is that of the latest key or hyphen, by which the scanner judges indentation.
 	blockColumn int
 	// lists and maps count the open brackets and braces.
@@ -119,8 +120,12 @@ func (r resumption) lead() (text string, tokens, column int) {
 		text, tokens = strings.Repeat(" ", min(r.blockColumn, widest)-1)+"- ", 1
 	}
 	column = min(r.column, widest)
-	text += strings.Repeat("{", r.maps) + strings.Repeat("[", r.lists+1) + "\n" + strings.Repeat(" ", column-1) + "]"
-	return text, tokens + r.maps + r.lists + 2, column
+	second := strings.Repeat(" ", column-1) + "]"
+	if !r.indented && column > 1 {
+		second = "]" + second[1:]
+	}
+	extra := strings.Count(second, "]")
+	return text + strings.Repeat("{", r.maps) + strings.Repeat("[", r.lists+extra) + "\n" + second, tokens + r.maps + r.lists + 2*extra, column
 }
 
 // after returns the state at the last delimiter among the tokens, and its index or -1.
@@ -144,7 +149,7 @@ func (r resumption) after(tokens token.Tokens) (at resumption, last int) {
 			}
 		}
 		if t.Type == token.CollectEntryType || r.lists+r.maps == 0 && (t.Type == token.SequenceEntryType || t.Type == token.MappingValueType) {
-			r.line, r.column = t.Position.Line, t.Position.Column
+			r.line, r.column, r.indented = t.Position.Line, t.Position.Column, t.Position.IndentNum > 0
 			at, last = r, i
 		}
 	}

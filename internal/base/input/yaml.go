@@ -18,8 +18,8 @@ func LoadYAML(path string) (Value, error) {
 }
 
 // ParseYAML is LoadYAML for a file that is already in memory.
-func ParseYAML(file string, data []byte) (Value, error) {
-	text, err := decodeText(file, data, maxLargeSize)
+func ParseYAML[T string | []byte](file string, data T) (Value, error) {
+	text, err := decodeText(file, string(data), maxLargeSize)
 	if err != nil {
 		return Value{}, err
 	}

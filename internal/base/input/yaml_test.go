@@ -106,6 +106,8 @@ func TestLimits(t *testing.T) {
 			return fmt.Sprintf("a%d: &a%[1]d [%s]", i+1, strings.Repeat(fmt.Sprintf("*a%d, ", i), 10))
 		}), "aliases expand the file"},
 		"alias depth": {"- &a0 [1]\n" + lines(40, func(i int) string { return fmt.Sprintf("- &a%d [*a%d]", i+1, i) }), "aliases expand the file"},
+		"aliased key": {"- &a " + strings.Repeat("x", 1<<20) + "\n" + strings.Repeat("- *a : 1\n", 2000), "aliases expand the file"},
+		"empty lines": {"a: |\n  x\n" + strings.Repeat("\n", 50_000) + "b: 1", "f:50003: too many empty lines"},
 		"long alias":  {"- &a " + strings.Repeat("x", 100_000) + "\n" + strings.Repeat("- *a\n", 1000), "aliases expand the file"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/pwsim/pwsim/internal/base/input"
 )
@@ -38,7 +37,7 @@ const (
 	colRadius  column = "radius_km"
 )
 
-// spellings has the headings of each column, as fold leaves them. A plan may have
+// spellings has the headings of each column, as input.Keyword leaves them. A plan may have
 // one of the first kind. Those after the bar are operators' words and the names of
 // TS 28.541 and TS 28.658. They often stand beside another, and then only fill its gaps.
 var spellings = map[column]string{
@@ -90,20 +89,10 @@ var headings = func() map[string]heading {
 	return all
 }()
 
-// fold keeps the letters and digits of a heading, in lower case.
-func fold(heading string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, input.Fold(heading))
-}
-
 // recognise finds the column of a heading, which may end in a unit: "TAC (hex)".
 // A radius must have one, since vendors use both.
 func recognise(text string) (heading, bool) {
-	folded := fold(text)
+	folded := input.Keyword(text)
 	for _, unit := range []string{"", "hex", "dec", "deg", "km", "m"} {
 		name, ends := strings.CutSuffix(folded, unit)
 		if h, known := headings[name]; ends && known && (h.column == colRadius) == (unit == "km" || unit == "m") {
@@ -124,12 +113,12 @@ type header struct {
 	openCelliD bool
 }
 
-func (h header) has(columns ...column) bool {
+func (h *header) has(columns ...column) bool {
 	return slices.ContainsFunc(columns, func(c column) bool { return h.columns[c] != nil })
 }
 
 // ignored lists the headings of the columns that are not read.
-func (h header) ignored() []string {
+func (h *header) ignored() []string {
 	rest := slices.Clone(h.fields)
 	for _, places := range h.columns {
 		for _, place := range places {
@@ -167,11 +156,11 @@ func newHeader(fields []string) (header, error) {
 	return h, h.check()
 }
 
-func (h header) identifiesCells() bool {
+func (h *header) identifiesCells() bool {
 	return h.has(colNCI, colECI) || h.has(colCell) && h.has(colNodeID, colGNBID, colENBID, colNGENBID)
 }
 
-func (h header) check() error {
+func (h *header) check() error {
 	switch {
 	case len(h.columns) < 2:
 		return input.Mistake(notRecognised, whatIsRead)
@@ -186,7 +175,7 @@ func (h header) check() error {
 	return h.misspelt(colAreas)
 }
 
-func (h header) lacks(cause, remedy string, wanted ...column) error {
+func (h *header) lacks(cause, remedy string, wanted ...column) error {
 	if err := h.misspelt(wanted...); err != nil {
 		return err
 	}
@@ -194,13 +183,14 @@ func (h header) lacks(cause, remedy string, wanted ...column) error {
 }
 
 // misspelt returns the mistake of a heading that is nearly that of a missing column.
-func (h header) misspelt(wanted ...column) error {
+func (h *header) misspelt(wanted ...column) error {
 	// A short heading is not taken for a typo: pci is not nci, and alt is not lat.
 	const shortestTypo = 6
 	known := slices.Sorted(maps.Keys(headings))
 	for _, text := range h.ignored() {
-		near, ok := input.Nearest(fold(text), known)
-		if c := headings[near].column; ok && len(fold(text)) >= shortestTypo && fold(text) != "altitude" && slices.Contains(wanted, c) && !h.has(c) {
+		word := input.Keyword(text)
+		near, ok := input.Nearest(word, known)
+		if c := headings[near].column; ok && len(word) >= shortestTypo && word != "altitude" && slices.Contains(wanted, c) && !h.has(c) {
 			return input.Mistake("the column "+input.Quote(text)+" is not known", fmt.Sprintf("did you mean %q? Otherwise remove it", c))
 		}
 	}

@@ -2,7 +2,6 @@ package importer
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -34,9 +33,7 @@ type served struct {
 
 func (s *served) add(plmn cells.PLMN, first, last cells.TAC) {
 	if s.slices != nil && s.slices[plmn] == nil {
-		if !slices.Contains(s.unsupported, plmn) {
-			s.unsupported = append(s.unsupported, plmn)
-		}
+		s.unsupported = append(s.unsupported, plmn)
 		return
 	}
 	for ; first <= last && len(s.tais) < maxCoreNodes; first++ {
@@ -58,6 +55,9 @@ func readSupport(v input.Value, plmnKey, slicesKey string) served {
 			s.slices[plmn] = addSlice(s.slices[plmn], hexSD(m.Need("sst").Uint(0, math.MaxUint8), m.Get("sd")))
 		}
 	}
+	for plmn, list := range s.slices {
+		s.slices[plmn] = distinct(list)
+	}
 	return s
 }
 
@@ -77,7 +77,7 @@ func (c *conversion) addNodes(kind cells.NodeID, s served, tais input.Value) {
 	if s.more > 0 {
 		c.notef("%d further tracking areas got no node; use count and tacs for more", s.more)
 	}
-	for _, plmn := range s.unsupported {
+	for _, plmn := range distinct(s.unsupported) {
 		c.notef("the tracking areas of %s got no node, as the AMF supports no slice in that PLMN", plmn)
 	}
 }
@@ -101,8 +101,6 @@ func (c *conversion) readOpen5GSMME(mme input.Map) {
 	c.readListeners(mmeKind, open5GSListeners(mme.Get("s1ap")))
 }
 
-var leadingZeros = regexp.MustCompile(`\b0+(\d)`)
-
 // readOpen5GSAreas reads TACs and ranges of them, which are always decimal.
 func readOpen5GSAreas(s *served, v input.Value, high cells.TAC) {
 	for _, item := range oneOrMany(v) {
@@ -113,7 +111,7 @@ func readOpen5GSAreas(s *served, v input.Value, high cells.TAC) {
 				if strings.Contains(strings.ToLower(text), "0x") {
 					return span, input.Mistake("Open5GS takes no hex TAC, and reads "+input.Quote(text)+" as 0", "write it in decimal, also in the core's own file")
 				}
-				span[0], span[1], err = input.ParseRange(leadingZeros.ReplaceAllString(text, "$1"), uint64(high))
+				span[0], span[1], err = input.ParseRange(withoutLeadingZeros(text), uint64(high))
 				return span, err
 			})
 			s.add(plmn, cells.TAC(span[0]), cells.TAC(span[1]))
@@ -128,12 +126,12 @@ func open5GSListeners(v input.Value) (all []listener) {
 	}
 	for _, item := range oneOrMany(v) {
 		m := item.LooseMap()
-		hosts := firstOf(m, "address", "addr", "name")
+		hosts, port := firstOf(m, "address", "addr", "name"), m.Get("port")
 		if !hosts.Present() {
-			all = append(all, listener{hosts, m.Get("port")})
+			all = append(all, listener{hosts, port})
 		}
 		for _, host := range oneOrMany(hosts) {
-			all = append(all, listener{host, m.Get("port")})
+			all = append(all, listener{host, port})
 		}
 	}
 	return all
@@ -148,8 +146,9 @@ func (c *conversion) readFree5GC(amf input.Map) {
 	}
 	c.addNodes(cells.NodeID{}, s, amf.Get("supportTaiList"))
 	var all []listener
+	port := amf.Get("ngapPort")
 	for _, host := range oneOrMany(amf.Get("ngapIpList")) {
-		all = append(all, listener{host, amf.Get("ngapPort")})
+		all = append(all, listener{host, port})
 	}
 	c.readListeners(amfKind, all)
 }

@@ -3,7 +3,6 @@
 package importer
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
@@ -33,7 +32,7 @@ type Options struct {
 type Result struct {
 	Network ran.Network
 	// File is Network as a network file. Only Import fills it.
-	File []byte
+	File string
 	// Notes tell the user what was assumed or left out.
 	Notes []string
 	// Placeholders has the role, AMF or MME, of each peer that nothing named.
@@ -59,7 +58,12 @@ type conversion struct {
 }
 
 func (c *conversion) notef(format string, args ...any) {
-	c.Notes = append(c.Notes, fmt.Sprintf(format, args...))
+	const most = 100
+	if len(c.Notes) < most {
+		c.Notes = append(c.Notes, fmt.Sprintf(format, args...))
+	} else if len(c.Notes) == most {
+		c.Notes = append(c.Notes, "there are more notes, which are left out")
+	}
 }
 
 // yamlKey matches a key of a YAML file that Import can read or at least recognise.
@@ -72,7 +76,7 @@ func isYAML(text input.Text) bool {
 
 // Import recognises a file by its content and converts it.
 func Import(text input.Text, opts Options) (Result, error) {
-	read := (*conversion).readPlan
+	source, read := text.File, (*conversion).readPlan
 	if isYAML(text) {
 		read = (*conversion).readYAML
 	}
@@ -80,35 +84,23 @@ func Import(text input.Text, opts Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	var file bytes.Buffer
+	var file strings.Builder
 	for _, role := range r.Placeholders {
 		fmt.Fprintf(&file, "# The %s's address is a placeholder: change it, or import again with --%s.\n", role, strings.ToLower(role))
 	}
 	if err := network.Write(&file, r.Network); err != nil {
 		return Result{}, err
 	}
-	r.File = file.Bytes()
-	return r, checkLoads(text.File, r.File)
+	// The network is dropped first, so that it is never in memory twice.
+	r.File, r.Network = file.String(), ran.Network{}
+	r.Network, err = load(source, r.File)
+	return r, err
 }
 
 // IsPlan reports whether a file that stands for a network is a cell plan.
 func IsPlan(text input.Text) bool {
 	named := strings.TrimSuffix(strings.ToLower(text.File), ".gz")
 	return !isYAML(text) && (strings.HasSuffix(named, ".csv") || hasHeader(text))
-}
-
-// Load reads a network file or a cell plan, or standard input for "-". The options
-// are for a plan alone.
-func Load(path string, opts Options) (Result, error) {
-	text, err := input.ReadLargeText(path)
-	if err != nil {
-		return Result{}, err
-	}
-	if IsPlan(text) {
-		return ReadPlan(text, opts)
-	}
-	nw, err := network.Read(text)
-	return Result{Network: nw}, err
 }
 
 // ReadPlan reads a cell plan as Import does, but writes no file.
@@ -130,17 +122,17 @@ func convert(text input.Text, opts Options, read func(*conversion, input.Text) e
 	return c.Result, nil
 }
 
-// checkLoads makes sure that the user is not handed a file that pwsim refuses,
-// such as one that exceeds the limits on YAML input.
-func checkLoads(source string, file []byte) error {
+// load makes sure that the user is not handed a file that pwsim refuses, such as
+// one that exceeds the limits on YAML input.
+func load(source, file string) (nw ran.Network, err error) {
 	root, err := input.ParseYAML(source, file)
 	if err == nil {
-		_, err = network.Parse(root, network.Options{MMEs: true})
+		nw, err = network.Parse(root, network.Options{MMEs: true})
 	}
 	if e, ok := errors.AsType[*input.Error](err); ok {
-		return &input.Error{File: source, Cause: "the network file would not load: " + e.Cause, Remedy: "import it in parts"}
+		return nw, &input.Error{File: source, Cause: "the network file would not load: " + e.Cause, Remedy: "import it in parts"}
 	}
-	return err
+	return nw, err
 }
 
 func (c *conversion) readYAML(text input.Text) error {

@@ -68,7 +68,7 @@ func TestSourceAddress(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := result.Network.Nodes[0].Bind; got != want || strings.Contains(string(result.File), "bind") != (want != "") {
+		if got := result.Network.Nodes[0].Bind; got != want || strings.Contains(result.File, "bind") != (want != "") {
 			t.Errorf("%s: bind is %q, want %q", source, got, want)
 		}
 		if noted := len(result.Notes) > 0; noted != (source != "0.0.0.0") {

@@ -24,12 +24,16 @@ var openCelliDRow = regexp.MustCompile(`^(GSM|UMTS|CDMA|LTE|NR)([,;\t]-?[\d.]*){
 // findOpenCelliD recognises the header of an export. Its cell is a whole NCI or
 // ECI, its area a TAC, and its range is in metres.
 func (h *header) findOpenCelliD() bool {
+	words := make([]string, len(h.fields))
+	for i, text := range h.fields {
+		words[i] = input.Keyword(text)
+	}
 	found := map[column][]heading{}
 	for word, c := range map[string]column{
 		"radio": colType, "mcc": colMCC, "net": colMNC, "area": colTAC, "cell": colNCI,
 		"lat": colLat, "lon": colLon, "range": colRadius, "updated": colUpdated,
 	} {
-		if i := slices.IndexFunc(h.fields, func(text string) bool { return fold(text) == word }); i >= 0 {
+		if i := slices.Index(words, word); i >= 0 {
 			found[c] = []heading{{column: c, index: i, unit: "m"}}
 		} else if !slices.Contains([]column{colLat, colLon, colRadius, colUpdated}, c) {
 			return false
@@ -43,18 +47,24 @@ func (h *header) findOpenCelliD() bool {
 // some are impossible, and a cell that changed its TAC has a row for each.
 type sightings struct {
 	// only is the PLMN to keep, if it is set.
-	only    *cells.PLMN
-	updated map[cells.CGI]uint64
+	only   *cells.PLMN
+	latest map[cells.CGI]sighting
 	// These count the rows that were left out.
 	otherPLMN, outdated, impossible int
 	firstImpossible                 error
+}
+
+// sighting is when a cell was last seen, and where among the plan's nodes it is kept.
+type sighting struct {
+	updated    uint64
+	node, cell int32
 }
 
 // openCelliDPLMN puts back the zeros of an MCC and an MNC that are kept as numbers.
 func (r *row) openCelliDPLMN(only *cells.PLMN) (plmn cells.PLMN, wanted bool) {
 	number := func(c column) int {
 		return field(r, c, func(s string) (int, error) {
-			n, err := r.parser(c, 999)(leadingZeros.ReplaceAllString(s, "$1"))
+			n, err := r.parser(c, 999)(withoutLeadingZeros(s))
 			return int(n), err
 		})
 	}
@@ -108,13 +118,16 @@ func (p *plan) addSighting(r *row) {
 		return
 	}
 	cgi := id.CGIOf(cell)
-	if _, twice := p.cellLines[cgi]; !twice {
-		p.mistakes.Add(input.At(p.file, r.line, p.addCell(r, id, cell)))
-	} else if s.outdated++; updated >= s.updated[cgi] {
-		list := p.nodes[p.byID[id]].Cells
-		list[slices.IndexFunc(list, func(c cells.Cell) bool { return c.ID == cell.ID })] = cell
+	if kept, twice := s.latest[cgi]; twice {
+		if s.outdated++; updated >= kept.updated {
+			p.nodes[kept.node].Cells[kept.cell], s.latest[cgi] = cell, sighting{updated, kept.node, kept.cell}
+		}
+	} else if err := p.addCell(r, id, cell); err != nil {
+		p.mistakes.Add(input.At(p.file, r.line, err))
+	} else {
+		node := p.byID[id]
+		s.latest[cgi] = sighting{updated, int32(node), int32(len(p.nodes[node].Cells) - 1)}
 	}
-	s.updated[cgi] = max(updated, s.updated[cgi])
 }
 
 func (c *conversion) noteSightings(p *plan) {

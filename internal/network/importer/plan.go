@@ -48,7 +48,7 @@ func (c *conversion) readPlan(text input.Text) error {
 		}
 	}
 	p := plan{plmn: plmn, gnbBits: c.opts.IDBits, withMMEs: len(c.opts.MMEs) > 0, byID: map[cells.NodeID]int{}, cellLines: map[cells.CGI]int32{}}
-	if p.sightings.updated = map[cells.CGI]uint64{}; c.opts.PLMN != "" {
+	if p.sightings.latest = map[cells.CGI]sighting{}; c.opts.PLMN != "" {
 		p.sightings.only = &plmn
 	}
 	if p.slices = defaultSlices; c.opts.Slice != nil {
@@ -58,6 +58,7 @@ func (c *conversion) readPlan(text input.Text) error {
 		return err
 	}
 	p.readRows()
+	p.byID, p.cellLines, p.sightings.latest = nil, nil, nil // which makes room for the tables of the check
 	if p.check(); p.mistakes.Err() != nil {
 		return p.mistakes.Err()
 	}
@@ -105,12 +106,12 @@ func (p *plan) readCell(r *row, plmn cells.PLMN) (cells.NodeID, cells.Cell) {
 }
 
 func (p *plan) addCell(r *row, id cells.NodeID, cell cells.Cell) error {
-	node := newNode(id, cell)
+	node := ran.NodeConfig{ID: id}
 	if c := r.nameColumn(id); c != "" {
 		if node.Name = field(r, c, network.ParseName); r.err != nil {
 			return r.err
 		}
-	} else if len(p.nodes) > 0 && id.PLMN != p.nodes[0].ID.PLMN {
+	} else if node.Name = defaultName(id); len(p.nodes) > 0 && id.PLMN != p.nodes[0].ID.PLMN {
 		node.Name += "@" + id.PLMN.String()
 	}
 	cgi := id.CGIOf(cell)
@@ -120,7 +121,7 @@ func (p *plan) addCell(r *row, id cells.NodeID, cell cells.Cell) error {
 	p.cellLines[cgi] = int32(r.line)
 	switch i, known := p.byID[id]; {
 	case !known:
-		if !id.ENB {
+		if node.Cells = []cells.Cell{cell}; !id.ENB {
 			node.Slices = p.slices
 		}
 		p.byID[id] = len(p.nodes)
@@ -191,7 +192,7 @@ func (c *conversion) noteUnread(p *plan) {
 	}
 	if ignored := p.ignored(); len(ignored) > 0 && !p.openCelliD {
 		var advice string
-		if !p.has(colRadius) && p.has(colLat) && slices.ContainsFunc(ignored, func(text string) bool { return headings[fold(text)].column == colRadius }) {
+		if !p.has(colRadius) && p.has(colLat) && slices.ContainsFunc(ignored, func(text string) bool { return headings[input.Keyword(text)].column == colRadius }) {
 			advice = "; a radius is read if its heading ends in (km) or (m)"
 		}
 		for i, heading := range ignored {

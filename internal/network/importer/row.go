@@ -21,7 +21,11 @@ type row struct {
 	err    error
 }
 
-func (r *row) check(c column, err error) { r.err = cmp.Or(r.err, input.About(string(c), err)) }
+func (r *row) check(c column, err error) {
+	if r.err == nil {
+		r.err = input.About(string(c), err)
+	}
+}
 
 func (r *row) fail(c column, cause, remedy string) { r.check(c, input.Mistake(cause, remedy)) }
 
@@ -31,7 +35,9 @@ var nothing = []string{"-", "–", "n/a", "#n/a", "na", "nan", "null", "none", `
 // place returns the first place of a column that the row fills, and its text.
 func (r *row) place(c column) (heading, string) {
 	for _, place := range r.columns[c] {
-		if place.index >= len(r.values) {
+		if place.index >= len(r.values) && place.spare {
+			break // the other spare ones stand further right
+		} else if place.index >= len(r.values) {
 			continue
 		}
 		text := r.values[place.index]
@@ -39,7 +45,7 @@ func (r *row) place(c column) (heading, string) {
 		case text == "":
 		case c == colName, c == colGNBName, c == colENBName:
 			return place, text
-		case !slices.Contains(nothing, strings.ToLower(text)):
+		case '0' <= text[0] && text[0] <= '9', !slices.ContainsFunc(nothing, func(word string) bool { return strings.EqualFold(word, text) }):
 			// A spreadsheet may put an apostrophe before a field to keep it as text.
 			return place, strings.TrimPrefix(input.Fold(text), "'")
 		}
@@ -70,8 +76,9 @@ func field[T any](r *row, c column, parse func(string) (T, error)) T {
 var zeroFraction = regexp.MustCompile(`^(\d+)[.,](0|00|0{4,})$`)
 
 func (r *row) parser(c column, high uint64) func(string) (uint64, error) {
+	place, _ := r.place(c)
 	return func(s string) (uint64, error) {
-		if place, _ := r.place(c); place.unit == "hex" {
+		if place.unit == "hex" {
 			return input.ParseHexUint(s, 0, high)
 		}
 		if strings.ContainsAny(s, ".,") {
@@ -101,13 +108,14 @@ var withinNumber = regexp.MustCompile(`\d[,\x{a0}\x{202f}]\d`)
 
 func (r *row) emergencyAreas() []cells.EmergencyAreaID {
 	text := r.text(colAreas)
-	if withinNumber.MatchString(text) && !zeroFraction.MatchString(text) {
+	if strings.ContainsAny(text, ",\u00a0\u202f") && withinNumber.MatchString(text) && !zeroFraction.MatchString(text) {
 		r.fail(colAreas, input.Quote(text)+" is ambiguous: it may be a list or one number", "put a plain space between areas, and none inside a number")
 	}
 	var areas []cells.EmergencyAreaID
-	for _, item := range strings.FieldsFunc(text, func(c rune) bool { return unicode.IsSpace(c) || c == ';' || c == '|' }) {
-		area, err := r.parser(colAreas, uint64(cells.MaxEmergencyAreaID))(strings.TrimSuffix(item, ","))
-		if r.check(colAreas, err); r.err != nil {
+	parse := r.parser(colAreas, uint64(cells.MaxEmergencyAreaID))
+	for item := range strings.FieldsFuncSeq(text, func(c rune) bool { return unicode.IsSpace(c) || c == ';' || c == '|' }) {
+		area, err := parse(strings.TrimSuffix(item, ","))
+		if r.check(colAreas, cmp.Or(err, network.CheckListLength(len(areas)+1))); r.err != nil {
 			return nil
 		}
 		areas = append(areas, cells.EmergencyAreaID(area))
@@ -137,7 +145,7 @@ func (r *row) radiusKm() float64 {
 	if place.unit == "m" {
 		perKm = 1000
 	}
-	if thousandsOfMetres.MatchString(text) && place.unit == "m" {
+	if place.unit == "m" && thousandsOfMetres.MatchString(text) {
 		r.fail(colRadius, input.Quote(text)+" is ambiguous: its point may separate thousands or decimals", "write whole metres")
 	}
 	km := field(r, colRadius, func(s string) (float64, error) { return input.ParseFloat(s, 0, network.MaxRadiusKm*perKm) }) / perKm

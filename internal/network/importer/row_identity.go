@@ -57,9 +57,22 @@ func parsePlanPLMN(s string) (cells.PLMN, error) {
 }
 
 func parsePLMNs(s string) ([]cells.PLMN, error) {
-	items := managedPLMN.FindAllString(s, -1)
+	var items []string
+	if strings.ContainsAny(s, "mM") {
+		items = managedPLMN.FindAllString(s, network.MaxListed+1)
+	}
 	if items == nil {
-		items = strings.FieldsFunc(s, func(c rune) bool { return strings.ContainsRune(" ,;|[]", c) })
+		for item := range strings.FieldsFuncSeq(s, func(c rune) bool { return strings.ContainsRune(" ,;|[]", c) }) {
+			if items = append(items, item); len(items) > network.MaxListed {
+				break
+			}
+		}
+	}
+	if len(items) == 0 {
+		items = []string{} // which ParseEach refuses
+	}
+	if err := network.CheckListLength(len(items)); err != nil {
+		return nil, err
 	}
 	return input.ParseEach(items, parsePlanPLMN)
 }
@@ -73,7 +86,7 @@ func (r *row) plmns() []cells.PLMN {
 
 // isOlderRadio reports a 2G or 3G cell, which a plan of all technologies also lists.
 func (r *row) isOlderRadio() bool {
-	return slices.Contains([]string{"2g", "3g", "gsm", "umts", "wcdma", "cdma"}, fold(r.text(colType)))
+	return slices.Contains([]string{"2g", "3g", "gsm", "umts", "wcdma", "cdma"}, input.Keyword(r.text(colType)))
 }
 
 // technologies has operators' words for a type of node.
@@ -84,7 +97,7 @@ func (r *row) nodeType(withMMEs bool) (id cells.NodeID, assumedNG bool) {
 	word := "gnb"
 	switch {
 	case r.has(colType):
-		word = field(r, colType, func(s string) (string, error) { return cmp.Or(technologies[fold(s)], s), nil })
+		word = field(r, colType, func(s string) (string, error) { return cmp.Or(technologies[input.Keyword(s)], s), nil })
 	case r.text(colNGENBID) != "":
 		word = "ng-enb"
 	case r.text(colENBID) != "", r.text(colECI) != "", r.has(colCGI) && field(r, colCGI, network.ParseCGI).RAT == cells.EUTRA:

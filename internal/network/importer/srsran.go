@@ -1,8 +1,9 @@
 package importer
 
 import (
+	"fmt"
 	"math"
-	"slices"
+	"sync"
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
@@ -36,6 +37,9 @@ func (c *conversion) readSRSRAN(top input.Map) {
 		}
 	}
 	list := readSRSCells(top, id, areas)
+	if uint64(len(list)) > uint64(id.MaxCell())+1 {
+		top.Fail(fmt.Sprintf("a %d-bit gNB id leaves room for %d cells, not %d", id.Bits, id.MaxCell()+1, len(list)), "")
+	}
 	if top.Err() != nil {
 		return
 	}
@@ -101,31 +105,45 @@ func readSRSCells(top input.Map, id cells.NodeID, areas []servedArea) (list []ce
 	if len(items) == 0 {
 		items = []input.Value{common.Value}
 	}
+	tacOf := inheriting(common, "tac", func(v input.Value) cells.TAC { return cells.TAC(v.Or(srsTAC).Uint(0, uint64(cells.MaxTAC))) })
+	plmnOf := inheriting(common, "plmn", func(v input.Value) cells.PLMN { return input.Scalar(v.Or(srsPLMN), parseSRSPLMN) })
+	sectorOf := inheriting(common, "sector_id", func(v input.Value) *cells.ID {
+		if !v.Present() {
+			return nil
+		}
+		return new(cells.ID(v.Uint(0, uint64(id.MaxCell()))))
+	})
 	var next cells.ID
 	for _, item := range items {
-		get := func(key string) input.Value {
-			if own := item.LooseMap().Get(key); own.Present() {
-				return own
-			}
-			return common.Get(key)
-		}
-		cell := cells.Cell{
-			ID:    next,
-			TAC:   cells.TAC(get("tac").Or(srsTAC).Uint(0, uint64(cells.MaxTAC))),
-			PLMNs: []cells.PLMN{input.Scalar(get("plmn").Or(srsPLMN), parseSRSPLMN)},
-		}
-		if sector := get("sector_id"); sector.Present() {
-			cell.ID = cells.ID(sector.Uint(0, uint64(id.MaxCell())))
+		m := item.LooseMap()
+		cell := cells.Cell{ID: next, TAC: tacOf(m), PLMNs: []cells.PLMN{plmnOf(m)}}
+		if sector := sectorOf(m); sector != nil {
+			cell.ID = *sector
 		}
 		list, next = append(list, cell), max(next, cell.ID+1)
 	}
 	return list
 }
 
+// inheriting returns a reader of a cell's key, which falls back on that of common.
+func inheriting[T any](common input.Map, key string, read func(input.Value) T) func(cell input.Map) T {
+	inherited := sync.OnceValue(func() T { return read(common.Get(key)) })
+	return func(cell input.Map) T {
+		if own := cell.Get(key); own.Present() {
+			return read(own)
+		}
+		return inherited()
+	}
+}
+
 // srsSlices returns the slices of the areas that the node's cells are in.
 func (c *conversion) srsSlices(top input.Map, node ran.NodeConfig, areas []servedArea) (list []cells.Slice) {
+	hasCell := map[cells.TAI]bool{}
+	for _, cell := range node.Cells {
+		hasCell[node.ID.TAIsOf(cell)[0]] = true
+	}
 	for _, area := range areas {
-		if !slices.ContainsFunc(node.Cells, func(cell cells.Cell) bool { return node.ID.TAIsOf(cell)[0] == area.tai }) {
+		if !hasCell[area.tai] {
 			c.notef("no cell is in the supported tracking area %s, so it was left out", area.tai)
 			continue
 		}
@@ -139,5 +157,5 @@ func (c *conversion) srsSlices(top input.Map, node ran.NodeConfig, areas []serve
 	if list == nil {
 		return defaultSlices
 	}
-	return list
+	return distinct(list)
 }

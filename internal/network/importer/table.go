@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -25,26 +24,22 @@ const (
 type table struct {
 	header
 	file   string
-	reader *csv.Reader
+	reader *rowReader
 	// above counts the lines above the header.
 	above int
 	// headless marks an OpenCelliD export that has no header.
 	headless bool
 	// shortLine is the first row that has fewer fields than the header.
 	shortLine int
+	// row is the latest, whose room the next one takes.
+	row row
 }
-
-var (
-	// ="001-01" keeps a spreadsheet from taking text for a date.
-	textFormula = regexp.MustCompile(`(?m)(^|[,;\t|] *)=("[^"\n]*")`)
-	afterQuote  = regexp.MustCompile(`(?m)" +($|[,;\t|])`)
-)
 
 func openTable(text input.Text) (*table, error) {
 	content := tidyQuotes(text.Content)
 	t := &table{file: text.File}
 	if line := tooWide(content); line != 0 {
-		return nil, &input.Error{File: t.file, Line: line, Cause: fmt.Sprintf("the row has more than %d fields", maxFields), Remedy: "give each cell a row of its own"}
+		return nil, input.At(t.file, line, errTooWide)
 	}
 	if t.findHeader(content); t.reader == nil {
 		return nil, &input.Error{File: t.file, Line: 1, Cause: notRecognised, Remedy: whatIsRead}
@@ -59,17 +54,6 @@ func openTable(text input.Text) (*table, error) {
 	return t, input.At(t.file, line, err)
 }
 
-// tidyQuotes runs its slow patterns only on a file that needs them.
-func tidyQuotes(content string) string {
-	if strings.Contains(content, `="`) {
-		content = textFormula.ReplaceAllString(content, "$1$2")
-	}
-	if strings.Contains(content, `" `) {
-		content = afterQuote.ReplaceAllString(content, `"$1`)
-	}
-	return content
-}
-
 // hasHeader reports whether a file begins as a plan does.
 func hasHeader(text input.Text) bool {
 	var t table
@@ -80,7 +64,9 @@ func hasHeader(text input.Text) bool {
 // tooWide returns the number of a line with too many separators, or 0.
 func tooWide(content string) (number int) {
 	for line := range strings.Lines(content) {
-		number++
+		if number++; len(line) < maxFields {
+			continue
+		}
 		for _, separator := range separators {
 			if strings.Count(line, string(separator)) >= maxFields {
 				return number
@@ -97,7 +83,7 @@ func (t *table) findHeader(content string) {
 	most := 1
 	for above := 0; above < maxTitleLines && content != ""; above++ {
 		line, rest, _ := strings.Cut(content, "\n")
-		if t.headless = t.reader == nil && openCelliDRow.MatchString(line); t.headless {
+		if t.headless = t.reader == nil && len(line) < maxHeaderSize && openCelliDRow.MatchString(line); t.headless {
 			t.above, t.reader = above, newReader(content, rune(line[strings.IndexAny(line, separators)]))
 			return
 		}
@@ -118,15 +104,47 @@ func (t *table) findHeader(content string) {
 	}
 }
 
-func newReader(content string, separator rune) *csv.Reader {
-	r := csv.NewReader(strings.NewReader(content))
+// rowReader reads the rows of a text. It stops at one that quoted line breaks have
+// made far too wide, which the library would read at 40 octets for each field.
+type rowReader struct {
+	*csv.Reader
+	rest string
+	// separators counts those that the library has taken since the last row.
+	separators int
+}
+
+var errTooWide = input.Mistake(fmt.Sprintf("the row has more than %d fields", maxFields), "give each cell a row of its own")
+
+type readFunc func([]byte) (int, error)
+
+func (f readFunc) Read(p []byte) (int, error) { return f(p) }
+
+func newReader(content string, separator rune) *rowReader {
+	r := &rowReader{rest: content}
+	r.Reader = csv.NewReader(readFunc(r.feed))
 	// With tabs, trimming would swallow empty fields.
-	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
+	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace, r.ReuseRecord = separator, -1, separator != '\t', true
 	return r
+}
+
+func (r *rowReader) feed(p []byte) (int, error) {
+	if r.rest == "" {
+		return 0, io.EOF
+	} else if r.separators > 64*maxFields {
+		return 0, errTooWide
+	}
+	n := copy(p, r.rest)
+	r.separators += strings.Count(r.rest[:n], string(r.Comma))
+	r.rest = r.rest[n:]
+	return n, nil
 }
 
 func (t *table) read() (fields []string, line int, err error) {
 	fields, err = t.reader.Read()
+	if t.reader.separators = 0; errors.Is(err, errTooWide) {
+		line, _ = t.reader.FieldPos(0)
+		return nil, 0, input.At(t.file, t.above+line, err)
+	}
 	if e, ok := errors.AsType[*csv.ParseError](err); ok {
 		return nil, 0, &input.Error{File: t.file, Line: t.above + e.StartLine, Cause: "a quotation mark in this row is not closed, or stands inside a field",
 			Remedy: "put the whole field in quotes, and double any quote inside it"}
@@ -159,6 +177,7 @@ func (t *table) next() (*row, error) {
 		case len(all) < len(t.fields) && t.shortLine == 0:
 			t.shortLine = line
 		}
-		return &row{header: &t.header, values: fields, line: line}, nil
+		t.row = row{header: &t.header, values: fields, line: line}
+		return &t.row, nil
 	}
 }

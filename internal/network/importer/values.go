@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -52,15 +53,22 @@ func numberSD(m input.Map) cells.Slice {
 	return cells.Slice{SST: uint8(m.Need("sst").Uint(0, math.MaxUint8)), HasSD: sd.Present(), SD: uint32(sd.Uint(0, noSD))}
 }
 
-// addSlice leaves out a slice that the list has, and an SD that stands for none.
+// addSlice leaves out an SD that stands for none.
 func addSlice(list []cells.Slice, s cells.Slice) []cells.Slice {
 	if s.SD == noSD {
 		s = cells.Slice{SST: s.SST}
 	}
-	if slices.Contains(list, s) {
-		return list
-	}
 	return append(list, s)
+}
+
+// distinct keeps the first of equal items.
+func distinct[T comparable](list []T) []T {
+	seen := map[T]bool{}
+	return slices.DeleteFunc(list, func(item T) bool {
+		again := seen[item]
+		seen[item] = true
+		return again
+	})
 }
 
 func readPLMN(m input.Map) cells.PLMN {
@@ -84,5 +92,18 @@ func splitIdentity(id cells.NodeID, identity uint64) (cells.NodeID, cells.ID) {
 }
 
 func newNode(id cells.NodeID, list ...cells.Cell) ran.NodeConfig {
-	return ran.NodeConfig{Name: fmt.Sprintf("%s-%d", strings.ToLower(id.Type()), id.ID), ID: id, Cells: list}
+	return ran.NodeConfig{Name: defaultName(id), ID: id, Cells: list}
+}
+
+func defaultName(id cells.NodeID) string {
+	return fmt.Sprintf("%s-%d", strings.ToLower(id.Type()), id.ID)
+}
+
+var leadingZeros = regexp.MustCompile(`\b0+(\d)`)
+
+func withoutLeadingZeros(s string) string {
+	if !strings.Contains(s, "0") {
+		return s
+	}
+	return leadingZeros.ReplaceAllString(s, "$1")
 }
