@@ -21,6 +21,9 @@ import (
 // maxAlerts bounds the steps with a CAP file, each of which is set against all earlier ones.
 const maxAlerts = 1000
 
+// maxAlertOctets counts a CAP file once for each step that sends it.
+const maxAlertOctets = 4 * capxml.MaxSize
+
 // sentAlert is what Describe and Write need of a step with a CAP file.
 type sentAlert struct {
 	// path is absolute.
@@ -42,7 +45,9 @@ func (r *reader) readAlert(v input.Value) Requests {
 	routes := r.readRoutes(m)
 	opts := alert.Options{Nodes: r.alertNodes(v, routes), Earlier: r.plans, Overrides: r.readOverrides(m)}
 	path, a := r.loadAlert(m.Need("cap"))
-	if m.Err() != nil {
+	// An Update or a Cancel may refer to an alert that had a mistake.
+	if m.Err() != nil || r.alertFailed && len(a.References) > 0 {
+		r.alertFailed = true
 		return nil
 	}
 	// An alert that comes again is planned as it was the first time, which makes it a duplicate.
@@ -52,6 +57,7 @@ func (r *reader) readAlert(v input.Value) Requests {
 	}
 	plan, err := alert.Translate(a, opts)
 	if err != nil {
+		r.alertFailed = true
 		refusal := &input.Error{Cause: err.Error()}
 		errors.As(err, &refusal)
 		if strings.Contains(refusal.Remedy, "--replay") {
@@ -136,7 +142,7 @@ func IDsOf(node *ran.NodeConfig) (ids []cells.NodeID) {
 
 func (r *reader) loadAlert(v input.Value) (path string, a *capxml.Alert) {
 	path, err := filepath.Abs(r.beside(v.Text()))
-	if len(r.alerts) == maxAlerts {
+	if r.alertSteps++; r.alertSteps > maxAlerts {
 		v.Fail(fmt.Sprintf("a scenario has at most %d steps with a CAP file", maxAlerts), "split it")
 	}
 	if !v.Check(err) || v.Err() != nil {
@@ -148,6 +154,10 @@ func (r *reader) loadAlert(v input.Value) (path string, a *capxml.Alert) {
 	case info.Size() > capxml.MaxSize:
 		v.Fail(fmt.Sprintf("the CAP file has %d bytes, and the limit is %d", info.Size(), capxml.MaxSize), "")
 	default:
+		if r.alertOctets += info.Size(); r.alertOctets > maxAlertOctets {
+			v.Fail(fmt.Sprintf("the steps send more than %d MiB of CAP in all", maxAlertOctets>>20), "split the scenario")
+			break
+		}
 		data, err := os.ReadFile(path)
 		if err == nil {
 			a, err = capxml.Read(v.Text(), data)

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -48,7 +49,13 @@ func (r *reader) readExpectations(v input.Value) (list Expectations) {
 	}
 	m := v.Map(kinds...)
 	for _, kind := range Kinds {
-		for _, item := range some(m.Get(string(kind))) {
+		items := some(m.Get(string(kind)))
+		if r.expectations += len(items); r.expectations > maxExpectations {
+			v.Fail(fmt.Sprintf("the steps have more than %d expectations in all", maxExpectations), "split the scenario")
+			return nil
+		}
+		list = slices.Grow(list, len(items))
+		for _, item := range items {
 			list = append(list, r.readExpectation(kind, item))
 		}
 	}

@@ -48,6 +48,10 @@ func suggest(name string, names []string) string {
 
 // amf returns the position of an AMF or an MME among those that take part in the run.
 func (r *reader) amf(v input.Value) int {
+	name := input.Scalar(v, network.ParseName)
+	if slices.ContainsFunc(r.peers, func(peer ran.AMF) bool { return peer.Name == name }) {
+		return r.givenAMF(v, name)
+	}
 	var names, roles []string
 	for _, peer := range r.peers {
 		names, roles = append(names, peer.Name), append(roles, peer.Role())
@@ -88,6 +92,9 @@ func (r *reader) givenAMF(v input.Value, name string) int {
 }
 
 func (r *reader) phone(v input.Value) int {
+	if i, known := r.phones[input.Scalar(v, network.ParseName)]; known {
+		return i
+	}
 	var names []string
 	for _, p := range r.Phones {
 		names = append(names, p.Name)

@@ -3,9 +3,7 @@ package scenario
 import (
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -28,7 +26,8 @@ const (
 	maxPhones = 10_000
 	// maxMentions bounds the cells and nodes that all steps name, added up, since
 	// a node's name stands for all its cells.
-	maxMentions = 2_000_000
+	maxMentions     = 2_000_000
+	maxExpectations = 2_000_000
 )
 
 // IsScenario tells a scenario's document from a network's.
@@ -50,9 +49,20 @@ type reader struct {
 	plmns       []cells.PLMN
 	sharedCells map[Cell]cells.CGI
 	// plans is the CAP alerts so far, for an Update or a Cancel to refer to.
-	plans    []*alert.Plan
-	noted    map[string]bool
-	mentions int
+	plans []*alert.Plan
+	// alertFailed is set once a mistake has kept an alert out of plans.
+	alertFailed bool
+	// phones is their positions by name. One with a mistake is there too.
+	phones map[string]int
+	noted  map[string]bool
+	// These are totals so far.
+	mentions, expectations, alertSteps int
+	alertOctets                        int64
+}
+
+// tooLarge reports whether a limit is passed, which every later step would pass again.
+func (r *reader) tooLarge() bool {
+	return r.mentions > maxMentions || r.expectations > maxExpectations || r.alertSteps > maxAlerts || r.alertOctets > maxAlertOctets
 }
 
 // Parse reads a scenario. With outside set, it is fitted to the user's own AMFs,
@@ -67,7 +77,7 @@ func Parse(root input.Value, outside *Outside) (*Scenario, error) {
 	}
 	top := root.Map("version", "name", "description", "network", "settings", "cbcf", "aggregate", "phones", "steps", "until")
 	file := filepath.Base(root.File())
-	r := reader{outside: outside, noted: map[string]bool{}, Scenario: &Scenario{
+	r := reader{outside: outside, noted: map[string]bool{}, phones: map[string]int{}, Scenario: &Scenario{
 		Name:        input.Scalar(top.Get("name").Or(strings.TrimSuffix(file, filepath.Ext(file))), network.ParseName),
 		Description: top.Get("description").Text(),
 		File:        root.File(),
@@ -79,53 +89,26 @@ func Parse(root input.Value, outside *Outside) (*Scenario, error) {
 		return nil, err
 	}
 	if r.Aggregate {
-		r.needOwnAMF(top.Get("aggregate"))
+		top.Isolate(func() { r.needOwnAMF(top.Get("aggregate")) })
 	}
-	r.readCBCF(top.Get("cbcf"))
-	r.readPhones(top.Get("phones"))
-	r.readSteps(top.Need("steps"))
-	if until := top.Get("until"); until.Present() {
-		if readTime(until) < r.End {
-			until.Fail(fmt.Sprintf("the run would end before its last step, at %s", r.End), "")
-		}
-		r.End = readTime(until)
+	top.Isolate(func() { r.readCBCF(top.Get("cbcf")) })
+	// Without all the phones, the steps that name one would seem wrong.
+	if r.readPhones(top.Get("phones")) {
+		top.Isolate(func() { r.readSteps(top.Need("steps")) })
 	}
+	top.Isolate(func() { r.readUntil(top.Get("until")) })
 	return r.Scenario, root.Err()
 }
 
-func (r *reader) readNetwork(top input.Map) (err error) {
-	r.network = top.Need("network")
-	if err := top.Err(); err != nil {
-		return err
+func (r *reader) readUntil(v input.Value) {
+	if !v.Present() {
+		return
 	}
-	if named := r.network; named.IsScalar() {
-		path := r.beside(named.Text())
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-			named.Fail("there is no network file "+input.Quote(path), "name one from the scenario's folder, or write the network here")
-			return top.Err()
-		}
-		if r.network, err = input.LoadYAML(path); err != nil {
-			return err
-		}
+	until := readTime(v)
+	if until < r.End {
+		v.Fail(fmt.Sprintf("the run would end before its last step, at %s", r.End), "")
 	}
-	if r.Network, err = network.Parse(r.network, network.Options{AddressesOptional: true, MMEs: true}); err != nil {
-		return err
-	}
-	if r.Network, err = network.OverrideSettings(top.Get("settings"), r.Network); err != nil {
-		return err
-	}
-	r.peers = r.Network.AMFs
-	if r.outside != nil {
-		r.fitNetwork(top.Get("network"))
-	} else {
-		r.noteUnusedAddresses()
-	}
-	r.nodes = make(map[string]*ran.NodeConfig, len(r.Network.Nodes))
-	for i := range r.Network.Nodes {
-		r.nodes[r.Network.Nodes[i].Name] = &r.Network.Nodes[i]
-	}
-	r.indexPLMNs()
-	return top.Err()
+	r.End = until
 }
 
 // beside returns where a file that the scenario names is.
@@ -147,30 +130,39 @@ func (r *reader) readCBCF(v input.Value) {
 	}
 }
 
-func (r *reader) readPhones(v input.Value) {
-	items := v.List()
-	if len(items) > maxPhones {
-		v.Fail(fmt.Sprintf("%d phones pass the limit of %d", len(items), maxPhones), "")
-		return
+// readPhones reports whether it found the name of each.
+func (r *reader) readPhones(v input.Value) (named bool) {
+	var items []input.Value
+	if !v.Isolate(func() {
+		if items = v.List(); len(items) > maxPhones {
+			v.Fail(fmt.Sprintf("%d phones pass the limit of %d", len(items), maxPhones), "")
+		}
+	}) {
+		return false
 	}
-	for _, item := range items {
-		m := item.Map("name", "cell", "lat", "lon", "test_phone", "search_list", "ignore_warnings")
-		p := Phone{Name: input.Scalar(m.Need("name"), network.ParseName), Config: ue.Config{
-			Position: readOptionalPosition(m), TestPhone: m.Get("test_phone").Bool(), IgnoreWarnings: m.Get("ignore_warnings").Bool(),
-		}}
-		for _, id := range some(m.Get("search_list")) {
-			p.SearchList = append(p.SearchList, input.Scalar(id, cbs.ParseMessageID))
-		}
-		if slices.ContainsFunc(r.Phones, func(o Phone) bool { return o.Name == p.Name }) {
-			m.Get("name").Fail("two phones are named "+input.Quote(p.Name), "")
-		}
-		if p.Cell = r.oneCell(m.Need("cell")); v.Err() != nil {
-			return
-		}
+	for i := 0; i < len(items) && !r.tooLarge(); i++ {
+		v.Isolate(func() { r.readPhone(items[i]) })
+	}
+	_, unnamed := r.phones[""]
+	return !unnamed
+}
+
+func (r *reader) readPhone(v input.Value) {
+	m := v.Map("name", "cell", "lat", "lon", "test_phone", "search_list", "ignore_warnings")
+	p := Phone{Name: input.Scalar(m.Need("name"), network.ParseName), Config: ue.Config{
+		Position: readOptionalPosition(m), TestPhone: m.Get("test_phone").Bool(), IgnoreWarnings: m.Get("ignore_warnings").Bool(),
+	}}
+	for _, id := range some(m.Get("search_list")) {
+		p.SearchList = append(p.SearchList, input.Scalar(id, cbs.ParseMessageID))
+	}
+	if _, twice := r.phones[p.Name]; twice {
+		m.Get("name").Fail("two phones are named "+input.Quote(p.Name), "")
+	}
+	if p.Cell = r.oneCell(m.Need("cell")); v.Err() == nil {
 		cell := r.cgi(p.Cell)
 		p.LTE, p.PLMN = cell.RAT == cells.EUTRA, cell.PLMN
-		r.Phones = append(r.Phones, p)
 	}
+	r.phones[p.Name], r.Phones = len(r.Phones), append(r.Phones, p)
 }
 
 func readTime(v input.Value) time.Duration {

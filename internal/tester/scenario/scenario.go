@@ -35,6 +35,8 @@ type Scenario struct {
 
 	// The documents of the scenario and its network, for Write.
 	source, network input.Value
+	// plan takes the place of network if that is a cell plan.
+	plan *ran.Network
 	// alerts is the steps with a CAP file, by position.
 	alerts map[int]sentAlert
 }

@@ -12,37 +12,51 @@ import (
 
 const maxTimes = 1_000_000
 
-func (r *reader) readSteps(v input.Value) {
-	actions := []string{"send", "cancel", "raw", "link", "amf", "mme", "walk", "expect"}
+var actions = func() []string {
+	list := []string{"send", "cancel", "raw", "link", "amf", "mme", "walk", "expect"}
 	for _, kind := range ran.FaultKinds() {
-		actions = append(actions, string(kind))
+		list = append(list, string(kind))
 	}
+	return list
+}()
+
+func (r *reader) readSteps(v input.Value) {
 	items := v.List()
 	if len(items) == 0 || len(items) > MaxSteps {
 		v.Fail(fmt.Sprintf("a scenario has 1 to %d steps, not %d", MaxSteps, len(items)), "")
 	}
-	for _, item := range items {
-		m := item.Map(append([]string{"at", "say"}, actions...)...)
-		if v.Err() != nil {
-			return
-		}
-		step := Step{At: r.End, Line: item.Line(), Say: m.Get("say").Text()}
-		if at := m.Get("at"); at.Present() {
-			if step.At = readTime(at); step.At < r.End {
-				at.Fail(fmt.Sprintf("%s is before the step above, at %s", step.At, r.End), "put the steps in order of time")
-			}
-		}
-		present := slices.DeleteFunc(slices.Clone(actions), func(name string) bool { return !m.Get(name).Present() })
-		switch {
-		case len(present) == 1:
-			step.Action = r.readAction(present[0], m.Get(present[0]))
-		case len(present) > 1:
-			item.Fail("a step does one thing, and this one has "+strings.Join(present, " and "), "start a new step with a dash")
-		case step.Say == "":
-			item.Fail("the step does nothing", "add one of "+strings.Join(actions, ", "))
-		}
-		r.Steps, r.End = append(r.Steps, step), step.At
+	if v.Err() != nil {
+		return
 	}
+	for i := 0; i < len(items) && !r.tooLarge(); i++ {
+		v.Isolate(func() { r.readStep(items[i]) })
+	}
+}
+
+func (r *reader) readStep(v input.Value) {
+	m := v.Map(append([]string{"at", "say"}, actions...)...)
+	step := Step{At: r.End, Line: v.Line(), Say: m.Get("say").Text()}
+	if at := m.Get("at"); at.Present() {
+		v.Isolate(func() {
+			// After a step that is out of order, the next is held to that one alone,
+			// since either of the two times may be the wrong one.
+			if t := readTime(at); at.Err() == nil {
+				if step.At = t; t < r.End {
+					at.Fail(fmt.Sprintf("%s is before the step above, at %s", t, r.End), "put the steps in order of time")
+				}
+			}
+		})
+	}
+	present := slices.DeleteFunc(slices.Clone(actions), func(name string) bool { return !m.Get(name).Present() })
+	switch {
+	case len(present) == 1:
+		v.Isolate(func() { step.Action = r.readAction(present[0], m.Get(present[0])) })
+	case len(present) > 1:
+		v.Fail("a step does one thing, and this one has "+strings.Join(present, " and "), "start a new step with a dash")
+	case step.Say == "":
+		v.Fail("the step does nothing", "add one of "+strings.Join(actions, ", "))
+	}
+	r.Steps, r.End = append(r.Steps, step), step.At
 }
 
 func (r *reader) readAction(name string, v input.Value) Action {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/network"
 )
 
 // Edit is a change to a scenario's file.
@@ -32,13 +33,8 @@ func (s *Scenario) Write(w io.Writer, edit Edit) error {
 		switch key := entry.Key.Text(); key {
 		case "name", "until", "steps":
 		case "network":
-			out.WriteString("network:\n")
-			for _, part := range s.network.Entries() {
-				if key := part.Key.Text(); key == "amfs" || key == "mmes" {
-					fmt.Fprintf(&out, "  %s: [%s]\n", key, strings.Join(namesOf(part.Value), ", "))
-				} else {
-					writeEntry(&out, "  ", part)
-				}
+			if err := s.writeNetwork(&out); err != nil {
+				return err
 			}
 		default:
 			writeEntry(&out, "", entry)
@@ -56,6 +52,26 @@ func (s *Scenario) Write(w io.Writer, edit Edit) error {
 	}
 	_, err := io.WriteString(w, out.String())
 	return err
+}
+
+func (s *Scenario) writeNetwork(out *strings.Builder) error {
+	out.WriteString("network:\n")
+	if s.plan != nil {
+		var file strings.Builder
+		err := network.Write(&file, *s.plan)
+		for line := range strings.Lines(file.String()) {
+			out.WriteString("  " + line)
+		}
+		return err
+	}
+	for _, part := range s.network.Entries() {
+		if key := part.Key.Text(); key == "amfs" || key == "mmes" {
+			fmt.Fprintf(out, "  %s: [%s]\n", key, strings.Join(namesOf(part.Value), ", "))
+		} else {
+			writeEntry(out, "  ", part)
+		}
+	}
+	return nil
 }
 
 // flowStep writes a step so that its CAP file, if any, is found from the folder.
