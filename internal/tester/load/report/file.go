@@ -90,9 +90,7 @@ func Read(text input.Text) (*Report, error) {
 	case h.Version > version:
 		err, mistake.Remedy = fmt.Errorf("the report has version %d, and this pwsim reads up to %d", h.Version, version), "use a newer pwsim"
 	default:
-		if err = json.Unmarshal([]byte(text.Content), &r); err == nil {
-			err = r.validate()
-		}
+		err = r.unmarshal(text.Content)
 	}
 	if err == nil {
 		return &r, nil
@@ -109,6 +107,16 @@ func Read(text input.Text) (*Report, error) {
 		mistake.Cause = input.Quote(e.Value) + " is not a time like 2026-01-31T12:00:00Z"
 	}
 	return nil, mistake
+}
+
+func (r *Report) unmarshal(content string) error {
+	if err := checkSize(content); err != nil {
+		return err
+	}
+	if err := json.Unmarshal([]byte(content), r); err != nil {
+		return err
+	}
+	return r.validate()
 }
 
 func (r *Report) validate() error {

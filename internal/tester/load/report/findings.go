@@ -34,15 +34,20 @@ func (f *Findings) Add(text string, count uint64) { f.Merge(Finding{Text: text, 
 // Merge counts findings. Of two hints for one finding it keeps the one that sorts
 // last, so that the order of merging does not matter.
 func (f *Findings) Merge(others ...Finding) {
+	var unknown []Finding
 	for _, other := range others {
 		if i, found := f.search(other.Text); found {
-			(*f)[i].Count += other.Count
-			(*f)[i].Hint = max((*f)[i].Hint, other.Hint)
+			(*f)[i].join(other)
 		} else if other.Count > 0 {
-			*f = slices.Insert(*f, i, other)
+			unknown = append(unknown, other)
 		}
 	}
+	if unknown != nil {
+		*f = mergeSorted(*f, unknown, func(a, b Finding) int { return cmp.Compare(a.Text, b.Text) }, (*Finding).join)
+	}
 }
+
+func (f *Finding) join(other Finding) { f.Count, f.Hint = f.Count+other.Count, max(f.Hint, other.Hint) }
 
 // Has reports whether the finding has been counted.
 func (f *Findings) Has(text string) bool {

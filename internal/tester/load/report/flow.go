@@ -89,10 +89,14 @@ func (m *Measures) Count(f Flow) {
 	if !found {
 		m.Flows = slices.Insert(m.Flows, i, Flow{Kind: f.Kind, AMF: f.AMF})
 	}
-	for _, c := range Columns {
-		*c.Of(&m.Flows[i].Counts) += *c.Of(&f.Counts)
+	m.Flows[i].add(f.Counts)
+}
+
+func (c *Counts) add(other Counts) {
+	for _, column := range Columns {
+		*column.Of(c) += *column.Of(&other)
 	}
-	m.Flows[i].Doubtful += f.Doubtful
+	c.Doubtful += other.Doubtful
 }
 
 func compareFlows(a, b Flow) int {
@@ -104,11 +108,11 @@ func (c *Counts) percent(n uint64) float64 { return 100 * float64(n) / float64(m
 
 // Sum adds up one kind of flow over the AMFs.
 func (m *Measures) Sum(kind Kind) Counts {
-	sum := Measures{Flows: []Flow{{Kind: kind}}}
+	var sum Counts
 	for _, f := range m.Flows {
 		if f.Kind == kind {
-			sum.Count(Flow{Kind: kind, Counts: f.Counts})
+			sum.add(f.Counts)
 		}
 	}
-	return sum.Flows[0].Counts
+	return sum
 }

@@ -11,9 +11,7 @@ import (
 // Add adds other measures, which it leaves unchanged.
 func (m *Measures) Add(other *Measures) {
 	m.Operations += other.Operations
-	for _, f := range other.Flows {
-		m.Count(f)
-	}
+	m.Flows = mergeSorted(m.Flows, other.Flows, compareFlows, func(f *Flow, other Flow) { f.add(other.Counts) })
 	for name, h := range other.Latencies {
 		m.Observe(name, h)
 	}
@@ -23,6 +21,22 @@ func (m *Measures) Add(other *Measures) {
 	s.LateBroadcasts += o.LateBroadcasts
 	s.Dropped += o.Dropped
 	s.Stall, s.WorstSecond = max(s.Stall, o.Stall), max(s.WorstSecond, o.WorstSecond)
+}
+
+// mergeSorted adds items to a sorted list, and joins those that compare as equal.
+// Inserting each in its place would be quadratic.
+func mergeSorted[T any](list, items []T, compare func(a, b T) int, join func(*T, T)) []T {
+	list = append(list, items...)
+	slices.SortFunc(list, compare)
+	joined := list[:0]
+	for _, item := range list {
+		if last := len(joined) - 1; last >= 0 && compare(joined[last], item) == 0 {
+			join(&joined[last], item)
+		} else {
+			joined = append(joined, item)
+		}
+	}
+	return joined
 }
 
 // MergeFiles reads the reports of one run's shards, and merges them.

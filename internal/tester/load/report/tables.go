@@ -69,7 +69,7 @@ func (r *Report) stepTables() []table {
 	for _, step := range r.Steps {
 		rate := fmt.Sprintf("%g/s", step.Rate)
 		row := []string{rate, step.result(), "", "", "", "", "", ""}
-		all.Notes = slices.Concat(all.Notes, prefixed(rate+": ", step.Failures), prefixed(rate+": pwsim fell behind: ", step.Behind))
+		all.Notes = append(all.Notes, slices.Concat(prefixed(rate+": ", step.Failures), prefixed(rate+": pwsim fell behind: ", step.Behind))...)
 		if m := step.Measures; m != nil {
 			copy(row[2:], m.overview())
 			for _, t := range []table{m.flowTable(r.Run.Core()), m.latencyTable()} {

@@ -29,13 +29,16 @@ func (s summary) writeText(w io.Writer) error {
 	return err
 }
 
+// widestColumn keeps one long name in a file from being paid for in every row.
+const widestColumn = 200
+
 // lines aligns words left and numbers right, which tabwriter cannot mix.
 func (t table) lines() (lines []string) {
 	rows := append([][]string{t.Head}, t.Rows...)
 	widths := make([]int, len(t.Head))
 	for _, row := range rows {
 		for i, cell := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+			widths[i] = max(widths[i], min(utf8.RuneCountInString(cell), widestColumn))
 		}
 	}
 	for _, row := range rows {
