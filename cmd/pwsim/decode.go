@@ -36,6 +36,7 @@ means standard input.`,
 				}
 				options.SIB = &rat
 			}
+			collectOften()
 			return options.Run(cmd.Context(), args, cmd.InOrStdin(), cmd.OutOrStdout())
 		},
 	}

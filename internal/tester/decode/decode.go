@@ -122,10 +122,12 @@ func readHex(file string, in io.Reader) (octets []byte, err error) {
 	if bad, ok := errors.AsType[*input.Error](err); ok {
 		return nil, input.At(file, bad.Line, input.Mistake("neither a pcap or pcapng file nor hex: "+bad.Cause, "save a capture in another format as pcapng"))
 	}
-	for i, line := range strings.Split(text.Content, "\n") {
+	number := 0
+	for line := range strings.Lines(text.Content) {
+		number++
 		more, err := input.ParseHex(input.Trim(line))
 		if err != nil {
-			return nil, input.At(file, i+1, err)
+			return nil, input.At(file, number, err)
 		}
 		octets = append(octets, more...)
 	}

@@ -22,6 +22,8 @@ type cellPlan struct {
 	broadcast map[cells.TAC][]cells.PLMN
 	// assumedTACs stands in for the setup of a node that Behind has assumed.
 	assumedTACs []cells.TAC
+	// served is ServedTACs, which the cells share until they are narrowed.
+	served []cells.TAC
 	// AssumedCells is set if no message names a cell, so that one per tracking area is assumed.
 	AssumedCells bool
 	// ForeignCell is a cell that the node listed, though its id does not cover it.
@@ -135,7 +137,10 @@ func (p *cellFinder) add(n *Node, cgi cells.CGI) *Cell {
 			n.byID = map[cells.ID]*Cell{}
 		}
 		if n.byID[id] == nil {
-			n.byID[id] = &Cell{Cell: cells.Cell{ID: id}, Node: n, tacs: n.ServedTACs()}
+			if len(n.byID) == 0 {
+				n.served = n.ServedTACs()
+			}
+			n.byID[id] = &Cell{Cell: cells.Cell{ID: id}, Node: n, tacs: n.served}
 		}
 		n.byID[id].PLMNs, p.taken[cgi] = append(n.byID[id].PLMNs, cgi.PLMN), true
 	}

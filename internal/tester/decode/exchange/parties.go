@@ -2,7 +2,6 @@ package exchange
 
 import (
 	"net/netip"
-	"slices"
 	"strings"
 
 	"github.com/pwsim/pwsim/cells"
@@ -78,7 +77,7 @@ func (n *Node) SetupName() string {
 func (x *Exchange) identify() {
 	x.learnSides()
 	x.markMixed()
-	d := identifier{Exchange: x, byID: map[cells.NodeID]*Node{}}
+	d := identifier{Exchange: x, byID: map[cells.NodeID]*Node{}, linked: map[link]bool{}}
 	seen := map[reportedCell]bool{}
 	for _, r := range x.Records {
 		if r.Role != RoleSIB && !r.association.isSBc() && !r.association.mixed && r.FromClient() {
@@ -114,6 +113,13 @@ type identifier struct {
 	*Exchange
 	// byID has its keys withoutKind.
 	byID map[cells.NodeID]*Node
+	// linked is the pairs in the nodes' AMFs.
+	linked map[link]bool
+}
+
+type link struct {
+	node *Node
+	amf  *AMF
 }
 
 // withoutKind makes an eNB and an ng-eNB with the same id one node, as they have
@@ -186,7 +192,8 @@ func (d *identifier) attribute(r *Record) {
 	if accepted != nil && !l.mixed {
 		r.AMF.Name = accepted.Name
 	}
-	if (accepted != nil || r.Role != RoleOther) && !slices.Contains(r.Node.AMFs, r.AMF) {
+	if (accepted != nil || r.Role != RoleOther) && !d.linked[link{r.Node, r.AMF}] {
+		d.linked[link{r.Node, r.AMF}] = true
 		r.Node.AMFs, r.Routine = append(r.Node.AMFs, r.AMF), accepted != nil
 		r.AMF.NodeCount++
 	}

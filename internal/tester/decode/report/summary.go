@@ -56,10 +56,18 @@ func (p *reporter) outcome(records []*exchange.Record) (lines []string) {
 		stopped   cells.Group
 		passes    = map[sib.Type]int{}
 		cancels   int
+		// A capture may repeat a long response any number of times.
+		listed = map[*exchange.PDU]bool{}
 	)
 	for _, r := range records {
 		if m, ok := exchange.Relayed(r.Message).(*warning.Request); ok && lines == nil && m.Content != nil {
 			lines = append(lines, describe.Content(m.Key.MessageID, m.DCS, m.Content))
+		}
+		if r.Role == exchange.RoleResponse {
+			if listed[r.PDU] {
+				continue
+			}
+			listed[r.PDU] = true
 		}
 		switch m := r.Message.(type) {
 		case *warning.Request:

@@ -59,6 +59,7 @@ func (n *node) concerned(r *exchange.Record) (all []*cell, listed map[*exchange.
 		}
 	}
 	slices.SortFunc(all, func(a, b *cell) int { return a.index - b.index })
+	n.judge.visits += len(all)
 	return all, listed
 }
 
@@ -149,5 +150,9 @@ func (n *node) start(r *exchange.Record, m *warning.Request, c *cell) {
 
 // amfIndex gives one position to all the AMFs beyond those that a Memory tells apart.
 func (n *node) amfIndex(r *exchange.Record) dedupe.AMF {
-	return dedupe.AMF(min(slices.Index(n.AMFs, r.AMF), dedupe.MaxAMFs-1))
+	const last = dedupe.MaxAMFs - 1
+	if i := slices.Index(n.AMFs[:min(len(n.AMFs), last)], r.AMF); i >= 0 {
+		return dedupe.AMF(i)
+	}
+	return last
 }

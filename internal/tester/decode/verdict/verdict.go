@@ -5,6 +5,7 @@ package verdict
 
 import (
 	"fmt"
+	"hash/maphash"
 	"slices"
 
 	"github.com/pwsim/pwsim/dedupe"
@@ -66,6 +67,9 @@ type CellKey struct {
 const (
 	maxDeliveries = 5_000_000
 	maxSlots      = 500_000_000
+	// maxVisits counts the cells that each request or cancel concerns. It leaves room for
+	// a copy of every delivery from each of a node's AMFs.
+	maxVisits = 200_000_000
 )
 
 type judge struct {
@@ -75,8 +79,10 @@ type judge struct {
 	firstRequests map[dedupe.Key]*exchange.Record
 	plans         map[planKey]*scheduler.Plan
 	// keys is by Plan.ID.
-	keys              []dedupe.Key
-	deliveries, slots int
+	keys                      []dedupe.Key
+	deliveries, slots, visits int
+	// cellLists has the long lists of cells that findings share, by a hash.
+	cellLists map[uint64][]*exchange.Cell
 }
 
 // Judge follows every cell through an exchange. Like a node it decides per cell,
@@ -86,6 +92,7 @@ func Judge(x *exchange.Exchange) *Result {
 	j := &judge{
 		Result: Result{map[*exchange.Record][]Finding{}, map[*exchange.Node]*ran.Settings{}, map[CellKey]int{}},
 		nodes:  map[*exchange.Node]*node{}, firstRequests: map[dedupe.Key]*exchange.Record{}, plans: map[planKey]*scheduler.Plan{},
+		cellLists: map[uint64][]*exchange.Cell{},
 	}
 	for _, n := range x.Nodes {
 		j.nodes[n] = j.newNode(n)
@@ -100,13 +107,41 @@ func Judge(x *exchange.Exchange) *Result {
 			x.Truncate(i, fmt.Sprintf("the limit of %d warnings in cells or %d scheduled SIBs is reached", maxDeliveries, maxSlots))
 			return &j.Result
 		}
+		if j.visits > maxVisits {
+			x.Truncate(i, fmt.Sprintf("the limit of %d requests to cells is reached", maxVisits))
+			return &j.Result
+		}
 		n.apply(r)
+		j.shareCells(j.Findings[r])
 	}
 	for _, n := range x.Nodes {
 		j.nodes[n].attributeRemainingSIBs(x.Offset(x.End))
 	}
 	return &j.Result
 }
+
+// shareCells keeps one copy of a long list, since a large node's findings are mostly
+// about the same cells.
+func (j *judge) shareCells(findings []Finding) {
+	const long = 16
+	for i, f := range findings {
+		if len(f.Cells) < long {
+			continue
+		}
+		var hash maphash.Hash
+		hash.SetSeed(seed)
+		for _, c := range f.Cells {
+			maphash.WriteComparable(&hash, c)
+		}
+		if known := j.cellLists[hash.Sum64()]; slices.Equal(known, f.Cells) {
+			findings[i].Cells = known
+		} else {
+			j.cellLists[hash.Sum64()] = f.Cells
+		}
+	}
+}
+
+var seed = maphash.MakeSeed()
 
 func (j *judge) find(r *exchange.Record, f Finding, c *cell) {
 	list := j.Findings[r]
