@@ -60,7 +60,7 @@ groups:
             pwsim_cell_warning_broadcasts - pwsim_cell_warning_broadcasts offset 5m
             and pwsim_cell_warning_running offset 5m
             unless resets(pwsim_cell_warning_broadcasts[5m]) > 0
-          ) * on (job, instance, node, cell, message_id, serial) group_left (plmn, tac) (pwsim:cell_warning_held == 1)
+          ) * on (job, instance, node, cell, message_id, serial) group_left (plmn, tac) pwsim:cell_warning_held
 
       # Cells that are out of phase differ by one broadcast.
       - alert: PwsimCellLagging
