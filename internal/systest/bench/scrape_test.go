@@ -12,6 +12,7 @@ import (
 	runtimemetrics "runtime/metrics"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -22,10 +23,10 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-func collections() uint64 {
-	sample := []runtimemetrics.Sample{{Name: "/gc/cycles/total:gc-cycles"}}
+func runtimeMetric(name string) float64 {
+	sample := []runtimemetrics.Sample{{Name: name}}
 	runtimemetrics.Read(sample)
-	return sample[0].Value.Uint64()
+	return float64(sample[0].Value.Uint64())
 }
 
 // pacer sends 1,000 requests a second, to each link in turn.
@@ -34,18 +35,13 @@ type pacer struct {
 	sent  int
 }
 
-// longestCycle bounds the benchmark's time. A cycle that is cut short gives the
-// collection more than its share.
-const longestCycle = 40 * time.Second
-
-// untilCollected sends until the garbage collector next ends a cycle, and returns
-// the round trips in microseconds. Called at the end of a cycle, it measures one
-// whole cycle, so the collection has its true share wherever it falls.
-func (p *pacer) untilCollected() (times []float64) {
-	defer time.AfterFunc(longestCycle, runtime.GC).Stop()
+// during sends until wait returns, and gives the round trips in microseconds.
+func (p *pacer) during(wait func()) (times []float64) {
+	var over atomic.Bool
 	var mu sync.Mutex
 	var open sync.WaitGroup
-	for start, before, i := time.Now(), collections(), 0; collections() == before; i++ {
+	open.Go(func() { wait(); over.Store(true) })
+	for start, i := time.Now(), 0; !over.Load(); i++ {
 		time.Sleep(time.Until(start.Add(time.Duration(i) * time.Millisecond)))
 		c, request, sent := p.conns[p.sent%len(p.conns)], replacing[p.sent/len(p.conns)%2], time.Now()
 		p.sent++
@@ -62,12 +58,50 @@ func (p *pacer) untilCollected() (times []float64) {
 	return times
 }
 
+// cycle is the round trips from the end of one garbage collection to the end of the next.
+type cycle struct {
+	between, collecting []float64
+	// seconds is how long the garbage of these requests takes to cause a collection.
+	seconds float64
+}
+
+// sampleCycle measures some seconds after a collection, and then the next collection.
+// A whole cycle may take minutes, so it starts that one early.
+func (p *pacer) sampleCycle(b *testing.B) (c cycle) {
+	const sampled, forcedBy = 9 * time.Second, 2 * time.Minute // the runtime collects at least this often
+	const cycles, allocated = "/gc/cycles/total:gc-cycles", "/gc/heap/allocs:bytes"
+	room := runtimeMetric("/gc/heap/goal:bytes") - runtimeMetric("/gc/heap/live:bytes")
+	cyclesBefore, allocatedBefore := runtimeMetric(cycles), runtimeMetric(allocated)
+	c.between = p.during(func() { time.Sleep(sampled) })
+	if runtimeMetric(cycles) != cyclesBefore {
+		b.Fatalf("a collection came by itself within %s", sampled)
+	}
+	c.seconds = min(room/(runtimeMetric(allocated)-allocatedBefore)*sampled.Seconds(), forcedBy.Seconds())
+	c.collecting = p.during(runtime.GC)
+	return c
+}
+
+// percentile is of whole cycles. The round trips between collections are repeated to
+// fill their cycle, so that those in a collection have their true share.
+func percentile(cycles []cycle, percent float64) float64 {
+	var times []float64
+	for _, c := range cycles {
+		times = append(times, c.collecting...)
+		for i := range int(c.seconds * 1000) {
+			times = append(times, c.between[i%len(c.between)])
+		}
+	}
+	slices.Sort(times)
+	return times[int(float64(len(times))*percent/100)]
+}
+
 // scrapeSize returns the octets of a scrape as they are sent. It does not unpack
 // them, which is the work of a scraper on another machine.
 func scrapeSize(url, encoding string) float64 {
 	request := must(http.NewRequest(http.MethodGet, url, nil))
 	request.Header.Set("Accept-Encoding", encoding)
-	response := must(http.DefaultClient.Do(request))
+	response, err := http.DefaultClient.Do(request)
+	check(err)
 	size := must(io.Copy(io.Discard, response.Body))
 	check(response.Body.Close())
 	if response.StatusCode != http.StatusOK {
@@ -90,38 +124,35 @@ func scrapeEachSecond(ctx context.Context, url string) (times []float64) {
 	}
 }
 
-func percentile(values []float64, percent float64) float64 {
-	return slices.Sorted(slices.Values(values))[int(float64(len(values))*percent/100)]
-}
-
-// Whole cycles of the garbage collector take turns, without scrapes and with them.
 func BenchmarkScraping(b *testing.B) {
-	const budget = 70 * time.Second
 	fleet, conns := linkedFleet(b, 10_000)
 	server := httptest.NewServer(metrics.NewCollector(fleet, metrics.Options{}).Handler())
 	scrapeSize(server.URL, "gzip") // the first one allocates what the others reuse
 	requests := &pacer{conns: conns}
-	var with, without, scrapes []float64
-	var pairs time.Duration
+	var with, without []cycle
+	var scrapes []float64
 	runtime.GC()
-	for start := time.Now(); pairs == 0 || time.Since(start)/pairs*(pairs+1) < budget; pairs++ {
-		without = append(without, requests.untilCollected()...)
+	for range 3 {
+		without = append(without, requests.sampleCycle(b))
 		ctx, stop := context.WithCancel(b.Context())
 		var scraper sync.WaitGroup
 		scraper.Go(func() { scrapes = append(scrapes, scrapeEachSecond(ctx, server.URL)...) })
-		with = append(with, requests.untilCollected()...)
+		with = append(with, requests.sampleCycle(b))
 		stop()
 		scraper.Wait()
 	}
 	server.Close()
 	abort(conns)
 	check(fleet.Close())
-	cycles := float64(pairs)
-	figures(b, map[string]float64{
-		"p99-µs": percentile(with, 99), "unscraped-p99-µs": percentile(without, 99), "times-slower": percentile(with, 99) / percentile(without, 99),
-		"p99.9-µs": percentile(with, 99.9), "unscraped-p99.9-µs": percentile(without, 99.9), "ms/scrape": median(scrapes),
-		"cycles/arm": cycles, "s/cycle": float64(len(with)) / 1000 / cycles, "unscraped-s/cycle": float64(len(without)) / 1000 / cycles,
-	})
+	results := map[string]float64{"times-slower": percentile(with, 99) / percentile(without, 99), "ms/scrape": median(scrapes)}
+	for prefix, cycles := range map[string][]cycle{"": with, "unscraped-": without} {
+		results[prefix+"p99-µs"], results[prefix+"p99.9-µs"] = percentile(cycles, 99), percentile(cycles, 99.9)
+		for _, c := range cycles {
+			results[prefix+"s/cycle"] += c.seconds / float64(len(cycles))
+			results[prefix+"ms/collection"] += float64(len(c.collecting)) / float64(len(cycles))
+		}
+	}
+	figures(b, results)
 }
 
 // idleNodes is a metrics.Source whose time stands still.
