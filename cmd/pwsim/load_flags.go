@@ -9,6 +9,7 @@ import (
 
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load"
 	"github.com/pwsim/pwsim/internal/tester/load/impair"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
@@ -129,7 +130,7 @@ func (l *loadFlags) options(cmd *cobra.Command) (load.Options, error) {
 		}
 	}
 	if cmd.Flags().Changed("match") {
-		opts.Match = workload.Match(l.match)
+		opts.Match = cbcf.Match(l.match)
 	}
 	opts.Set = l.network.settings
 	var shardErr error

@@ -10,6 +10,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/batch"
 	"github.com/pwsim/pwsim/internal/tester/conformance"
 	"github.com/pwsim/pwsim/internal/tester/scenario"
@@ -63,12 +64,12 @@ func (o *outsideFlags) parse(cmd *cobra.Command) (*batch.Outside, error) {
 		return nil, usagef("--timeout must be above 0")
 	}
 	amfs := &batch.Outside{Suite: o.suite, Outside: play.Outside{
-		Client: o.sbi.client(), Callback: o.sbi.callback, AllowRealAlerts: o.allowReal, Trigger: trigger, Match: play.Match(o.match),
+		Client: o.sbi.client(), Callback: o.sbi.callback, AllowRealAlerts: o.allowReal, Trigger: trigger, Match: cbcf.Match(o.match),
 	}}
 	amfs.Client.Timeout, amfs.Suite.Timeout = o.timeout, o.timeout
 	if o.match == "" && trigger != nil {
-		amfs.Match = play.BySerial
-	} else if !slices.Contains([]play.Match{"", play.ByKey, play.BySerial, play.ByOrder}, amfs.Match) {
+		amfs.Match = cbcf.MatchSerial
+	} else if !slices.Contains([]cbcf.Match{"", cbcf.MatchKey, cbcf.MatchSerial, cbcf.MatchOrder}, amfs.Match) {
 		return nil, usagef("--match is key, serial or order, not %s", input.Quote(o.match))
 	}
 	if err := o.parseEndpoints(cmd, &amfs.Scenarios.Endpoints); err != nil {

@@ -139,7 +139,7 @@ func (r *Runner) subscribe(ctx context.Context, i int) {
 	case r.opts.NoResponses:
 		r.addFinding("responses are not measured, as --no-responses asks for none")
 		return
-	case r.opts.Match == workload.MatchOrder:
+	case r.opts.Match == cbcf.MatchOrder:
 		r.addFinding("responses are not measured, as --match order cannot tie them to requests")
 		return
 	}

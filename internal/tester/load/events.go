@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
-	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/ran"
@@ -81,7 +81,7 @@ func (r *Runner) arrived(now time.Duration, id ledger.RelayID, node int32, pdu [
 	switch r.lastHeard = now; {
 	case r.observer != nil:
 		r.observer.Arrived(now, id, node, pdu)
-	case r.opts.Match == workload.MatchOrder && r.issued > 0:
+	case r.opts.Match == cbcf.MatchOrder && r.issued > 0:
 		r.ledger.ArrivedInOrder(now, ledger.LinkID{Node: node, AMF: id.AMF}, id.Cancel)
 	case r.owns(id.Key):
 		r.ledger.Arrived(now, id, node, pdu)

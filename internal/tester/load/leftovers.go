@@ -9,7 +9,6 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
-	"github.com/pwsim/pwsim/internal/tester/load/workload"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -19,7 +18,7 @@ import (
 // remain, counting each node.
 func (r *Runner) cancelLeftovers() (left uint64) {
 	// Under --match order, nothing tells our warnings from those of others.
-	if r.generator == nil || r.opts.NoCancels || r.opts.Match == workload.MatchOrder {
+	if r.generator == nil || r.opts.NoCancels || r.opts.Match == cbcf.MatchOrder {
 		return 0
 	}
 	const rounds, parallel = 8, 64

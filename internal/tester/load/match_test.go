@@ -52,18 +52,18 @@ func spoil(id uint32, delay time.Duration) amf.Interceptor {
 func TestMatch(t *testing.T) {
 	kept, fixed := func(s dedupe.Serial) dedupe.Serial { return s }, func(dedupe.Serial) dedupe.Serial { return 0x3000 }
 	for name, c := range map[string]struct {
-		match     workload.Match
+		match     cbcf.Match
 		serial    func(dedupe.Serial) dedupe.Serial
 		intercept amf.Interceptor
 		lost      uint64
 		text      string
 	}{
-		"serial":           {workload.MatchSerial, kept, nil, 0, "PASSED"},
-		"serial, dropped":  {workload.MatchSerial, kept, spoil(2, -1), 10, "FAILED"},
-		"serial, overdue":  {workload.MatchSerial, kept, spoil(2, 6*time.Second), 10, "arrived after the timeout"},
-		"order":            {workload.MatchOrder, fixed, nil, 0, "PASSED"},
-		"order, dropped":   {workload.MatchOrder, fixed, spoil(2, -1), 10, "FAILED"},
-		"the key is wrong": {workload.MatchKey, kept, nil, 40, "use --match serial"},
+		"serial":           {cbcf.MatchSerial, kept, nil, 0, "PASSED"},
+		"serial, dropped":  {cbcf.MatchSerial, kept, spoil(2, -1), 10, "FAILED"},
+		"serial, overdue":  {cbcf.MatchSerial, kept, spoil(2, 6*time.Second), 10, "arrived after the timeout"},
+		"order":            {cbcf.MatchOrder, fixed, nil, 0, "PASSED"},
+		"order, dropped":   {cbcf.MatchOrder, fixed, spoil(2, -1), 10, "FAILED"},
+		"the key is wrong": {cbcf.MatchKey, kept, nil, 40, "use --match serial"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

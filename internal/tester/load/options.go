@@ -50,7 +50,7 @@ type Options struct {
 // so every node should get every warning.
 func (o *Options) UseTrigger(t *cbcf.Trigger) {
 	o.Trigger, o.Triggered, o.NoCancels = t, true, t.Cancel == ""
-	o.Target, o.Match = workload.TargetAll, workload.MatchSerial
+	o.Target, o.Match = workload.TargetAll, cbcf.MatchSerial
 }
 
 // roads returns the road to each of the network's AMFs and MMEs.

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
@@ -110,7 +111,7 @@ func New(opts Options) (*Runner, error) {
 	r.links = newLinks(r.topology)
 	if opts.Workload == workload.Observe {
 		r.observer = ledger.NewObserver(r.ledger, r.topology)
-	} else if opts.Match == workload.MatchOrder {
+	} else if opts.Match == cbcf.MatchOrder {
 		r.ledger.MatchInOrder()
 	}
 	return r, r.checkLimits(descriptorLimit())

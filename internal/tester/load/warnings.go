@@ -90,7 +90,7 @@ func (r *Runner) generate(index int, cancel bool, hold time.Duration) (list []su
 	pdus := map[*ap.Protocol][]byte{}
 	for _, s := range r.generator.Submissions(index, cancel, hold) {
 		p := r.peers[s.AMF].Protocol
-		if pdus[p] == nil && !r.opts.Triggered && r.opts.Match == workload.MatchKey {
+		if pdus[p] == nil && !r.opts.Triggered && r.opts.Match == cbcf.MatchKey {
 			var err error
 			if pdus[p], err = p.Encode(s.Order.Message); err != nil {
 				r.abort(err)

@@ -45,13 +45,3 @@ const (
 	ViaAll    Routing = "all"
 	ViaRotate Routing = "rotate"
 )
-
-// Match is how an arrival is tied to the operation that caused it.
-type Match string
-
-// The values of --match.
-const (
-	MatchKey    Match = "key"    // by identifier and serial number
-	MatchSerial Match = "serial" // by serial number, for an AMF that picks the identifier
-	MatchOrder  Match = "order"  // by the order on each link, for an AMF that picks both
-)

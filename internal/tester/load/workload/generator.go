@@ -42,7 +42,7 @@ type Generator struct {
 // the road to each AMF.
 func NewGenerator(p *Plan, topology *Topology, shard network.Shard, roads ...Road) (*Generator, error) {
 	k := keyRange{shard.Index, shard.Count, len(testIDs)}
-	if p.Match == MatchSerial {
+	if p.Match == cbcf.MatchSerial {
 		k.ids = 1 // two open warnings must never share a serial number
 	}
 	g := &Generator{plan: p, topology: topology, keys: k, capacity: math.MaxInt}
@@ -103,7 +103,7 @@ func (g *Generator) Confined() bool { return g.areas.form == cells.ByCell }
 
 // Tie returns the key that the warning was sent with, given the key that it has at a node.
 func (g *Generator) Tie(arrived dedupe.Key) dedupe.Key {
-	if g.plan.Match == MatchSerial {
+	if g.plan.Match == cbcf.MatchSerial {
 		arrived.MessageID = testIDs[0]
 	}
 	return arrived

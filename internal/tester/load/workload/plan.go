@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 )
@@ -43,7 +44,7 @@ type Plan struct {
 	// Hold is the time from a warning to its cancel; with 0, the Generator
 	// picks a time at which the cells do not fill up.
 	Hold  time.Duration
-	Match Match
+	Match cbcf.Match
 	// NoResponses asks the core not to pass on the nodes' responses.
 	NoResponses bool
 	// Triggered is set if a command makes the AMFs send, to all their nodes.
@@ -62,7 +63,7 @@ func DefaultPlan() Plan {
 	thresholds, _ := report.ParseThresholds(nil) // there is nothing to get wrong
 	return Plan{
 		Workload: Warnings, SetupTimeout: 30 * time.Second, Rate: 1, Burst: 1, Duration: 10 * time.Second, MaxRate: 10000,
-		Area: AreaNodes, Target: TargetNodes, Via: ViaAll, Match: MatchKey, Pages: 1, Period: 2 * time.Second,
+		Area: AreaNodes, Target: TargetNodes, Via: ViaAll, Match: cbcf.MatchKey, Pages: 1, Period: 2 * time.Second,
 		Late: time.Second, Timeout: 5 * time.Second, Thresholds: thresholds,
 	}
 }
@@ -82,7 +83,7 @@ func (p *Plan) Validate() error {
 	const year = 365 * 24 * time.Hour
 	err := cmp.Or(
 		OneOf("--workload", p.Workload, Warnings, Setup, Churn, Restart, Failure, Observe),
-		OneOf("--match", p.Match, MatchKey, MatchSerial, MatchOrder),
+		OneOf("--match", p.Match, cbcf.MatchKey, cbcf.MatchSerial, cbcf.MatchOrder),
 		OneOf("--area", p.Area, AreaNodes, AreaCells, AreaTAIs, AreaEmergency),
 		OneOf("--target", p.Target, TargetNodes, TargetTAIs, TargetAll),
 		OneOf("--via", p.Via, ViaAll, ViaRotate),
@@ -162,7 +163,7 @@ func (p *Plan) Settings() map[string]string {
 		} else if s["trigger"] = "send and cancel"; p.NoCancels {
 			s["trigger"] = "send only"
 		}
-		if p.Match != MatchKey {
+		if p.Match != cbcf.MatchKey {
 			s["match"] = string(p.Match)
 		}
 		if p.NoResponses {

@@ -15,16 +15,6 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-// Match is how a request that a node gets is tied to the step that asked for it.
-type Match string
-
-// The empty Match is ByKey.
-const (
-	ByKey    Match = "key"
-	BySerial Match = "serial"
-	ByOrder  Match = "order"
-)
-
 // The bounds of the deliveries that are followed, and of Result.Remarks.
 const maxDeliveries, maxRemarks = 1 << 16, 100
 
@@ -151,7 +141,7 @@ func (l *live) match(e *ran.Event, protocol *ap.Protocol) *delivery {
 
 // find prefers a request of the same key that the node still waits for. Next comes one
 // that it has had, for a repeat, and only then one that matches more loosely.
-func (all *deliveries) find(amf, node string, kind warning.Type, key dedupe.Key, match Match) *delivery {
+func (all *deliveries) find(amf, node string, kind warning.Type, key dedupe.Key, match cbcf.Match) *delivery {
 	var repeated, loose *delivery
 	for _, d := range all.list {
 		if d.amf != amf || d.order.Message != nil && d.order.Message.Type() != kind {
@@ -164,12 +154,12 @@ func (all *deliveries) find(amf, node string, kind warning.Type, key dedupe.Key,
 		case same:
 			repeated = d
 		case loose != nil || len(d.nodes) > 0:
-		case match == BySerial && d.order.Key.Serial == key.Serial, match == ByOrder && d.owed && d.err == nil:
+		case match == cbcf.MatchSerial && d.order.Key.Serial == key.Serial, match == cbcf.MatchOrder && d.owed && d.err == nil:
 			loose = d
 		}
 	}
 	// With a fixed identifier, two steps of one serial arrive under one key.
-	if repeated != nil && (loose == nil || match == ByOrder) {
+	if repeated != nil && (loose == nil || match == cbcf.MatchOrder) {
 		return repeated
 	}
 	return loose

@@ -53,7 +53,7 @@ type Options struct {
 type Outside struct {
 	// Trigger, if set, takes the place of Namf and SBc-AP.
 	Trigger         *cbcf.Trigger
-	Match           Match
+	Match           cbcf.Match
 	Client          namf.ClientOptions
 	Callback        namf.Callback
 	AllowRealAlerts bool
