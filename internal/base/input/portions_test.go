@@ -23,19 +23,7 @@ func comparePortions(t rapid.TB, source string) {
 }
 
 func FuzzPortions(f *testing.F) {
-	for _, source := range simpleDocuments {
-		f.Add(source)
-	}
-	for _, seeds := range []map[string]string{trees, malformed} {
-		for source := range seeds {
-			f.Add(source)
-		}
-	}
-	f.Fuzz(func(t *testing.T, source string) {
-		if text, err := DecodeText("f", []byte(source)); err == nil {
-			comparePortions(t, text.Content)
-		}
-	})
+	fuzzText(f, func(t *testing.T, content string) { comparePortions(t, content) }, "a:\n  b\n: c:", "a: 0\nb: %0 \"0")
 }
 
 // Random octets are seldom YAML, so these documents are made of its parts.

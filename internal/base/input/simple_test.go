@@ -45,7 +45,12 @@ func compareReaders(t *testing.T, source string) {
 }
 
 func FuzzSimpleReader(f *testing.F) {
-	for _, source := range append(simpleDocuments, "a: 1\n  b: 2", "a:\n    b: 1\n  c: 2", "- a: 1\n b: 2", "a: b#c", "a: [1,2]", "a: null", "- - 1") {
+	fuzzText(f, compareReaders, "a: 1\n  b: 2", "a:\n    b: 1\n  c: 2", "- a: 1\n b: 2", "a: b#c", "a: [1,2]", "a: null", "- - 1")
+}
+
+// fuzzText fuzzes with what can be a file's text, starting from all the tests' documents.
+func fuzzText(f *testing.F, check func(t *testing.T, content string), more ...string) {
+	for _, source := range append(more, simpleDocuments...) {
 		f.Add(source)
 	}
 	for _, seeds := range []map[string]string{trees, malformed} {
@@ -55,7 +60,7 @@ func FuzzSimpleReader(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, source string) {
 		if text, err := DecodeText("f", []byte(source)); err == nil {
-			compareReaders(t, text.Content)
+			check(t, text.Content)
 		}
 	})
 }
