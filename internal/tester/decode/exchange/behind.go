@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"slices"
 
@@ -177,7 +178,7 @@ func (b *behind) pdu(core *AMF, message ap.Message) *PDU {
 	if err != nil {
 		return nil
 	}
-	key := pduKey{protocol: protocol, octets: string(octets)}
+	key := pduKey{protocol: protocol, digest: sha256.Sum256(octets)}
 	b.pdus[key] = cmp.Or(b.pdus[key], ParsePDU(protocol, octets))
 	return b.pdus[key]
 }

@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -82,7 +83,8 @@ type pduKey struct {
 	// protocol is nil for a SIB.
 	protocol *ap.Protocol
 	lte      bool
-	octets   string
+	// digest stands for the octets, which a key would hold a second time.
+	digest [sha256.Size]byte
 }
 
 type reader struct {
@@ -102,7 +104,7 @@ func (r *reader) add(m capture.Message) error {
 	if first || m.Time.After(r.End) {
 		r.End = m.Time
 	}
-	key := pduKey{m.Protocol, m.LTE, string(m.PDU)}
+	key := pduKey{m.Protocol, m.LTE, sha256.Sum256(m.PDU)}
 	p, known := r.pdus[key]
 	if !known {
 		p = parse(m)
