@@ -62,12 +62,17 @@ func libraryClient(t *testing.T) *http.Client {
 	return &http.Client{Transport: transport}
 }
 
-func answerOf(response *http.Response, err error) string {
+func answerTo(client *http.Client, request *http.Request) string {
+	response, err := client.Do(request)
 	if err != nil {
 		return err.Error()
 	}
 	defer func() { _ = response.Body.Close() }()
 	return fmt.Sprintf("%d %s", response.StatusCode, must(io.ReadAll(response.Body)))
+}
+
+func newPost(t *testing.T, url string, body io.Reader) *http.Request {
+	return must(http.NewRequestWithContext(t.Context(), http.MethodPost, url, body))
 }
 
 func noise(size int) []byte {
@@ -88,7 +93,9 @@ func TestParallelBodiesArriveWhole(t *testing.T) {
 		}
 		all.Go(func() {
 			body, contentType := noise(size), fmt.Sprint("test/", i)
-			if got := answerOf(client.Post(server.URL+"/digest", contentType, bytes.NewReader(body))); got != "200 "+digest(contentType, body) {
+			request := newPost(t, server.URL+"/digest", bytes.NewReader(body))
+			request.Header.Set("Content-Type", contentType)
+			if got := answerTo(client, request); got != "200 "+digest(contentType, body) {
 				t.Errorf("%d octets: %s", size, got)
 			}
 		})
@@ -112,15 +119,15 @@ func TestRequestsOfEveryShape(t *testing.T) {
 		"CONTINUATION":   {"/digest", "hello", hello, func(r *http.Request) { r.Header.Set("Long", strings.Repeat("~", 40_000)) }},
 		"Expect":         {"/digest", "hello", hello, func(r *http.Request) { r.Header.Set("Expect", "100-continue") }},
 	} {
-		request := must(http.NewRequestWithContext(t.Context(), http.MethodPost, server.URL+c.path, strings.NewReader(c.body)))
+		request := newPost(t, server.URL+c.path, strings.NewReader(c.body))
 		if c.change != nil {
 			c.change(request)
 		}
-		if got := answerOf(client.Do(request)); got != c.want {
+		if got := answerTo(client, request); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
-	if got := answerOf(server.Client().Post(server.URL+"/digest", "", nil)); got != "418 " {
+	if got := answerTo(server.Client(), newPost(t, server.URL+"/digest", nil)); got != "418 " {
 		t.Errorf("HTTP/1.1 got %q, and not the other handler", got)
 	}
 }
