@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/pwsim/pwsim/internal/base/gcpace"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/network/importer"
@@ -18,7 +19,7 @@ func checkCommand() *cobra.Command {
   pwsim check --plmn 262-01 cell-plan.csv`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			collectOften()
+			gcpace.ForFiles()
 			text, err := input.ReadLargeText(args[0])
 			if err != nil {
 				return err

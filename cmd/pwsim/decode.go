@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/gcpace"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/tester/decode"
 )
@@ -36,7 +37,7 @@ means standard input.`,
 				}
 				options.SIB = &rat
 			}
-			collectOften()
+			gcpace.ForFiles()
 			return options.Run(cmd.Context(), args, cmd.InOrStdin(), cmd.OutOrStdout())
 		},
 	}

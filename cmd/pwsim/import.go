@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pwsim/pwsim/internal/base/gcpace"
 	"github.com/pwsim/pwsim/internal/base/input"
 	"github.com/pwsim/pwsim/internal/network/importer"
 )
@@ -31,7 +32,7 @@ lat, lon and radius_km. What had to be assumed goes to standard error.`,
   pwsim import --amf sctp://10.0.0.5 --plmn 262-01 cell-plan.csv > network.yaml`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			collectOften()
+			gcpace.ForFiles()
 			text, err := input.ReadLargeText(args[0])
 			if err != nil {
 				return err

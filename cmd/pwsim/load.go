@@ -51,7 +51,7 @@ func (f *loadFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	gcpace.Start()
+	gcpace.ForLinks()
 	log := timeline.New(cmd.ErrOrStderr(), timeline.Options{Nodes: len(opts.Network.Nodes)})
 	opts.OnTrouble, opts.Version = log.Event, currentVersion()
 	opts.Confirm = func(caution string) error { return f.guard.confirm(cmd, caution) }

@@ -1,8 +1,5 @@
-// Package gcpace paces the garbage collector for a process that holds many links.
-//
-// Go lets as much garbage build up as there is live memory. With few links that means
-// many collections, each of which scans every link's stacks. With many, it doubles the
-// memory, most of which is buffers that cost nothing to scan.
+// Package gcpace paces the garbage collector to a command's work, unless the user has
+// set GOGC. By default, Go lets as much garbage build up as there is live memory.
 package gcpace
 
 import (
@@ -18,8 +15,18 @@ const sharePercent, leastGarbage = 25, 64 << 20
 // Go collects no heap that is smaller than this, times the percentage.
 const leastHeap = 4 << 20
 
-// Start paces the collector from now on, unless the user has set GOGC.
-func Start() {
+// ForFiles is for a command that reads a file into one large structure, and has no times
+// to keep.
+func ForFiles() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
+	}
+}
+
+// ForLinks is for a process that holds many links. With a thousand, Go's default means
+// many collections, each of which scans every link's stacks. With ten thousand, it doubles
+// the memory, most of which is buffers that cost nothing to scan.
+func ForLinks() {
 	if os.Getenv("GOGC") == "" {
 		adjust(struct{}{})
 	}

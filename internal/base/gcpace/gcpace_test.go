@@ -25,11 +25,11 @@ func awaitGarbage(t *testing.T, lowMB, highMB uint64) {
 
 func TestGarbageFollowsTheLiveHeap(t *testing.T) {
 	t.Setenv("GOGC", "100")
-	Start()
+	ForLinks()
 	awaitGarbage(t, 0, 8)
 
 	t.Setenv("GOGC", "")
-	Start()
+	ForLinks()
 	awaitGarbage(t, 60, 70)
 	// Its pages are never touched, so it takes no memory.
 	live := make([]byte, 400<<20)
