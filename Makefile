@@ -33,11 +33,19 @@ fuzz:
 	tools/fuzz $(FUZZTIME)
 
 # One process for each benchmark, so that none inherits another's heap.
-BENCH = bin/bench.test -test.run '^$$' -test.benchtime 1x -binary bin/pwsim
-bench: build
+BENCH = bin/bench.test -test.run '^$$' -test.benchtime 1x -binary bin/pwsim -release bin/pwsim-v1
+BENCHMARKS = LoadCPU LoadNational RoundTrips Scraping LoadEmbedded Lateness Scheduler Request Plan TenTimes
+bench: build bin/pwsim-v1
 	$(GO) test -c -o bin/bench.test ./internal/systest/bench
-	for name in RoundTrips Request Scheduler LoadCommand Lateness Scraping TenTimes; do $(BENCH) -test.bench $$name || exit 1; done
+	for name in $(BENCHMARKS); do $(BENCH) -test.bench $$name || exit 1; done
 	for name in RoundTrips Resident; do tools/with-sctp $(BENCH) -test.bench $$name -address sctp://127.0.0.1:0 || exit 1; done
+
+# A release that tools/releases names. Needs the git history.
+bin/pwsim-%: tools/releases
+	mkdir -p $@.src
+	git archive $$(sed -n 's/^$* //p' $<) | tar -x -C $@.src
+	$(GO) build -C $@.src -buildvcs=false -o $(abspath $@) ./cmd/pwsim
+	rm -r $@.src
 
 # Needs root, iproute2 and nftables. Each disturbance gets its round, however short SOAKTIME is.
 SOAKTIME ?= 10m
