@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	jsonv2 "github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -54,19 +55,37 @@ func readBody(header http.Header, r io.Reader) (body, error) {
 	return body{header.Get("Content-Type"), data}, err
 }
 
+// parsedType is a Content-Type. rootIsJSON is set if its type parameter says so, in quotes.
+type parsedType struct {
+	header, mediaType, boundary string
+	rootIsJSON                  bool
+}
+
+// lastType spares the parsing of a header that thousands of notifications repeat.
+var lastType atomic.Pointer[parsedType]
+
+func parseContentType(header string) *parsedType {
+	t := lastType.Load()
+	if t == nil || t.header != header {
+		// RFC 2387 wants the type parameter quoted, and not every client does that.
+		quoted := strings.Replace(header, "type="+jsonType, `type="`+jsonType+`"`, 1)
+		mediaType, params, _ := mime.ParseMediaType(quoted)
+		t = &parsedType{header, mediaType, params["boundary"], quoted == header && strings.EqualFold(params["type"], jsonType)}
+		lastType.Store(t)
+	}
+	return t
+}
+
 // decode reads a JSON body, or a multipart one with its parts in any order.
 func decode[J any](b body, in *inspection) (document J, binary parts, err error) {
-	// RFC 2387 wants the type parameter quoted, and not every client does that.
-	contentType := strings.Replace(b.contentType, "type="+jsonType, `type="`+jsonType+`"`, 1)
-	mediaType, params, _ := mime.ParseMediaType(contentType)
 	text := b.data
-	switch mediaType {
+	switch t := parseContentType(b.contentType); t.mediaType {
 	case jsonType:
 	case "multipart/related":
-		if contentType != b.contentType || !strings.EqualFold(params["type"], jsonType) {
+		if !t.rootIsJSON {
 			in.depart(RuleContentType, `the Content-Type lacks type="%s", with its quotes`, jsonType)
 		}
-		if text, binary, err = splitRelated(b.data, params["boundary"], in); err != nil {
+		if text, binary, err = splitRelated(b.data, t.boundary, in); err != nil {
 			return document, nil, badRequest(CauseFormat, "multipart body: %v", err)
 		}
 	default:

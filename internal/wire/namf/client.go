@@ -176,7 +176,7 @@ type Notifier struct{ *connection }
 func NewNotifier(opts ClientOptions) (*Notifier, error) {
 	c, err := newConnection("AMF", opts)
 	if err == nil {
-		c.transport.IdleConnTimeout = time.Minute
+		c.transport.IdleConnTimeout, c.dialer.gathers = time.Minute, !opts.HTTP1
 	}
 	return &Notifier{c}, err
 }

@@ -15,6 +15,8 @@ type dialer struct {
 	// lasting is set for HTTP/2, whose connection this end gives up only after a
 	// GOAWAY or an unanswered ping.
 	lasting bool
+	// gathers is set for a connection that carries bursts of small requests.
+	gathers bool
 	open    atomic.Int64
 	breaks  atomic.Uint64
 }
@@ -25,7 +27,9 @@ func (d *dialer) dial(ctx context.Context, network, address string) (net.Conn, e
 		d.breaks.Add(1)
 		return nil, err
 	}
-	d.open.Add(1)
+	if d.open.Add(1); d.gathers {
+		conn = gatherWrites(conn)
+	}
 	return &watchedConn{Conn: conn, dialer: d}, nil
 }
 

@@ -3,6 +3,7 @@ package namf
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -107,6 +108,7 @@ func (j nodeJSON) read() (cells.NodeID, error) {
 
 // writeList gives nil for no items, since the API allows no empty array.
 func writeList[T, J any](items []T, write func(T) J) (list []J) {
+	list = slices.Grow(list, len(items))
 	for _, item := range items {
 		list = append(list, write(item))
 	}
@@ -119,6 +121,7 @@ func readList[T any, J interface{ read() (T, error) }](name string, list []J) (i
 	if list != nil && len(list) == 0 {
 		return nil, badRequest(CauseOptionalIncorrect, "%s is empty; leave it out or give an item", name)
 	}
+	items = slices.Grow(items, len(list))
 	for i, j := range list {
 		item, err := j.read()
 		if err != nil {
