@@ -5,6 +5,7 @@ import (
 	"io"
 	"net"
 	"net/netip"
+	"runtime"
 	"slices"
 	"sync"
 )
@@ -65,9 +66,17 @@ func (e *endpoint) start() {
 	}
 }
 
+// readTurn is how many packets a dialer reads before it lets them be handled. The rest of
+// a burst waits in the socket, which has room for it. Read at once, it would make
+// thousands of goroutines runnable, and whatever has a time to keep would queue behind them.
+const readTurn = 8
+
 func (e *endpoint) readLoop(s socket) {
 	buffer := make([]byte, 1<<16)
-	for {
+	for n := 1; ; n++ {
+		if n%readTurn == 0 && e.peer.IsValid() {
+			runtime.Gosched()
+		}
 		octets, from, err := s.read(buffer)
 		switch {
 		case errors.Is(err, net.ErrClosed):

@@ -33,6 +33,9 @@ func startPion(s *shim, theirs initFields) (*sctp.Association, *sctp.Stream, err
 		sctp.WithMaxMessageSize(MaxMessage),
 		sctp.WithMaxReceiveBufferSize(receiveWindow),
 		sctp.WithRTOMax(float64(max(s.options.Heartbeat, time.Second).Milliseconds())),
+		// Pion would send a lone message again after 200 ms, and so add to the load of a
+		// busy peer. This leaves it to the retransmission timer, as in RFC 9260 and Linux.
+		sctp.WithRACKOptions(sctp.WithRackWCDelAck(time.Hour)),
 	)
 	if err != nil {
 		return nil, nil, err

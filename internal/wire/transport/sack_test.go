@@ -95,6 +95,25 @@ func TestWhenASackIsSent(t *testing.T) {
 	}
 }
 
+// The first message gives pion a round-trip time, without which it does not probe.
+func TestALoneMessageIsSentAgainOnlyAfterASecond(t *testing.T) {
+	onBench(t, func(t *testing.T, b *bench) {
+		c := b.connect()
+		succeed(t, c.Send([]byte("acknowledged")))
+		b.wantSent("DATA")
+		time.Sleep(5 * time.Millisecond)
+		window := be.AppendUint32(be.AppendUint32(nil, b.ours.initialTSN()), receiveWindow)
+		b.send(b.ours.tag(), newPacket(chunkSack, 0, append(window, 0, 0, 0, 0)))
+
+		succeed(t, c.Send([]byte("not acknowledged")))
+		b.wantSent("DATA")
+		time.Sleep(999 * time.Millisecond)
+		b.wantSent("")
+		time.Sleep(2 * time.Millisecond)
+		b.wantSent("DATA")
+	})
+}
+
 func TestAParkedReaderGetsEveryMessageAndTheEnd(t *testing.T) {
 	for want, end := range map[error]func(*bench, Conn){
 		ErrAborted:  func(b *bench, _ Conn) { b.send(b.ours.tag(), newPacket(chunkAbort, 0, nil)) },
