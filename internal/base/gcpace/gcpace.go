@@ -10,7 +10,7 @@ import (
 )
 
 // The garbage between collections is a share of the live heap, but at least leastGarbage.
-const sharePercent, leastGarbage = 25, 64 << 20
+const sharePercent, leastGarbage = 35, 64 << 20
 
 // Go collects no heap that is smaller than this, times the percentage.
 const leastHeap = 4 << 20

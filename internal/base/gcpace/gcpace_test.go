@@ -33,7 +33,7 @@ func TestGarbageFollowsTheLiveHeap(t *testing.T) {
 	awaitGarbage(t, 60, 70)
 	// Its pages are never touched, so it takes no memory.
 	live := make([]byte, 400<<20)
-	awaitGarbage(t, 100, 105)
+	awaitGarbage(t, 140, 145)
 	runtime.KeepAlive(live)
 	awaitGarbage(t, 60, 70)
 }
