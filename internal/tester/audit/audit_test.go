@@ -33,3 +33,23 @@ steps:
 		}
 	}
 }
+
+// The copy comes at 25 s, long after the time in which the CBCF knows it for one. The
+// cell's count of 14 is since the true restart, and must not be added to the 11 that the
+// CBCF has worked out for most of that time. The estimate starts the period again at 25 s,
+// and so is one too high.
+func TestALateCopyOfARestartCountsNothingTwice(t *testing.T) {
+	const source = `
+network: {amfs: [a, b], nodes: [{name: n, id: 1, cells: 1}]}
+steps:
+  - {send: {id: 4381, serial: 1, text: x, period: 2s, broadcasts: 100}}
+  - {at: 1s, link: {amf: b, direction: to-amf, delay: 20s}}
+  - {at: 5s, restart: n/1}
+  - {at: 6s, link: {amf: b, direction: to-amf, delay: 0s}}
+  - {at: 32s, cancel: {id: 4381, serial: 1, via: [a]}}
+  - {at: 60s, expect: {audit: {id: 4381, serial: 1, cell: n/1, actual: 17, by_responses: 18, by_indications: 18}}}
+`
+	if result, err := scenarios.Run(t.Context(), "audit.yaml", []byte(source), scenarios.Options{}); err != nil || result.Failures != nil {
+		t.Errorf("%v %s", err, result.Failures)
+	}
+}

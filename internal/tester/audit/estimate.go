@@ -51,6 +51,8 @@ type load struct {
 	// cancelled is set while the count of a Cancelled list is awaited.
 	cancelled bool
 	told      *int
+	// overlaps is set if told must also cover some of the load before this one.
+	overlaps bool
 }
 
 func newEstimate(p *plan) *estimate {
@@ -158,6 +160,12 @@ func (x *estimate) cancelled(at time.Duration, s cellKey, broadcasts int) {
 	}
 	if l != nil && l.cancelled {
 		l.cancelled, l.told = false, &broadcasts
+		// A count too high for the time since the last restart shows that the cell kept the
+		// warning, and that a slow AMF's copy of an earlier Restart was taken for a new one.
+		if loads := x.loads[s]; len(loads) > 1 {
+			before := loads[len(loads)-2]
+			l.overlaps = before.told == nil && broadcasts > 1+l.air.CountAfter(at-before.to, l.periodicity)
+		}
 	}
 }
 
@@ -179,7 +187,7 @@ func (x *estimate) end(at time.Duration, cell cells.CGI, chosen func(*load) bool
 
 func (x *estimate) count(s cellKey, now time.Duration) (n int) {
 	for _, l := range x.loads[s] {
-		if l.told != nil {
+		if l.told != nil && !l.overlaps {
 			n += *l.told
 		} else {
 			n += l.due(min(now, l.to))
