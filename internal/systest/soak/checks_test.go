@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pwsim/pwsim/dedupe"
@@ -152,8 +153,16 @@ func (s *soak) checkCounts(final map[string]float64, rounds int) {
 	}
 	for _, w := range s.cancelled {
 		for _, c := range w.Cells {
-			if about := (cellWarning{keyOf(w), c.CGI}); c.Estimated && !totals.airings[about].lost && len(totals.airings[about].atCancels) == 1 {
+			about := cellWarning{keyOf(w), c.CGI}
+			a := totals.airings[about]
+			if !c.Estimated || a.lost || len(a.atCancels) != 1 {
+				continue
+			}
+			// A frozen AMF passes a restart on when it thaws, as if it were a second one.
+			if node, _, _ := strings.Cut(c.Cell, "/"); !slices.Contains(s.restartedBefore[about.key], node) {
 				s.Fatalf("%v: the CBCF has only an estimate, though the cell never lost the warning", about)
+			} else if off := *c.Broadcasts - a.atCancels[0]; off < -2 || off > 2 {
+				s.Fatalf("%v: the CBCF estimates %d broadcasts, and the cell made %d", about, *c.Broadcasts, a.atCancels[0])
 			}
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/tester/alertserver"
 	"github.com/pwsim/pwsim/internal/tester/audit"
 )
@@ -38,6 +39,8 @@ type soak struct {
 	// ended is the CBCF's last report on each warning, and cancelled those of them
 	// that were cancelled while nothing was disturbed.
 	ended, cancelled []alertserver.Warning
+	// restartedBefore has, for each Update, the nodes whose cells restarted just before it.
+	restartedBefore map[dedupe.Key][]string
 }
 
 func TestSoak(t *testing.T) {
@@ -46,7 +49,7 @@ func TestSoak(t *testing.T) {
 		rerunInNamespaces(t)
 		return
 	}
-	s := &soak{T: t, dir: cmp.Or(*keep, t.TempDir()), began: time.Now().UTC()}
+	s := &soak{T: t, dir: cmp.Or(*keep, t.TempDir()), began: time.Now().UTC(), restartedBefore: map[dedupe.Key][]string{}}
 	chosen, err := regexp.Compile(*only)
 	if err != nil {
 		t.Fatal(err)
@@ -120,6 +123,7 @@ func (s *soak) runRound(i int, d disturbance) (recovery time.Duration) {
 
 	s.awaitLinks()
 	s.awaitReport(update, audit.Broadcasting)
+	s.restartedBefore[keyOf(s.report(update))] = slices.Concat(late, rebooted)
 	s.cancel(update)
 	s.awaitOnAir(s.standing)
 	s.ended = append(s.ended, s.report(first))
