@@ -62,4 +62,4 @@ IMAGE ?= localhost/pwsim
 IMAGE_CONTEXT ?= bin/image
 image:
 	tools/dist image $(IMAGE_CONTEXT)
-	$(BUILDER) build --platform linux/$$($(GO) env GOARCH) -f deploy/Dockerfile -t $(IMAGE) $(IMAGE_CONTEXT)
+	$(BUILDER) build --platform linux/$$($(GO) env GOARCH) --build-arg FILES=given -f deploy/Dockerfile -t $(IMAGE) $(IMAGE_CONTEXT)
