@@ -122,10 +122,10 @@ func BenchmarkLoadCPU(b *testing.B) {
 		p.complete(b, released, p.deliveries())
 		add("release-µs", released.cpu)
 		add("bare-µs", p.bare(b))
+		fanOut, _ := p.overSockets(b, needBinary(b), "--no-responses")
+		p.complete(b, fanOut, 0)
+		add("no-responses-µs", fanOut.cpu)
 	}
-	fanOut, _ := p.overSockets(b, needBinary(b), "--no-responses")
-	p.complete(b, fanOut, 0)
-	add("no-responses-µs", fanOut.cpu)
 
 	medians := map[string]float64{}
 	for name, values := range micros {
