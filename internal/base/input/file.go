@@ -58,11 +58,18 @@ func readText(path string, limit int) (Text, error) {
 }
 
 // readUpTo reads at most one octet beyond limit. If size is right, the text is never copied.
+// Otherwise it is copied once, since a growing buffer would leave four times its size behind.
 func readUpTo(r io.Reader, size, limit int) (string, error) {
-	var data strings.Builder
-	data.Grow(size)
-	_, err := io.Copy(&data, io.LimitReader(r, int64(limit)+1))
-	return data.String(), err
+	r = io.LimitReader(r, int64(limit)+1)
+	var pieces []string
+	for room := max(size+1, 64<<10); ; room = 1 << 20 {
+		var piece strings.Builder
+		piece.Grow(room)
+		n, err := io.Copy(&piece, io.LimitReader(r, int64(room)))
+		if pieces = append(pieces, piece.String()); err != nil || n < int64(room) {
+			return strings.Join(pieces, ""), err
+		}
+	}
 }
 
 func unpack(packed string, limit int) (data string, err error) {
