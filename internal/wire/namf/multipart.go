@@ -119,7 +119,7 @@ func cutAtBoundary(data, lineEnd, delimiter []byte) (before, after []byte, kind 
 		}
 		before = bytes.TrimSuffix(data[:len(data)-len(rest)], lineEnd)
 		suffix, after, _ = bytes.Cut(suffix, []byte("\n"))
-		switch string(bytes.TrimRight(suffix, " \t\r")) {
+		switch string(bytes.TrimRight(bytes.TrimSuffix(suffix, []byte("\r")), " \t")) {
 		case "":
 			return before, after, anotherPart
 		case "--":

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"mime/multipart"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -28,6 +29,9 @@ func libraryParts(data []byte) (list parts, ok bool) {
 	}
 }
 
+// The library overlooks a closing line with a bare LF if no part came before it.
+var closesWithLF = regexp.MustCompile(`(?m)^--b--[ \t]*\n`)
+
 // The library also takes some bodies without a closing line, which RFC 2046 does not.
 func FuzzPartsAgreeWithTheLibrary(f *testing.F) {
 	for _, seed := range []string{
@@ -37,6 +41,7 @@ func FuzzPartsAgreeWithTheLibrary(f *testing.F) {
 		"--b\r\n\r\n--b\r\n\r\nx--b\r\n--bx\r\n--b-x\r\n--b--",
 		"--b\r\nContent-Id: x\r\n\r\na bare LF\n--b\r\nis content\n--b--\r\n--b--\r\n",
 		"--b--\r\n",
+		"--b\r \n--b--",
 	} {
 		if _, ok := libraryParts([]byte(seed)); !ok {
 			f.Fatalf("the library refuses %q", seed)
@@ -47,6 +52,9 @@ func FuzzPartsAgreeWithTheLibrary(f *testing.F) {
 		got, err := splitParts(data, "b")
 		want, ok := libraryParts(data)
 		if !ok || len(want) > maxParts || err != nil && !closes(data) {
+			return
+		}
+		if err == nil && len(got) == 0 && closesWithLF.Match(data) {
 			return
 		}
 		same := cmp.Comparer(func(a, b part) bool {
