@@ -14,6 +14,8 @@ type level struct {
 	// opener is the token type that began it: a bracket, a hyphen or a colon.
 	opener token.Type
 	column int
+	// indent is the column of the current entry's first token, which may be a key's & or *.
+	indent int
 	// path is the length of the keys down to here.
 	path int
 	// keys counts those of a block mapping or, within brackets, since the last comma.
@@ -149,6 +151,9 @@ func (w *walker) entry(t, next *token.Token) error {
 	}
 	this, start := level{opener: t.Type, column: t.Position.Column, run: -1}, len(w.out)-1
 	if t.Type == token.MappingValueType {
+		if opensText(w.back(2)) {
+			return syntaxError(t, "the text under a | or a > cannot be a key")
+		}
 		this.column, this.path, start = w.back(1).Position.Column, len(w.back(1).Value), w.keyStart()
 	}
 	for len(w.open) > 0 && !this.inside(w.top()) {
@@ -162,16 +167,25 @@ func (w *walker) entry(t, next *token.Token) error {
 		}
 		w.open = w.open[:len(w.open)-1]
 	}
+	this.indent = w.out[start].Position.Column
 	this.path += w.top().path
 	w.rework += this.keys
 	if this.run < 0 || this.run > start || w.out[this.run].Position.Column != w.out[start].Position.Column {
 		this.run = start
 	}
 	w.open = append(w.open, this)
-	if next != nil && next.Position.Line > t.Position.Line && !(level{opener: next.Type, column: next.Position.Column}).inside(this) {
+	if w.endsValue(t, next) {
 		w.addEmpty(t)
 	}
 	return w.shorten(start, w.out[start])
+}
+
+// endsValue reports whether next starts a line that is no part of the open block entry.
+func (w *walker) endsValue(t, next *token.Token) bool {
+	if len(w.open) == 0 || w.top().flow() || next == nil || next.Position.Line <= t.Position.Line {
+		return false
+	}
+	return !level{opener: next.Type, column: next.Position.Column}.inside(level{opener: w.top().opener, column: w.top().indent})
 }
 
 // keyStart returns the index of the first token of the key before the current colon.
@@ -208,9 +222,14 @@ func (w *walker) addEmpty(after *token.Token) {
 func (w *walker) scalar(t, next *token.Token) error {
 	before := w.back(1).Type
 	switch {
-	case before == token.LiteralType, before == token.FoldedType, t.Type == token.LiteralType, t.Type == token.FoldedType:
+	case before == token.AnchorType && opensText(t):
+		return syntaxError(t, "an anchor has no name")
+	case opensText(w.back(1)), opensText(t):
 	case before == token.AnchorType && w.back(3).Type == token.AnchorType:
 		return syntaxError(t, "two anchors in a row")
+	case before == token.AnchorType && w.endsValue(t, next):
+		// The parser would take the following entries for the anchor's value.
+		w.addEmpty(t)
 	case w.top().opener == token.MappingStartType && (before == token.MappingStartType || before == token.CollectEntryType) &&
 		next != nil && (next.Type == token.CollectEntryType || next.Type == token.MappingEndType):
 		return mistakeAt(t, Quote(t.Value)+" stands in braces without a key", "write key: value, quote text that holds a comma, and use a decimal point")
@@ -220,5 +239,7 @@ func (w *walker) scalar(t, next *token.Token) error {
 	}
 	return nil
 }
+
+func opensText(t *token.Token) bool { return t.Type == token.LiteralType || t.Type == token.FoldedType }
 
 var innerTab = regexp.MustCompile(`\S *\t[ \t]*\S`)

@@ -3,6 +3,7 @@ package input
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -22,8 +23,16 @@ func comparePortions(t rapid.TB, source string) {
 	}
 }
 
+// After an alias or an anchor the library sees no key until the next space, even beyond
+// a comma. A portion that starts at that comma is read rightly, and so differently.
+var keyAfterName = regexp.MustCompile(`[*&][^ \n]*,[^ \n]`)
+
 func FuzzPortions(f *testing.F) {
-	fuzzText(f, func(t *testing.T, content string) { comparePortions(t, content) }, "a:\n  b\n: c:", "a: 0\nb: %0 \"0")
+	fuzzText(f, func(t *testing.T, content string) {
+		if !keyAfterName.MatchString(content) {
+			comparePortions(t, content)
+		}
+	}, "a:\n  b\n: c:", "a: 0\nb: %0 \"0", "|1 \n 00\n: >1\n ", "%[,9\nx", "0 #\n: e\nb")
 }
 
 // Random octets are seldom YAML, so these documents are made of its parts.
