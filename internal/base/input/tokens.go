@@ -113,6 +113,9 @@ func (d *oneDocument) keep(tokens token.Tokens) (token.Tokens, error) {
 	kept := tokens[:0]
 	for _, t := range tokens {
 		switch {
+		case t.Position.Line == d.directiveLine && isStructure(t):
+			// The scanner would carry its effect into the document.
+			return nil, syntaxError(t, "a directive holds "+Quote(t.Value))
 		case t.Type == token.CommentType, t.Position.Line == d.directiveLine:
 		case t.Type == token.DirectiveType && !d.begun:
 			d.directiveLine = t.Position.Line
@@ -125,4 +128,8 @@ func (d *oneDocument) keep(tokens token.Tokens) (token.Tokens, error) {
 		}
 	}
 	return kept, nil
+}
+
+func isStructure(t *token.Token) bool {
+	return t.Indicator == token.BlockStructureIndicator || t.Indicator == token.FlowCollectionIndicator || takesName(t) || opensText(t)
 }

@@ -131,12 +131,8 @@ func (r resumption) lead() (text string, tokens, column int) {
 // after returns the state at the last delimiter among the tokens, and its index or -1.
 func (r resumption) after(tokens token.Tokens) (at resumption, last int) {
 	last = -1
-	// The scanner reads the rest of a directive's line differently, so no part may start there.
-	directiveLine := 0
 	for i, t := range tokens {
 		switch t.Type {
-		case token.DirectiveType:
-			directiveLine = t.Position.Line
 		case token.SequenceStartType:
 			r.lists++
 		case token.SequenceEndType:
@@ -151,9 +147,6 @@ func (r resumption) after(tokens token.Tokens) (at resumption, last int) {
 			if i > 0 && tokens[i-1].Type != token.CommentType && (i < 2 || !takesName(tokens[i-2])) {
 				r.blockColumn = tokens[i-1].Position.Column
 			}
-		}
-		if t.Position.Line == directiveLine {
-			continue
 		}
 		if t.Type == token.CollectEntryType || r.lists+r.maps == 0 && (t.Type == token.SequenceEntryType || t.Type == token.MappingValueType) {
 			r.line, r.column, r.indented = t.Position.Line, t.Position.Column, t.Position.IndentNum > 0
