@@ -32,7 +32,7 @@ func FuzzPortions(f *testing.F) {
 		if !keyAfterName.MatchString(content) {
 			comparePortions(t, content)
 		}
-	}, "a:\n  b\n: c:", "a: 0\nb: %0 \"0", "|1 \n 00\n: >1\n ", "%[,9\nx", "0 #\n: e\nb")
+	}, "a:\n  b\n: c:", "a: 0\nb: %0 \"0", "|1 \n 00\n: >1\n ", "%[,9\nx", "0 #\n: e\nb", "0:\n 0\n: 0\n -")
 }
 
 // Random octets are seldom YAML, so these documents are made of its parts.

@@ -144,7 +144,7 @@ func (r resumption) after(tokens token.Tokens) (at resumption, last int) {
 		case token.SequenceEntryType:
 			r.blockColumn = t.Position.Column
 		case token.MappingValueType:
-			if i > 0 && tokens[i-1].Type != token.CommentType && (i < 2 || !takesName(tokens[i-2])) {
+			if i > 0 && r.isKey(tokens[i-1], t) && (i < 2 || !takesName(tokens[i-2])) {
 				r.blockColumn = tokens[i-1].Position.Column
 			}
 		}
@@ -154,6 +154,13 @@ func (r resumption) after(tokens token.Tokens) (at resumption, last int) {
 		}
 	}
 	return at, last
+}
+
+// isKey reports whether the scanner takes a token for the colon's key. Plain text has
+// already ended if the colon's line is not indented.
+func (r resumption) isKey(t, colon *token.Token) bool {
+	ended := t.Position.Line < colon.Position.Line && colon.Position.Column <= r.blockColumn
+	return t.Indicator == token.QuotedScalarIndicator || t.Indicator == token.NotIndicator && !ended
 }
 
 func takesName(t *token.Token) bool { return t.Type == token.AnchorType || t.Type == token.AliasType }
