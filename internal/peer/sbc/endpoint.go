@@ -132,11 +132,8 @@ func (e *Endpoint) Encode(m ap.Message) []byte {
 		return nil
 	}
 	e.stats.Sent[m.Type()]++
-	switch m := m.(type) {
-	case *sbcap.Response:
-		e.stats.Causes[m.Cause]++
-	case *sbcap.StopResponse:
-		e.stats.Causes[m.Cause]++
+	if outcome := sbcap.OutcomeOf(m); outcome != nil {
+		e.stats.Causes[outcome.Cause]++
 	}
 	return pdu
 }

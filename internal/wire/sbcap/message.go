@@ -124,3 +124,36 @@ func (*Failure) Type() ap.Type { return warning.TypeFailure }
 
 // Type implements ap.Message.
 func (*ErrorIndication) Type() ap.Type { return ap.TypeErrorIndication }
+
+// EnvelopeOf is nil unless the message is a request.
+func EnvelopeOf(message ap.Message) *Envelope {
+	switch m := message.(type) {
+	case *Request:
+		return &m.Envelope
+	case *Stop:
+		return &m.Envelope
+	}
+	return nil
+}
+
+// OutcomeOf is nil unless the message is a response.
+func OutcomeOf(message ap.Message) *Outcome {
+	switch m := message.(type) {
+	case *Response:
+		return &m.Outcome
+	case *StopResponse:
+		return &m.Outcome
+	}
+	return nil
+}
+
+// ReportOf is nil unless the message is a Write-Replace or Stop Warning Indication.
+func ReportOf(message ap.Message) *Report {
+	switch m := message.(type) {
+	case *Indication:
+		return &m.Report
+	case *StopIndication:
+		return &m.Report
+	}
+	return nil
+}

@@ -28,13 +28,7 @@ func (a *association) reported(response warning.Type, key dedupe.Key) (r suite.R
 		kind = sbcap.TypeStopIndication
 	}
 	for _, h := range a.inbox.Since(0, func(h heard) bool { return h.Type == kind && h.Keyed && h.Key == key }) {
-		var report sbcap.Report
-		switch m := h.Message.(type) {
-		case *sbcap.Indication:
-			report = m.Report
-		case *sbcap.StopIndication:
-			report = m.Report
-		}
+		report := cmp.Or(sbcap.ReportOf(h.Message), &sbcap.Report{})
 		r.Messages++
 		r.Cells, r.Empty = append(r.Cells, report.Cells()...), append(r.Empty, report.Empty...)
 		r.CellsErr = cmp.Or(r.CellsErr, h.fault)

@@ -79,14 +79,8 @@ func (c *cbc) send(ctx context.Context, r request) (x exchange, o suite.Outcome)
 		return h.Type == kind && (h.Key == x.Key || !c.sent[h.Key])
 	})
 	c.sent[x.Key], x.Answered = true, err == nil
-	switch m := answer.Message.(type) {
-	case *sbcap.Response:
-		x.response = &m.Outcome
-	case *sbcap.StopResponse:
-		x.response = &m.Outcome
-	case *sbcap.ErrorIndication:
-		x.objection = m
-	}
+	x.response = sbcap.OutcomeOf(answer.Message)
+	x.objection, _ = answer.Message.(*sbcap.ErrorIndication)
 	c.Note(r.message, x.response != nil || x.objection != nil, x.response != nil && x.response.Cause == sbcap.CauseAccepted)
 	if o = c.accepted(sbcap.Protocol.MessageName(r.message.Type()), x, cmp.Or(err, answer.fault)); !o.Passed() {
 		c.Settle(ctx) // a foreign warning must be seen before the next request goes out

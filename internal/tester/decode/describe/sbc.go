@@ -21,9 +21,9 @@ func (d Describer) sbcDetails(message ap.Message) (lines []string) {
 	case *sbcap.Stop:
 		return append(d.Details(m.In(scopeOf(m.Envelope))), d.envelope(m.Envelope)...)
 	case *sbcap.Response, *sbcap.StopResponse:
-		return d.outcome(exchange.OutcomeOf(m))
+		return d.outcome(sbcap.OutcomeOf(m))
 	case *sbcap.Indication, *sbcap.StopIndication:
-		return d.Reports(m.Type(), exchange.ReportOf(m))
+		return d.Reports(m.Type(), sbcap.ReportOf(m))
 	case *sbcap.Restart, *sbcap.Failure:
 		return d.Details(exchange.Relayed(m))
 	case *sbcap.ErrorIndication:

@@ -87,7 +87,7 @@ func (r *Record) Refused() bool {
 	if r.Answer == nil {
 		return false
 	}
-	outcome := OutcomeOf(r.Answer.Message)
+	outcome := sbcap.OutcomeOf(r.Answer.Message)
 	return !r.Responded() || outcome != nil && outcome.Cause != sbcap.CauseAccepted
 }
 

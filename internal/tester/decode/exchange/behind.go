@@ -33,7 +33,7 @@ func (x *Exchange) Behind() (*Exchange, error) {
 	for _, r := range records {
 		if r.Role == RoleOrder {
 			b.passOn(r)
-		} else if report := ReportOf(r.Message); report != nil {
+		} else if report := sbcap.ReportOf(r.Message); report != nil {
 			b.answer(r, report)
 		} else {
 			b.indicate(r)
@@ -81,7 +81,7 @@ func (b *behind) core(captured *AMF) *AMF {
 
 // scopeOf returns the scope that an order's core obeys, and the RAT that it is for.
 func scopeOf(r *Record) (scope sbcap.Scope, rat cells.RAT, obeyed bool) {
-	e := EnvelopeOf(r.Message)
+	e := sbcap.EnvelopeOf(r.Message)
 	check := e.ForIWF
 	if r.AMF.IsMME() {
 		check = e.ForMME

@@ -6,6 +6,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/tester/decode/lists"
 	"github.com/pwsim/pwsim/internal/warning"
+	"github.com/pwsim/pwsim/internal/wire/sbcap"
 )
 
 // maxAssumedTAIs is how many tracking areas one assumed node gets, a cell in each.
@@ -49,7 +50,7 @@ func nodesIn(r *Record) []cells.NodeID {
 		if scope, _, _ := scopeOf(r); scope.Node != nil {
 			return []cells.NodeID{*scope.Node}
 		}
-	} else if report := ReportOf(r.Message); report != nil {
+	} else if report := sbcap.ReportOf(r.Message); report != nil {
 		return slices.Concat(report.Empty, report.Empty5GS)
 	} else if id, named := nodeIn(Relayed(r.Message)); named {
 		return []cells.NodeID{id}
@@ -58,7 +59,7 @@ func nodesIn(r *Record) []cells.NodeID {
 }
 
 func (b *behind) learnFromNotification(r *Record, core *AMF) {
-	report := ReportOf(r.Message)
+	report := sbcap.ReportOf(r.Message)
 	if report == nil {
 		return
 	}

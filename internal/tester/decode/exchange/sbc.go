@@ -65,47 +65,14 @@ func (x *Exchange) identifySBc() {
 
 // isFor5GS reports whether a message has IEs that only a PWS-IWF takes or sends.
 func isFor5GS(message ap.Message) bool {
-	if e := EnvelopeOf(message); e != nil {
+	if e := sbcap.EnvelopeOf(message); e != nil {
 		return e.NR || e.FiveGS.Present()
 	}
-	if r := ReportOf(message); r != nil {
+	if r := sbcap.ReportOf(message); r != nil {
 		return len(r.Empty5GS)+len(r.FiveGS.ByCell)+len(r.FiveGS.ByTAI)+len(r.FiveGS.ByEmergencyArea) > 0
 	}
 	id, named := nodeIn(Relayed(message))
 	return named && !id.ENB
-}
-
-// EnvelopeOf is nil unless the message is a request of SBc-AP.
-func EnvelopeOf(message ap.Message) *sbcap.Envelope {
-	switch m := message.(type) {
-	case *sbcap.Request:
-		return &m.Envelope
-	case *sbcap.Stop:
-		return &m.Envelope
-	}
-	return nil
-}
-
-// OutcomeOf is nil unless the message is a response of SBc-AP.
-func OutcomeOf(message ap.Message) *sbcap.Outcome {
-	switch m := message.(type) {
-	case *sbcap.Response:
-		return &m.Outcome
-	case *sbcap.StopResponse:
-		return &m.Outcome
-	}
-	return nil
-}
-
-// ReportOf is nil unless the message is a Write-Replace or Stop Warning Indication.
-func ReportOf(message ap.Message) *sbcap.Report {
-	switch m := message.(type) {
-	case *sbcap.Indication:
-		return &m.Report
-	case *sbcap.StopIndication:
-		return &m.Report
-	}
-	return nil
 }
 
 // Relayed returns the warning, cancel, restart or failure inside a message of

@@ -17,7 +17,7 @@ import (
 func (p *reporter) notification(b exchange.Batch) []string {
 	r := b[0]
 	opening := fmt.Sprintf("%s tells %s", r.AMF.Title(), r.CBC.Title())
-	if exchange.ReportOf(r.Message) == nil {
+	if sbcap.ReportOf(r.Message) == nil {
 		var named []cells.CGI
 		for _, r := range b {
 			for c := range exchange.ListedCells(exchange.Relayed(r.Message)) {
@@ -34,7 +34,7 @@ func (p *reporter) notification(b exchange.Batch) []string {
 	if opening = fmt.Sprintf("%s where %s %s", opening, r.Key(), what); len(b) > 1 {
 		opening += ", in " + text.Count(len(b), "indication")
 	}
-	reports := lists.Map(b, func(r *exchange.Record) *sbcap.Report { return exchange.ReportOf(r.Message) })
+	reports := lists.Map(b, func(r *exchange.Record) *sbcap.Report { return sbcap.ReportOf(r.Message) })
 	return append([]string{opening}, p.about(r).Reports(r.Type, reports...)...)
 }
 
@@ -46,7 +46,7 @@ func (p *reporter) orders(records []*exchange.Record) (lines []string) {
 		stopped   []*sbcap.Report
 	)
 	for _, r := range records {
-		switch report := exchange.ReportOf(r.Message); {
+		switch report := sbcap.ReportOf(r.Message); {
 		case r.Role == exchange.RoleOrder:
 			orders = append(orders, r)
 		case report == nil:
