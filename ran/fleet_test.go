@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
@@ -18,14 +19,6 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/internal/wire/transport"
 )
-
-// must is for calls that only fail if the test itself is broken.
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func eventually(t *testing.T, what string, done func() bool) {
 	t.Helper()
@@ -49,7 +42,7 @@ func watch(t *testing.T, addresses ...string) *watched {
 	for i, address := range addresses {
 		network.AMFs = append(network.AMFs, AMF{Name: string(rune('a' + i)), Address: address})
 	}
-	w.Fleet = must(Start(network, Options{Events: EventBroadcast | EventLink, OnEvent: func(e Event) {
+	w.Fleet = testenv.Must(Start(network, Options{Events: EventBroadcast | EventLink, OnEvent: func(e Event) {
 		w.mu.Lock()
 		defer w.mu.Unlock()
 		w.events = append(w.events, e)
@@ -69,7 +62,7 @@ func (w *watched) broadcasts() []Event {
 }
 
 func startAMF(t *testing.T) *amf.Server {
-	server := must(amf.Start(amf.Options{N2: []string{"sctp+udp://127.0.0.1:0"}}))
+	server := testenv.Must(amf.Start(amf.Options{N2: []string{"sctp+udp://127.0.0.1:0"}}))
 	t.Cleanup(func() { _ = server.Close() })
 	return server
 }
@@ -77,13 +70,13 @@ func startAMF(t *testing.T) *amf.Server {
 func TestKillingAndRestartingAnAMFLosesNoBroadcastAndNoCount(t *testing.T) {
 	server := startAMF(t)
 	w, answers := watch(t, server.N2()[0]), make(chan []byte, 8)
-	must(server.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { answers <- n.PDU }))
+	testenv.Must(server.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { answers <- n.PDU }))
 	ask := func(m ap.Message) ap.Message {
 		if err := w.WaitUp(t.Context()); err != nil {
 			t.Fatal(err)
 		}
-		must(server.Transfer(t.Context(), namf.Transfer{Key: flood, PDU: encode(t, m), SendRANResponse: true}))
-		return must(ngap.Decode(<-answers))
+		testenv.Must(server.Transfer(t.Context(), namf.Transfer{Key: flood, PDU: encode(t, m), SendRANResponse: true}))
+		return testenv.Must(ngap.Decode(<-answers))
 	}
 	ask(request(flood, 1000, 1))
 	server.Kill()
@@ -108,17 +101,17 @@ func TestKillingAndRestartingAnAMFLosesNoBroadcastAndNoCount(t *testing.T) {
 }
 
 func TestAnAMFThatStopsReadingHoldsUpNothingElse(t *testing.T) {
-	listener := must(transport.Listen(must(transport.ParseAddress(ngap.Protocol, "mem://")), transport.Options{}))
+	listener := testenv.Must(transport.Listen(testenv.Must(transport.ParseAddress(ngap.Protocol, "mem://")), transport.Options{}))
 	defer func() { _ = listener.Close() }()
 	server := startAMF(t)
 	w := watch(t, listener.Addr().String(), server.N2()[0])
-	stalled := must(listener.Accept())
+	stalled := testenv.Must(listener.Accept())
 	defer stalled.Abort()
-	must(stalled.Receive())
+	testenv.Must(stalled.Receive())
 	if err := stalled.Send(encode(t, acceptance)); err != nil || w.WaitUp(t.Context()) != nil {
 		t.Fatal("no links:", err)
 	}
-	must(server.Transfer(t.Context(), namf.Transfer{Key: flood, PDU: encode(t, request(flood, 2, 1))}))
+	testenv.Must(server.Transfer(t.Context(), namf.Transfer{Key: flood, PDU: encode(t, request(flood, 2, 1))}))
 	// Indications pile up for the stalled AMF until the node gives it up.
 	eventually(t, "the stalled link is dropped", func() bool {
 		for range 200 {
@@ -132,7 +125,7 @@ func TestAnAMFThatStopsReadingHoldsUpNothingElse(t *testing.T) {
 }
 
 func TestWaitUpSaysWhatIsWrong(t *testing.T) {
-	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, Config: amf.Config{Refuse: &ap.CauseUnknownPLMN}}))
+	server := testenv.Must(amf.Start(amf.Options{N2: []string{"mem://"}, Config: amf.Config{Refuse: &ap.CauseUnknownPLMN}}))
 	defer func() { _ = server.Close() }()
 	w := watch(t, server.N2()[0])
 	eventually(t, "it is refused", func() bool { return len(w.where(func(e Event) bool { return e.Reason != "" })) > 0 })
@@ -183,14 +176,14 @@ func TestStartRefusesABadNetwork(t *testing.T) {
 }
 
 func TestUnansweredSetupIsAborted(t *testing.T) {
-	listener := must(transport.Listen(must(transport.ParseAddress(ngap.Protocol, "mem://")), transport.Options{}))
+	listener := testenv.Must(transport.Listen(testenv.Must(transport.ParseAddress(ngap.Protocol, "mem://")), transport.Options{}))
 	defer listener.Close() //nolint:errcheck // In memory.
 	settings := DefaultSettings()
 	settings.SetupTimeout, settings.RetryMin, settings.RetryMax = 200*time.Millisecond, time.Millisecond, time.Millisecond
 	node := NodeConfig{Name: "n", ID: cells.NodeID{Bits: 24, ID: 1}, Slices: []cells.Slice{{SST: 1}}, Cells: []cells.Cell{{ID: 1, TAC: 1}}, Settings: settings}
-	fleet := must(Start(Network{AMFs: []AMF{{Name: "a", Address: listener.Addr().String()}}, Nodes: []NodeConfig{node}}, Options{}))
+	fleet := testenv.Must(Start(Network{AMFs: []AMF{{Name: "a", Address: listener.Addr().String()}}, Nodes: []NodeConfig{node}}, Options{}))
 	defer fleet.Close() //nolint:errcheck // In memory.
-	conn := must(listener.Accept())
+	conn := testenv.Must(listener.Accept())
 	defer conn.Abort()
 	var err error
 	for err == nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -123,7 +124,7 @@ func (r *rig) take(amf int) (messages []ap.Message) {
 
 func (r *rig) tell(now time.Duration, amf int, m ap.Message) []ap.Message {
 	r.t.Helper()
-	r.Receive(now, amf, must(r.links[amf].protocol.Encode(m)))
+	r.Receive(now, amf, testenv.Must(r.links[amf].protocol.Encode(m)))
 	return r.take(amf)
 }
 

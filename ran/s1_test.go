@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/s1ap"
@@ -64,7 +65,7 @@ func TestAnENBSpeaksOfS1AndMMEs(t *testing.T) {
 // TS 36.413 9.2.1.75: with the Extended Repetition Period, the other is ignored.
 func TestExtendedRepetitionPeriod(t *testing.T) {
 	r := upRig(t, testENB(), "m")
-	pdu := must(s1ap.Protocol.Encode(request(flood, 2, 5000)))
+	pdu := testenv.Must(s1ap.Protocol.Encode(request(flood, 2, 5000)))
 	wantWords(t, hex.EncodeToString(pdu), "007200020fff", "00900003400388")
 	r.Receive(0, 0, pdu)
 	for at, want := range []int{1, 2} {
@@ -98,25 +99,25 @@ func TestANodeWithBothCores(t *testing.T) {
 }
 
 func TestAFleetReachesEachPeerFromItsAddressInItsProtocol(t *testing.T) {
-	mme := must(transport.Listen(must(transport.ParseAddress(s1ap.Protocol, "mem://")), transport.Options{}))
+	mme := testenv.Must(transport.Listen(testenv.Must(transport.ParseAddress(s1ap.Protocol, "mem://")), transport.Options{}))
 	defer func() { _ = mme.Close() }()
 	enb := testENB()
 	enb.Name, enb.Bind = "old", "127.0.1.7"
-	fleet := must(Start(Network{
+	fleet := testenv.Must(Start(Network{
 		AMFs:  []AMF{{Name: "a", Address: startAMF(t).N2()[0]}, {Name: "m", Address: mme.Addr().String(), MME: true}},
 		Nodes: []NodeConfig{testNode("harbour"), enb},
 	}, Options{}))
 	defer func() { _ = fleet.Close() }()
-	conn := must(mme.Accept())
+	conn := testenv.Must(mme.Accept())
 	defer conn.Abort()
 	pdu, ppid, err := conn.ReceivePPID()
 	if err != nil || ppid != 18 || conn.RemoteIPs()[0].String() != enb.Bind {
 		t.Fatalf("PPID %d from %s: %v", ppid, conn.RemoteIPs(), err)
 	}
-	if setup := only[*ap.SetupRequest](t, []ap.Message{must(s1ap.Protocol.Decode(pdu))}); setup.Node != enb.ID {
+	if setup := only[*ap.SetupRequest](t, []ap.Message{testenv.Must(s1ap.Protocol.Decode(pdu))}); setup.Node != enb.ID {
 		t.Errorf("the MME meets %s", setup.Node)
 	}
-	if err := conn.Send(must(s1ap.Protocol.Encode(acceptance))); err != nil || fleet.WaitUp(t.Context()) != nil {
+	if err := conn.Send(testenv.Must(s1ap.Protocol.Encode(acceptance))); err != nil || fleet.WaitUp(t.Context()) != nil {
 		t.Fatal("no links:", err)
 	}
 	counts := fleet.Counters().AMFs()
@@ -129,11 +130,11 @@ func TestAFleetReachesEachPeerFromItsAddressInItsProtocol(t *testing.T) {
 		t.Fatal(err)
 	}
 	sent := time.Now()
-	if err := conn.Send(must(s1ap.Protocol.Encode(request(flood, 1, 0)))); err != nil {
+	if err := conn.Send(testenv.Must(s1ap.Protocol.Encode(request(flood, 1, 0)))); err != nil {
 		t.Fatal(err)
 	}
 	for range 2 {
-		if got := s1ap.Protocol.TypeOf(must(conn.Receive())); got != (&warning.Response{}).Type() || time.Since(sent) < 50*ms {
+		if got := s1ap.Protocol.TypeOf(testenv.Must(conn.Receive())); got != (&warning.Response{}).Type() || time.Since(sent) < 50*ms {
 			t.Errorf("%s after %s", got, time.Since(sent))
 		}
 	}

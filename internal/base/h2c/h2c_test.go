@@ -14,16 +14,11 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 const maxBody = 1 << 20
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func digest(contentType string, body []byte) string {
 	return fmt.Sprintf("%s %x", contentType, sha256.Sum256(body))
@@ -68,11 +63,11 @@ func answerTo(client *http.Client, request *http.Request) string {
 		return err.Error()
 	}
 	defer func() { _ = response.Body.Close() }()
-	return fmt.Sprintf("%d %s", response.StatusCode, must(io.ReadAll(response.Body)))
+	return fmt.Sprintf("%d %s", response.StatusCode, testenv.Must(io.ReadAll(response.Body)))
 }
 
 func newPost(t *testing.T, url string, body io.Reader) *http.Request {
-	return must(http.NewRequestWithContext(t.Context(), http.MethodPost, url, body))
+	return testenv.Must(http.NewRequestWithContext(t.Context(), http.MethodPost, url, body))
 }
 
 func noise(size int) []byte {
@@ -134,10 +129,10 @@ func TestRequestsOfEveryShape(t *testing.T) {
 
 func TestConnectionsEndWithTheContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	socket := must(net.Dial("tcp", serve(ctx, t).Listener.Addr().String()))
+	socket := testenv.Must(net.Dial("tcp", serve(ctx, t).Listener.Addr().String()))
 	defer func() { _ = socket.Close() }()
-	must(io.WriteString(socket, "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"))
-	must(socket.Read(make([]byte, 1)))
+	testenv.Must(io.WriteString(socket, "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"))
+	testenv.Must(socket.Read(make([]byte, 1)))
 	cancel()
 	if _, err := io.Copy(io.Discard, socket); err != nil && !errors.Is(err, io.EOF) {
 		t.Error(err)

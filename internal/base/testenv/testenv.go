@@ -1,4 +1,4 @@
-// Package testenv finds the files and tools that tests share.
+// Package testenv has the files, tools and helpers that tests share.
 package testenv
 
 import (

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/relay"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
@@ -62,15 +63,8 @@ func supported(tacs ...cells.TAC) (tas []ap.SupportedTA) {
 	return tas
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func setupOf(node cells.NodeID, tacs ...cells.TAC) []byte {
-	return must(ngap.Encode(&ap.SetupRequest{Node: node, TAs: supported(tacs...), PagingDRX: 128}))
+	return testenv.Must(ngap.Encode(&ap.SetupRequest{Node: node, TAs: supported(tacs...), PagingDRX: 128}))
 }
 
 // rig is a Core with a Host that takes notes.
@@ -85,7 +79,7 @@ type rig struct {
 
 func newRig(t testing.TB, config Config) *rig {
 	r := &rig{t: t}
-	r.Core = must(NewCore(config, r))
+	r.Core = testenv.Must(NewCore(config, r))
 	return r
 }
 
@@ -102,7 +96,7 @@ func (r *rig) join(link Link, node cells.NodeID, tacs ...cells.TAC) {
 }
 
 func (r *rig) say(now time.Duration, link Link, m ap.Message) {
-	r.Receive(now, link, must(ngap.Encode(m)))
+	r.Receive(now, link, testenv.Must(ngap.Encode(m)))
 }
 
 func (r *rig) expect(want string) {
@@ -124,7 +118,7 @@ func TestSetupEchoesThePLMNAndSlices(t *testing.T) {
 	r := newRig(t, Config{Name: "west"})
 	r.Connected(0, 1)
 	r.Receive(0, 1, setupPDU)
-	equal[ap.Message](t, must(ngap.Decode(r.last)), &ap.SetupResponse{
+	equal[ap.Message](t, testenv.Must(ngap.Decode(r.last)), &ap.SetupResponse{
 		Name: "west", GUAMIs: []ap.GUAMI{{PLMN: plmn, Region: 1, Set: 1}}, Capacity: 255, PLMNs: supported(1)[0].PLMNs,
 	})
 	equal(t, r.NextWake(), Never)
@@ -143,9 +137,9 @@ func TestSetupRefusals(t *testing.T) {
 		r := newRig(t, c.config)
 		r.join(1, gnb(1), 1)
 		r.join(2, gnb(2), 1)
-		equal[ap.Message](t, must(ngap.Decode(r.last)), &ap.SetupFailure{Refusal: c.want})
+		equal[ap.Message](t, testenv.Must(ngap.Decode(r.last)), &ap.SetupFailure{Refusal: c.want})
 		r.did = nil
-		must(r.Transfer(0, namf.Transfer{Key: key, PDU: warningPDU, Nodes: []cells.NodeID{gnb(2)}}))
+		testenv.Must(r.Transfer(0, namf.Transfer{Key: key, PDU: warningPDU, Nodes: []cells.NodeID{gnb(2)}}))
 		r.expect("")
 		r.Advance(relay.SetupTimeout)
 		if !slices.Contains(r.did, "2:hangup") {
@@ -175,7 +169,7 @@ func TestRouting(t *testing.T) {
 		{namf.Transfer{Nodes: []cells.NodeID{gnb(7)}}, "", nil},
 	} {
 		r.did, c.to.Key, c.to.PDU = nil, key, warningPDU
-		equal(t, must(r.Transfer(0, c.to)), namf.TransferResult{Key: key, Procedure: 51, UnknownTAIs: c.unknown})
+		equal(t, testenv.Must(r.Transfer(0, c.to)), namf.TransferResult{Key: key, Procedure: 51, UnknownTAIs: c.unknown})
 		equal(t, strings.ReplaceAll(strings.Join(r.did, " "), ":WriteReplaceWarningRequest", ""), c.links)
 	}
 	equal(t, r.last, warningPDU)
@@ -186,7 +180,7 @@ func TestNodeReplacesItsOldLink(t *testing.T) {
 	r.join(1, gnb(1), 1)
 	r.join(2, gnb(1), 2)
 	r.Disconnected(0, 1, "late news")
-	equal(t, must(r.Transfer(0, namf.Transfer{Key: key, PDU: cancelPDU, TAIs: tais(1, 2)})).UnknownTAIs, tais(1))
+	equal(t, testenv.Must(r.Transfer(0, namf.Transfer{Key: key, PDU: cancelPDU, TAIs: tais(1, 2)})).UnknownTAIs, tais(1))
 	r.expect("1:NGSetupResponse 1:hangup 2:NGSetupResponse 2:PWSCancelRequest")
 }
 
@@ -195,7 +189,7 @@ func TestLateSetupDoesNotReplaceANewerLink(t *testing.T) {
 	r.Connected(0, 1)
 	r.join(2, gnb(1), 1)
 	r.Receive(0, 1, setupOf(gnb(1), 1))
-	must(r.Transfer(0, flood))
+	testenv.Must(r.Transfer(0, flood))
 	r.expect("2:NGSetupResponse 1:hangup 2:WriteReplaceWarningRequest")
 }
 
@@ -203,7 +197,7 @@ func TestManagementAndClause10(t *testing.T) {
 	r := newRig(t, Config{TACs: []cells.TAC{1, 2}})
 	r.Connected(0, 1)
 	r.Receive(0, 1, restartPDU)
-	equal(t, *must(ngap.Decode(r.last)).(*ap.ErrorIndication).Cause, ap.CauseWrongState)
+	equal(t, *testenv.Must(ngap.Decode(r.last)).(*ap.ErrorIndication).Cause, ap.CauseWrongState)
 	r.Receive(0, 1, setupPDU)
 	r.Receive(0, 1, warningPDU)
 	r.Receive(0, 1, setupPDU[:9])
@@ -214,28 +208,28 @@ func TestManagementAndClause10(t *testing.T) {
 	r.say(0, 1, &ap.RANConfigUpdate{Name: "new"})
 	r.expect("1:ErrorIndication 1:NGSetupResponse 1:ErrorIndication 1:ErrorIndication 1:NGResetAcknowledge " +
 		"1:RANConfigurationUpdateAcknowledge 1:RANConfigurationUpdateFailure 1:RANConfigurationUpdateAcknowledge")
-	equal(t, must(r.Transfer(0, namf.Transfer{Key: key, PDU: cancelPDU, TAIs: tais(1, 2, 3)})).UnknownTAIs, tais(1, 3))
+	equal(t, testenv.Must(r.Transfer(0, namf.Transfer{Key: key, PDU: cancelPDU, TAIs: tais(1, 2, 3)})).UnknownTAIs, tais(1, 3))
 	equal(t, r.Stats().Faulty, 3)
 }
 
 func TestWhoIsNotified(t *testing.T) {
 	r := newRig(t, Config{})
 	r.join(1, gnb(1), 1)
-	equal(t, must(r.Transfer(0, cancel)).NoSubscription, true)
+	equal(t, testenv.Must(r.Transfer(0, cancel)).NoSubscription, true)
 	for _, s := range []namf.Subscription{
 		{Class: namf.ClassResponses, CorrelationID: "c"}, {Class: namf.ClassIndications},
 		{Class: namf.ClassPWS, Nodes: []cells.NodeID{gnb(2)}}, {Class: namf.ClassPWS},
 	} {
-		must(r.Subscribe(s))
+		testenv.Must(r.Subscribe(s))
 	}
 	if r.Unsubscribe("4") != nil || r.Unsubscribe("4") == nil {
 		t.Error("a subscription is deleted once")
 	}
-	must(r.Transfer(0, namf.Transfer{Key: key, PDU: warningPDU}))
+	testenv.Must(r.Transfer(0, namf.Transfer{Key: key, PDU: warningPDU}))
 	for _, pdu := range [][]byte{completedPDU, cancelledPDU, failurePDU, restartPDU} {
 		r.Receive(0, 1, pdu)
 	}
-	empty := must(ngap.Encode(&warning.CancelResponse{Key: key}))
+	empty := testenv.Must(ngap.Encode(&warning.CancelResponse{Key: key}))
 	r.Receive(time.Hour, 1, empty)
 	node := new(gnb(1))
 	equal(t, r.notifications, []namf.Notification{
@@ -259,12 +253,12 @@ func listOf(form cells.Form, tac cells.TAC, cgis ...cells.CGI) cells.Report {
 
 func TestTraceAndAggregation(t *testing.T) {
 	r := newRig(t, Config{Aggregate: true})
-	must(r.Subscribe(namf.Subscription{Class: namf.ClassPWS}))
+	testenv.Must(r.Subscribe(namf.Subscription{Class: namf.ClassPWS}))
 	nodes := []cells.NodeID{gnb(1), gnb(2), ngENB(3), gnb(4), gnb(5), gnb(6), gnb(7)}
 	for i, node := range nodes {
 		r.join(Link(i), node, 1)
 	}
-	must(r.Transfer(time.Second, cancel))
+	testenv.Must(r.Transfer(time.Second, cancel))
 	for i, node := range nodes[:3] {
 		r.say(time.Second, Link(i), &warning.CancelResponse{Key: key, Cancelled: listOf(cells.ByTAI, 1, node.CGI(1))})
 	}
@@ -276,7 +270,7 @@ func TestTraceAndAggregation(t *testing.T) {
 	r.Advance(6 * time.Second)
 
 	merged := func(cgis ...cells.CGI) []byte {
-		return must(ngap.Encode(&warning.CancelResponse{Key: key, Cancelled: listOf(cells.ByTAI, 1, cgis...)}))
+		return testenv.Must(ngap.Encode(&warning.CancelResponse{Key: key, Cancelled: listOf(cells.ByTAI, 1, cgis...)}))
 	}
 	equal(t, r.notifications, []namf.Notification{
 		{SubscriptionID: "1", Class: namf.ClassResponses, Key: key, PDU: merged(nodes[0].CGI(1), nodes[1].CGI(1)), EmptyNodes: nodes[3:4]},
@@ -295,7 +289,7 @@ func TestMergedListsStayWithinNGAP(t *testing.T) {
 	}
 	var sizes []int
 	for area := range relay.Merge(responses, maxEmptyNodes) {
-		must(ngap.Encode(&warning.CancelResponse{Cancelled: area}))
+		testenv.Must(ngap.Encode(&warning.CancelResponse{Cancelled: area}))
 		sizes = append(sizes, len(area.Groups[0].Cells))
 	}
 	equal(t, sizes, []int{65535, 4465})
@@ -305,10 +299,10 @@ func TestLimits(t *testing.T) {
 	r := newRig(t, Config{})
 	r.join(1, gnb(1), 1)
 	for range relay.MaxOpen {
-		must(r.Transfer(0, flood))
+		testenv.Must(r.Transfer(0, flood))
 	}
 	for range maxSubscriptions {
-		must(r.Subscribe(namf.Subscription{Class: namf.ClassPWS}))
+		testenv.Must(r.Subscribe(namf.Subscription{Class: namf.ClassPWS}))
 	}
 	_, full := r.Transfer(0, flood)
 	_, mismatch := r.Transfer(0, namf.Transfer{PDU: warningPDU})
@@ -318,23 +312,23 @@ func TestLimits(t *testing.T) {
 			t.Errorf("got %v, want %s", err, cause)
 		}
 	}
-	must(r.Transfer(DefaultResponseTimeout, flood))
+	testenv.Must(r.Transfer(DefaultResponseTimeout, flood))
 	equal(t, r.Stats().Unanswered, relay.MaxOpen)
 }
 
 // FuzzReceive checks that whatever one node sends, the AMF stays in order.
 func FuzzReceive(f *testing.F) {
-	update := must(ngap.Encode(&ap.RANConfigUpdate{TAs: supported(2), Node: new(gnb(2))}))
-	for _, pdu := range [][]byte{setupPDU, completedPDU, cancelledPDU, restartPDU, failurePDU, update, must(ngap.Encode(&ap.Reset{}))} {
+	update := testenv.Must(ngap.Encode(&ap.RANConfigUpdate{TAs: supported(2), Node: new(gnb(2))}))
+	for _, pdu := range [][]byte{setupPDU, completedPDU, cancelledPDU, restartPDU, failurePDU, update, testenv.Must(ngap.Encode(&ap.Reset{}))} {
 		f.Add(pdu, setupPDU)
 	}
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		r := newRig(t, Config{Aggregate: true})
-		must(r.Subscribe(namf.Subscription{Class: namf.ClassPWS}))
+		testenv.Must(r.Subscribe(namf.Subscription{Class: namf.ClassPWS}))
 		r.join(1, gnb(1), 1)
 		r.join(2, gnb(2), 1)
-		must(r.Transfer(0, flood))
-		must(r.Transfer(0, cancel))
+		testenv.Must(r.Transfer(0, flood))
+		testenv.Must(r.Transfer(0, cancel))
 		r.Receive(0, 1, first)
 		r.Receive(0, 1, second)
 		r.Disconnected(0, 1, "")
@@ -356,7 +350,7 @@ func (idleHost) Trace(Trace)              {}
 func BenchmarkRouteByTAI(b *testing.B) {
 	for _, nodes := range []uint32{1000, 100000} {
 		b.Run(fmt.Sprint(nodes, "-nodes"), func(b *testing.B) {
-			core := must(NewCore(Config{}, idleHost{}))
+			core := testenv.Must(NewCore(Config{}, idleHost{}))
 			for id := range nodes {
 				core.Connected(0, Link(id))
 				core.Receive(0, Link(id), setupOf(gnb(id), cells.TAC(id/10)))
@@ -364,7 +358,7 @@ func BenchmarkRouteByTAI(b *testing.B) {
 			t, now := namf.Transfer{Key: key, PDU: warningPDU, TAIs: tais(7)}, time.Duration(0)
 			for b.Loop() {
 				now += DefaultResponseTimeout
-				must(core.Transfer(now, t))
+				testenv.Must(core.Transfer(now, t))
 			}
 		})
 	}

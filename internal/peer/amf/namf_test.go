@@ -6,6 +6,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
@@ -24,19 +25,19 @@ func TestEveryTAIUnknownIsRefused(t *testing.T) {
 
 func TestSubscriptionIsMissedForEachConsumer(t *testing.T) {
 	r := newRig(t, Config{})
-	must(r.Subscribe(namf.Subscription{Class: namf.ClassResponses, NFID: "a"}))
-	must(r.Subscribe(namf.Subscription{Class: namf.ClassIndications, NFID: "b"}))
+	testenv.Must(r.Subscribe(namf.Subscription{Class: namf.ClassResponses, NFID: "a"}))
+	testenv.Must(r.Subscribe(namf.Subscription{Class: namf.ClassIndications, NFID: "b"}))
 	for consumer, missed := range map[string]bool{"a": false, "A": false, "b": true, "": false} {
 		transfer := flood
 		transfer.NFID = consumer
-		equal(t, must(r.Transfer(0, transfer)).NoSubscription, missed)
+		equal(t, testenv.Must(r.Transfer(0, transfer)).NoSubscription, missed)
 	}
 }
 
 func TestNon3GPPSubscriberHearsNothing(t *testing.T) {
 	r := newRig(t, Config{})
 	r.join(1, gnb(1), 1)
-	must(r.Subscribe(namf.Subscription{Class: namf.ClassIndications, Non3GPP: true}))
+	testenv.Must(r.Subscribe(namf.Subscription{Class: namf.ClassIndications, Non3GPP: true}))
 	r.Receive(0, 1, restartPDU)
 	equal(t, len(r.notifications), 0)
 }
@@ -45,7 +46,7 @@ func TestDeparturesAreLoggedAndCounted(t *testing.T) {
 	for _, strict := range []bool{false, true} {
 		log := make(chan string, 8)
 		s := start(t, Options{Strict: strict, Config: Config{Notice: func(text string) { log <- text }}})
-		_, err := must(namf.NewClient(s.URL(), namf.ClientOptions{})).Transfer(t.Context(), flood)
+		_, err := testenv.Must(namf.NewClient(s.URL(), namf.ClientOptions{})).Transfer(t.Context(), flood)
 		equal(t, finding.KindOf(err) == finding.Refused, strict)
 		equal(t, s.Stats().Transfers == 0, strict)
 		if line := <-log; !strings.Contains(line, "ratSelector is missing") {
@@ -54,7 +55,7 @@ func TestDeparturesAreLoggedAndCounted(t *testing.T) {
 		registry := prometheus.NewRegistry()
 		registry.MustRegister(s)
 		counted := map[string]float64{}
-		for _, family := range must(registry.Gather()) {
+		for _, family := range testenv.Must(registry.Gather()) {
 			for _, m := range family.GetMetric() {
 				if n := m.GetCounter().GetValue(); n > 0 && family.GetName() == "pwsim_amf_namf_departures_total" {
 					counted[m.GetLabel()[1].GetValue()] = n
@@ -68,15 +69,15 @@ func TestDeparturesAreLoggedAndCounted(t *testing.T) {
 func TestTwoSubscriptionsToOneCallbackKeepTheOrder(t *testing.T) {
 	const rounds = 100
 	s := start(t, Options{})
-	receiver, heard := must(namf.Listen(namf.Callback{})), make(chan namf.Class, 2*rounds)
+	receiver, heard := testenv.Must(namf.Listen(namf.Callback{})), make(chan namf.Class, 2*rounds)
 	t.Cleanup(func() { check(t, receiver.Close()) })
 	callback := receiver.Route(func(n namf.Notification, _ error) { heard <- n.Class })
 	classes := []namf.Class{namf.ClassResponses, namf.ClassIndications}
 	for _, class := range classes {
-		must(s.Subscribe(t.Context(), namf.Subscription{Class: class, Callback: callback}))
+		testenv.Must(s.Subscribe(t.Context(), namf.Subscription{Class: class, Callback: callback}))
 	}
 	node := dial(t, s, gnb(1))
-	must(s.Transfer(t.Context(), flood))
+	testenv.Must(s.Transfer(t.Context(), flood))
 	for range rounds {
 		check(t, node.Send(completedPDU))
 		check(t, node.Send(failurePDU))

@@ -16,6 +16,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/httpguard"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/ap"
@@ -36,17 +37,17 @@ func start(t testing.TB, opts Options) *Server {
 		opts.N2 = []string{"mem://"}
 	}
 	opts.SBI = "127.0.0.1:0"
-	s := must(Start(opts))
+	s := testenv.Must(Start(opts))
 	t.Cleanup(func() { check(t, s.Close()) })
 	return s
 }
 
 // dial sets up a node that does nothing unless the test does it.
 func dial(t testing.TB, s *Server, node cells.NodeID) transport.Conn {
-	conn := must(transport.NewDialer(transport.Options{}).Dial(t.Context(), must(transport.ParseAddress(ngap.Protocol, s.N2()[0]))))
+	conn := testenv.Must(transport.NewDialer(transport.Options{}).Dial(t.Context(), testenv.Must(transport.ParseAddress(ngap.Protocol, s.N2()[0]))))
 	t.Cleanup(conn.Abort)
 	check(t, conn.Send(setupOf(node, 1)))
-	equal(t, ngap.TypeOf(must(conn.Receive())), ap.TypeSetupResponse)
+	equal(t, ngap.TypeOf(testenv.Must(conn.Receive())), ap.TypeSetupResponse)
 	return conn
 }
 
@@ -60,23 +61,23 @@ func eventually(t testing.TB, what string, done func() bool) {
 }
 
 func subscribeOverHTTP(t testing.TB, s namf.Service, receive func(namf.Notification)) {
-	receiver := must(namf.Listen(namf.Callback{}))
+	receiver := testenv.Must(namf.Listen(namf.Callback{}))
 	t.Cleanup(func() { check(t, receiver.Close()) })
-	must(s.Subscribe(t.Context(), namf.Subscription{Class: namf.ClassPWS, Callback: receiver.Route(func(n namf.Notification, _ error) { receive(n) })}))
+	testenv.Must(s.Subscribe(t.Context(), namf.Subscription{Class: namf.ClassPWS, Callback: receiver.Route(func(n namf.Notification, _ error) { receive(n) })}))
 }
 
 func TestRelayOverHTTP(t *testing.T) {
 	for _, http1 := range []bool{false, true} {
 		s := start(t, Options{N2: []string{"sctp+udp://127.0.0.1:0"}, Policy: httpguard.Policy{Token: "t"}})
 		node, heard := dial(t, s, gnb(1)), make(chan namf.Notification, 1)
-		if _, err := must(namf.NewClient(s.URL(), namf.ClientOptions{})).Transfer(t.Context(), cancel); finding.KindOf(err) != finding.Refused {
+		if _, err := testenv.Must(namf.NewClient(s.URL(), namf.ClientOptions{})).Transfer(t.Context(), cancel); finding.KindOf(err) != finding.Refused {
 			t.Errorf("without the token: %v", err)
 		}
-		client := must(namf.NewClient(s.URL(), namf.ClientOptions{HTTP1: http1, Token: "t"}))
-		equal(t, must(client.IsPwsim(t.Context())), true)
+		client := testenv.Must(namf.NewClient(s.URL(), namf.ClientOptions{HTTP1: http1, Token: "t"}))
+		equal(t, testenv.Must(client.IsPwsim(t.Context())), true)
 		subscribeOverHTTP(t, client, func(n namf.Notification) { heard <- n })
-		equal(t, must(client.Transfer(t.Context(), flood)), namf.TransferResult{Key: key, Procedure: 51})
-		equal(t, must(node.Receive()), warningPDU)
+		equal(t, testenv.Must(client.Transfer(t.Context(), flood)), namf.TransferResult{Key: key, Procedure: 51})
+		equal(t, testenv.Must(node.Receive()), warningPDU)
 		check(t, node.Send(completedPDU))
 		equal(t, (<-heard).PDU, completedPDU)
 		check(t, testutil.CollectAndCompare(s, strings.NewReader(`# HELP pwsim_amf_transfers_total NonUeN2MessageTransfer requests accepted.
@@ -91,7 +92,7 @@ func TestTimerEndsATrace(t *testing.T) {
 	s := start(t, Options{Config: Config{ResponseTimeout: 10 * time.Millisecond}, OnTrace: func(t Trace) { traces <- t }})
 	dial(t, s, gnb(1))
 	for range 2 {
-		must(s.Transfer(t.Context(), flood))
+		testenv.Must(s.Transfer(t.Context(), flood))
 		equal(t, (<-traces).Silent, []cells.NodeID{gnb(1)})
 	}
 }
@@ -100,7 +101,7 @@ func TestKillAndRestart(t *testing.T) {
 	for _, address := range []string{"mem://", "sctp+udp://127.0.0.1:0"} {
 		s := start(t, Options{N2: []string{address}})
 		url, heard := s.URL(), make(chan namf.Notification, 1)
-		must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { heard <- n }))
+		testenv.Must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { heard <- n }))
 		node := dial(t, s, gnb(1))
 		s.Kill()
 		_, linkErr := node.Receive()
@@ -110,7 +111,7 @@ func TestKillAndRestart(t *testing.T) {
 		check(t, s.Restart())
 		check(t, dial(t, s, gnb(1)).Send(restartPDU))
 		equal(t, (<-heard).PDU, restartPDU)
-		must(must(namf.NewClient(url, namf.ClientOptions{})).Transfer(t.Context(), flood))
+		testenv.Must(testenv.Must(namf.NewClient(url, namf.ClientOptions{})).Transfer(t.Context(), flood))
 	}
 }
 
@@ -126,7 +127,7 @@ func TestCloseDeliversWhatIsQueued(t *testing.T) {
 		got <- n
 	}()
 	for range 100 {
-		must(s.Transfer(t.Context(), flood))
+		testenv.Must(s.Transfer(t.Context(), flood))
 	}
 	check(t, s.Close())
 	equal(t, []int{<-got, traces}, []int{100, 100})
@@ -138,8 +139,8 @@ func TestStalledNodeDelaysNoOther(t *testing.T) {
 	reader := dial(t, s, gnb(2))
 	pdu := bytes.Repeat([]byte{0xff}, maxPDU)
 	for i := 0; s.Stats().Unsent == 0; i++ {
-		must(s.Transfer(t.Context(), namf.Transfer{PDU: pdu}))
-		if !bytes.Equal(must(reader.Receive()), pdu) || i > 200 {
+		testenv.Must(s.Transfer(t.Context(), namf.Transfer{PDU: pdu}))
+		if !bytes.Equal(testenv.Must(reader.Receive()), pdu) || i > 200 {
 			t.Fatalf("message %d is wrong, or no loss is counted", i)
 		}
 	}
@@ -149,13 +150,13 @@ func TestStalledNodeDelaysNoOther(t *testing.T) {
 func TestSlowAndDeadSubscribersDelayNothing(t *testing.T) {
 	s := start(t, Options{})
 	stall := make(chan struct{})
-	slow := must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(namf.Notification) { <-stall }))
+	slow := testenv.Must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(namf.Notification) { <-stall }))
 	// A subscriber that is gone, on a port that is still ours.
 	dead := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
 	defer dead.Close()
-	must(s.Subscribe(t.Context(), namf.Subscription{Class: namf.ClassIndications, Callback: dead.URL, HTTP1: true}))
+	testenv.Must(s.Subscribe(t.Context(), namf.Subscription{Class: namf.ClassIndications, Callback: dead.URL, HTTP1: true}))
 	var heard atomic.Uint64
-	must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(namf.Notification) { heard.Add(1) }))
+	testenv.Must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(namf.Notification) { heard.Add(1) }))
 
 	// Filling the slow one's queue through N2 would take seconds.
 	filler, queued := namf.Notification{PDU: make([]byte, 1<<20)}, uint64(0)
@@ -164,8 +165,8 @@ func TestSlowAndDeadSubscribersDelayNothing(t *testing.T) {
 	}
 	node := dial(t, s, gnb(1))
 	check(t, node.Send(restartPDU))
-	must(s.Transfer(t.Context(), flood))
-	equal(t, must(node.Receive()), warningPDU)
+	testenv.Must(s.Transfer(t.Context(), flood))
+	equal(t, testenv.Must(node.Receive()), warningPDU)
 	check(t, node.Send(completedPDU))
 	eventually(t, "the quick subscriber hears", func() bool { return heard.Load() == 2 })
 	close(stall)
@@ -189,7 +190,7 @@ func TestNotificationsKeepEachNodesOrder(t *testing.T) {
 	answerAll(t, s, nodes)
 	for serial := range dedupe.Serial(each) {
 		k := dedupe.Key{Serial: serial}
-		must(s.Transfer(t.Context(), namf.Transfer{Key: k, PDU: must(ngap.Encode(&warning.Cancel{Key: k})), SendRANResponse: true}))
+		testenv.Must(s.Transfer(t.Context(), namf.Transfer{Key: k, PDU: testenv.Must(ngap.Encode(&warning.Cancel{Key: k})), SendRANResponse: true}))
 	}
 	eventually(t, "all are notified", func() bool { return s.Stats().Notified == nodes*each })
 }
@@ -201,7 +202,7 @@ func answerAll(t testing.TB, s *Server, nodes uint32) {
 		go func() {
 			for pdu, err := conn.Receive(); err == nil; pdu, err = conn.Receive() {
 				k, _ := ngap.PeekKey(pdu)
-				_ = conn.Send(must(ngap.Encode(&warning.CancelResponse{Key: k}))) // Receive fails next
+				_ = conn.Send(testenv.Must(ngap.Encode(&warning.CancelResponse{Key: k}))) // Receive fails next
 			}
 		}()
 	}
@@ -223,13 +224,13 @@ func TestIntercept(t *testing.T) {
 		}
 	}})
 	heard := make(chan namf.Notification, 2)
-	must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { heard <- n }))
+	testenv.Must(s.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(n namf.Notification) { heard <- n }))
 	first, second := dial(t, s, gnb(1)), dial(t, s, gnb(2))
 	for _, transfer := range []namf.Transfer{flood, cancel} {
 		transfer.Nodes = []cells.NodeID{gnb(1)}
-		must(s.Transfer(t.Context(), transfer))
+		testenv.Must(s.Transfer(t.Context(), transfer))
 	}
-	equal(t, [][]byte{must(second.Receive()), must(first.Receive()), must(first.Receive())}, [][]byte{warningPDU, cancelPDU, failurePDU})
+	equal(t, [][]byte{testenv.Must(second.Receive()), testenv.Must(first.Receive()), testenv.Must(first.Receive())}, [][]byte{warningPDU, cancelPDU, failurePDU})
 	check(t, first.Send(restartPDU))
 	check(t, first.Send(failurePDU))
 	equal(t, (<-heard).PDU, failurePDU)
@@ -246,7 +247,7 @@ func BenchmarkNotify(b *testing.B) {
 	answerAll(b, s, nodes)
 	for b.Loop() {
 		heard.Add(nodes)
-		must(s.Transfer(b.Context(), cancel))
+		testenv.Must(s.Transfer(b.Context(), cancel))
 		heard.Wait()
 	}
 	b.ReportMetric(float64(b.N*nodes)/b.Elapsed().Seconds(), "notifications/s")

@@ -12,21 +12,22 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
 )
 
 // selfSigned makes a certificate for loopback that is its own CA.
 func selfSigned(t *testing.T) namf.TLSFiles {
-	private := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
+	private := testenv.Must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
 	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
 	write := func(kind string, der []byte) string {
 		path := filepath.Join(t.TempDir(), "file.pem")
 		check(t, os.WriteFile(path, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}), 0o600))
 		return path
 	}
-	cert := write("CERTIFICATE", must(x509.CreateCertificate(rand.Reader, template, template, &private.PublicKey, private)))
-	return namf.TLSFiles{CA: cert, Cert: cert, Key: write("EC PRIVATE KEY", must(x509.MarshalECPrivateKey(private)))}
+	cert := write("CERTIFICATE", testenv.Must(x509.CreateCertificate(rand.Reader, template, template, &private.PublicKey, private)))
+	return namf.TLSFiles{CA: cert, Cert: cert, Key: write("EC PRIVATE KEY", testenv.Must(x509.MarshalECPrivateKey(private)))}
 }
 
 func TestMutualTLS(t *testing.T) {
@@ -42,7 +43,7 @@ func TestMutualTLS(t *testing.T) {
 		"strange client":  {namf.ClientOptions{TLS: namf.TLSFiles{CA: files.CA, Cert: stranger.Cert, Key: stranger.Key}}, finding.Unreachable},
 		"untrusted chain": {namf.ClientOptions{TLS: namf.TLSFiles{CA: stranger.CA, Cert: files.Cert, Key: files.Key}}, finding.Unreachable},
 	} {
-		if _, err := must(namf.NewClient(s.URL(), c.opts)).Transfer(t.Context(), flood); finding.KindOf(err) != c.want {
+		if _, err := testenv.Must(namf.NewClient(s.URL(), c.opts)).Transfer(t.Context(), flood); finding.KindOf(err) != c.want {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 func TestCaution(t *testing.T) {
@@ -31,7 +32,7 @@ func TestCaution(t *testing.T) {
 		"a cancel":         {own, Cancel{Key: key}, "reach"},
 		"Cancel-All":       {own, Cancel{All: true}, "reach Cancel-All"},
 	} {
-		caution := c.audience.Caution(must(c.request.Order()))
+		caution := c.audience.Caution(testenv.Must(c.request.Order()))
 		var said []string
 		for _, word := range []string{"reach", "countries", "concurrent", "Cancel-All"} {
 			if strings.Contains(caution, word) {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/namf"
@@ -26,10 +27,10 @@ func check(t *testing.T, err error) {
 // network starts two AMFs and one node.
 func network(t *testing.T) (a, b *amf.Server, fleet *ran.Fleet) {
 	opts := amf.Options{N2: []string{"mem://"}, SBI: "127.0.0.1:0"}
-	a, b = must(amf.Start(opts)), must(amf.Start(opts))
+	a, b = testenv.Must(amf.Start(opts)), testenv.Must(amf.Start(opts))
 	settings := ran.DefaultSettings()
 	settings.RestartAtStart = false
-	fleet = must(ran.Start(ran.Network{
+	fleet = testenv.Must(ran.Start(ran.Network{
 		AMFs:  []ran.AMF{{Name: "a", Address: a.N2()[0]}, {Name: "b", Address: b.N2()[0]}},
 		Nodes: []ran.NodeConfig{{Name: "n", ID: node, Slices: []cells.Slice{{SST: 1}}, Cells: table.Cells(), Settings: settings}},
 	}, ran.Options{}))
@@ -41,7 +42,7 @@ func network(t *testing.T) (a, b *amf.Server, fleet *ran.Fleet) {
 // startCentre also returns a function that waits for one event of each kind.
 func startCentre(t *testing.T, amfs ...Peer) (*Centre, func(...EventKind) map[EventKind]Event) {
 	events := make(chan Event, 1000)
-	centre := must(Start(t.Context(), Options{AMFs: amfs, Config: Config{OnEvent: func(e Event) { events <- e }}}))
+	centre := testenv.Must(Start(t.Context(), Options{AMFs: amfs, Config: Config{OnEvent: func(e Event) { events <- e }}}))
 	t.Cleanup(func() { check(t, centre.Close()) })
 	return centre, func(kinds ...EventKind) map[EventKind]Event {
 		t.Helper()

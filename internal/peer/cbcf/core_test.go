@@ -12,6 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/ap"
@@ -28,16 +29,9 @@ var (
 	key  = dedupe.Key{MessageID: 4380, Serial: 1}
 	// The node's cells. Cell 3 is in TAC 2, the others in TAC 1; only cell 1 is in
 	// an emergency area.
-	table = must(cells.NewTable(node, []cells.Cell{{ID: 1, TAC: 1, EmergencyAreas: []cells.EmergencyAreaID{7}}, {ID: 2, TAC: 1}, {ID: 3, TAC: 2}}))
+	table = testenv.Must(cells.NewTable(node, []cells.Cell{{ID: 1, TAC: 1, EmergencyAreas: []cells.EmergencyAreaID{7}}, {ID: 2, TAC: 1}, {ID: 3, TAC: 2}}))
 	area7 = cells.Area{Form: cells.ByEmergencyArea, EmergencyAreas: []cells.EmergencyAreaID{7, 8}}
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func equal[T any](t *testing.T, got, want T) {
 	t.Helper()
@@ -76,7 +70,7 @@ type rig struct {
 func newRig(config Config) *rig {
 	r := &rig{}
 	config.OnEvent = func(e Event) { r.events = append(r.events, e) }
-	r.Core = must(NewCore([]AMF{{Name: "a", Own: true}, {Name: "b", Own: true}}, config, r))
+	r.Core = testenv.Must(NewCore([]AMF{{Name: "a", Own: true}, {Name: "b", Own: true}}, config, r))
 	return r
 }
 
@@ -89,14 +83,14 @@ func (r *rig) notify(amf int, given namf.Notification) {
 
 // do sends a request through AMF a, which takes it.
 func (r *rig) do(req Request) {
-	must(r.Submit(r.now, req, Via{AMFs: []int{0}}))
+	testenv.Must(r.Submit(r.now, req, Via{AMFs: []int{0}}))
 	r.answer(nil)
 }
 
 func (r *rig) answer(err error) { r.Answered(r.now, r.lastTransfer, Receipt{}, err) }
 
 func (r *rig) hear(amf int, m ap.Message) {
-	r.notify(amf, namf.Notification{Node: &node, PDU: must(ngap.Encode(m))})
+	r.notify(amf, namf.Notification{Node: &node, PDU: testenv.Must(ngap.Encode(m))})
 }
 
 func listing(ids ...cells.ID) cells.Report {
@@ -131,7 +125,7 @@ func (r *rig) story() string {
 func (r *rig) reloads() (list []*warning.Request) {
 	for _, e := range r.events {
 		if e.Kind == Reload {
-			list = append(list, must(ngap.Decode(must(NamfTransfer(*e.Order)).PDU)).(*warning.Request))
+			list = append(list, testenv.Must(ngap.Decode(testenv.Must(NamfTransfer(*e.Order)).PDU)).(*warning.Request))
 		}
 	}
 	return list
@@ -140,14 +134,14 @@ func (r *rig) reloads() (list []*warning.Request) {
 func TestAllAtOnceAndFailover(t *testing.T) {
 	refusal := &finding.Error{Kind: finding.Refused}
 	r := newRig(Config{})
-	must(r.Submit(0, flood(byTAC(1)), Via{}))
+	testenv.Must(r.Submit(0, flood(byTAC(1)), Via{}))
 	r.answer(nil)
 	r.Advance(r.NextWake())
 	r.Answered(5*second, 1, Receipt{}, nil)
 	equal(t, r.story(), "sent:a sent:b answered:b unanswered:a done")
 
 	r = newRig(Config{Timeout: second})
-	must(r.Submit(0, flood(byTAC(1)), Via{Failover: true}))
+	testenv.Must(r.Submit(0, flood(byTAC(1)), Via{Failover: true}))
 	r.now = r.NextWake()
 	r.Advance(r.now)
 	r.answer(&finding.Error{Kind: finding.NonStandard})
@@ -155,7 +149,7 @@ func TestAllAtOnceAndFailover(t *testing.T) {
 	equal(t, r.now, second)
 
 	r = newRig(Config{})
-	must(r.Submit(0, flood(byTAC(1)), Via{AMFs: []int{1, 0}, Failover: true}))
+	testenv.Must(r.Submit(0, flood(byTAC(1)), Via{AMFs: []int{1, 0}, Failover: true}))
 	r.answer(refusal)
 	r.answer(refusal)
 	equal(t, r.story(), "sent:b unanswered:b sent:a unanswered:a done! ended:refused")
@@ -163,8 +157,8 @@ func TestAllAtOnceAndFailover(t *testing.T) {
 
 func TestFailoverDoesNotReviveACancelledWarning(t *testing.T) {
 	r := newRig(Config{})
-	must(r.Submit(0, flood(byTAC(1)), Via{Failover: true}))
-	must(r.Submit(0, Cancel{Key: key}, Via{AMFs: []int{1}}))
+	testenv.Must(r.Submit(0, flood(byTAC(1)), Via{Failover: true}))
+	testenv.Must(r.Submit(0, Cancel{Key: key}, Via{AMFs: []int{1}}))
 	r.answer(nil)
 	r.Advance(time.Minute)
 	equal(t, r.story(), "sent:a sent:b answered:b ended:cancelled done unanswered:a done!")
@@ -178,7 +172,7 @@ func TestReload(t *testing.T) {
 	r.events, r.now = nil, 25*second
 	r.restart(1, 2)
 	w.Area, w.Broadcasts, w.Target.Nodes = byCell(2), 2, []cells.NodeID{node}
-	equal(t, must(NamfTransfer(*r.events[1].Order)), must(NamfTransfer(w)))
+	equal(t, testenv.Must(NamfTransfer(*r.events[1].Order)), testenv.Must(NamfTransfer(w)))
 	r.answer(errors.New("down"))
 	r.answer(nil)
 	r.restart(0, 2)
@@ -289,7 +283,7 @@ func TestListWithCountsWinsOverEmptyAnswer(t *testing.T) {
 	counted := []cells.Reported{{CGI: node.CGI(1), Broadcasts: 3}}
 	twice := cells.Report{Form: cells.ByEmergencyArea, Groups: []cells.Group{{EmergencyArea: 7, Cells: counted}, {EmergencyArea: 8, Cells: counted}}}
 	r.hear(1, &warning.CancelResponse{Key: key})
-	r.notify(0, namf.Notification{PDU: must(ngap.Encode(&warning.CancelResponse{Key: key, Cancelled: twice})), EmptyNodes: []cells.NodeID{far}})
+	r.notify(0, namf.Notification{PDU: testenv.Must(ngap.Encode(&warning.CancelResponse{Key: key, Cancelled: twice})), EmptyNodes: []cells.NodeID{far}})
 	r.notify(0, namf.Notification{PDU: []byte{0xff}})
 	var tally Tally
 	for _, e := range r.events {

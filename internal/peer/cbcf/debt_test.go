@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/sbcap"
@@ -60,7 +61,7 @@ func TestTimeInTheQueueIsNotTheAMFs(t *testing.T) {
 	r := pacedRig(endless(cells.Area{}))
 	r.restartNodes(1000)
 	for range 10 {
-		must(r.Submit(r.now, Cancel{Key: otherKey}, Via{AMFs: []int{0}}))
+		testenv.Must(r.Submit(r.now, Cancel{Key: otherKey}, Via{AMFs: []int{0}}))
 	}
 	equal(t, len(r.inFlight()), maxParallelReloads+1)
 	for len(r.inFlight()) > 0 {
@@ -119,7 +120,7 @@ func TestOnlyRefusalsEndTheRetries(t *testing.T) {
 
 func TestAWarningThatAPWSIWFMayHavePassedOnStaysLive(t *testing.T) {
 	r := newRig(Config{})
-	must(r.Submit(0, flood(byTAC(1)), Via{AMFs: []int{0}}))
+	testenv.Must(r.Submit(0, flood(byTAC(1)), Via{AMFs: []int{0}}))
 	r.answer(&SBcRefusal{Cause: sbcap.CauseNotOperational})
 	equal(t, len(r.Live()), 1)
 }
@@ -128,7 +129,7 @@ func TestAWarningThatAPWSIWFMayHavePassedOnStaysLive(t *testing.T) {
 func TestWarningsGoAgainWhenAnAbsentCoreIsBack(t *testing.T) {
 	for err, want := range map[error]bool{&SBcRefusal{Cause: sbcap.CauseNotOperational}: true, errDown: true, errRefused: false} {
 		r := pacedRig(endless(cells.Area{}))
-		must(r.Submit(r.now, Cancel{Key: otherKey}, Via{AMFs: []int{0}}))
+		testenv.Must(r.Submit(r.now, Cancel{Key: otherKey}, Via{AMFs: []int{0}}))
 		r.answer(err)
 		equal(t, strings.Contains(r.story(), "refresh"), false)
 		r.do(Cancel{Key: otherKey})
@@ -167,7 +168,7 @@ func TestARefreshReachesANamedCellThatNeverListedTheWarning(t *testing.T) {
 func TestCancelOvertakesNeitherWarningNorReload(t *testing.T) {
 	r := pacedRig(endless(cells.Area{}))
 	r.restartNodes(1000)
-	must(r.Submit(r.now, Cancel{Key: key}, Via{AMFs: []int{1}}))
+	testenv.Must(r.Submit(r.now, Cancel{Key: key}, Via{AMFs: []int{1}}))
 	for range maxParallelReloads {
 		for _, a := range r.inFlight() {
 			equal(t, a.request.sent.Kind, Reload)
@@ -180,9 +181,9 @@ func TestCancelOvertakesNeitherWarningNorReload(t *testing.T) {
 	equal(t, r.story(), "answered:b ended:cancelled done")
 
 	r = pacedRig(endless(cells.Area{}))
-	must(r.Submit(0, endless(cells.Area{}), Via{AMFs: []int{0}}))
-	must(r.Submit(0, Cancel{Key: key}, Via{AMFs: []int{0}}))
-	must(r.Submit(0, endless(cells.Area{}), Via{AMFs: []int{0}}))
+	testenv.Must(r.Submit(0, endless(cells.Area{}), Via{AMFs: []int{0}}))
+	testenv.Must(r.Submit(0, Cancel{Key: key}, Via{AMFs: []int{0}}))
+	testenv.Must(r.Submit(0, endless(cells.Area{}), Via{AMFs: []int{0}}))
 	for _, want := range []warning.Type{warning.TypeRequest, warning.TypeCancel, warning.TypeRequest} {
 		equal(t, len(r.inFlight()), 1)
 		equal(t, r.inFlight()[0].request.sent.Message.Type(), want)
@@ -196,7 +197,7 @@ func TestStopThatNoAMFTookLeavesTheWarningLive(t *testing.T) {
 	for _, stop := range []Request{Cancel{Key: key}, Cancel{All: true}, Cancel{Key: key, Area: byCell(1)}, replacing} {
 		for _, err := range []error{errRefused, errDown, silence(second)} {
 			r := pacedRig(endless(cells.Area{}))
-			must(r.Submit(0, stop, Via{AMFs: []int{0}}))
+			testenv.Must(r.Submit(0, stop, Via{AMFs: []int{0}}))
 			r.restart(0, 1)
 			equal(t, len(r.reloads()), 0)
 			r.answer(err)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -22,9 +23,9 @@ func TestOctets(t *testing.T) {
 		"00330021000005002300021100005f0002300100570002003c002f00020001007d40020180": Warning{Key: k, Period: time.Minute, Broadcasts: 1, Type: new(cbs.UserAlert | cbs.Popup)},
 		"0020000f000002002300021100005f00023001":                                     Cancel{Key: k},
 	} {
-		transfer := must(NamfTransfer(req))
+		transfer := testenv.Must(NamfTransfer(req))
 		equal(t, hex.EncodeToString(transfer.PDU), want)
-		equal(t, must(NamfTransfer(Raw{PDU: transfer.PDU})), transfer)
+		equal(t, testenv.Must(NamfTransfer(Raw{PDU: transfer.PDU})), transfer)
 	}
 }
 
@@ -45,7 +46,7 @@ func TestBadWarnings(t *testing.T) {
 func TestSafety(t *testing.T) {
 	named := Target{Nodes: []cells.NodeID{node}}
 	alert := Warning{Key: dedupe.Key{MessageID: 4370}, Text: "x", Broadcasts: 2, Period: time.Minute, Target: named}
-	testPDU := must(NamfTransfer(flood(cells.Area{}))).PDU
+	testPDU := testenv.Must(NamfTransfer(flood(cells.Area{}))).PDU
 	for i, c := range []struct {
 		req  Request
 		want string
@@ -57,12 +58,12 @@ func TestSafety(t *testing.T) {
 		{flood(cells.Area{}), "no target"},
 		{flood(byCell(1)), "no target"},
 		{alert, "identifier 4370"},
-		{Raw{must(NamfTransfer(alert)).PDU, named}, "identifier 4370"},
+		{Raw{testenv.Must(NamfTransfer(alert)).PDU, named}, "identifier 4370"},
 		{Cancel{Key: alert.Key, Target: named}, "identifier 4370"},
 		{Warning{Key: dedupe.Key{MessageID: 4355}, Type: new(cbs.Tsunami), Target: named}, "ETWS type is tsunami"},
 		{Cancel{Key: key, All: true, Target: named}, "Cancel-All"},
 		{Raw{testPDU[:20], named}, "faulty"},
-		{Raw{must(ngap.Encode(&ap.Reset{})), named}, "neither"},
+		{Raw{testenv.Must(ngap.Encode(&ap.Reset{})), named}, "neither"},
 	} {
 		r := newRig(Config{})
 		r.amfs[1].Own = false
@@ -71,7 +72,7 @@ func TestSafety(t *testing.T) {
 			t.Errorf("case %d: got %v after %d events, want %q", i, err, len(r.events), c.want)
 		}
 		r.config.AllowRealAlerts = true
-		must(r.Submit(0, c.req, Via{}))
+		testenv.Must(r.Submit(0, c.req, Via{}))
 	}
 
 	// A reload must not take a real alert to the other AMF either.

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 )
 
@@ -32,14 +33,14 @@ func TestEachKindOfCoreGetsItsOwnOrders(t *testing.T) {
 		var got destinations
 		w := flood(c.area)
 		w.Target = c.target
-		check(t, must(NewCore(peers, Config{}, &got)).submitAll(0, []Order{must(w.Order())}, Via{Failover: c.failover}, Untracked))
+		check(t, testenv.Must(NewCore(peers, Config{}, &got)).submitAll(0, []Order{testenv.Must(w.Order())}, Via{Failover: c.failover}, Untracked))
 		equal(t, got, c.want)
 	}
 
 	// A reload for an eNB fails over to the other MME, not to an AMF.
 	var got destinations
-	core := must(NewCore(peers, Config{}, &got))
-	must(core.Submit(0, flood(cells.Area{}), Via{AMFs: []int{1}}))
+	core := testenv.Must(NewCore(peers, Config{}, &got))
+	testenv.Must(core.Submit(0, flood(cells.Area{}), Via{AMFs: []int{1}}))
 	core.Answered(0, 1, Receipt{}, nil)
 	core.Notified(0, 1, Notification{Message: &warning.Restart{Node: enb, Cells: []cells.CGI{enb.CGI(1)}, TAIs: byTAC(1).TAIs}}, nil)
 	core.Answered(0, 2, Receipt{}, errors.New("down"))
@@ -50,15 +51,15 @@ func TestABatchWithARealAlertSendsNothing(t *testing.T) {
 	var got destinations
 	test, actual := flood(byTAC(1)), flood(byTAC(1))
 	actual.Key.MessageID = 4371
-	err := must(NewCore([]AMF{{Name: "a"}}, Config{}, &got)).submitAll(0, []Order{must(test.Order()), must(actual.Order())}, Via{}, Untracked)
+	err := testenv.Must(NewCore([]AMF{{Name: "a"}}, Config{}, &got)).submitAll(0, []Order{testenv.Must(test.Order()), testenv.Must(actual.Order())}, Via{}, Untracked)
 	equal(t, []bool{errors.Is(err, ErrRealAlert), got == nil}, []bool{true, true})
 }
 
 func TestAnUpdatesCancelsWaitForItsWarningsAtTheSameKindOfCore(t *testing.T) {
 	var got destinations
 	var ends []string
-	core := must(NewCore([]AMF{{Name: "a", Own: true}, {Name: "m", Own: true, MME: true}}, Config{}, &got))
-	orders := []Order{must(Cancel{Key: otherKey}.Order()), must(flood(cells.Area{}).Order())}
+	core := testenv.Must(NewCore([]AMF{{Name: "a", Own: true}, {Name: "m", Own: true, MME: true}}, Config{}, &got))
+	orders := []Order{testenv.Must(Cancel{Key: otherKey}.Order()), testenv.Must(flood(cells.Area{}).Order())}
 	check(t, core.submitAll(0, orders, Via{}, func(o Order) func(Event) {
 		return func(e Event) {
 			if e.Kind == Done {
@@ -78,7 +79,7 @@ func TestAnUpdatesCancelsWaitForItsWarningsAtTheSameKindOfCore(t *testing.T) {
 func TestANarrowedOrderNamesOnlyTheNodesOfItsCells(t *testing.T) {
 	w := flood(cells.Area{Form: cells.ByCell, Cells: []cells.CGI{node.CGI(1), node.CGI(2), far.CGI(1)}})
 	w.Target.Nodes = []cells.NodeID{node, far}
-	whole := must(w.Order())
+	whole := testenv.Must(w.Order())
 	narrowed := whole.Within(byCell(2).Cells)
 	equal(t, narrowed.Area(), byCell(2))
 	equal(t, narrowed.Target.Nodes, []cells.NodeID{node})

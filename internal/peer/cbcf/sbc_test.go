@@ -11,6 +11,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/ap/aptest"
@@ -39,13 +40,6 @@ func byTAI(tacs ...cells.TAC) cells.Area    { return cells.Area{Form: cells.ByTA
 func byCell(list ...cells.CGI) cells.Area   { return cells.Area{Form: cells.ByCell, Cells: list} }
 func toNodes(n ...cells.NodeID) cbcf.Target { return cbcf.Target{Nodes: n} }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func equal[T any](t testing.TB, got, want T) {
 	t.Helper()
 	if !reflect.DeepEqual(got, want) {
@@ -55,11 +49,11 @@ func equal[T any](t testing.TB, got, want T) {
 
 func TestSBcRequestsMatchTheVectors(t *testing.T) {
 	w := cbcf.Warning{Key: key, Period: time.Minute, Broadcasts: 1, Concurrent: true, Target: cbcf.Target{TAIs: tais(1)}}
-	equal(t, hex.EncodeToString(must(cbcf.SBcRequests(must(w.Order()), cbcf.MME))[0].PDU),
+	equal(t, hex.EncodeToString(testenv.Must(cbcf.SBcRequests(testenv.Must(w.Order()), cbcf.MME))[0].PDU),
 		"0000003100000700050002111c000b00024000000e000800000000f1100001000a0002003c00070002000100140001000018400100")
-	stop := must(cbcf.Cancel{Key: key, Area: byTAI(1)}.Order())
+	stop := testenv.Must(cbcf.Cancel{Key: key, Area: byTAI(1)}.Order())
 	stop.NoResponses = true
-	equal(t, hex.EncodeToString(must(cbcf.SBcRequests(stop, cbcf.IWF))[0].PDU),
+	equal(t, hex.EncodeToString(testenv.Must(cbcf.SBcRequests(stop, cbcf.IWF))[0].PDU),
 		"0001002e40000200050002111c000b0002400000020022400900000000f110000001002340074000f1100000010026400100")
 }
 
@@ -102,13 +96,13 @@ func TestSBcRequestsNeverWiden(t *testing.T) {
 		"many TAIs":     {cbcf.IWF, cbcf.Warning{Target: cbcf.Target{RAT: nr, TAIs: tais(manyTACs[:2049]...)}}, "NR t2048 a0, NR t1 a0"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			requests, err := cbcf.SBcRequests(must(c.request.Order()), c.role)
+			requests, err := cbcf.SBcRequests(testenv.Must(c.request.Order()), c.role)
 			_, limited := errors.AsType[*cbcf.SBcLimit](err)
 			equal(t, limited, c.want == "")
 			var got []string
 			for _, r := range requests {
 				var e sbcap.Envelope
-				switch m := must(sbcap.Protocol.Decode(r.PDU)).(type) {
+				switch m := testenv.Must(sbcap.Protocol.Decode(r.PDU)).(type) {
 				case *sbcap.Request:
 					e = m.Envelope
 				case *sbcap.Stop:
@@ -152,7 +146,7 @@ func TestSBcCausesBecomeFindings(t *testing.T) {
 		{twoNodes, []sbcap.Cause{4, 4}, finding.Refused, nil},
 	} {
 		sent := 0
-		receipt, err := cbcf.SendSBc(must(c.warning.Order()), cbcf.IWF, func([]byte) ([]byte, error) {
+		receipt, err := cbcf.SendSBc(testenv.Must(c.warning.Order()), cbcf.IWF, func([]byte) ([]byte, error) {
 			sent++
 			return sbcap.Encode(&sbcap.Response{Outcome: sbcap.Outcome{Cause: c.causes[sent-1]}})
 		})
@@ -160,7 +154,7 @@ func TestSBcCausesBecomeFindings(t *testing.T) {
 			t.Errorf("causes %d gave %v and %v", c.causes, receipt, err)
 		}
 	}
-	receipt := must(cbcf.SendSBc(must(cbcf.Warning{Area: byTAI(1, 2, 0x10000)}.Order()), cbcf.MME, func([]byte) ([]byte, error) {
+	receipt := testenv.Must(cbcf.SendSBc(testenv.Must(cbcf.Warning{Area: byTAI(1, 2, 0x10000)}.Order()), cbcf.MME, func([]byte) ([]byte, error) {
 		return sbcap.Encode(&sbcap.Response{Outcome: sbcap.Outcome{UnknownTAIs: tais(2)}})
 	}))
 	equal(t, receipt.UnknownTAIs, tais(2, 0x10000))
@@ -185,7 +179,9 @@ func TestIndicationsOfARealMME(t *testing.T) {
 }
 
 func TestIndicationsOfAnIWF(t *testing.T) {
-	read := func(pdu []byte) []cbcf.Notification { return must(cbcf.SBcNotifications(sbcap.Receive(pdu), cbcf.IWF)) }
+	read := func(pdu []byte) []cbcf.Notification {
+		return testenv.Must(cbcf.SBcNotifications(sbcap.Receive(pdu), cbcf.IWF))
+	}
 	restart := "00054052400003001e0009000000000000000000001c00080000000000000000001f000800000000000000000002" +
 		"002b400b00000000f1100000010010002d400900000000f110000001002540080000f11010000001"
 	equal(t, *read(aptest.Unhex(t, restart))[0].Node, gnb)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/ran"
 )
@@ -44,7 +45,7 @@ func embeddedStorm(t *testing.T, nodes int) {
 
 // restartStorm judges by the cells' own state. It calls reach at each start of the AMF.
 func restartStorm(t *testing.T, nodes int, reach func(*amf.Server) Peer) {
-	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, SBI: "127.0.0.1:0"}))
+	server := testenv.Must(amf.Start(amf.Options{N2: []string{"mem://"}, SBI: "127.0.0.1:0"}))
 	same := amf.Options{N2: server.N2(), SBI: strings.TrimPrefix(server.URL(), "http://")}
 	settings := ran.DefaultSettings()
 	settings.RestartAtStart, settings.SetupTimeout, settings.RetryMax = false, time.Minute, time.Second
@@ -55,10 +56,10 @@ func restartStorm(t *testing.T, nodes int, reach func(*amf.Server) Peer) {
 			Slices: []cells.Slice{{SST: 1}}, Cells: []cells.Cell{{ID: 1, TAC: 1}}, Settings: settings,
 		})
 	}
-	fleet := must(ran.Start(network, ran.Options{}))
+	fleet := testenv.Must(ran.Start(network, ran.Options{}))
 	t.Cleanup(func() { check(t, errors.Join(fleet.Close(), server.Close())) })
 	check(t, fleet.WaitUp(t.Context()))
-	centre := must(Start(t.Context(), Options{AMFs: []Peer{reach(server)}, Config: Config{Timeout: 30 * time.Second}}))
+	centre := testenv.Must(Start(t.Context(), Options{AMFs: []Peer{reach(server)}, Config: Config{Timeout: 30 * time.Second}}))
 	t.Cleanup(func() { check(t, centre.Close()) })
 
 	allHold := func(when string) {
@@ -95,7 +96,7 @@ func restartStorm(t *testing.T, nodes int, reach func(*amf.Server) Peer) {
 	allHold("after the restarts")
 
 	check(t, server.Close())
-	server = must(amf.Start(same))
+	server = testenv.Must(amf.Start(same))
 	reach(server)
 	restartAll()
 	allHold("after the AMF's restart and theirs")

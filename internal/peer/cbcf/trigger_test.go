@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 )
 
@@ -25,7 +26,7 @@ func TestTriggerTimeoutEndsItsChildren(t *testing.T) {
 		read <- err
 	}()
 	client := Trigger{Send: `echo waiting >&2; sleep 100 >"$PWSIM_AMF" & wait`, Timeout: 2 * time.Second}.Client(pipe)
-	_, err := client.Send(t.Context(), must(flood(cells.Area{}).Order()))
+	_, err := client.Send(t.Context(), testenv.Must(flood(cells.Area{}).Order()))
 	equal(t, finding.KindOf(err), finding.Silent)
 	equal(t, err.Error(), "the trigger did not end within 2s: waiting")
 	select {
@@ -38,7 +39,7 @@ func TestTriggerTimeoutEndsItsChildren(t *testing.T) {
 
 func TestTriggerFindings(t *testing.T) {
 	send := func(command string) error {
-		_, err := Trigger{Send: command, Timeout: time.Minute}.Client("a").Send(t.Context(), must(flood(cells.Area{}).Order()))
+		_, err := Trigger{Send: command, Timeout: time.Minute}.Client("a").Send(t.Context(), testenv.Must(flood(cells.Area{}).Order()))
 		return err
 	}
 	equal(t, errors.Is(send("/no/such/command"), ErrTriggerNotRun), true)

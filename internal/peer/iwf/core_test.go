@@ -9,6 +9,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/peer/sbc/sbctest"
 	"github.com/pwsim/pwsim/internal/warning"
@@ -32,13 +33,6 @@ func tais(tacs ...cells.TAC) (list []cells.TAI) {
 	return list
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func equal[T any](t testing.TB, got, want T) {
 	t.Helper()
 	if !reflect.DeepEqual(got, want) {
@@ -47,7 +41,7 @@ func equal[T any](t testing.TB, got, want T) {
 }
 
 func request(e sbcap.Envelope) []byte {
-	return must(sbcap.Encode(&sbcap.Request{Envelope: e, Warning: warning.Request{Key: key, Period: 5000, Broadcasts: 1, Security: make([]byte, 50)}}))
+	return testenv.Must(sbcap.Encode(&sbcap.Request{Envelope: e, Warning: warning.Request{Key: key, Period: 5000, Broadcasts: 1, Security: make([]byte, 50)}}))
 }
 
 // rig is a Core with a Host that takes notes. toCBC has answers and indications.
@@ -60,7 +54,7 @@ type rig struct {
 
 func newRig(lteAs ...cells.RAT) *rig {
 	r := &rig{}
-	r.Core = must(NewCore(Config{LTEAs: lteAs}, r))
+	r.Core = testenv.Must(NewCore(Config{LTEAs: lteAs}, r))
 	return r
 }
 
@@ -70,7 +64,7 @@ func (r *rig) Forward(id RequestID, orders []cbcf.Order) {
 func (r *rig) Indicate(pdu []byte) { r.toCBC = append(r.toCBC, pdu) }
 func (r *rig) ask(pdu []byte)      { r.Request(sbcap.Receive(pdu), r.Indicate) }
 func (r *rig) outcome(i int) sbcap.Outcome {
-	return must(sbcap.Protocol.Decode(r.toCBC[i])).(*sbcap.Response).Outcome
+	return testenv.Must(sbcap.Protocol.Decode(r.toCBC[i])).(*sbcap.Response).Outcome
 }
 
 func TestRequestsBecomeTransfers(t *testing.T) {
@@ -110,7 +104,7 @@ func TestRequestsBecomeTransfers(t *testing.T) {
 			for _, o := range r.orders {
 				to, m := o.Target, o.Message.(*warning.Request)
 				got = append(got, fmt.Sprintf("%s %d %d '%s' %d", to.RAT, len(to.TAIs), len(to.Nodes), to.OMCID, len(m.Area.TAIs)+len(m.Area.Cells)))
-				equal(t, len(must(cbcf.NamfTransfers(o))), 1)
+				equal(t, len(testenv.Must(cbcf.NamfTransfers(o))), 1)
 				equal(t, []int{int(m.Period), len(m.Security)}, []int{5000, 0})
 			}
 			if len(r.toCBC) > 0 {
@@ -174,7 +168,7 @@ func TestNothingOvertakesAResponse(t *testing.T) {
 	equal(t, r.outcome(2).Cause, 16)
 
 	r.Notified(cbcf.Notification{Message: &warning.Response{Key: key}, Node: &ngENB})
-	equal(t, must(sbcap.Protocol.Decode(r.toCBC[3])).(*sbcap.Indication).Empty5GS, []cells.NodeID{ngENB})
+	equal(t, testenv.Must(sbcap.Protocol.Decode(r.toCBC[3])).(*sbcap.Indication).Empty5GS, []cells.NodeID{ngENB})
 	r.Notified(cbcf.Notification{Message: &warning.Restart{Node: gnb, Cells: []cells.CGI{gnb.CGI(1)}, TAIs: tais(1)}})
 	equal(t, hex.EncodeToString(r.toCBC[4]), "00054052400003001e0009000000000000000000001c00080000000000000000001f000800000000000000000002"+
 		"002b400b00000000f1100000010010002d400900000000f110000001002540080000f11010000001")

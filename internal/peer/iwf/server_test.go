@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning/finding"
 	"github.com/pwsim/pwsim/internal/wire/sbcap"
@@ -44,12 +45,12 @@ func (m *mockAMF) Send(ctx context.Context, _ cbcf.Order) (cbcf.Receipt, error) 
 // start returns a function that sends a warning to gNBs, and gives the cause.
 func start(t *testing.T, opts Options) func(cbcf.Warning) sbcap.Cause {
 	opts.SBc = []string{"mem://"}
-	s := must(Start(opts))
-	cbc := must(cbcf.NewSBcClient(must(cbcf.ParseSBcPeer("iwf="+s.SBc()[0])), cbcf.SBcOptions{Timeout: time.Minute}))
+	s := testenv.Must(Start(opts))
+	cbc := testenv.Must(cbcf.NewSBcClient(testenv.Must(cbcf.ParseSBcPeer("iwf="+s.SBc()[0])), cbcf.SBcOptions{Timeout: time.Minute}))
 	t.Cleanup(func() { equal(t, errors.Join(cbc.Close(), s.Close()), nil) })
 	return func(w cbcf.Warning) sbcap.Cause {
 		w.Target.RAT = &gnb.RAT
-		_, err := cbc.Send(t.Context(), must(w.Order()))
+		_, err := cbc.Send(t.Context(), testenv.Must(w.Order()))
 		if refusal, ok := errors.AsType[*cbcf.SBcRefusal](err); ok {
 			return refusal.Cause
 		}

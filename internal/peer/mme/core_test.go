@@ -38,13 +38,6 @@ func tais(tacs ...cells.TAC) (list []cells.TAI) {
 	return list
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func equal[T any](t testing.TB, got, want T) {
 	t.Helper()
 	if !reflect.DeepEqual(got, want) {
@@ -54,11 +47,11 @@ func equal[T any](t testing.TB, got, want T) {
 
 func setupOf(id uint32, tac cells.TAC) []byte {
 	tas := []ap.SupportedTA{{TAC: tac, PLMNs: []ap.PLMNSlices{{PLMN: plmn}}}}
-	return must(s1ap.Protocol.Encode(&ap.SetupRequest{Node: enb(id), TAs: tas, PagingDRX: 128}))
+	return testenv.Must(s1ap.Protocol.Encode(&ap.SetupRequest{Node: enb(id), TAs: tas, PagingDRX: 128}))
 }
 
 func request(e sbcap.Envelope) []byte {
-	return must(sbcap.Encode(&sbcap.Request{Envelope: e, Warning: warning.Request{Key: key, Period: 60, Broadcasts: 1}}))
+	return testenv.Must(sbcap.Encode(&sbcap.Request{Envelope: e, Warning: warning.Request{Key: key, Period: 60, Broadcasts: 1}}))
 }
 
 // rig is a Core with a Host that takes notes. The link of an eNB is its id.
@@ -72,7 +65,7 @@ type rig struct {
 // newRig sets up eNB 1 in the first of the tracking areas, eNB 2 in the second, and so on.
 func newRig(config Config, tacs ...cells.TAC) *rig {
 	r := &rig{}
-	r.Core = must(NewCore(config, r))
+	r.Core = testenv.Must(NewCore(config, r))
 	for i, tac := range tacs {
 		r.join(uint32(i+1), tac)
 	}
@@ -92,7 +85,7 @@ func (*rig) Hangup(relay.Link)     {}
 func (r *rig) Trace(t relay.Trace) { r.traces = append(r.traces, t) }
 func (r *rig) Indicate(pdu []byte) { r.indications = append(r.indications, pdu) }
 func (r *rig) outcome(pdu []byte) sbcap.Outcome {
-	return must(sbcap.Protocol.Decode(r.Request(0, pdu))).(*sbcap.Response).Outcome
+	return testenv.Must(sbcap.Protocol.Decode(r.Request(0, pdu))).(*sbcap.Response).Outcome
 }
 
 func (r *rig) respond(now time.Duration, id uint32, listed bool) {
@@ -100,13 +93,13 @@ func (r *rig) respond(now time.Duration, id uint32, listed bool) {
 	if listed {
 		m.Completed = cells.Report{Form: cells.ByCell, Groups: []cells.Group{{Cells: []cells.Reported{{CGI: enb(id).CGI(1)}}}}}
 	}
-	r.Receive(now, relay.Link(id), must(s1ap.Protocol.Encode(m)))
+	r.Receive(now, relay.Link(id), testenv.Must(s1ap.Protocol.Encode(m)))
 }
 
 // reported gives the numbers of cells and of empty eNBs in each indication.
 func (r *rig) reported() (counts [][2]int) {
 	for _, pdu := range r.indications {
-		m := must(sbcap.Protocol.Decode(pdu)).(*sbcap.Indication)
+		m := testenv.Must(sbcap.Protocol.Decode(pdu)).(*sbcap.Indication)
 		counts = append(counts, [2]int{len(m.Cells()), len(m.Empty)})
 	}
 	return counts
@@ -114,7 +107,7 @@ func (r *rig) reported() (counts [][2]int) {
 
 func TestRelayVectors(t *testing.T) {
 	var vectors []struct{ Name, SBcAP, S1AP string }
-	if err := json.Unmarshal(must(os.ReadFile(testenv.Path(t, "testdata/vectors/mme-relay.json"))), &vectors); err != nil {
+	if err := json.Unmarshal(testenv.Must(os.ReadFile(testenv.Path(t, "testdata/vectors/mme-relay.json"))), &vectors); err != nil {
 		t.Fatal(err)
 	}
 	equal(t, len(vectors), 8)
@@ -224,7 +217,7 @@ func neverWidens(t *testing.T, pdu []byte) (forwarded bool) {
 	}
 	var area cells.Area
 	var cause sbcap.Cause
-	switch m := must(s1ap.Protocol.Decode(r.sent[0])).(type) {
+	switch m := testenv.Must(s1ap.Protocol.Decode(r.sent[0])).(type) {
 	case *warning.Request:
 		area, cause = m.Area, answer.Message.(*sbcap.Response).Cause
 	case *warning.Cancel:

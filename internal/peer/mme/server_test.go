@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/sbc"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
@@ -16,13 +17,13 @@ import (
 
 func start(t *testing.T, opts Options) *Server {
 	opts.S1, opts.SBc = []string{"mem://"}, []string{"mem://"}
-	s := must(Start(opts))
+	s := testenv.Must(Start(opts))
 	t.Cleanup(func() { equal(t, s.Close(), nil) })
 	return s
 }
 
 func dial(t *testing.T, p *ap.Protocol, from, address string) transport.Conn {
-	conn := must(transport.NewDialer(transport.Options{}).DialFrom(t.Context(), netip.MustParseAddr(from), must(transport.ParseAddress(p, address))))
+	conn := testenv.Must(transport.NewDialer(transport.Options{}).DialFrom(t.Context(), netip.MustParseAddr(from), testenv.Must(transport.ParseAddress(p, address))))
 	t.Cleanup(conn.Abort)
 	return conn
 }
@@ -40,17 +41,17 @@ func TestEveryCBCGetsIndicationsAndPPID0IsNamed(t *testing.T) {
 	ppid0 := *sbcap.Protocol
 	ppid0.PPID = 0
 	asker, other := dial(t, &ppid0, "127.0.0.1", s.SBc()[0]), dial(t, sbcap.Protocol, "127.0.0.1", s.SBc()[0])
-	must(ask(other, request(sbcap.Envelope{})))
+	testenv.Must(ask(other, request(sbcap.Envelope{})))
 	node := dial(t, s1ap.Protocol, "127.0.0.1", s.S1()[0])
-	must(ask(node, setupOf(1, 1)))
+	testenv.Must(ask(node, setupOf(1, 1)))
 
-	equal(t, sbcap.Protocol.TypeOf(must(ask(asker, request(sbcap.Envelope{SendIndication: true})))), warning.TypeResponse)
-	must(node.Receive())
-	equal(t, node.Send(must(s1ap.Protocol.Encode(&warning.Response{Key: key}))), nil)
+	equal(t, sbcap.Protocol.TypeOf(testenv.Must(ask(asker, request(sbcap.Envelope{SendIndication: true})))), warning.TypeResponse)
+	testenv.Must(node.Receive())
+	equal(t, node.Send(testenv.Must(s1ap.Protocol.Encode(&warning.Response{Key: key}))), nil)
 	for _, cbc := range []transport.Conn{asker, other} {
-		equal(t, sbcap.Protocol.TypeOf(must(cbc.Receive())), sbcap.TypeIndication)
+		equal(t, sbcap.Protocol.TypeOf(testenv.Must(cbc.Receive())), sbcap.TypeIndication)
 	}
-	must(ask(asker, aptest.PDU(t, "real-peers.txt", "osmo-cbc/cmas.Write-Replace-Warning-Request")))
+	testenv.Must(ask(asker, aptest.PDU(t, "real-peers.txt", "osmo-cbc/cmas.Write-Replace-Warning-Request")))
 	equal(t, s.Stats().SBc.WrongPPID, 2)
 
 	s.Kill()
@@ -59,11 +60,11 @@ func TestEveryCBCGetsIndicationsAndPPID0IsNamed(t *testing.T) {
 	}
 	equal(t, strings.Count(log.String(), "PPID 0"), 1)
 	equal(t, s.Restart(), nil)
-	must(ask(dial(t, sbcap.Protocol, "127.0.0.1", s.SBc()[0]), request(sbcap.Envelope{})))
+	testenv.Must(ask(dial(t, sbcap.Protocol, "127.0.0.1", s.SBc()[0]), request(sbcap.Envelope{})))
 }
 
 func TestOnlyListedCBCsAreAdmitted(t *testing.T) {
-	listed := sbc.Allowed{must(sbc.ParseAllowed("192.0.2.2")), must(sbc.ParseAllowed("2001:db8::/32"))}
+	listed := sbc.Allowed{testenv.Must(sbc.ParseAllowed("192.0.2.2")), testenv.Must(sbc.ParseAllowed("2001:db8::/32"))}
 	for _, c := range []struct {
 		allowed  sbc.Allowed
 		from     string

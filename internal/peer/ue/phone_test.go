@@ -11,6 +11,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/sib"
 )
@@ -19,26 +20,19 @@ var berlin, paris, rome = cells.Position{Lat: 52.5, Lon: 13.4}, cells.Position{L
 
 func key(serial uint16) dedupe.Key { return dedupe.Key{MessageID: 4370, Serial: dedupe.Serial(serial)} }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // pass returns the three segments of a one-page warning.
 func pass(kind sib.Type, serial uint16, text string, coordinates []byte) [][]byte {
 	dcs, content, err := cbs.Encode(text, cbs.Options{})
-	return must(sib.Segments(kind, sib.Content{MessageID: 4370, Serial: serial, DCS: dcs, Data: must(content, err), Coordinates: coordinates}, 28))
+	return testenv.Must(sib.Segments(kind, sib.Content{MessageID: 4370, Serial: serial, DCS: dcs, Data: testenv.Must(content, err), Coordinates: coordinates}, 28))
 }
 
 func around(p cells.Position) []byte {
-	return must(cbs.Coordinates{Circles: []cbs.Circle{{Centre: p, Radius: 5000}}}.Encode())
+	return testenv.Must(cbs.Coordinates{Circles: []cbs.Circle{{Centre: p, Radius: 5000}}}.Encode())
 }
 
 func trigger(serial uint16, shared bool, keys ...dedupe.Key) [][]byte {
-	content := must(cbs.Trigger{Keys: keys, SharedAreas: shared}.Encode())
-	return must(sib.Segments(sib.SIB8, sib.Content{MessageID: uint16(cbs.TriggerID), Serial: serial, DCS: cbs.TriggerDCS, Data: content}, 0))
+	content := testenv.Must(cbs.Trigger{Keys: keys, SharedAreas: shared}.Encode())
+	return testenv.Must(sib.Segments(sib.SIB8, sib.Content{MessageID: uint16(cbs.TriggerID), Serial: serial, DCS: cbs.TriggerDCS, Data: content}, 0))
 }
 
 func hear(p *Phone, now time.Duration, pdus ...[]byte) (outcomes []Outcome) {
@@ -85,7 +79,7 @@ func TestSegmentsInAnyOrder(t *testing.T) {
 
 func TestDuplicateDetectionTime(t *testing.T) {
 	for plmn, window := range map[string]time.Duration{"001-01": 24 * time.Hour, "440-10": time.Hour, "441-01": time.Hour} {
-		p := New(Config{PLMN: must(cells.ParsePLMN(plmn))})
+		p := New(Config{PLMN: testenv.Must(cells.ParsePLMN(plmn))})
 		expect(t, hear(p, 0, pass(sib.SIB8, 1, "Flood", nil)...), "1 shown")
 		expect(t, hear(p, window-1, pass(sib.SIB8, 1, "Other text", nil)...), "1 duplicate")
 		expect(t, hear(p, window-1, pass(sib.SIB8, 2, "Flood", nil)...), "2 shown")
@@ -150,7 +144,7 @@ func TestTwoTextsUnderOneKeyAreNotMixed(t *testing.T) {
 
 func TestUnreadable(t *testing.T) {
 	raw := func(id uint16, dcs uint8) []byte {
-		return must(sib.Segments(sib.SIB8, sib.Content{MessageID: id, DCS: dcs, Data: []byte{1}}, 0))[0]
+		return testenv.Must(sib.Segments(sib.SIB8, sib.Content{MessageID: id, DCS: dcs, Data: []byte{1}}, 0))[0]
 	}
 	for want, pdu := range map[string][]byte{
 		"not a warning SIB":     sib.EncodePrimary(sib.SIB10, 1, 0, 0),

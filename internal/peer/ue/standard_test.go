@@ -6,13 +6,14 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/cbs"
 	"github.com/pwsim/pwsim/internal/wire/sib"
 )
 
 func content(kind sib.Type, id uint16, coordinates []byte) [][]byte {
 	dcs, data, err := cbs.Encode("Text", cbs.Options{})
-	return must(sib.Segments(kind, sib.Content{MessageID: id, Serial: 1, DCS: dcs, Data: must(data, err), Coordinates: coordinates}, 0))
+	return testenv.Must(sib.Segments(kind, sib.Content{MessageID: id, Serial: 1, DCS: dcs, Data: testenv.Must(data, err), Coordinates: coordinates}, 0))
 }
 
 func primary(id uint16, kind cbs.WarningType) [][]byte {
@@ -53,7 +54,7 @@ func TestOnlyAShownWarningIsADuplicate(t *testing.T) {
 	expect(t, hear(p, 25*time.Hour, flood...), "1 shown")
 
 	p = New(Config{})
-	expect(t, hear(p, 0, must(sib.Segments(sib.SIB8, sib.Content{MessageID: 4370, Serial: 1, DCS: 0x44, Data: []byte{1}}, 0))...), "1 unreadable")
+	expect(t, hear(p, 0, testenv.Must(sib.Segments(sib.SIB8, sib.Content{MessageID: 4370, Serial: 1, DCS: 0x44, Data: []byte{1}}, 0))...), "1 unreadable")
 	expect(t, hear(p, 1, flood...), "1 shown")
 }
 

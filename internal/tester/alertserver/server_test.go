@@ -18,6 +18,7 @@ import (
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
 	"github.com/pwsim/pwsim/internal/base/httpguard"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/warning"
@@ -26,13 +27,6 @@ import (
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 	"github.com/pwsim/pwsim/ran"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func check(t *testing.T, err error) {
 	t.Helper()
@@ -52,7 +46,7 @@ type freezable struct {
 }
 
 func (f *freezable) Transfer(ctx context.Context, t namf.Transfer) (namf.TransferResult, error) {
-	if _, warns := must(ngap.Decode(t.PDU)).(*warning.Request); warns && f.refusesWarnings.Load() {
+	if _, warns := testenv.Must(ngap.Decode(t.PDU)).(*warning.Request); warns && f.refusesWarnings.Load() {
 		return namf.TransferResult{}, errors.New("no room")
 	}
 	f.mu.Lock()
@@ -70,7 +64,7 @@ func (f *freezable) freeze(frozen bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for _, t := range f.held {
-		must(f.Server.Transfer(context.Background(), t))
+		testenv.Must(f.Server.Transfer(context.Background(), t))
 	}
 	f.frozen, f.held = frozen, nil
 }
@@ -87,7 +81,7 @@ type rig struct {
 
 func newRig(t *testing.T, change func(*Options)) *rig {
 	t.Parallel()
-	r := &rig{T: t, amf: &freezable{Server: must(amf.Start(amf.Options{N2: []string{"mem://"}}))}}
+	r := &rig{T: t, amf: &freezable{Server: testenv.Must(amf.Start(amf.Options{N2: []string{"mem://"}}))}}
 	here, far, settings := &cells.Position{Lat: 10, Lon: 20}, &cells.Position{Lat: 11, Lon: 20}, ran.DefaultSettings()
 	settings.RestartAtStart, settings.RetryMin, settings.RetryMax = false, 10*time.Millisecond, 20*time.Millisecond
 	network := ran.Network{
@@ -97,7 +91,7 @@ func newRig(t *testing.T, change func(*Options)) *rig {
 			Cells: []cells.Cell{{ID: 1, TAC: 1, Position: here}, {ID: 2, TAC: 1, Position: here, PLMNs: []cells.PLMN{{0, 0xf1, 0x20}}}, {ID: 3, TAC: 1, Position: far}},
 		}},
 	}
-	r.fleet = must(ran.Start(network, ran.Options{Events: ran.EventBroadcast, OnEvent: func(e ran.Event) { r.aired[e.Cell].Add(1) }}))
+	r.fleet = testenv.Must(ran.Start(network, ran.Options{Events: ran.EventBroadcast, OnEvent: func(e ran.Event) { r.aired[e.Cell].Add(1) }}))
 	check(t, r.fleet.WaitUp(t.Context()))
 	opts := Options{
 		Network: &network, HTTP: "127.0.0.1:0", Policy: httpguard.Policy{Token: "secret"}, Log: func(string) {}, Confirm: func(string) error { return nil },
@@ -107,7 +101,7 @@ func newRig(t *testing.T, change func(*Options)) *rig {
 	if change != nil {
 		change(&opts)
 	}
-	r.server = must(Start(t.Context(), opts))
+	r.server = testenv.Must(Start(t.Context(), opts))
 	t.Cleanup(func() { check(t, errors.Join(r.server.Close(), r.fleet.Close(), r.amf.Close())) })
 	return r
 }
@@ -130,12 +124,12 @@ func message(identifier, severity, reference string) string {
 var expiry = time.Now().Add(12 * time.Hour).Format(time.RFC3339)
 
 func (r *rig) call(method, path, token, body string) (int, string) {
-	req := must(http.NewRequestWithContext(r.Context(), method, r.server.URL()+path, strings.NewReader(body)))
+	req := testenv.Must(http.NewRequestWithContext(r.Context(), method, r.server.URL()+path, strings.NewReader(body)))
 	req.Header.Set("Authorization", "Bearer "+token)
 	response, err := http.DefaultClient.Do(req)
 	check(r.T, err)
 	defer func() { check(r.T, response.Body.Close()) }()
-	return response.StatusCode, string(must(io.ReadAll(response.Body)))
+	return response.StatusCode, string(testenv.Must(io.ReadAll(response.Body)))
 }
 
 func (r *rig) post(body string, want int) {
@@ -167,11 +161,11 @@ func (r *rig) expect(identifier, want string) {
 	r.eventually(want, func() string {
 		var lines []string
 		for i, c := range r.report(identifier).Warnings[0].Cells {
-			count := string(must(json.Marshal(c.Broadcasts)))
+			count := string(testenv.Must(json.Marshal(c.Broadcasts)))
 			if c.Estimated {
 				count = "~" + count
 			}
-			lines = append(lines, fmt.Sprintf("%s %s %s/%d", c.State, must(json.Marshal(c.CanBroadcast)), count, r.aired[i+1].Load()))
+			lines = append(lines, fmt.Sprintf("%s %s %s/%d", c.State, testenv.Must(json.Marshal(c.CanBroadcast)), count, r.aired[i+1].Load()))
 		}
 		return strings.Join(lines, ", ")
 	})
@@ -270,7 +264,7 @@ func TestAFrozenAMF(t *testing.T) {
 }
 
 func TestACancelThatOneCoreMissedIsRepeated(t *testing.T) {
-	idle := must(amf.Start(amf.Options{N2: []string{"mem://"}}))
+	idle := testenv.Must(amf.Start(amf.Options{N2: []string{"mem://"}}))
 	t.Cleanup(func() { check(t, idle.Close()) })
 	r := newRig(t, func(o *Options) {
 		o.CBCF.Timeout, o.CBCF.AMFs = time.Second, append(o.CBCF.AMFs, cbcf.Peer{Name: "idle", Embedded: idle})
@@ -387,7 +381,7 @@ func TestARetryDoesNotOutlastTheAlert(t *testing.T) {
 	defer r.amf.mu.Unlock()
 	var asked []uint16
 	for _, transfer := range r.amf.held {
-		asked = append(asked, must(ngap.Decode(transfer.PDU)).(*warning.Request).Broadcasts)
+		asked = append(asked, testenv.Must(ngap.Decode(transfer.PDU)).(*warning.Request).Broadcasts)
 	}
 	if !slices.Equal(asked, []uint16{3, 2}) {
 		t.Errorf("the requests asked for %v broadcasts", asked)

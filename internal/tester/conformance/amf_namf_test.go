@@ -16,6 +16,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -63,7 +64,7 @@ func (a *testAMF) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		out, operation = a.subscribe(body), "subscribe"
 	case isDelete:
 		out, operation = problem(404, "SUBSCRIPTION_NOT_FOUND"), "unsubscribe"
-		if s := a.subscribers[must(strconv.Atoi(id))]; !s.deleted {
+		if s := a.subscribers[testenv.Must(strconv.Atoi(id))]; !s.deleted {
 			out, s.deleted = &reply{status: 204}, true
 		}
 	case strings.HasPrefix(r.URL.Path, "/namf-comm/v1/subscriptions/"):
@@ -118,10 +119,10 @@ type transfer struct {
 func (a *testAMF) read(contentType string, body []byte) (t transfer) {
 	media, params, _ := mime.ParseMediaType(contentType)
 	reader := multipart.NewReader(bytes.NewReader(body), params["boundary"])
-	first := must(reader.NextPart())
+	first := testenv.Must(reader.NextPart())
 	err := json.NewDecoder(first).Decode(&t)
-	second := must(reader.NextPart())
-	t.pdu = must(io.ReadAll(second))
+	second := testenv.Must(reader.NextPart())
+	t.pdu = testenv.Must(io.ReadAll(second))
 	key, _ := ngap.PeekKey(t.pdu)
 	pws := t.Info.PWS
 	for rule, kept := range map[string]bool{
@@ -194,7 +195,7 @@ func (a *testAMF) leftBehind() {
 	defer a.mu.Unlock()
 	onAir := map[dedupe.Key]bool{}
 	for _, pdu := range a.pdus {
-		switch m := must(ngap.Decode(pdu)).(type) {
+		switch m := testenv.Must(ngap.Decode(pdu)).(type) {
 		case *warning.Cancel:
 			delete(onAir, m.Key)
 		case *warning.Request:

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -21,13 +22,6 @@ import (
 
 // The AMF of these tests is written from TS 29.518 alone. It uses nothing of
 // wire/namf, rawnamf or pwsim's own AMF.
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 type object = map[string]any
 
@@ -59,7 +53,7 @@ type testNode struct {
 	tac  cells.TAC
 }
 
-func (n *testNode) send(m ap.Message) { _ = n.conn.Send(must(ngap.Encode(m))) } // the suite reports a loss
+func (n *testNode) send(m ap.Message) { _ = n.conn.Send(testenv.Must(ngap.Encode(m))) } // the suite reports a loss
 
 func (n *testNode) json() object {
 	return object{"plmnId": object{"mcc": "208", "mnc": "93"}, "gNbId": object{"bitLength": 24, "gNBValue": fmt.Sprintf("%06X", n.id.ID)}}
@@ -103,7 +97,7 @@ var testPLMN = cells.PLMN{0x02, 0xf8, 0x39}
 
 func (tr traits) start(t *testing.T) (*testAMF, AMF) {
 	a := &testAMF{traits: tr, t: t, pending: map[dedupe.Key]*pending{}, queue: make(chan *notice, 256)}
-	a.n2 = must(transport.Listen(must(transport.ParseAddress(ngap.Protocol, "mem://")), transport.Options{}))
+	a.n2 = testenv.Must(transport.Listen(testenv.Must(transport.ParseAddress(ngap.Protocol, "mem://")), transport.Options{}))
 	var served, spoken http.Protocols
 	served.SetUnencryptedHTTP2(true)
 	served.SetHTTP2(true)
@@ -113,7 +107,7 @@ func (tr traits) start(t *testing.T) (*testAMF, AMF) {
 	if tr.ignoresRedirects {
 		a.client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	}
-	a.server = &httptest.Server{Listener: must(inMemory.Listen("tcp", "")), Config: &http.Server{Handler: a}}
+	a.server = &httptest.Server{Listener: testenv.Must(inMemory.Listen("tcp", "")), Config: &http.Server{Handler: a}}
 	if a.server.Config.Protocols, a.server.EnableHTTP2 = &served, tr.tls; tr.tls {
 		a.server.StartTLS()
 	} else {
@@ -147,7 +141,7 @@ func (a *testAMF) die() {
 func (a *testAMF) serveNode(n *testNode) {
 	for pdu, err := n.conn.Receive(); err == nil; pdu, err = n.conn.Receive() {
 		a.mu.Lock()
-		if m := must(ngap.Decode(pdu)); !a.frozen && (a.fromNode == nil || !a.fromNode(a, n, m)) {
+		if m := testenv.Must(ngap.Decode(pdu)); !a.frozen && (a.fromNode == nil || !a.fromNode(a, n, m)) {
 			a.handle(n, m)
 		}
 		a.mu.Unlock()
@@ -224,7 +218,7 @@ func (a *testAMF) publish(class string, key dedupe.Key, m ap.Message, empty []ob
 		if s.Class != class && s.Class != "PWS" || s.deleted && !a.keepsNotifying {
 			continue
 		}
-		pdu := must(ngap.Encode(m))
+		pdu := testenv.Must(ngap.Encode(m))
 		n := &notice{
 			to: s.Callback, class: class, pdu: pdu, contentID: "n2", ngapType: "application/vnd.3gpp.ngap", closing: "--b--\r\n",
 			contentType: `multipart/related; boundary=b; type="application/json"`,
@@ -257,7 +251,7 @@ func (a *testAMF) postNotices() {
 			return
 		case n := <-a.queue:
 			parts := []string{
-				fmt.Sprintf("--b\r\nContent-Type: application/json\r\n\r\n%s\r\n", must(json.Marshal(n.json))),
+				fmt.Sprintf("--b\r\nContent-Type: application/json\r\n\r\n%s\r\n", testenv.Must(json.Marshal(n.json))),
 				fmt.Sprintf("--b\r\nContent-Type: %s\r\nContent-ID: %s\r\n\r\n%s\r\n", n.ngapType, n.contentID, n.pdu),
 			}
 			if n.binaryFirst {

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/tester/conformance/rawnamf"
 	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
@@ -105,7 +106,7 @@ func TestEveryCheckHasAnAMFThatDoesNotPassIt(t *testing.T) {
 	for _, c := range slices.Concat(slices.Collect(maps.Values(wrongAMFs())), slices.Collect(maps.Values(rightAMFs())), slices.Collect(maps.Values(unableAMFs()))) {
 		failed, lacked = append(failed, strings.Fields(c.fails)...), append(lacked, strings.Fields(c.unsupported)...)
 	}
-	manual := string(must(os.ReadFile("../../../docs/reference/conformance.md")))
+	manual := string(testenv.Must(os.ReadFile("../../../docs/reference/conformance.md")))
 	for _, c := range append(checks(nil, new(cbcf).checks()), suite.Check{Name: suite.CheckOnlyAsked}, suite.Check{Name: suite.CheckStaysUp}) {
 		// These two only ask whether the AMF takes something.
 		onlyLacked := (c.Name == "ng-enb-setup" || c.Name == "indications-accepted") && slices.Contains(lacked, c.Name)
@@ -123,7 +124,7 @@ func TestPwsimsOwnAMFPasses(t *testing.T) {
 	var all sync.WaitGroup
 	for _, config := range []amf.Config{{}, {Aggregate: true, PLMNs: []cells.PLMN{testPLMN}}} {
 		all.Go(func() {
-			server := must(amf.Start(amf.Options{Config: config, N2: []string{"mem://"}, SBI: "127.0.0.1:0"}))
+			server := testenv.Must(amf.Start(amf.Options{Config: config, N2: []string{"mem://"}, SBI: "127.0.0.1:0"}))
 			opts := options(AMF{N2: server.N2()[0], SBI: server.URL()})
 			opts.network, opts.Timeout = rawnamf.Network{}, 30*time.Second
 			reports, err := Run(t.Context(), opts)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
@@ -33,9 +34,9 @@ func results(change func(data object)) traits {
 // alters changes one type of request on its way to the nodes.
 func alters[M ap.Message](change func(M)) traits {
 	return traits{toNode: func(pdu []byte) [][]byte {
-		if m, ok := must(ngap.Decode(pdu)).(M); ok {
+		if m, ok := testenv.Must(ngap.Decode(pdu)).(M); ok {
 			change(m)
-			pdu = must(ngap.Encode(m))
+			pdu = testenv.Must(ngap.Encode(m))
 		}
 		return [][]byte{pdu}
 	}}
@@ -310,7 +311,7 @@ func wrongAMFs() map[string]trial {
 }
 
 // earthquakePDU is what a fork of Open5GS was seen to send for any transfer.
-var earthquakePDU = must(hex.DecodeString("0033007a000006002300021100005f00020040005700020005002f000203e70014000101007b005600530102030405060708090a0b0c0d0e0f" +
+var earthquakePDU = testenv.Must(hex.DecodeString("0033007a000006002300021100005f00020040005700020005002f000203e70014000101007b005600530102030405060708090a0b0c0d0e0f" +
 	"101112131415161718191a1b1c1d1e1f202122232425262728292a2b2c2d2e2f303132333435363738393a3b3c3d3e3f404142434445464748494a4b4c4d4e4f5051525354"))
 
 func earthquake() traits {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
@@ -26,7 +27,7 @@ import (
 func external(t *testing.T, options amf.Options) (Options, *amf.Server) {
 	t.Parallel()
 	options.N2, options.SBI = []string{"mem://"}, "127.0.0.1:0"
-	server := must(amf.Start(options))
+	server := testenv.Must(amf.Start(options))
 	t.Cleanup(func() { _ = server.Close() })
 	opts := embedded(network.Flags{Nodes: 6, Cells: 2, AMFs: server.N2()})
 	opts.Embedded, opts.SBIs = nil, []string{server.URL()}
@@ -60,7 +61,7 @@ func TestNoResponsesMeasuresTheFanOutAlone(t *testing.T) {
 		}
 	}})
 	// Another subscriber would hear of any response that the run had asked for.
-	must(server.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(namf.Notification) {}))
+	testenv.Must(server.SubscribeFunc(namf.Subscription{Class: namf.ClassPWS}, func(namf.Notification) {}))
 	opts.NoResponses, opts.Hold, opts.Timeout = true, 10*time.Millisecond, 3*time.Second
 	got := runUntimed(t, opts)
 	wantFlow(t, got, report.Warnings, report.Counts{Expected: 30, Delivered: 29, Lost: 1})
@@ -132,7 +133,7 @@ func TestAForeignAMFGetsNoRequestForAllNodes(t *testing.T) {
 func TestAForeignAMFGetsOnlyWarningsForOurOwnCells(t *testing.T) {
 	opts, _ := external(t, amf.Options{})
 	foreignAMF(t, &opts)
-	order := must(start(t, opts)).generator.Submissions(0, false, 0)[0].Order
+	order := testenv.Must(start(t, opts)).generator.Submissions(0, false, 0)[0].Order
 	if m := order.Message.(*warning.Request); !m.Concurrent || m.Area.Form != cells.ByCell || len(m.Area.Cells) != 12 || len(order.Target.Nodes) != 6 {
 		t.Errorf("%+v", order)
 	}
@@ -151,9 +152,9 @@ func TestAForeignAMFGetsOnlyWarningsForOurOwnCells(t *testing.T) {
 func TestAForeignAMFTakesMoreNodesThanAListHolds(t *testing.T) {
 	opts, _ := external(t, amf.Options{})
 	foreignAMF(t, &opts)
-	opts.Network = must(network.Flags{Nodes: 20, Cells: 4000, AMFs: []string{opts.Network.AMFs[0].Address}}.Network())
+	opts.Network = testenv.Must(network.Flags{Nodes: 20, Cells: 4000, AMFs: []string{opts.Network.AMFs[0].Address}}.Network())
 	opts.AreaSize, opts.Confirm = 20, errors.New
-	if order := must(start(t, opts)).generator.Submissions(0, false, 0)[0].Order; len(order.Target.Nodes) != 20 {
+	if order := testenv.Must(start(t, opts)).generator.Submissions(0, false, 0)[0].Order; len(order.Target.Nodes) != 20 {
 		t.Errorf("%+v", order.Target)
 	}
 }
@@ -176,7 +177,7 @@ func TestWhatCannotBeSeenDoesNotPass(t *testing.T) {
 
 func TestRejectedIndicationsFail(t *testing.T) {
 	// A node has no reason to send a request, so the AMF answers with an Error Indication.
-	wrong := must(ngap.Encode(&warning.Cancel{}))
+	wrong := testenv.Must(ngap.Encode(&warning.Cancel{}))
 	opts, _ := external(t, amf.Options{Intercept: func(node cells.NodeID, _ bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
 		if ngap.TypeOf(pdu) == warning.TypeRestart {
 			pdu = wrong

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
@@ -14,19 +15,12 @@ import (
 	"github.com/pwsim/pwsim/ran"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // embedded is a run in memory, which synctest can take through virtual time.
 func embedded(flags network.Flags) Options {
 	if flags.AMFs == nil && flags.MMEs == nil {
 		flags.AMFs = []string{"mem://"}
 	}
-	return Options{Plan: workload.DefaultPlan(), Network: must(flags.Network()), Embedded: &Embedded{Transport: transport.SchemeMem}}
+	return Options{Plan: workload.DefaultPlan(), Network: testenv.Must(flags.Network()), Embedded: &Embedded{Transport: transport.SchemeMem}}
 }
 
 func start(t *testing.T, opts Options) (*Runner, error) {

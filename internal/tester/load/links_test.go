@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
@@ -16,7 +17,7 @@ import (
 
 // inMemory is a run against an AMF that the test controls, and that has no Namf.
 func inMemory(t *testing.T, flags network.Flags, intercept amf.Interceptor) (Options, *amf.Server) {
-	server := must(amf.Start(amf.Options{N2: []string{"mem://"}, Intercept: intercept}))
+	server := testenv.Must(amf.Start(amf.Options{N2: []string{"mem://"}, Intercept: intercept}))
 	t.Cleanup(func() { _ = server.Close() })
 	flags.AMFs = append(server.N2(), flags.AMFs...)
 	opts := embedded(flags)

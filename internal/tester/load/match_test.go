@@ -11,6 +11,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
@@ -35,7 +36,7 @@ func (p private) Send(ctx context.Context, o cbcf.Order) (cbcf.Receipt, error) {
 }
 
 func foreignWarning(serial dedupe.Serial, area cells.Area) cbcf.Order {
-	return must(cbcf.Warning{Key: dedupe.Key{MessageID: 4375, Serial: serial}, Text: "Its own words", Broadcasts: 1, Area: area}.Order())
+	return testenv.Must(cbcf.Warning{Key: dedupe.Key{MessageID: 4375, Serial: serial}, Text: "Its own words", Broadcasts: 1, Area: area}.Order())
 }
 
 // spoil delays or, with a negative time, drops the warnings for the node with an id.
@@ -70,7 +71,7 @@ func TestMatch(t *testing.T) {
 				opts, server := inMemory(t, network.Flags{Nodes: 4}, c.intercept)
 				opts.UseTrigger(&cbcf.Trigger{Send: "never run"})
 				opts.Match = c.match
-				r := must(start(t, opts))
+				r := testenv.Must(start(t, opts))
 				r.locked(func() { r.peers[0].client = private{cbcf.NewEmbeddedClient(server), c.serial} })
 				got := r.Run(t.Context())
 				wantFlow(t, got, report.Transfers, all(10))
@@ -93,7 +94,7 @@ func TestObserve(t *testing.T) {
 			return cells.Area{Form: cells.ByTAI, TAIs: []cells.TAI{{PLMN: opts.Network.Nodes[0].ID.PLMN, TAC: tac}}}
 		}
 		send := func(at time.Duration, through *amf.Server, o cbcf.Order) {
-			time.AfterFunc(at, func() { must(cbcf.NewEmbeddedClient(through).Send(t.Context(), o)) })
+			time.AfterFunc(at, func() { testenv.Must(cbcf.NewEmbeddedClient(through).Send(t.Context(), o)) })
 		}
 		send(time.Second, a, foreignWarning(1, cells.Area{}))
 		send(2*time.Second, b, foreignWarning(1, cells.Area{}))
@@ -126,7 +127,9 @@ func TestObservingIsInconclusiveWithoutEvidence(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			opts, server := inMemory(t, network.Flags{Nodes: 2}, spoil(2, -1))
 			if opts.Workload = workload.Observe; sends {
-				time.AfterFunc(time.Second, func() { must(cbcf.NewEmbeddedClient(server).Send(t.Context(), foreignWarning(1, cells.Area{}))) })
+				time.AfterFunc(time.Second, func() {
+					testenv.Must(cbcf.NewEmbeddedClient(server).Send(t.Context(), foreignWarning(1, cells.Area{})))
+				})
 			}
 			_, got := run(t.Context(), t, opts)
 			wantText(t, got, "INCONCLUSIVE", want)

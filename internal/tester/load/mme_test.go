@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/peer/iwf"
@@ -30,16 +31,16 @@ func throughMME(t *testing.T, flags network.Flags, config mme.Config, edit func(
 	options := mme.Options{Config: config, S1: []string{"mem://"}, SBc: []string{"mem://"}}
 	if edit != nil {
 		options.Intercept = func(node cells.NodeID, _ bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
-			if m := must(s1ap.Protocol.Decode(pdu)); edit(node, m) {
-				deliver(node, must(s1ap.Protocol.Encode(m)))
+			if m := testenv.Must(s1ap.Protocol.Decode(pdu)); edit(node, m) {
+				deliver(node, testenv.Must(s1ap.Protocol.Encode(m)))
 			}
 		}
 	}
-	server := must(mme.Start(options))
+	server := testenv.Must(mme.Start(options))
 	t.Cleanup(func() { _ = server.Close() })
 	flags.MMEs = server.S1()
 	opts := embedded(flags)
-	opts.Embedded, opts.SBcs = nil, []cbcf.SBcPeer{must(cbcf.ParseSBcPeer(server.SBc()[0]))}
+	opts.Embedded, opts.SBcs = nil, []cbcf.SBcPeer{testenv.Must(cbcf.ParseSBcPeer(server.SBc()[0]))}
 	return opts, server
 }
 
@@ -81,7 +82,7 @@ func TestReportGivesTheSharesThatTheMMESpoils(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts := embedded(network.Flags{Nodes: 80, Cells: 2, TAC: "1-80", MMEs: []string{"mem://"}})
 		opts.Count, opts.Rate, opts.AreaSize = 20, 5, 50
-		opts.Embedded.Impair = must(impair.Parse([]string{"drop=5%", "delay=4%", "repeat=3%", "alter=2%", "misroute=1%"}))
+		opts.Embedded.Impair = testenv.Must(impair.Parse([]string{"drop=5%", "delay=4%", "repeat=3%", "alter=2%", "misroute=1%"}))
 		r, got := run(t.Context(), t, opts)
 		want := report.Counts{Expected: 1000, Delivered: 890, Lost: 50, Late: 40, Duplicated: 30, Altered: 20, Misrouted: 10}
 		wantFlow(t, got, report.Warnings, want)
@@ -148,7 +149,7 @@ func TestAnUnreadableIndicationIsTheMMEsFault(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts, _ := throughMME(t, network.Flags{Nodes: 3}, mme.Config{}, func(_ cells.NodeID, m ap.Message) bool { return m.Type() != warning.TypeResponse })
 		opts.Count = 1
-		r := must(start(t, opts))
+		r := testenv.Must(start(t, opts))
 		time.AfterFunc(time.Second, func() {
 			r.notUnderstood(0, &cbcf.SBcFault{Type: sbcap.TypeIndication, Key: r.generator.Key(0), Keyed: true, Err: errors.New("a list is cut short")})
 		})
@@ -162,7 +163,7 @@ func TestAnIndicationWithoutListsLosesTheResponses(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts, _ := throughMME(t, network.Flags{Nodes: 3}, mme.Config{}, func(_ cells.NodeID, m ap.Message) bool { return m.Type() != warning.TypeResponse })
 		opts.Count = 1
-		r := must(start(t, opts))
+		r := testenv.Must(start(t, opts))
 		time.AfterFunc(time.Second, func() { r.notified(0, cbcf.Notification{Message: &warning.Response{Key: r.generator.Key(0)}}) })
 		got := r.Run(t.Context())
 		wantFlow(t, got, report.Responses, report.Counts{Expected: 6, Delivered: 3, Lost: 3})
@@ -187,7 +188,7 @@ func TestShardsShareAnMME(t *testing.T) {
 		reports := make(chan *report.Report)
 		for i := range 2 {
 			opts.Shard = network.Shard{Index: i, Count: 2}
-			r := must(start(t, opts))
+			r := testenv.Must(start(t, opts))
 			go func() { reports <- r.Run(t.Context()) }()
 		}
 		for range 2 {
@@ -204,8 +205,8 @@ func TestShardsShareAnMME(t *testing.T) {
 // bothCores has 2 gNBs, 3 eNBs, and an ng-eNB on both cores.
 func bothCores() Options {
 	opts := embedded(network.Flags{Nodes: 2, TAC: "70000"})
-	lte := must(network.Flags{Nodes: 3, MMEs: []string{"m=mem://"}}.Network())
-	dual := must(network.Flags{Type: "ng-enb", FirstID: 9, AMFs: []string{"mem://"}}.Network()).Nodes[0]
+	lte := testenv.Must(network.Flags{Nodes: 3, MMEs: []string{"m=mem://"}}.Network())
+	dual := testenv.Must(network.Flags{Type: "ng-enb", FirstID: 9, AMFs: []string{"mem://"}}.Network()).Nodes[0]
 	dual.MMEs = []string{"m"}
 	opts.Network = ran.Network{AMFs: append(opts.Network.AMFs, lte.AMFs...), Nodes: append(slices.Concat(opts.Network.Nodes, lte.Nodes), dual)}
 	return opts
@@ -250,10 +251,10 @@ func TestThroughAPWSIWF(t *testing.T) {
 			t.Run(fmt.Sprint(nodeType, c), func(t *testing.T) {
 				synctest.Test(t, func(t *testing.T) {
 					opts, server := inMemory(t, network.Flags{Type: nodeType, Nodes: 6, Cells: 2, TAC: "1-2"}, nil)
-					front := must(iwf.Start(iwf.Options{SBc: []string{"mem://"}, AMFs: []cbcf.Client{cbcf.NewEmbeddedClient(server)}}))
+					front := testenv.Must(iwf.Start(iwf.Options{SBc: []string{"mem://"}, AMFs: []cbcf.Client{cbcf.NewEmbeddedClient(server)}}))
 					t.Cleanup(func() { _ = front.Close() })
 					synctest.Wait()
-					opts.Workload, opts.Area, opts.SBcs = c.workload, c.area, []cbcf.SBcPeer{must(cbcf.ParseSBcPeer("iwf=" + front.SBc()[0]))}
+					opts.Workload, opts.Area, opts.SBcs = c.workload, c.area, []cbcf.SBcPeer{testenv.Must(cbcf.ParseSBcPeer("iwf=" + front.SBc()[0]))}
 					_, got := run(t.Context(), t, opts)
 					wantFlow(t, got, c.flow, all(c.count))
 					wantText(t, got, "PASSED", "asked through iwf=mem://")
@@ -270,9 +271,9 @@ func TestObservingOneCoreSaysNothingOfTheOther(t *testing.T) {
 		opts := bothCores()
 		opts.Network.AMFs[0].Address, opts.Network.AMFs[1].Address = nr.Network.AMFs[0].Address, lte.Network.AMFs[0].Address
 		opts.Embedded, opts.Workload = nil, workload.Observe
-		cbc := must(cbcf.NewSBcClient(lte.SBcs[0], cbcf.SBcOptions{}))
+		cbc := testenv.Must(cbcf.NewSBcClient(lte.SBcs[0], cbcf.SBcOptions{}))
 		t.Cleanup(func() { _ = cbc.Close() })
-		time.AfterFunc(time.Second, func() { must(cbc.Send(t.Context(), foreignWarning(1, cells.Area{}))) })
+		time.AfterFunc(time.Second, func() { testenv.Must(cbc.Send(t.Context(), foreignWarning(1, cells.Area{}))) })
 		_, got := run(t.Context(), t, opts)
 		wantFlow(t, got, report.Warnings, all(4))
 		wantText(t, got, "PASSED")
@@ -280,12 +281,12 @@ func TestObservingOneCoreSaysNothingOfTheOther(t *testing.T) {
 }
 
 func TestAForeignMMEGetsOnlyWarningsForOurOwnCells(t *testing.T) {
-	server := must(mme.Start(mme.Options{S1: []string{"mem://"}, SBc: []string{"sctp+udp://127.0.0.1:0"}}))
+	server := testenv.Must(mme.Start(mme.Options{S1: []string{"mem://"}, SBc: []string{"sctp+udp://127.0.0.1:0"}}))
 	t.Cleanup(func() { _ = server.Close() })
 	opts := embedded(network.Flags{Nodes: 3, Cells: 2, MMEs: server.S1()})
-	opts.Embedded, opts.SBcs, opts.Confirm = nil, []cbcf.SBcPeer{must(cbcf.ParseSBcPeer(server.SBc()[0]))}, errors.New
+	opts.Embedded, opts.SBcs, opts.Confirm = nil, []cbcf.SBcPeer{testenv.Must(cbcf.ParseSBcPeer(server.SBc()[0]))}, errors.New
 	for _, cancel := range []bool{false, true} {
-		if o := must(start(t, opts)).generator.Submissions(0, cancel, 0)[0].Order; len(o.Area().Cells) != 6 || len(o.Target.TAIs) != 1 {
+		if o := testenv.Must(start(t, opts)).generator.Submissions(0, cancel, 0)[0].Order; len(o.Area().Cells) != 6 || len(o.Target.TAIs) != 1 {
 			t.Errorf("%+v", o)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/tester/load/impair"
 	"github.com/pwsim/pwsim/internal/tester/load/workload"
@@ -25,7 +26,7 @@ func TestMistakes(t *testing.T) {
 		"test keys allow":                   func(o *Options) { o.Rate, o.Duration = 20000, time.Minute },
 		"give its API root with --sbi":      func(o *Options) { o.Embedded = nil },
 		"there are 2 --sbi for 1":           func(o *Options) { o.Embedded, o.SBIs = nil, []string{"a", "b"} },
-		"misroute needs a node that the re": func(o *Options) { o.Embedded.Impair = must(impair.Parse([]string{"misroute=0.0001%"})) },
+		"misroute needs a node that the re": func(o *Options) { o.Embedded.Impair = testenv.Must(impair.Parse([]string{"misroute=0.0001%"})) },
 	} {
 		opts := embedded(network.Flags{Nodes: 4})
 		change(&opts)
@@ -39,7 +40,7 @@ func TestMistakes(t *testing.T) {
 func TestTooFewDescriptors(t *testing.T) {
 	opts := embedded(network.Flags{Nodes: 10})
 	opts.Embedded.Transport = transport.SchemeUDP
-	if err := must(New(opts)).checkLimits(spareDescriptors); err == nil || !strings.Contains(err.Error(), "ulimit -n") {
+	if err := testenv.Must(New(opts)).checkLimits(spareDescriptors); err == nil || !strings.Contains(err.Error(), "ulimit -n") {
 		t.Errorf("got %v", err)
 	}
 }

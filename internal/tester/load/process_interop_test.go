@@ -19,6 +19,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/amf"
 	"github.com/pwsim/pwsim/internal/peer/mme"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
@@ -57,7 +58,7 @@ func TestMain(m *testing.M) {
 // has told its counts, so that they are its last.
 func serveAMF(encoded string) {
 	var manner amfManner
-	must(0, json.Unmarshal([]byte(encoded), &manner))
+	testenv.Must(0, json.Unmarshal([]byte(encoded), &manner))
 	var mu sync.Mutex
 	var free time.Time
 	intercept := func(node cells.NodeID, toNode bool, pdu []byte, deliver func(cells.NodeID, []byte)) {
@@ -77,22 +78,22 @@ func serveAMF(encoded string) {
 	}
 	var state func() amfState
 	if anyPort := []string{"sctp+udp://127.0.0.1:0"}; manner.MME {
-		server := must(mme.Start(mme.Options{S1: anyPort, SBc: anyPort, Intercept: intercept}))
+		server := testenv.Must(mme.Start(mme.Options{S1: anyPort, SBc: anyPort, Intercept: intercept}))
 		state = func() amfState {
 			s := server.Stats()
 			return amfState{"--mme " + server.S1()[0], "--sbc " + server.SBc()[0], s.Nodes, s.Received, s.Sent}
 		}
 	} else {
-		server := must(amf.Start(amf.Options{N2: anyPort, SBI: "127.0.0.1:0", Intercept: intercept}))
+		server := testenv.Must(amf.Start(amf.Options{N2: anyPort, SBI: "127.0.0.1:0", Intercept: intercept}))
 		state = func() amfState {
 			s := server.Stats()
 			return amfState{"--amf " + server.N2()[0], "--sbi " + server.URL(), s.Nodes, s.Received, s.Sent}
 		}
 	}
 	for commands := bufio.NewScanner(os.Stdin); commands.Scan(); {
-		must(0, json.NewEncoder(os.Stdout).Encode(state()))
+		testenv.Must(0, json.NewEncoder(os.Stdout).Encode(state()))
 		if signal, ends := map[string]syscall.Signal{"frozen": syscall.SIGSTOP, "killed": syscall.SIGKILL}[commands.Text()]; ends {
-			must(0, syscall.Kill(os.Getpid(), signal))
+			testenv.Must(0, syscall.Kill(os.Getpid(), signal))
 		}
 	}
 }
@@ -104,18 +105,18 @@ type amfProcess struct {
 }
 
 func startAMF(t *testing.T, manner amfManner) *amfProcess {
-	cmd := exec.CommandContext(t.Context(), must(os.Executable()))
-	cmd.Env, cmd.Stderr = append(os.Environ(), amfVariable+"="+string(must(json.Marshal(manner)))), os.Stderr
-	p := &amfProcess{commands: must(cmd.StdinPipe()), answers: json.NewDecoder(must(cmd.StdoutPipe()))}
-	must(0, cmd.Start())
+	cmd := exec.CommandContext(t.Context(), testenv.Must(os.Executable()))
+	cmd.Env, cmd.Stderr = append(os.Environ(), amfVariable+"="+string(testenv.Must(json.Marshal(manner)))), os.Stderr
+	p := &amfProcess{commands: testenv.Must(cmd.StdinPipe()), answers: json.NewDecoder(testenv.Must(cmd.StdoutPipe()))}
+	testenv.Must(0, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() }) // the end of the context kills it
 	p.amfState = p.tell("count")
 	return p
 }
 
 func (p *amfProcess) tell(command string) (state amfState) {
-	must(fmt.Fprintln(p.commands, command))
-	must(0, p.answers.Decode(&state))
+	testenv.Must(fmt.Fprintln(p.commands, command))
+	testenv.Must(0, p.answers.Decode(&state))
 	return state
 }
 
@@ -138,7 +139,7 @@ func startLoad(t *testing.T, binary string, peer *amfProcess, flags string, more
 	flags = "load -q --report - " + peer.Link + " " + strings.ReplaceAll(flags, "ROAD", peer.Road)
 	p := &loadProcess{Cmd: exec.CommandContext(t.Context(), binary, append(strings.Fields(flags), more...)...)}
 	p.Stdout, p.Stderr = &p.stdout, &p.stderr
-	must(0, p.Start())
+	testenv.Must(0, p.Start())
 	return p
 }
 

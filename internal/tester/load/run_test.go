@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil"
 	"github.com/prometheus/common/expfmt"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/tester/load/impair"
 	"github.com/pwsim/pwsim/internal/tester/load/ledger"
@@ -22,7 +23,7 @@ func TestReportGivesTheSharesThatTheAMFSpoils(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts := embedded(network.Flags{Nodes: 80, Cells: 2})
 		opts.Count, opts.Rate, opts.AreaSize = 20, 5, 50
-		opts.Embedded.Impair = must(impair.Parse([]string{"drop=5%", "delay=4%", "repeat=3%", "alter=2%", "misroute=1%"}))
+		opts.Embedded.Impair = testenv.Must(impair.Parse([]string{"drop=5%", "delay=4%", "repeat=3%", "alter=2%", "misroute=1%"}))
 		r, got := run(t.Context(), t, opts)
 		want := report.Counts{Expected: 1000, Delivered: 890, Lost: 50, Late: 40, Duplicated: 30, Altered: 20, Misrouted: 10}
 		wantFlow(t, got, report.Warnings, want)
@@ -122,7 +123,7 @@ func TestWarningsThatCannotBeCancelledAreReported(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts := embedded(network.Flags{Nodes: 3})
 		opts.Count, opts.Period = 1, time.Minute
-		r := must(start(t, opts))
+		r := testenv.Must(start(t, opts))
 		time.AfterFunc(time.Second, func() { r.peers[0].server.Kill() })
 		got := r.Run(t.Context())
 		wantFlow(t, got, report.Setups, report.Counts{Expected: 3, Delivered: 3, Unexpected: 3})
@@ -137,7 +138,7 @@ func TestALongRunKeepsNoMoreThanAShortOne(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts := embedded(network.Flags{Nodes: 1})
 		opts.Duration = 20 * time.Minute
-		r := must(start(t, opts))
+		r := testenv.Must(start(t, opts))
 		time.AfterFunc(19*time.Minute, func() {
 			r.locked(func() {
 				if s := r.ledger.Status(); s.Queued > 12 || s.Indexed != s.Queued {
@@ -156,10 +157,10 @@ func TestALongRunKeepsNoMoreThanAShortOne(t *testing.T) {
 func TestMetricsAndProgress(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r, _ := run(t.Context(), t, embedded(network.Flags{Nodes: 2}))
-		if problems := must(testutil.CollectAndLint(r)); len(problems) > 0 {
+		if problems := testenv.Must(testutil.CollectAndLint(r)); len(problems) > 0 {
 			t.Error(problems)
 		}
-		got := string(must(testutil.CollectAndFormat(r, expfmt.TypeTextPlain, "pwsim_load_outcomes_total", "pwsim_load_latency_seconds"))) + r.Progress()
+		got := string(testenv.Must(testutil.CollectAndFormat(r, expfmt.TypeTextPlain, "pwsim_load_outcomes_total", "pwsim_load_latency_seconds"))) + r.Progress()
 		for _, want := range []string{
 			`pwsim_load_outcomes_total{amf="a",flow="warnings",outcome="delivered"} 20`,
 			`pwsim_load_latency_seconds_bucket{latency="each_node",le="0.0005"} 40`,

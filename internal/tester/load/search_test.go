@@ -7,6 +7,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/network"
 	"github.com/pwsim/pwsim/internal/peer/cbcf"
 	"github.com/pwsim/pwsim/internal/tester/load/report"
@@ -27,7 +28,7 @@ func (q queueing) Send(ctx context.Context, o cbcf.Order) (cbcf.Receipt, error) 
 }
 
 func runQueueing(t *testing.T, opts Options, cost time.Duration) *report.Report {
-	r := must(start(t, opts))
+	r := testenv.Must(start(t, opts))
 	r.peers[0].client = queueing{r.peers[0].client, make(chan struct{}, 1), cost}
 	return r.Run(t.Context())
 }
@@ -53,7 +54,7 @@ func TestFindMax(t *testing.T) {
 		// A warning and its cancel take 1/22 s together.
 		opts := embedded(network.Flags{Nodes: 1})
 		opts.FindMax, opts.Rate, opts.Duration = true, 4, 30*time.Second
-		opts.Thresholds = must(report.ParseThresholds([]string{"last_node.p99=200ms", "setup.max=1s"}))
+		opts.Thresholds = testenv.Must(report.ParseThresholds([]string{"last_node.p99=200ms", "setup.max=1s"}))
 		got := runQueueing(t, opts, time.Second/44)
 		wantText(t, got, "32/s  broke", "24/s  broke", "20/s  held", "operations at 22/s in", "PASSED: the highest rate held is 22/s\n")
 	})
@@ -66,7 +67,7 @@ func TestFindMaxFindsTheCapacityWhateverTheStep(t *testing.T) {
 				synctest.Test(t, func(t *testing.T) {
 					opts := embedded(network.Flags{Nodes: 1})
 					opts.FindMax, opts.Rate, opts.Duration = true, 2, step
-					opts.Thresholds = must(report.ParseThresholds(nil)) // no limit on lateness helps it
+					opts.Thresholds = testenv.Must(report.ParseThresholds(nil)) // no limit on lateness helps it
 					got := runQueueing(t, opts, time.Duration(float64(time.Second)/capacity/2))
 					v := got.Verdict()
 					if !v.Passed || v.HighestRate < 0.85*capacity || v.HighestRate > 1.06*capacity {
@@ -87,7 +88,7 @@ func TestASearchFailsAnAMFThatItKilled(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		opts := embedded(network.Flags{Nodes: 2})
 		opts.FindMax, opts.Duration = true, 6*time.Second
-		r := must(start(t, opts))
+		r := testenv.Must(start(t, opts))
 		time.AfterFunc(16*time.Second, func() { r.peers[0].server.Kill() })
 		wantText(t, r.Run(t.Context()), "1/s   held", "FAILED", "had not recovered 30s after the step at 2/s")
 	})

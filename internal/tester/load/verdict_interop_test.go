@@ -87,7 +87,7 @@ func (c workloadCase) agreesWithTheAMF(t *testing.T, binary, fate string, mme bo
 		peer.await(t, func(s amfState) bool { return s.Nodes == fleetSize })
 		time.Sleep(manner.Delay + 2*time.Second) // until the nodes know it too
 		for serial := range 4 {
-			must(exec.CommandContext(t.Context(), "sh", "-c", fmt.Sprint(send, serial)).Output())
+			testenv.Must(exec.CommandContext(t.Context(), "sh", "-c", fmt.Sprint(send, serial)).Output())
 		}
 	}
 	var last amfState
@@ -98,7 +98,7 @@ func (c workloadCase) agreesWithTheAMF(t *testing.T, binary, fate string, mme bo
 	if c.name == "observe" {
 		// Only the heartbeats can show an observer that the AMF is gone.
 		time.Sleep(map[bool]time.Duration{false: manner.Delay + 2*time.Second, true: 20 * time.Second}[dies])
-		must(0, run.Process.Signal(syscall.SIGINT))
+		testenv.Must(0, run.Process.Signal(syscall.SIGINT))
 	}
 	got := run.report(t)
 	skipIfStarved(t, got)
@@ -126,9 +126,9 @@ func ownsUpToAPause(t *testing.T, binary string, freeze bool) {
 	peer := startAMF(t, amfManner{Delay: 200 * time.Millisecond})
 	run := startLoad(t, binary, peer, "--nodes 4 ROAD --rate 5 --duration 14s --hold 500ms --timeout 2s")
 	peer.await(t, func(s amfState) bool { return requests(s) >= 20 })
-	must(0, run.Process.Signal(syscall.SIGSTOP))
+	testenv.Must(0, run.Process.Signal(syscall.SIGSTOP))
 	time.Sleep(3 * time.Second)
-	must(0, run.Process.Signal(syscall.SIGCONT))
+	testenv.Must(0, run.Process.Signal(syscall.SIGCONT))
 	if freeze {
 		peer.await(t, func(s amfState) bool { return requests(s) >= 200 })
 		peer.tell("frozen")

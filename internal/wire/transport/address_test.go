@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -81,7 +82,7 @@ func TestHostName(t *testing.T) {
 }
 
 func TestCapacity(t *testing.T) {
-	udp, mem := must(ParseAddress(ngap.Protocol, "sctp+udp://127.0.0.1")), must(ParseAddress(ngap.Protocol, "mem://a"))
+	udp, mem := testenv.Must(ParseAddress(ngap.Protocol, "sctp+udp://127.0.0.1")), testenv.Must(ParseAddress(ngap.Protocol, "mem://a"))
 	succeed(t, CheckCapacity(udp, 100))
 	succeed(t, CheckCapacity(mem, 1_000_000))
 	if err := CheckCapacity(udp, 65_000); err == nil || !strings.Contains(err.Error(), "64512 SCTP ports") {

@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 var (
@@ -50,7 +52,7 @@ func BenchmarkFleet(b *testing.B) {
 	if status, err := os.ReadFile("/proc/self/status"); err == nil {
 		var peak float64
 		_, line, _ := strings.Cut(string(status), "VmHWM:")
-		must(fmt.Sscan(line, &peak))
+		testenv.Must(fmt.Sscan(line, &peak))
 		b.ReportMetric(peak/1024, "peak-resident-MiB")
 	}
 	b.ReportMetric(float64(pprof.Lookup("threadcreate").Count()), "threads")

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 // The listener's readers are held up, so what does not fit its sockets is lost.
@@ -19,7 +21,7 @@ func TestDroppedCountsOverflow(t *testing.T) {
 	p.seal()
 	e.mu.Lock()
 	for range sent {
-		must(peer.WriteToUDPAddrPort(p, udpAddr(l.Addr())))
+		testenv.Must(peer.WriteToUDPAddrPort(p, udpAddr(l.Addr())))
 	}
 	e.mu.Unlock()
 	whileOpen := Dropped() - before

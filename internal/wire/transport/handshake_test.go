@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -24,14 +25,14 @@ type scriptedPeer struct {
 }
 
 func listenLoopback(t *testing.T) *net.UDPConn {
-	conn := must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
+	conn := testenv.Must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
 	t.Cleanup(func() { _ = conn.Close() }) // a test may have closed it
 	return conn
 }
 
 func newScriptedPeer(t *testing.T) *scriptedPeer {
 	conn := listenLoopback(t)
-	return &scriptedPeer{t: t, conn: conn, addr: must(ParseAddress(ngap.Protocol, "sctp+udp://"+conn.LocalAddr().String()))}
+	return &scriptedPeer{t: t, conn: conn, addr: testenv.Must(ParseAddress(ngap.Protocol, "sctp+udp://"+conn.LocalAddr().String()))}
 }
 
 // next skips packets until one begins with a chunk of this kind.
@@ -53,7 +54,7 @@ func (s *scriptedPeer) next(kind byte) {
 func (s *scriptedPeer) send(p packet) {
 	p.address(portNGAP, s.port, s.tag)
 	p.seal()
-	must(s.conn.WriteToUDPAddrPort(p, s.dialer))
+	testenv.Must(s.conn.WriteToUDPAddrPort(p, s.dialer))
 }
 
 func initAck() packet {

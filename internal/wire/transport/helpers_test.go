@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -18,13 +19,6 @@ const portNGAP, ppidNGAP = 38412, 60
 
 // largestRequest is the size of a Write-Replace Warning Request for 65535 cells.
 const largestRequest = 524_400
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func succeed(t testing.TB, err error) {
 	t.Helper()
@@ -42,7 +36,7 @@ func wantError(t testing.TB, got, want error) {
 
 func listenAt(t testing.TB, address string, o Options) Listener {
 	t.Helper()
-	l, err := Listen(must(ParseAddress(ngap.Protocol, address)), o)
+	l, err := Listen(testenv.Must(ParseAddress(ngap.Protocol, address)), o)
 	succeed(t, err)
 	t.Cleanup(func() { succeed(t, l.Close()) })
 	return l

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sys/unix"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -60,7 +61,7 @@ func testMultiHoming(t *testing.T) {
 	t.Run("both ends know the addresses", func(t *testing.T) {
 		client, _ := connectPair(t, both, Options{})
 		wantIPs(t, client, "127.0.1.1 127.0.2.1")
-		if kernel := string(must(os.ReadFile("/proc/net/sctp/assocs"))); !strings.Contains(kernel, "*127.0.1.1 127.0.2.1") {
+		if kernel := string(testenv.Must(os.ReadFile("/proc/net/sctp/assocs"))); !strings.Contains(kernel, "*127.0.1.1 127.0.2.1") {
 			t.Errorf("Linux has these associations:\n%s", kernel)
 		}
 	})
@@ -118,7 +119,7 @@ func testMultiHoming(t *testing.T) {
 func testKernelDialDeadline(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second)
 	defer cancel()
-	_, err := NewDialer(Options{Heartbeat: 50 * time.Millisecond}).Dial(ctx, must(ParseAddress(ngap.Protocol, "192.0.2.99")))
+	_, err := NewDialer(Options{Heartbeat: 50 * time.Millisecond}).Dial(ctx, testenv.Must(ParseAddress(ngap.Protocol, "192.0.2.99")))
 	wantOnly(t, err, ErrNoAnswer)
 	wantError(t, err, context.DeadlineExceeded)
 }

@@ -33,7 +33,7 @@ const roleVariable = "PWSIM_TRANSPORT_ROLE"
 // rerun returns the command that runs the calling test again, behind a wrapper.
 func rerun(t *testing.T, role string, wrapper ...string) *exec.Cmd {
 	test, _, _ := strings.Cut(t.Name(), "/")
-	args := append(wrapper, must(os.Executable()), "-test.run=^"+test+"$", "-test.v", "-test.timeout=5m")
+	args := append(wrapper, testenv.Must(os.Executable()), "-test.run=^"+test+"$", "-test.v", "-test.timeout=5m")
 	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Env = append(os.Environ(), roleVariable+"="+role)
 	return cmd
@@ -95,7 +95,7 @@ func TestInteropRawIP(t *testing.T) {
 			t.Errorf("%d packets count as dropped, though those for other ports should not", n)
 		}
 		t.Run("one path only", func(t *testing.T) {
-			a := must(ParseAddress(ngap.Protocol, "127.0.0.1,127.0.0.2"))
+			a := testenv.Must(ParseAddress(ngap.Protocol, "127.0.0.1,127.0.0.2"))
 			wantError(t, Check(a), errOnePath)
 			_, err := Listen(a, Options{})
 			wantError(t, err, errOnePath)
@@ -106,12 +106,12 @@ func TestInteropRawIP(t *testing.T) {
 		t.Run("no privilege", func(t *testing.T) { run(t, rerun(t, "unprivileged", "setpriv", "--bounding-set=-net_raw")) })
 	case "neighbour":
 		testFleet(t, "sctp+raw://127.0.0.1:0")
-		for _, c := range dialFleet(t, NewDialer(Options{}), must(ParseAddress(ngap.Protocol, "sctp+raw://127.0.0.1")), 2000) {
+		for _, c := range dialFleet(t, NewDialer(Options{}), testenv.Must(ParseAddress(ngap.Protocol, "sctp+raw://127.0.0.1")), 2000) {
 			c.Abort()
 		}
 	case "unprivileged":
-		wantText(t, Check(must(ParseAddress(ngap.Protocol, "127.0.0.1"))), "modprobe sctp")
-		wantText(t, Check(must(ParseAddress(ngap.Protocol, "sctp+raw://127.0.0.1"))), "setcap cap_net_raw")
+		wantText(t, Check(testenv.Must(ParseAddress(ngap.Protocol, "127.0.0.1"))), "modprobe sctp")
+		wantText(t, Check(testenv.Must(ParseAddress(ngap.Protocol, "sctp+raw://127.0.0.1"))), "setcap cap_net_raw")
 	}
 }
 
@@ -214,13 +214,13 @@ func testKernelSendBuffer(t *testing.T) {
 // testLibraryPeer meets a peer made with the library alone, as free5GC is. It sees
 // the PPID and uses other streams, and on loopback its chunks have 64 KB.
 func testLibraryPeer(t *testing.T, p *ap.Protocol, address string) {
-	l := must(sctp.ListenSCTP("sctp", &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: int(p.Port)}))
+	l := testenv.Must(sctp.ListenSCTP("sctp", &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: int(p.Port)}))
 	defer func() { succeed(t, l.Close()) }()
-	c := dialTo(t, NewDialer(Options{}), must(ParseAddress(p, address)))
-	peer := must(l.AcceptSCTP())
+	c := dialTo(t, NewDialer(Options{}), testenv.Must(ParseAddress(p, address)))
+	peer := testenv.Must(l.AcceptSCTP())
 	succeed(t, cmp.Or(peer.SubscribeEvents(sctp.SCTP_EVENT_DATA_IO), peer.SetWriteBuffer(MaxMessage)))
 	for stream, size := range []int{100, 9000, 100, largestRequest} {
-		must(peer.SCTPWrite(noise(size), &sctp.SndRcvInfo{Stream: uint16(stream)}))
+		testenv.Must(peer.SCTPWrite(noise(size), &sctp.SndRcvInfo{Stream: uint16(stream)}))
 		expect(t, c, noise(size))
 	}
 	if user, ok := c.(*userConn); ok && user.shim.rewriter.tails == nil {
@@ -238,12 +238,12 @@ func testLibraryPeer(t *testing.T, p *ap.Protocol, address string) {
 }
 
 func testKernelListenerPPID(t *testing.T) {
-	l := must(Listen(must(ParseAddress(sbcap, "127.0.0.1")), Options{}))
+	l := testenv.Must(Listen(testenv.Must(ParseAddress(sbcap, "127.0.0.1")), Options{}))
 	defer func() { succeed(t, l.Close()) }()
-	peer := must(sctp.DialSCTP("sctp", nil, &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: 29168}))
+	peer := testenv.Must(sctp.DialSCTP("sctp", nil, &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4(127, 0, 0, 1)}}, Port: 29168}))
 	defer func() { succeed(t, peer.Close()) }()
 	succeed(t, peer.SubscribeEvents(sctp.SCTP_EVENT_DATA_IO))
-	must(peer.SCTPWrite(noise(100), &sctp.SndRcvInfo{PPID: 0}))
+	testenv.Must(peer.SCTPWrite(noise(100), &sctp.SndRcvInfo{PPID: 0}))
 	c := accept(t, l)
 	expect(t, c, noise(100))
 	succeed(t, c.Send(noise(100)))
@@ -266,7 +266,7 @@ func echoForPion(t *testing.T) {
 	wantIPs(t, conns[1], "192.0.2.12")
 	for _, encapsulation := range []string{"0", "9899"} {
 		sysctl(t, "net/sctp/encap_port", encapsulation)
-		conns = append(conns, dialTo(t, NewDialer(Options{}), must(ParseAddress(ngap.Protocol, "192.0.2.1"))))
+		conns = append(conns, dialTo(t, NewDialer(Options{}), testenv.Must(ParseAddress(ngap.Protocol, "192.0.2.1"))))
 	}
 	var echoes []func() error
 	for _, c := range conns {
@@ -282,17 +282,17 @@ func testAgainstLinux(t *testing.T) {
 	// One listener keeps the defaults, so that heartbeats from Linux come first there.
 	o := Options{Heartbeat: 500 * time.Millisecond}
 	raw, udp, d := listenAt(t, "sctp+raw://192.0.2.1", Options{}), listenAt(t, "sctp+udp://192.0.2.1", o), NewDialer(o)
-	_, err := d.Dial(t.Context(), must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2:1")))
+	_, err := d.Dial(t.Context(), testenv.Must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2:1")))
 	wantError(t, err, ErrRefused)
-	testFullAcceptQueue(t, must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2:2")))
-	testFullAcceptQueue(t, must(ParseAddress(s1ap, "sctp+udp://192.0.2.2")))
+	testFullAcceptQueue(t, testenv.Must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2:2")))
+	testFullAcceptQueue(t, testenv.Must(ParseAddress(s1ap, "sctp+udp://192.0.2.2")))
 	ip(t, "address", "add", "192.0.2.11/24", "dev", "tap0")
 	ip(t, "address", "add", "192.0.2.12/24", "dev", "tap0")
 	loopback := netip.MustParseAddr("127.0.0.1")
-	wantText(t, CheckSource(t.Context(), loopback, must(ParseAddress(ngap.Protocol, "192.0.2.2"))), "only this machine")
+	wantText(t, CheckSource(t.Context(), loopback, testenv.Must(ParseAddress(ngap.Protocol, "192.0.2.2"))), "only this machine")
 	conns := []Conn{
-		dialFrom(t, d, "192.0.2.11", must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2"))),
-		dialFrom(t, d, "192.0.2.12", must(ParseAddress(ngap.Protocol, "sctp+udp://192.0.2.2"))),
+		dialFrom(t, d, "192.0.2.11", testenv.Must(ParseAddress(ngap.Protocol, "sctp+raw://192.0.2.2"))),
+		dialFrom(t, d, "192.0.2.12", testenv.Must(ParseAddress(ngap.Protocol, "sctp+udp://192.0.2.2"))),
 		accept(t, raw),
 		accept(t, udp),
 	}

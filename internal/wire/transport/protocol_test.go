@@ -11,6 +11,7 @@ import (
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
@@ -24,7 +25,7 @@ var (
 
 func TestDefaultPortIsTheProtocols(t *testing.T) {
 	for text, want := range map[string]uint16{"mme": 36412, "sctp+raw://mme": 36412, "mme:7": 7, "sctp+udp://mme": 9899} {
-		if got := must(ParseAddress(s1ap, text)).Port; got != want {
+		if got := testenv.Must(ParseAddress(s1ap, text)).Port; got != want {
 			t.Errorf("%q has port %d, want %d", text, got, want)
 		}
 	}
@@ -36,12 +37,12 @@ func TestPortAndPPIDGoOnTheWire(t *testing.T) {
 	t.Parallel()
 	listeners := map[layers.SCTPPort]netip.AddrPort{}
 	for _, p := range []*ap.Protocol{ngap.Protocol, s1ap, sbcap} {
-		l := must(Listen(must(ParseAddress(p, anyUDP)), Options{}))
+		l := testenv.Must(Listen(testenv.Must(ParseAddress(p, anyUDP)), Options{}))
 		t.Cleanup(func() { succeed(t, l.Close()) })
 		go serveEcho(l)
 		listeners[layers.SCTPPort(p.Port)] = udpAddr(l.Addr())
 	}
-	tap := must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
+	tap := testenv.Must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
 	t.Cleanup(func() { succeed(t, tap.Close()) })
 	var mu sync.Mutex
 	seen := map[string]bool{}
@@ -69,7 +70,7 @@ func TestPortAndPPIDGoOnTheWire(t *testing.T) {
 
 	d := NewDialer(Options{})
 	for _, p := range []*ap.Protocol{ngap.Protocol, s1ap, sbcap, sbcapPPID0} {
-		c := dialTo(t, d, must(ParseAddress(p, "sctp+udp://"+tap.LocalAddr().String())))
+		c := dialTo(t, d, testenv.Must(ParseAddress(p, "sctp+udp://"+tap.LocalAddr().String())))
 		carry(t, c, c, 100)
 	}
 	want := map[string]bool{

@@ -10,6 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -117,7 +118,7 @@ const linuxInit = "c2ee960c000000005c6fd9ed010000243c8399b70001a000000affffbdc6b
 
 func TestInitFromLinux(t *testing.T) {
 	onBench(t, func(t *testing.T, b *bench) {
-		sent := packet(must(hex.DecodeString(linuxInit)))
+		sent := packet(testenv.Must(hex.DecodeString(linuxInit)))
 		b.inject(sent)
 		if p := b.next(chunkInitAck); p.tag() != be.Uint32(sent[16:]) || p.destination() != sent.source() {
 			t.Errorf("%x does not answer %x", p, sent)
@@ -335,7 +336,7 @@ func FuzzShim(f *testing.F) {
 	seed(newPacket(chunkSack, 0, []byte{7: 1, 9: 1, 13: 2, 15: 3}), newPacket(chunkSack, 0, make([]byte, 12)))
 	seed(newPacket(chunkShutdown, 0, make([]byte, 4)), newPacket(chunkShutdownAck, 0, nil), newPacket(chunkShutdownComplete, 0, nil))
 	seed(newPacket(chunkHeartbeat, 0, appendTLV(nil, parameterHeartbeatInfo, []byte("x"))), newPacket(chunkAbort, 0, nil))
-	seed(must(hex.DecodeString(linuxInit)), newPacket(chunkCookieEcho, 0, make([]byte, cookieSize+32)))
+	seed(testenv.Must(hex.DecodeString(linuxInit)), newPacket(chunkCookieEcho, 0, make([]byte, cookieSize+32)))
 	f.Fuzz(func(t *testing.T, script []byte) {
 		onBench(t, func(t *testing.T, b *bench) {
 			neighbour, neighbourTag := b.connect(), b.ours.tag()

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/wire/ngap"
 )
 
@@ -22,7 +23,7 @@ func dialFrom(t *testing.T, d *Dialer, source string, a Address) Conn {
 	return c
 }
 
-func openDescriptors() int { return len(must(os.ReadDir("/proc/self/fd"))) }
+func openDescriptors() int { return len(testenv.Must(os.ReadDir("/proc/self/fd"))) }
 
 func TestSourceAddresses(t *testing.T) {
 	t.Run("mem", func(t *testing.T) { testSources(t, "mem://", "10.0.0.0", 10) })
@@ -86,7 +87,7 @@ func testBadSources(t *testing.T, scheme string) {
 		{"127.255.255.255", "127.0.0.1", "broadcast"},
 		{"fe80::1", "[::1]", "needs its interface"},
 	} {
-		source, a := netip.MustParseAddr(c.source), must(ParseAddress(ngap.Protocol, scheme+"://"+c.peer+":1"))
+		source, a := netip.MustParseAddr(c.source), testenv.Must(ParseAddress(ngap.Protocol, scheme+"://"+c.peer+":1"))
 		_, dialError := NewDialer(Options{}).DialFrom(t.Context(), source, a)
 		for _, err := range []error{dialError, CheckSource(t.Context(), source, a)} {
 			wantOnly(t, err, ErrBadSource)

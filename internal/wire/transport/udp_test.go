@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 // relay stands in front of a UDP listener, for one dialling socket.
@@ -17,7 +19,7 @@ type relay struct {
 
 // newRelay drops the packets for whose number lose says so.
 func newRelay(t *testing.T, to Address, lose func(n int) bool) *relay {
-	conn := must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
+	conn := testenv.Must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
 	t.Cleanup(func() { succeed(t, conn.Close()) })
 	r := &relay{addr: to.boundTo(conn.LocalAddr().(*net.UDPAddr).AddrPort())}
 	r.aim(to)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/s1ap"
@@ -17,13 +18,6 @@ import (
 
 // The MME of these tests is written from TS 29.168. It has the codecs in common
 // with pwsim's own MME, and nothing else.
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 var testPLMN = cells.PLMN{0x02, 0xf8, 0x39}
 
@@ -92,7 +86,7 @@ type testMME struct {
 
 func (tr traits) start(t *testing.T) (*testMME, MME) {
 	listen := func(p *ap.Protocol) transport.Listener {
-		return must(transport.Listen(must(transport.ParseAddress(p, "mem://")), transport.Options{}))
+		return testenv.Must(transport.Listen(testenv.Must(transport.ParseAddress(p, "mem://")), transport.Options{}))
 	}
 	m := &testMME{traits: tr, s1: listen(s1ap.Protocol), sbc: listen(sbcap.Protocol), pending: map[transaction]*pending{}}
 	if tr.neighbour != 0 {
@@ -125,7 +119,7 @@ func (m *testMME) die() {
 }
 
 func send(conn transport.Conn, p *ap.Protocol, hook func(ap.Message, []byte) [][]byte, message ap.Message) {
-	pdus := [][]byte{must(p.Encode(message))}
+	pdus := [][]byte{testenv.Must(p.Encode(message))}
 	if hook != nil {
 		pdus = hook(message, pdus[0])
 	}
@@ -154,7 +148,7 @@ func (m *testMME) serveENB(conn transport.Conn) {
 	n := &testENB{conn: conn}
 	for pdu, err := conn.Receive(); err == nil; pdu, err = conn.Receive() {
 		m.locked(func() {
-			if message := must(s1ap.Protocol.Decode(pdu)); !m.frozen && (m.fromENB == nil || !m.fromENB(m, n, message)) {
+			if message := testenv.Must(s1ap.Protocol.Decode(pdu)); !m.frozen && (m.fromENB == nil || !m.fromENB(m, n, message)) {
 				m.handle(n, message)
 			}
 		})

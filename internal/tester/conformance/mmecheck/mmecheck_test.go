@@ -12,6 +12,7 @@ import (
 
 	"github.com/pwsim/pwsim/cells"
 	"github.com/pwsim/pwsim/dedupe"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/peer/mme"
 	"github.com/pwsim/pwsim/internal/tester/conformance/suite"
 	"github.com/pwsim/pwsim/internal/warning"
@@ -52,7 +53,7 @@ func (c trial) run(t *testing.T, right bool) {
 	case c.noListener:
 		_ = m.sbc.Close() // the suite reports the refusal
 	}
-	report, err := must(Prepare(t.Context(), target, where))()
+	report, err := testenv.Must(Prepare(t.Context(), target, where))()
 	if foreign := c.fails+c.unclear == suite.CheckOnlyAsked; (err != nil) != foreign || errors.Is(err, suite.ErrForeignWarning) != foreign {
 		t.Fatalf("%v after\n%s", err, printed(report))
 	}
@@ -128,7 +129,7 @@ func TestEveryCheckHasAnMMEThatDoesNotPassIt(t *testing.T) {
 			failed, lacked = append(failed, strings.Fields(c.fails)...), append(lacked, strings.Fields(c.unsupported)...)
 		}
 	}
-	manual := string(must(os.ReadFile("../../../../docs/reference/conformance-mme.md")))
+	manual := string(testenv.Must(os.ReadFile("../../../../docs/reference/conformance-mme.md")))
 	for _, c := range append(checks(nil, new(cbc).checks()), suite.Check{Name: suite.CheckOnlyAsked}, suite.Check{Name: suite.CheckStaysUp}) {
 		// These only ask whether the MME takes something.
 		onlyLacked := slices.Contains([]string{"home-enb-setup", "short-macro-setup", "long-macro-setup", "indications-accepted"}, c.Name)
@@ -144,7 +145,7 @@ func TestEveryCheckHasAnMMEThatDoesNotPassIt(t *testing.T) {
 func TestSendsNothingAfterAForeignWarning(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		m, target := earthquake().start(t)
-		_, err := must(Prepare(t.Context(), target, site()))()
+		_, err := testenv.Must(Prepare(t.Context(), target, site()))()
 		synctest.Wait()
 		if !errors.Is(err, suite.ErrForeignWarning) || m.received != 1 {
 			t.Errorf("the MME got %d messages, and the error is %v", m.received, err)
@@ -179,8 +180,8 @@ func TestPwsimsOwnMMEPasses(t *testing.T) {
 	for _, merges := range []bool{false, true} {
 		synctest.Test(t, func(t *testing.T) {
 			config := mme.Config{Aggregate: merges, PLMNs: []cells.PLMN{testPLMN}}
-			server := must(mme.Start(mme.Options{Config: config, S1: []string{"mem://"}, SBc: []string{"mem://"}}))
-			report, err := must(Prepare(t.Context(), MME{S1: server.S1()[0], SBc: server.SBc()[0]}, site()))()
+			server := testenv.Must(mme.Start(mme.Options{Config: config, S1: []string{"mem://"}, SBc: []string{"mem://"}}))
+			report, err := testenv.Must(Prepare(t.Context(), MME{S1: server.S1()[0], SBc: server.SBc()[0]}, site()))()
 			lacks := slices.ContainsFunc(report.Results, func(r suite.Result) bool { return !r.Passed() })
 			if err = errors.Join(err, server.Close()); err != nil || lacks {
 				t.Errorf("%v\n%s", err, printed(report))

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"slices"
 
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/sbcap"
@@ -75,7 +76,7 @@ func says[M ap.Message](change func(M)) traits {
 	return traits{toCBC: rewrites(func(_ M, pdu []byte) []byte {
 		m := sbcap.Receive(pdu).Message.(M)
 		change(m)
-		return must(sbcap.Encode(m))
+		return testenv.Must(sbcap.Encode(m))
 	})}
 }
 
@@ -133,7 +134,7 @@ func wideCellIDs(m *sbcap.Indication, pdu []byte) []byte {
 	return withFields(func(f []ap.Field) []ap.Field { f[2].Value = value; return f })(pdu)
 }
 
-func octets(s string) []byte { return must(hex.DecodeString(s)) }
+func octets(s string) []byte { return testenv.Must(hex.DecodeString(s)) }
 
 // illegalTimeToWait sends the S1 Setup Failure of a real MME.
 var illegalTimeToWait = rewrites(func(*ap.SetupFailure, []byte) []byte { return octets("4011000d00000200024001450041400160") })

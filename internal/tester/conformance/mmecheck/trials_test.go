@@ -2,6 +2,7 @@ package mmecheck
 
 import (
 	"github.com/pwsim/pwsim/cells"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 	"github.com/pwsim/pwsim/internal/warning"
 	"github.com/pwsim/pwsim/internal/wire/ap"
 	"github.com/pwsim/pwsim/internal/wire/sbcap"
@@ -50,7 +51,7 @@ func rightMMEs() map[string]trial {
 		})},
 		"Empty list among the IEs": {traits: traits{toCBC: rewrites(func(m *sbcap.Indication, pdu []byte) []byte {
 			if len(m.Empty) > 0 {
-				pdu = must(sbcap.Encode(&sbcap.StopIndication{Report: m.Report}))
+				pdu = testenv.Must(sbcap.Encode(&sbcap.StopIndication{Report: m.Report}))
 				pdu[1] = 3
 			}
 			return pdu

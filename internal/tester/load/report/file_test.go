@@ -11,17 +11,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pwsim/pwsim/internal/base/input"
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // The v1 files stand for reports that users have kept. Never write them anew.
-func fixture(name string) string { return string(must(os.ReadFile("testdata/v1-" + name))) }
+func fixture(name string) string { return string(testenv.Must(os.ReadFile("testdata/v1-" + name))) }
 
 func read(content string) (*Report, error) {
 	text, err := input.DecodeText("r.json", []byte(content))
@@ -54,7 +48,7 @@ func merged(t testing.TB, parts ...*Report) *Report {
 func TestVersion1StaysReadable(t *testing.T) {
 	// The second as PowerShell or Notepad might have saved it.
 	windows := "\ufeff" + strings.ReplaceAll(fixture("shard1.json"), "\n", "\r\n")
-	whole := merged(t, must(read(fixture("shard0.json"))), must(read(windows)))
+	whole := merged(t, testenv.Must(read(fixture("shard0.json"))), testenv.Must(read(windows)))
 	if diff := cmp.Diff(fixture("merged.txt"), written(t, whole.WriteText)); diff != "" {
 		t.Error(diff)
 	}
@@ -84,7 +78,7 @@ func TestDamagedReports(t *testing.T) {
 }
 
 func TestTheAMFsWordsStayText(t *testing.T) {
-	r := must(read(fixture("shard0.json")))
+	r := testenv.Must(read(fixture("shard0.json")))
 	r.Findings.Add("</script><img src=x>\x1b[2J", 1)
 	if page := written(t, r.WriteHTML); strings.Contains(page, "<img") || !strings.Contains(page, "&lt;img") {
 		t.Error("the page has the finding as markup, or not at all")

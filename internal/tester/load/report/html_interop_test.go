@@ -15,7 +15,7 @@ import (
 func TestInteropPageDrawsItsPlots(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "report.html")
-	if err := os.WriteFile(path, []byte(written(t, must(read(fixture("shard0.json"))).WriteHTML)), 0o600); err != nil {
+	if err := os.WriteFile(path, []byte(written(t, testenv.Must(read(fixture("shard0.json"))).WriteHTML)), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	args := []string{

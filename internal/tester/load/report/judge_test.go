@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 func TestWhoseFault(t *testing.T) {
@@ -32,11 +34,11 @@ func TestWhoseFault(t *testing.T) {
 	} {
 		r := shardOf(0, 1, []time.Duration{500 * time.Millisecond})
 		r.Run.Settings = map[string]string{"late": "200ms", "timeout": "5s"}
-		r.Thresholds, r.Simulator = must(ParseThresholds(strings.Fields(c.max))), c.own
+		r.Thresholds, r.Simulator = testenv.Must(ParseThresholds(strings.Fields(c.max))), c.own
 		c.counts.Expected = c.counts.Lost + c.counts.Altered + c.counts.Duplicated
 		r.Count(Flow{Warnings, "a", c.counts})
 		// The verdict must survive a file and a merge.
-		if got := merged(t, must(read(written(t, r.WriteJSON)))).Verdict(); got.String() != c.want {
+		if got := merged(t, testenv.Must(read(written(t, r.WriteJSON)))).Verdict(); got.String() != c.want {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}

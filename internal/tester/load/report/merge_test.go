@@ -6,10 +6,12 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 func shardOf(index, count int, durations []time.Duration) *Report {
-	r := &Report{Run: Run{Shards: count}, Thresholds: must(ParseThresholds(nil)), Shards: []Shard{{Index: index}}}
+	r := &Report{Run: Run{Shards: count}, Thresholds: testenv.Must(ParseThresholds(nil)), Shards: []Shard{{Index: index}}}
 	r.Count(Flow{Warnings, "a", Counts{Expected: uint64(len(durations)), Delivered: uint64(len(durations))}})
 	recorder := NewRecorder()
 	for _, d := range durations {
@@ -29,7 +31,7 @@ func TestShardsThroughFilesEqualOneProcess(t *testing.T) {
 		var all []time.Duration
 		for i := len(parts) - 1; i >= 0; i-- {
 			all = append(all, parts[i]...)
-			if err := whole.Merge(must(read(written(t, shardOf(i, len(parts), parts[i]).WriteJSON)))); err != nil {
+			if err := whole.Merge(testenv.Must(read(written(t, shardOf(i, len(parts), parts[i]).WriteJSON)))); err != nil {
 				rt.Fatal(err)
 			}
 		}

@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/pwsim/pwsim/internal/base/testenv"
 )
 
 func TestThresholds(t *testing.T) {
@@ -19,7 +21,7 @@ func TestThresholds(t *testing.T) {
 		"lost=1% notification.p99.9=10s": "notification was never measured",
 	} {
 		var v Verdict
-		Judge{Thresholds: must(ParseThresholds(strings.Fields(items)))}.judge(&m, &v)
+		Judge{Thresholds: testenv.Must(ParseThresholds(strings.Fields(items)))}.judge(&m, &v)
 		got := strings.Join(v.Failures, "\n")
 		if !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("%s: got %q, want %q", items, got, want)
